@@ -1,0 +1,117 @@
+"""Evenly spaced dates: their step, their season, and how they continue."""
+
+from calendar import monthrange
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from xlforecast.errors import Refusal
+from xlforecast.i18n import _
+
+HOUR, DAY, WEEK = 3600, 86400, 7 * 86400
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Moments one step apart. A step is a number of months, of seconds, or one trading day."""
+
+    moments: list[datetime]
+    unit: Literal["month", "second", "trading_day"]
+    step: int
+
+    @property
+    def period(self) -> int | None:
+        """Steps in the natural cycle: the year for months and weeks, the week for days, the day for hours."""
+        if self.unit == "trading_day":
+            unbroken = np.busday_count(self.moments[0].date(), self.moments[-1].date()) == len(self.moments) - 1
+            return 5 if unbroken else None
+        cycle = 12 if self.unit == "month" else DAY if self.step < DAY else WEEK if self.step == DAY else 52 * WEEK
+        return cycle // self.step if cycle % self.step == 0 and cycle > self.step else None
+
+    @property
+    def seconds(self) -> float:
+        """The length of a step, on average."""
+        return self.step * {"month": 365.25 * DAY / 12, "second": 1, "trading_day": DAY}[self.unit]
+
+    def first_season(self) -> int:
+        """How many steps into its natural cycle the first moment lies."""
+        first = self.moments[0]
+        if self.unit == "month":
+            return (first.month - 1) // self.step
+        if self.seconds < DAY:
+            return (first.hour * HOUR + first.minute * 60 + first.second) // self.step
+        return first.weekday() if self.seconds == DAY else 0
+
+    def following(self, count: int) -> list[datetime]:
+        last = self.moments[-1]
+        if last.year + count * self.seconds / (250 * DAY if self.unit == "trading_day" else 365 * DAY) > 9998:
+            raise Refusal(_("horizon: the forecast would pass the year 9999. Enter a shorter horizon."))
+        if self.unit == "second":
+            return [last + timedelta(seconds=self.step * ahead) for ahead in range(1, count + 1)]
+        if self.unit == "trading_day":
+            days = np.busday_offset(last.date(), np.arange(1, count + 1), roll="backward").tolist()
+            return [datetime.combine(day, last.time()) for day in days]
+        day = _usual_day(self.moments)
+        return [month_start(month_index(last) + self.step * ahead, day) for ahead in range(1, count + 1)]
+
+
+def month_index(moment: datetime) -> int:
+    return 12 * moment.year + moment.month - 1
+
+
+def month_start(index: int, day: int = 1) -> datetime:
+    """That day of a month counted by `month_index`, or its last if it is shorter."""
+    year, month = divmod(index, 12)
+    return datetime(year, month + 1, min(day, monthrange(year, month + 1)[1]))
+
+
+def _usual_day(moments: Sequence[datetime]) -> int:
+    if all(moment.day == monthrange(moment.year, moment.month)[1] for moment in moments):
+        return 31
+    return Counter(moment.day for moment in moments).most_common(1)[0][0]
+
+
+def fit_timeline(moments: Sequence[datetime]) -> tuple[Timeline, list[int]] | None:
+    """The even timeline through rising, distinct moments, and each one's position on it. None if there is none."""
+    if len(moments) < 2:
+        return None
+    seconds = np.array([round((moment - moments[0]).total_seconds()) for moment in moments])
+    gaps = np.diff(seconds)
+    step = _commonest(gaps)
+    months = np.array([month_index(moment) - month_index(moments[0]) for moment in moments])
+    four_weekly = len(moments) > 3 and step == 28 * DAY and not (seconds % step).any()
+    if np.median(gaps) >= 26 * DAY and not four_weekly and np.diff(months).all():
+        step = _commonest(np.diff(months))
+        if not _fits(months, step):
+            return None
+        known, day = {month_index(moment): moment for moment in moments}, _usual_day(moments)
+        indices = range(month_index(moments[0]), month_index(moments[-1]) + 1, step)
+        line = [known.get(index) or month_start(index, day) for index in indices]
+        return Timeline(line, "month", step), (months // step).tolist()
+    if step == DAY and _are_trading_days(moments):
+        return Timeline(list(moments), "trading_day", 1), list(range(len(moments)))
+    if not _fits(seconds, step):
+        return None
+    line = [moments[0] + timedelta(seconds=offset) for offset in range(0, int(seconds[-1]) + 1, step)]
+    return Timeline(line, "second", step), (seconds // step).tolist()
+
+
+def _commonest(steps: np.ndarray) -> int:
+    sizes, counts = np.unique(steps, return_counts=True)
+    return max(1, int(sizes[counts.argmax()]))
+
+
+def _fits(offsets: np.ndarray, step: int) -> bool:
+    return not (offsets % step).any() and offsets[-1] // step < 2 * len(offsets)
+
+
+def _are_trading_days(moments: Sequence[datetime]) -> bool:
+    """Weekends are skipped, but for the odd working Saturday, and no break is longer than public holidays are."""
+    breaks = [(later - earlier).days for earlier, later in pairwise(moments)]
+    weekends = sum(moment.weekday() >= 5 for moment in moments)
+    return 3 <= max(breaks) <= 12 and weekends <= 0.02 * len(moments)
