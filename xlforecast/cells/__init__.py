@@ -1,0 +1,1 @@
+"""The one boundary between cells and arrays."""

@@ -1,0 +1,143 @@
+"""Dates typed as text, in English or Russian style."""
+
+import re
+from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+from itertools import pairwise
+
+from xlforecast.cells.values import EPOCH, Cell, quoted
+from xlforecast.errors import Unanswered
+from xlforecast.i18n import _
+
+_MONTH_NAMES = (
+    "january январь января", "february февраль февраля", "march март марта", "april апрель апреля", "may май мая",
+    "june июнь июня", "july июль июля", "august август августа", "september сентябрь сентября",
+    "october октябрь октября", "november ноябрь ноября нояб", "december декабрь декабря",
+)  # fmt: skip
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+}
+_QUARTERS = {"1": 1, "2": 2, "3": 3, "4": 4, "i": 1, "ii": 2, "iii": 3, "iv": 4}
+_QUARTER_WORD = r"(?:quarter|qtr|q|квартал|кв|к)\.?"
+_QUARTER = re.compile(rf"{_QUARTER_WORD} ?([1-4])|([1-4]|i{{1,3}}|iv)(?:-?й|st|nd|rd|th)?[ -]?(?:{_QUARTER_WORD})?")
+_WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|пн|вт|ср|чт|пт|сб|вс)\.?,? ")
+_YEAR_WORD = re.compile(r"(?<=\d) ?(?:года?|г)\b\.?")
+_CLOCK = re.compile(r"(?:^|,? |t)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|[+-]\d\d(?::?\d\d)?)?$")
+_YEAR = r"(?:1[6-9]|2[0-2])\d\d"
+_YEAR_FIRST = re.compile(rf"({_YEAR})(?:[-./]|m)(\d\d?)(?:[-./](\d\d?))?")
+_YEAR_LAST = re.compile(rf"(\d\d?)([-./])(?:(\d\d?)\2({_YEAR}|\d\d)|({_YEAR}))")
+_YEAR_AND_REST = re.compile(rf"({_YEAR})[-./ ,]*(.+)|(.+?)[-./ ,']*({_YEAR})|(.+?)[-./ ']+(\d\d)")
+_DAY_AND_MONTH = re.compile(r"(?:(\d\d?)(?:st|nd|rd|th)?[-./ ]*)?([^\W\d]+)\.?(?:[-/ ]*(\d\d?)(?:st|nd|rd|th)?)?")
+_WEEK = re.compile(r"w(\d\d?)")
+
+
+def month_number(cell: Cell) -> int | None:
+    return _MONTHS.get(cell.strip().casefold().rstrip(".")) if isinstance(cell, str) else None
+
+
+def quarter_number(cell: Cell) -> int | None:
+    found = _QUARTER.fullmatch(cell.strip().casefold()) if isinstance(cell, str) else None
+    return _QUARTERS[found[1] or found[2]] if found and not cell.strip().isdigit() else None
+
+
+def from_serial(days: float) -> datetime:
+    return EPOCH + timedelta(seconds=round(days * 86400))
+
+
+def time_of_day(cell: Cell) -> timedelta | None:
+    if isinstance(cell, time):
+        return timedelta(hours=cell.hour, minutes=cell.minute, seconds=round(cell.second + cell.microsecond / 1e6))
+    if isinstance(cell, timedelta):
+        return cell
+    # An interval such as 00:00-01:00 counts as its start.
+    found = _CLOCK.fullmatch(re.split(" ?[-–] ?", cell.strip().casefold())[0]) if isinstance(cell, str) else None
+    return _clock(found) if found else None
+
+
+def _clock(found: re.Match[str]) -> timedelta:
+    hours = int(found[1]) if not found[4] else int(found[1]) % 12 + 12 * (found[4] == "pm")
+    return timedelta(hours=hours, minutes=int(found[2]), seconds=int(found[3] or 0))
+
+
+def read_date(cell: Cell, day_first: bool = True) -> datetime | None:
+    """The moment in a cell, on the wall clock. A month or quarter counts as its first day."""
+    if isinstance(cell, datetime):
+        # Workbooks store time as a fraction of a day, which can come back a microsecond short.
+        return (cell + timedelta(milliseconds=500)).replace(microsecond=0, tzinfo=None)
+    if isinstance(cell, date):
+        return datetime(cell.year, cell.month, cell.day)
+    return _read_text(cell, day_first) if isinstance(cell, str) and len(cell) < 60 else None
+
+
+@lru_cache(maxsize=65536)
+def _read_text(cell: str, day_first: bool) -> datetime | None:
+    text = _YEAR_WORD.sub("", _WEEKDAY.sub("", " ".join(cell.casefold().split()))).strip()
+    clock = timedelta()
+    if ":" in text and (found := _CLOCK.search(text)):
+        clock, text = _clock(found), text[: found.start()]
+    try:
+        day = _read_day(text, day_first)
+    except ValueError:
+        return None
+    return day + clock if day else None
+
+
+def _read_day(text: str, day_first: bool) -> datetime | None:
+    if found := _YEAR_FIRST.fullmatch(text):
+        return datetime(int(found[1]), int(found[2]), int(found[3] or 1))
+    if found := _YEAR_LAST.fullmatch(text):
+        if found[5]:
+            return datetime(int(found[5]), int(found[1]), 1)
+        day, month = (found[1], found[3]) if day_first else (found[3], found[1])
+        return datetime(_full_year(found[4]), int(month), int(day))
+    if not (found := _YEAR_AND_REST.fullmatch(text)):
+        return None
+    year, rest = _full_year(found[1] or found[4] or found[6]), found[2] or found[3] or found[5]
+    if quarter := quarter_number(rest):
+        return datetime(year, 3 * quarter - 2, 1)
+    if week := _WEEK.fullmatch(rest):
+        return datetime.fromisocalendar(year, int(week[1]), 1)
+    if (named := _DAY_AND_MONTH.fullmatch(rest)) and named[2] in _MONTHS:
+        return datetime(year, _MONTHS[named[2]], int(named[1] or named[3] or 1))
+    return None
+
+
+def _full_year(digits: str) -> int:
+    return int(digits) + (0 if len(digits) == 4 else 2000 if int(digits) < 50 else 1900)
+
+
+def is_date(cell: Cell) -> bool:
+    return read_date(cell) is not None or read_date(cell, day_first=False) is not None
+
+
+def read_dates(cells: Sequence[Cell], order: str | None = None) -> list[datetime | None]:
+    """A column of dates. `order` is "dmy" or "mdy"; without it the column must show which it is."""
+    as_dmy = [read_date(cell) for cell in cells]
+    if order == "dmy" or not any(isinstance(cell, str) for cell in cells):
+        return as_dmy
+    as_mdy = [read_date(cell, day_first=False) for cell in cells]
+    if order == "mdy" or as_mdy.count(None) < as_dmy.count(None):
+        return as_mdy
+    if as_dmy == as_mdy or as_dmy.count(None) < as_mdy.count(None):
+        return as_dmy
+    doubtful = next(cell for cell, one, other in zip(cells, as_dmy, as_mdy, strict=True) if one != other)
+    # Nobody puts the month first between dots.
+    if "." in doubtful[:3]:
+        return as_dmy
+    if _is_even(as_dmy) != _is_even(as_mdy):
+        return as_dmy if _is_even(as_dmy) else as_mdy
+    raise Unanswered(
+        _('The date "{text}" can have the day first (dmy) or the month first (mdy).', text=quoted(doubtful)),
+        "dates",
+        ("dmy", "mdy"),
+    )
+
+
+def _is_even(moments: Sequence[datetime | None]) -> bool:
+    days = sorted({moment.toordinal() for moment in moments if moment})
+    steps = [later - earlier for earlier, later in pairwise(days)]
+    return bool(steps) and max(steps) <= 4 * min(steps)

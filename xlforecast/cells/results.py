@@ -1,0 +1,62 @@
+"""The shapes that results take in cells."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from xlforecast.cells.ranges import Series
+from xlforecast.cells.values import NA, Cell, CellError, Rows
+from xlforecast.errors import Refusal
+from xlforecast.methods.checks import Floats
+from xlforecast.methods.forecast import Forecast
+
+
+def vector(values: Iterable[Cell], across: bool = False) -> Rows:
+    return [list(values)] if across else [[value] for value in values]
+
+
+def aligned(values: Floats, like: Series) -> Rows:
+    """One result beside each cell of the input.
+
+    The name is repeated beside itself: as #N/A it would count as season 1 of whatever reads this result.
+    """
+    head = [NA] * (like.top - 1) + [like.name] if like.top else []
+    tail = len(like.cells) - like.lead - len(values)
+    return vector([*head, *[NA] * like.lead, *values.tolist(), *[NA] * tail], like.across)
+
+
+def table(**columns: Iterable[Cell]) -> Rows:
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def pairs(values: Mapping[str, Cell]) -> Rows:
+    return [[name, value] for name, value in values.items()]
+
+
+def forecast(result: Forecast, across: bool = False) -> Rows:
+    if result.lower is None or result.upper is None:
+        return vector(result.mean.tolist(), across)
+    return np.column_stack([result.mean, result.lower, result.upper]).tolist()
+
+
+def refusal(reason: Refusal) -> Rows:
+    return [[CellError(reason.cell_error)], [str(reason)]]
+
+
+def is_refusal(rows: Rows) -> bool:
+    """A result starts with no other error than #N/A."""
+    return isinstance(rows[0][0], CellError) and rows[0][0] != NA
+
+
+def finished(rows: Rows) -> Rows:
+    """Plain Python values, with #N/A for whatever is undefined."""
+    return [[_finished(cell) for cell in row] for row in rows]
+
+
+def _finished(cell: Cell) -> Cell:
+    if isinstance(cell, np.generic):
+        cell = cell.item()
+    if isinstance(cell, float):
+        return cell + 0.0 if math.isfinite(cell) else NA
+    return NA if cell is None else cell

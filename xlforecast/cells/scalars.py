@@ -1,0 +1,76 @@
+"""Arguments that are one value: numbers, switches and option words."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlforecast.cells.numbers import is_number
+from xlforecast.cells.ranges import describe, read_numbers, read_range
+from xlforecast.cells.values import Cell, quoted
+from xlforecast.errors import Refusal
+from xlforecast.i18n import _
+from xlforecast.methods.checks import check_choice
+
+# Accepted in every language, so that a workbook computes the same everywhere.
+_SYNONYMS = {
+    "multiplicative": "мультипликативная мультипликативный мультипликативное мульт",
+    "additive": "аддитивная аддитивный аддитивное адд",
+    "true": "истина да yes",
+    "false": "ложь нет no",
+}
+
+
+def _folded(word: str) -> str:
+    return "".join(word.casefold().replace("ё", "е").replace("-", "").replace("_", "").split())
+
+
+def match_word(cell: Cell, argument: str, choices: Sequence[str]) -> str:
+    typed = _folded(str(cell))
+    for choice in choices:
+        if typed == _folded(choice) or typed in _SYNONYMS.get(choice, "").split():
+            return choice
+    check_choice(quoted(cell), argument, choices)
+    return quoted(cell)
+
+
+def single_cell(value: object, argument: str) -> Cell:
+    source = read_range(value, argument)
+    if source.shape != (1, 1):
+        raise Refusal(_("{name}: this is a range of several cells. Enter one value.", name=argument))
+    return source.rows[0][0]
+
+
+def read_scalar(value: object, argument: str) -> float:
+    cell = single_cell(value, argument)
+    number = float(read_numbers([cell], argument, lambda index: _("the value"))[0])
+    if not math.isfinite(number):
+        raise Refusal(
+            _(
+                "{name}: {place} is {what}. Enter a number there.",
+                name=argument,
+                place=_("the value"),
+                what=describe(cell),
+            )
+        )
+    return number
+
+
+def read_count(value: object, argument: str) -> float:
+    """A number meant to be whole. The method refuses a fraction, in its own words."""
+    number = read_scalar(value, argument)
+    # A formula such as 0.1 * 3 * 10 misses 3 by a rounding error.
+    return round(number) if math.isclose(number, round(number), rel_tol=1e-14) else number
+
+
+def read_switch(value: object, argument: str) -> bool:
+    cell = single_cell(value, argument)
+    if isinstance(cell, bool | np.bool_):
+        return bool(cell)
+    if is_number(cell) and (number := read_scalar(cell, argument)) in (0, 1):
+        return bool(number)
+    return match_word(cell, argument, ("true", "false")) == "true"
+
+
+def read_word(value: object, argument: str, choices: Sequence[str]) -> str:
+    return match_word(single_cell(value, argument), argument, choices)

@@ -1,0 +1,45 @@
+"""The worksheet functions, and `evaluate`, through which every host calls them."""
+
+import numpy as np
+
+from xlforecast.cells import results
+from xlforecast.cells.values import CellError, Rows
+from xlforecast.errors import Refusal
+from xlforecast.functions import seasonal  # noqa: F401
+from xlforecast.functions.registry import FUNCTIONS
+from xlforecast.i18n import _, language
+
+
+def evaluate(name: str, *arguments: object, lang: str | None = None) -> Rows:
+    """The rows that `=name(arguments)` shows in a sheet.
+
+    A range is a list of rows, and None is a blank or an omitted argument. Bad input gives two rows, an error value
+    and its reason in the language `lang`, and never an exception.
+    """
+    with language(lang), np.errstate(all="ignore"):
+        function = FUNCTIONS.get(name.strip().upper())
+        if function is None:
+            return [[CellError("#NAME?")], [_unknown(name)]]
+        try:
+            return results.finished(function.call(arguments))
+        except Refusal as reason:
+            return results.refusal(reason)
+        except Exception as fault:
+            return results.refusal(Refusal(fault_message(fault)))
+
+
+def fault_message(fault: Exception) -> str:
+    """What a user is told in place of a traceback."""
+    if isinstance(fault, MemoryError):
+        return _("There is not enough memory for this. Select less data, or close other programs.")
+    return _(
+        "Internal error in xlforecast ({fault}). Please report it with the data that caused it.",
+        fault=f"{type(fault).__name__}: {fault}"[:120],
+    )
+
+
+def _unknown(name: str) -> str:
+    from difflib import get_close_matches
+
+    nearest = get_close_matches(name.upper(), FUNCTIONS, n=1, cutoff=0)[0]
+    return _("xlforecast has no function {name}. Did you mean {nearest}?", name=name, nearest=nearest)
