@@ -1,0 +1,337 @@
+"""A user's table, ready for a method: columns by name, in order of time, with a note of everything done to it."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, time
+from functools import cached_property
+
+import numpy as np
+
+from xlforecast.cells.numbers import decimal_marks, readings
+from xlforecast.cells.ranges import read_numbers
+from xlforecast.cells.values import Cell, is_blank, quoted
+from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.date_columns import DateColumns, find_dates
+from xlforecast.files.layout import Kind, Table, listed, means_no_value
+from xlforecast.files.sheet import ReadOptions
+from xlforecast.i18n import _
+from xlforecast.methods.checks import Floats, as_floats
+from xlforecast.methods.gaps import fill_gaps
+from xlforecast.methods.timeline import HOUR, Timeline, fit_timeline
+
+_COUNTER_NAME = re.compile(
+    r"(?:№.*|#|n|no\.?|t|id|index|time|period|year|quarter|month|год|квартал|месяц|период|номер.*)"
+)
+
+
+@dataclass(frozen=True)
+class TimeSeries:
+    name: str
+    values: Floats
+    timeline: Timeline | None
+
+
+def moment_text(moment: datetime) -> str:
+    return moment.strftime(_("%Y-%m-%d") + ("" if moment.time() == time() else " %H:%M"))
+
+
+def settled_numbers(cells: Sequence[Cell], mark: str | None) -> list[Cell]:
+    """The cells with text such as 1,234 read by the file's decimal mark, where their own column shows none."""
+    if mark is None or len(decimal_marks(cells)) == 1:
+        return list(cells)
+    return [found[mark] if isinstance(cell, str) and len(found := readings(cell)) == 2 else cell for cell in cells]
+
+
+class Dataset:
+    def __init__(self, table: Table, options: ReadOptions, delimiter: str | None, notes: list[str]) -> None:
+        self.table, self.options, self.notes = table, options, notes
+        self._delimiter = delimiter
+        self.note(*table.notes)
+
+    def note(self, *notes: str) -> None:
+        self.notes.extend(note for note in notes if note not in self.notes)
+
+    @cached_property
+    def dates(self) -> DateColumns | None:
+        return None if self.options.dates == "ignore" else find_dates(self.table, self.options.dates)
+
+    @cached_property
+    def numeric(self) -> list[str]:
+        """The names of the columns of numbers, without those that tell the time."""
+        dated = self.dates.indices if self.dates else []
+        table = self.table
+        return [name for i, name in enumerate(table.names) if table.kinds[i] == Kind.NUMBER and i not in dated]
+
+    @cached_property
+    def measured(self) -> list[str]:
+        """The numeric columns, without those that only count the rows."""
+        return [name for name in self.numeric if not self._counts_rows(name)] or self.numeric
+
+    def _counts_rows(self, name: str) -> bool:
+        first = name == self.table.names[0]
+        if len(self.numeric) == 1 or not (first or _COUNTER_NAME.fullmatch(name.casefold())):
+            return False
+        numbers = self.numbers(name)
+        steps = np.diff(numbers)
+        # Seasons counted 1, 2, 3, 4, 1, 2 count rows too.
+        return bool(((steps == 1) | (numbers[1:] == np.nanmin(numbers))).all() and (steps == 1).any()) or bool(
+            (steps == -1).all()
+        )
+
+    def find(self, wanted: str, option: str) -> str:
+        """The column with this name, part of a name, letter or number."""
+        names, typed = self.table.names, wanted.strip().casefold()
+        for matches in (
+            [name for name in names if name == wanted],
+            [name for name in names if name.casefold() == typed],
+            [
+                name
+                for name, letter in zip(names, self.table.letters, strict=True)
+                if letter and letter.casefold() == typed
+            ],
+            [name for number, name in enumerate(names, 1) if str(number) == typed],
+            [name for name in names if typed and typed in name.casefold()],
+        ):
+            if len(matches) == 1:
+                return matches[0]
+        raise Unanswered(_('No single column is called "{name}".', name=wanted), option, self.numeric)
+
+    def find_all(self, wanted: str, option: str) -> list[str]:
+        """The columns in a list separated by commas or semicolons."""
+        parts = [wanted] if wanted in self.table.names else wanted.split(";" if ";" in wanted else ",")
+        return list(dict.fromkeys(self.find(part.strip(), option) for part in parts if part.strip()))
+
+    def target(self, wanted: str | None, option: str = "column") -> str:
+        """The column asked for, or else the first that measures something."""
+        if wanted:
+            return self.find(wanted, option)
+        if not self.measured:
+            raise Refusal(_("The table has no column of numbers. Check that the data are numbers, not text."))
+        first, *others = self.measured
+        if others and (self.options.can_ask or not self.table.has_header or f"{first} (2)" in others):
+            raise Unanswered(_("Which column is the one to explain or forecast?"), option, self.measured)
+        if others:
+            self.note(
+                _(
+                    'The first column of numbers, "{name}", was analysed. The others: {others}.',
+                    name=first,
+                    others=listed(others),
+                )
+            )
+        return first
+
+    def cells(self, name: str) -> list[Cell]:
+        return self.table.columns[self.table.names.index(name)]
+
+    def place(self, record: int) -> str:
+        return self.table.place(self.table.lines[record])
+
+    def numbers(self, name: str) -> Floats:
+        """A column in the sheet's order, NaN where it is missing."""
+        cells = [None if means_no_value(cell) else cell for cell in self.cells(name)]
+        doubtful = next((c for c in cells if isinstance(c, str) and len(set(readings(c).values())) == 2), None)
+        if doubtful is not None and len(decimal_marks(cells)) != 1:
+            cells = settled_numbers(cells, self._decimal_mark(name, doubtful))
+        return as_floats(read_numbers(cells, name, self.place, dates=True), name)
+
+    def _decimal_mark(self, name: str, doubtful: str) -> str:
+        if self.options.decimal:
+            return "," if self.options.decimal == "comma" else "."
+        marks = self._file_marks
+        if len(marks) == 1:
+            return next(iter(marks))
+        if not marks and "," not in doubtful and self._delimiter != ";":
+            return "."
+        if not marks and "," in doubtful and self._delimiter == ";":
+            self.note(_('In "{name}", the comma was read as a decimal mark.', name=name))
+            return ","
+        raise Unanswered(
+            _(
+                'In "{name}", "{text}" reads two ways. Which is the decimal mark?',
+                name=name,
+                text=quoted(doubtful),
+            ),
+            "decimal",
+            ("comma", "point"),
+        )
+
+    @cached_property
+    def _file_marks(self) -> set[str]:
+        return decimal_marks(cell for name in self.numeric for cell in self.cells(name))
+
+    def records(self, names: Sequence[str]) -> tuple[Floats, list[int]]:
+        """Columns side by side, oldest first if every record has its own date, and each row's record number."""
+        order = list(range(len(self.table.lines)))
+        if self.dates and None not in self.dates.moments and len(set(self.dates.moments)) == len(order):
+            order = self._order_in_time()
+        self._note_empty_lines()
+        return np.column_stack([self.numbers(name) for name in names])[order], order
+
+    def _note_empty_lines(self) -> None:
+        if lines := self.table.empty_lines:
+            self.note(_("Skipped as empty: {places}.", places=listed([self.table.place(line) for line in lines[:9]])))
+
+    def _order_in_time(self) -> list[int]:
+        assert self.dates
+        moments = self.dates.moments
+        order = sorted(
+            (record for record, moment in enumerate(moments) if moment), key=lambda record: moments[record] or 0
+        )
+        if order != sorted(order):
+            self.note(_("The records were sorted by date, oldest first."))
+        return order
+
+    def series(self, name: str, period: int | None = None) -> TimeSeries:
+        """One column as a time series with no gaps. `period` guides the filling of gaps, if that was asked for."""
+        values, timeline = self.in_time([name])
+        known = np.flatnonzero(~np.isnan(values[:, 0]))
+        if not len(known):
+            raise Refusal(_("{name}: there are no numbers. Select the cells that hold the data.", name=name))
+        span = slice(known[0], known[-1] + 1)
+        if span.stop - span.start < len(values):
+            self.note(_('Records before the first and after the last number of "{name}" were skipped.', name=name))
+        timeline = timeline and Timeline(timeline.moments[span], timeline.unit, timeline.step)
+        return TimeSeries(name, self.without_gaps(name, values[span, 0], span.start, period), timeline)
+
+    def in_time(self, names: Sequence[str]) -> tuple[Floats, Timeline | None]:
+        """Columns on an even timeline, with NaN for what is missing."""
+        slots, timeline = self._slots
+        table = np.column_stack([self.numbers(name) for name in names])
+        placed = slots >= 0
+        length = int(slots.max()) + 1
+        columns = []
+        for column in table.T:
+            known = placed & ~np.isnan(column)
+            counts = np.bincount(slots[known], minlength=length)
+            values = np.bincount(slots[known], column[known], length) / np.where(counts, counts, np.nan)
+            if self._skipped_hours and known.any():
+                values[self._skipped_hours] = fill_gaps(values)[self._skipped_hours]
+            columns.append(values)
+        return np.column_stack(columns), timeline
+
+    def without_gaps(self, name: str, values: Floats, first_slot: int = 0, period: int | None = None) -> Floats:
+        gaps = np.flatnonzero(np.isnan(values))
+        if not len(gaps):
+            return values
+        timeline = self._slots[1]
+        places = listed([self._slot_name(first_slot + int(gap)) for gap in gaps[:9]])
+        if self.options.gaps != "fill":
+            empty = timeline is None and bool(self.table.empty_lines)
+            raise Unanswered(
+                _(
+                    '"{name}" has no value at {places}. Enter the numbers, or have the gaps filled.',
+                    name=name,
+                    places=places,
+                ),
+                "gaps",
+                ("fill", "skip") if empty else ("fill",),
+            )
+        self.note(
+            _(
+                'Gaps in "{name}" were filled by interpolation ({count}): {places}.',
+                name=name,
+                count=len(gaps),
+                places=places,
+            )
+        )
+        period = period or (timeline.period if timeline else None)
+        try:
+            return fill_gaps(values, period)
+        except Refusal:
+            return fill_gaps(values)
+
+    def _slot_name(self, slot: int) -> str:
+        slots, timeline = self._slots
+        records = np.flatnonzero(slots == slot)
+        if timeline:
+            return moment_text(timeline.moments[slot]) + (f" ({self.place(records[0])})" if len(records) else "")
+        return self.place(records[0]) if len(records) else self.table.place(self.table.lines[0] + slot)
+
+    @cached_property
+    def _slots(self) -> tuple[np.ndarray, Timeline | None]:
+        """Each record's position in time, or -1 for one that is skipped."""
+        if self.dates is None:
+            return self._undated_slots(), None
+        self._note_empty_lines()
+        self._refuse_undated_numbers(self.dates)
+        order = self._order_in_time()
+        counts = Counter(moment for record in order if (moment := self.dates.moments[record]))
+        fitted = fit_timeline(list(counts))
+        if fitted is None:
+            raise Unanswered(
+                _("The dates are not evenly spaced. Even them out with RESAMPLE, or have them ignored."),
+                "dates",
+                ("ignore",),
+            )
+        timeline, positions = fitted
+        for moment, count in counts.items():
+            if count == 2 and _at_clock_change(moment, timeline):
+                self.note(_("{moment} occurs twice at a clock change: the mean was used.", moment=moment_text(moment)))
+            elif count > 1:
+                records = [record for record in order if self.dates.moments[record] == moment]
+                raise Refusal(
+                    _(
+                        "{moment} occurs more than once: {places}. Keep one record per date.",
+                        moment=moment_text(moment),
+                        places=listed([self.place(record) for record in records[:9]]),
+                    )
+                )
+        self.note(
+            _(
+                "The dates are in {columns}, from {first} to {last}.",
+                columns=listed([f'"{self.table.names[index]}"' for index in self.dates.indices]),
+                first=moment_text(timeline.moments[0]),
+                last=moment_text(timeline.moments[-1]),
+            )
+        )
+        if timeline.unit == "trading_day":
+            self.note(_("The dates are trading days: weekends and holidays do not count as gaps."))
+        slot_of: dict[datetime | None, int] = dict(zip(counts, positions, strict=True))
+        return np.array([slot_of.get(moment, -1) for moment in self.dates.moments]), timeline
+
+    def _undated_slots(self) -> np.ndarray:
+        """In a lone column an empty line is how a missing value looks, unless every other line is empty."""
+        lines = np.array(self.table.lines)
+        if len(self.table.names) > 1 or self.options.gaps == "skip" or (np.diff(lines) > 1).all():
+            self._note_empty_lines()
+            return np.arange(len(lines))
+        empty = np.searchsorted(self.table.empty_lines, lines)
+        return np.arange(len(lines)) + empty
+
+    def _refuse_undated_numbers(self, dates: DateColumns) -> None:
+        skipped = []
+        for record in (record for record, moment in enumerate(dates.moments) if moment is None):
+            if any(not is_blank(self.cells(name)[record]) for name in self.numeric):
+                text = " ".join(quoted(self.table.columns[index][record]) for index in dates.indices).strip()
+                raise Refusal(
+                    _(
+                        '{place}: "{text}" is not a date. Enter the date, or delete the record.',
+                        place=self.place(record),
+                        text=text,
+                    )
+                )
+            skipped.append(self.place(record))
+        if skipped:
+            self.note(_("Skipped as titles or notes: {places}.", places=listed(skipped)))
+
+    @cached_property
+    def _skipped_hours(self) -> list[int]:
+        """Slots with no record because the clocks went forward."""
+        slots, timeline = self._slots
+        if timeline is None or timeline.seconds > HOUR:
+            return []
+        absent = np.setdiff1d(np.arange(len(timeline.moments)), slots)
+        runs = np.split(absent, 1 + np.flatnonzero(np.diff(absent) > 1))
+        skipped = []
+        for run in runs:
+            if len(run) * timeline.step == HOUR and _at_clock_change(start := timeline.moments[run[0]], timeline):
+                self.note(_("{moment} is missing at a clock change: it was interpolated.", moment=moment_text(start)))
+                skipped.extend(run.tolist())
+        return skipped
+
+
+def _at_clock_change(moment: datetime, timeline: Timeline) -> bool:
+    """Clocks change in the small hours of a spring or autumn Sunday."""
+    return timeline.seconds <= HOUR and moment.weekday() == 6 and moment.hour <= 4 and moment.month in (3, 4, 9, 10, 11)

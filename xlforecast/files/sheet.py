@@ -1,0 +1,70 @@
+"""A sheet of cells, from a file or from a selection in a spreadsheet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from xlforecast import limits
+from xlforecast.cells.areas import Area
+from xlforecast.cells.values import Rows
+from xlforecast.errors import Refusal
+from xlforecast.i18n import _
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The user's answers to what a file may leave open. Where one `can_ask`, a likely guess is not enough."""
+
+    sheet: str | None = None
+    range: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    dates: str | None = None
+    gaps: str | None = None
+    can_ask: bool = False
+
+    @classmethod
+    def among(cls, answers: Mapping[str, Any]) -> "ReadOptions":
+        return cls(**{field.name: answers[field.name] for field in fields(cls) if field.name in answers})
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A rectangle of cells whose corner is at row `top` and column `left`, counted from 0."""
+
+    name: str
+    rows: Rows
+    top: int = 0
+    left: int = 0
+    hidden: bool = False
+    delimiter: str | None = None
+    notes: tuple[str, ...] = ()
+
+    def cells(self, area: Area) -> Rows:
+        """The cells of an area, blank where it lies outside the data. A whole column or row ends with the data."""
+        width = len(self.rows[0]) if self.rows else 0
+        bottom = max(area.top, self.top + len(self.rows) - 1) if area.shape[0] == limits.SHEET_ROWS else area.bottom
+        right = max(area.left, self.left + width - 1) if area.shape[1] == limits.SHEET_COLUMNS else area.right
+        check_cell_count((bottom - area.top + 1) * (right - area.left + 1))
+        columns = range(area.left - self.left, right - self.left + 1)
+        return [
+            [
+                self.rows[row][column] if 0 <= row < len(self.rows) and 0 <= column < width else None
+                for column in columns
+            ]
+            for row in range(area.top - self.top, bottom - self.top + 1)
+        ]
+
+    def part(self, area: Area) -> "Sheet":
+        return replace(self, rows=self.cells(area), top=area.top, left=area.left)
+
+
+def check_cell_count(count: int) -> None:
+    if count > limits.FILE_CELLS:
+        raise Refusal(
+            _(
+                "The data cover more than {limit} cells. Split them, or delete stray cells far from the table.",
+                limit=float(limits.FILE_CELLS),
+            )
+        )

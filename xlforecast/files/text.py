@@ -1,0 +1,114 @@
+"""Reading csv, tsv and txt files, whatever their encoding and delimiter."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+from xlforecast.cells.dates import is_date
+from xlforecast.cells.numbers import is_number
+from xlforecast.cells.values import Rows, quoted
+from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.sheet import ReadOptions, Sheet, check_cell_count
+from xlforecast.i18n import _
+
+DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "none": "\x1f"}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE_LINES = 400
+
+
+def read_text(content: bytes, name: str, options: ReadOptions) -> Sheet:
+    encoding = options.encoding or _encoding(content)
+    try:
+        text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
+    except (UnicodeError, LookupError):
+        raise Unanswered(_("The file is not text in the encoding {encoding}.", encoding=encoding), "encoding") from None
+    if re.search("[\0-\x08]", text[:4096]):
+        raise Refusal(_("The file is neither text nor a workbook. Save the data as csv or xlsx."))
+    declared = re.match(r'"?sep=(.)"?[;,\t]*\r?\n?', text, re.IGNORECASE)
+    if declared:
+        # Excel does not show this line, so it is not counted in addresses.
+        text = text[declared.end() :]
+    try:
+        delimiter = (
+            DELIMITERS[options.delimiter]
+            if options.delimiter
+            else declared[1]
+            if declared
+            else _delimiter(text, options)
+        )
+        check_cell_count(text.count(delimiter) + text.count("\n"))
+        rows = _split(text, delimiter)
+    except csv.Error:
+        raise Refusal(_("The file has a quotation mark that is never closed. Remove or close it.")) from None
+    width = max(map(len, rows), default=0)
+    check_cell_count(width * len(rows))
+    for row in rows:
+        row.extend([""] * (width - len(row)))
+    notes = () if encoding.startswith("utf-8") else (_("The text was read as {encoding}.", encoding=encoding),)
+    return Sheet(name, rows, delimiter=delimiter, notes=notes)
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:4096]
+    if head.count(0) > len(head) / 8:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        # Accented letters stand beside Latin ones; Cyrillic letters do not. 0x80 and 0x88 are the two euro signs.
+        western = len(re.findall(rb"(?<=[A-Za-z])[\xc0-\xff]|[\xc0-\xff](?=[A-Za-z])|\x80", content))
+        return "windows-1251" if len(re.findall(rb"[\xc0-\xff\x80\x88]", content)) > 2 * western else "windows-1252"
+    return "utf-8"
+
+
+def _split(text: str, delimiter: str) -> Rows:
+    if delimiter == " ":
+        text = re.sub(r"(?m)^ +| +(?=\r?$)", "", text)
+    rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True))
+    if text.count('"') % 2 and rows and rows[-1] and "\n" in rows[-1][-1].strip():
+        raise csv.Error
+    return rows
+
+
+def _delimiter(text: str, options: ReadOptions) -> str:
+    lines = [line.strip(" \r\n") for line in islice(io.StringIO(text, newline=""), _SAMPLE_LINES) if line.strip()]
+    data = [line for line in lines if re.search(r"\d", line)] or lines
+    for delimiter in "\t;|,":
+        widths = [len(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))) for line in data]
+        if 2 * sum(width > 1 for width in widths) > len(data):
+            return "," if delimiter == "," and _commas_divide(lines, options) else delimiter.replace(",", "\x1f")
+    fields = Counter(len(line.split()) for line in data if not (is_number(line) or is_date(line)))
+    width, count = fields.most_common(1)[0] if fields else (0, 0)
+    return " " if width > 1 and 2 * count > len(data) else DELIMITERS["none"]
+
+
+def _commas_divide(lines: list[str], options: ReadOptions) -> bool:
+    """Whether lines such as 4,8 are two columns, and not one with a decimal comma."""
+    numbers = [line for line in lines if is_number(line)]
+    if 2 * len(numbers) <= len(lines):
+        return True
+    if options.decimal:
+        return options.decimal != "comma"
+    first = lines.index(numbers[0])
+    header = lines[first - 1] if first else ""
+    if re.search(r",\S", header) and not re.fullmatch(r'"[^"]*"', header):
+        return True
+    if (header and "," not in re.sub(r'"[^"]*"', "", header)) or any("," not in line for line in numbers):
+        return False
+    raise Unanswered(
+        _('The line "{text}" can be two columns (comma) or one number (none).', text=quoted(numbers[0])),
+        "delimiter",
+        ("comma", "none"),
+    )

@@ -1,0 +1,180 @@
+"""Reading the values of xlsx, xlsm, xlsb, xls and ods workbooks. Macros are never run."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from xlforecast import limits
+from xlforecast.cells.areas import parse_area, sheet_prefix
+from xlforecast.cells.dates import from_serial
+from xlforecast.cells.values import Cell, address, error_text
+from xlforecast.errors import Refusal
+from xlforecast.files.sheet import Sheet, check_cell_count
+from xlforecast.i18n import _
+
+ZIP_MARK = b"PK\x03\x04"
+OLE_MARK = b"\xd0\xcf\x11\xe0"
+
+_CELL_COLUMNS = re.compile(rb'c r="([A-Z]+)\d+"[^>/]*>')
+_CELL_ROWS = re.compile(rb'c r="[A-Z]+(\d+)"[^>/]*>')
+_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_CACHED = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^>]*/>)\s*<(?:\w+:)?v(?: [^>]*)?>([^<]+)<")
+
+
+@contextmanager
+def damage_refused() -> Iterator[None]:
+    """Turn a workbook library's failure into a refusal."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except (Refusal, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as fault:  # A panic in a Rust library is no Exception.
+        raise Refusal(
+            _(
+                "The workbook is damaged or protected by a password ({fault}). "
+                "Open it in a spreadsheet and save it again as xlsx, with no password.",
+                fault=str(fault)[:80],
+            )
+        ) from None
+
+
+def checked_archive(content: bytes) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
+        raise Refusal(
+            _(
+                "The workbook unpacks to more than {limit} MB. Save the data alone in a smaller file.",
+                limit=limits.UNPACKED_BYTES / 1e6,
+            )
+        )
+    return archive
+
+
+def read_workbook(content: bytes) -> list[Sheet]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    with damage_refused():
+        incomplete, placeholders = _survey(checked_archive(content)) if content.startswith(ZIP_MARK) else (False, False)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = []
+        for entry in book.sheets_metadata:
+            if entry.typ == SheetTypeEnum.WorkSheet:
+                cells = book.get_sheet_by_name(entry.name)
+                top, left = cells.start or (0, 0)
+                hidden = entry.visible != SheetVisibleEnum.Visible
+                sheets.append(Sheet(entry.name, cells.to_python(), top, left, hidden))
+        return _completed(content, sheets, placeholders) if incomplete else sheets
+
+
+def _survey(archive: zipfile.ZipFile) -> tuple[bool, bool]:
+    """Whether an xlsx has cells that calamine reads as blank, and whether its cached values are only placeholders.
+
+    It also refuses a sheet so sparse and large that calamine would run out of memory on its blanks.
+    """
+    errors, formulas, cached, nonzero = False, 0, 0, False
+    for name in archive.namelist():
+        if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+            xml = archive.read(name)
+            columns = {letters.decode() for letters in set(_CELL_COLUMNS.findall(xml))}
+            if columns:
+                last = parse_area(f"{max(columns, key=lambda letters: (len(letters), letters))}1").left
+                if (last + 1) * limits.SHEET_ROWS > limits.FILE_CELLS:
+                    check_cell_count((last + 1) * max(map(int, _CELL_ROWS.findall(xml))))
+            errors |= b't="e"' in xml
+            formulas += len(_FORMULA.findall(xml))
+            values = _CACHED.findall(xml)
+            cached += len(values)
+            nonzero |= any(value != b"0" for value in values)
+        elif name == "content.xml":
+            _refuse_uncomputed_ods(archive.read(name))
+    # XlsxWriter stores 0 for a formula it was given no value for, and asks for a recalculation.
+    placeholders = cached > 0 and not nonzero and b"fullCalcOnLoad" in archive.read("xl/workbook.xml")
+    return errors or cached < formulas or placeholders, placeholders
+
+
+def _refuse_uncomputed_ods(xml: bytes) -> None:
+    for cell in re.finditer(rb"<table:table-cell [^>]*table:formula=[^>]*/>", xml):
+        if b"value-type" not in cell[0]:
+            raise Refusal(_("The workbook has formulas with no saved value. Open it in a spreadsheet and save it."))
+
+
+def _completed(content: bytes, sheets: list[Sheet], placeholders: bool) -> list[Sheet]:
+    """The sheets with their error cells, and with formulas that have no saved value computed."""
+    import openpyxl
+
+    formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
+    values = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    engine = None
+    completed = []
+    for sheet in sheets:
+        found: dict[tuple[int, int], Cell] = {}
+        computed = 0
+        for formula, cell in zip(_cells(formulas[sheet.name]), _cells(values[sheet.name]), strict=True):
+            unsaved = placeholders or (cell.value is None and cell.data_type not in ("s", "str"))
+            if formula.data_type == "f" and unsaved:
+                engine = engine or calculated_workbook(content)
+                found[cell.row - 1, cell.column - 1] = _computed(engine, sheet.name, formula)
+                computed += 1
+            elif cell.data_type == "e":
+                found[cell.row - 1, cell.column - 1] = cell.value
+        notes = (_("Formulas with no saved value were computed: {count}.", count=computed),) if computed else ()
+        completed.append(replace(_with_cells(sheet, found), notes=notes))
+    return completed
+
+
+def _cells(worksheet: Any) -> Iterator[Any]:
+    worksheet.reset_dimensions()
+    return (cell for row in worksheet.iter_rows() for cell in row)
+
+
+def calculated_workbook(content: bytes) -> Any:
+    import formualizer
+
+    engine = formualizer.Workbook.from_bytes(content)
+    engine.evaluate_all()
+    return engine
+
+
+def engine_value(value: Cell) -> Cell:
+    """A value from formualizer as a cell. It gives errors as dictionaries."""
+    if not isinstance(value, dict):
+        return value
+    kinds = {"Div": "#DIV/0!", "Na": "#N/A", "Name": "#NAME?", "NImpl": "#NAME?", "Num": "#NUM!", "Ref": "#REF!"}
+    return kinds.get(value.get("kind", ""), "#VALUE!")
+
+
+def _computed(engine: Any, sheet: str, cell: Any) -> Cell:
+    value = engine_value(engine.get_value(sheet, cell.row, cell.column))
+    if error_text(value) == "#NAME?":
+        raise Refusal(
+            _(
+                "The formula in {cell} has no saved value and cannot be computed here. "
+                "Open the workbook in a spreadsheet and save it.",
+                cell=sheet_prefix(sheet) + address(cell.row - 1, cell.column - 1),
+            )
+        )
+    return from_serial(value) if isinstance(value, float) and _shows_date(cell) else value
+
+
+def _shows_date(cell: Any) -> bool:
+    from openpyxl.styles.numbers import is_date_format
+
+    return bool(is_date_format(cell.number_format))
+
+
+def _with_cells(sheet: Sheet, cells: dict[tuple[int, int], Cell]) -> Sheet:
+    if not cells:
+        return sheet
+    height = max(sheet.top + len(sheet.rows), *(row + 1 for row, _column in cells))
+    width = max(sheet.left + max(map(len, sheet.rows), default=0), *(column + 1 for _row, column in cells))
+    grown = sheet.part(parse_area(f"A1:{address(height - 1, width - 1)}"))
+    for (row, column), value in cells.items():
+        grown.rows[row][column] = value
+    return grown
