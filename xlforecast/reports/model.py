@@ -1,0 +1,99 @@
+"""A report as data: findings, tables and charts that any host can show."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+Values = Sequence[Any] | np.ndarray
+
+WHOLE = "0"
+COEFFICIENT = "0.0000"
+PERCENT = "0.0%"
+P_VALUE = "[<0.0001]0.0E+00;0.0000"
+# For a column of unlike quantities: each cell gets the format that suits it.
+MIXED = "mixed"
+
+
+@dataclass(frozen=True)
+class Column:
+    """`number_format` is a spreadsheet's. Without one, it is chosen to suit the values."""
+
+    title: str
+    values: Values
+    number_format: str | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    """`marked` holds the (row, column) of cells to highlight. `heat` colours the numbers by size."""
+
+    title: str
+    columns: Sequence[Column]
+    note: str = ""
+    marked: frozenset[tuple[int, int]] = frozenset()
+    heat: Literal["correlation", "cost"] | None = None
+
+    @property
+    def height(self) -> int:
+        return len(self.columns[0].values)
+
+
+@dataclass(frozen=True)
+class Plot:
+    """One series of a chart. Its role sets its look, the same in every report."""
+
+    name: str
+    values: Values
+    role: Literal["actual", "model", "forecast", "limit", "other", "points"] = "actual"
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x: Column
+    plots: Sequence[Plot]
+    kind: Literal["line", "column", "bar", "scatter"] = "line"
+    y_title: str = ""
+
+
+@dataclass(frozen=True)
+class Finding:
+    text: str
+    warning: bool = False
+
+
+@dataclass(frozen=True)
+class Findings:
+    title: str
+    items: Sequence[Finding]
+
+
+Block = Table | Chart | Findings
+
+
+@dataclass(frozen=True)
+class Page:
+    name: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Report:
+    """The first page opens with the conclusion. `results` is what `--json` prints."""
+
+    title: str
+    pages: Sequence[Page]
+    results: dict[str, Any]
+    source: str = ""
+    notes: Sequence[str] = field(default_factory=tuple)
+
+    @property
+    def conclusion(self) -> Sequence[Finding]:
+        first = self.pages[0].blocks[0]
+        return first.items if isinstance(first, Findings) else ()
+
+
+def marked_rows(rows: Sequence[int] | np.ndarray, width: int) -> frozenset[tuple[int, int]]:
+    return frozenset((int(row), column) for row in rows for column in range(width))

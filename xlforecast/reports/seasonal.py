@@ -1,0 +1,203 @@
+"""The seasonal report: a forecast from the classical decomposition."""
+
+import numpy as np
+
+from xlforecast.errors import Unanswered
+from xlforecast.files.dataset import Dataset, TimeSeries
+from xlforecast.files.source import Source
+from xlforecast.i18n import N_, _, amount, percent
+from xlforecast.methods.checks import as_horizon
+from xlforecast.methods.season_length import season_length
+from xlforecast.methods.seasonal import Decomposition, Model, decompose
+from xlforecast.reports import time_parts
+from xlforecast.reports.model import (
+    COEFFICIENT,
+    MIXED,
+    WHOLE,
+    Chart,
+    Column,
+    Finding,
+    Findings,
+    Page,
+    Plot,
+    Report,
+    Table,
+)
+from xlforecast.reports.registry import report_kind
+from xlforecast.reports.time_parts import TimeAxis
+
+
+@report_kind("seasonal", N_("Seasonal forecast"), icon="ChartTypeLineInsertGallery", demo="settlement_monthly")
+def seasonal(
+    source: Source,
+    /,
+    column: str | None = None,
+    period: int | None = None,
+    horizon: int | None = None,
+    model: Model | None = None,
+    level: float = 0.95,
+) -> Report:
+    """Seasonal indices, a linear trend and a forecast with limits.
+
+    It reads one column of numbers, with or without dates.
+
+    Args:
+        column: The column to analyse, by name, letter or number. By default, the first column of numbers.
+        period: Seasons in a cycle. By default, taken from the dates or detected in the values.
+        horizon: How many steps to forecast. By default, one cycle.
+        model: By default, multiplicative if every value is above zero.
+        level: The confidence of the limits. By default, 0.95.
+    """
+    data = source.dataset()
+    series = data.series(data.target(column), period)
+    period = _period(data, series) if period is None else period
+    if model is None and series.values.min() <= 0:
+        model = "additive"
+        data.note(_("The additive model was used, because some values are zero or negative."))
+    fit = decompose(series.values, period, model or "multiplicative")
+    axis = TimeAxis(series, as_horizon(fit.period if horizon is None else horizon))
+    forecast = fit.forecast(axis.horizon, level)
+
+    findings = time_parts.forecast_findings(series, axis, forecast, level) + _model_findings(fit, axis)
+    blocks, long_forecast = time_parts.forecast_blocks(series, axis, forecast, level, fit.fitted)
+    pages = [
+        Page(_("Summary"), [Findings(_("Conclusion"), findings), *blocks]),
+        *long_forecast,
+        _model_page(fit, axis),
+        _steps_page(fit, axis),
+        _residuals_page(fit, axis),
+    ]
+    results = {"column": series.name, "period": fit.period, "model": fit.model, "indices": fit.indices}
+    results |= fit.statistics() | time_parts.forecast_results(axis, forecast, level)
+    return Report(_("Seasonal forecast: {name}", name=series.name), pages, results)
+
+
+def _period(data: Dataset, series: TimeSeries) -> int:
+    if series.timeline and series.timeline.period:
+        data.note(_("The period, {period}, was taken from the dates.", period=series.timeline.period))
+        return series.timeline.period
+    period = season_length(series.values)
+    if period == 1:
+        raise Unanswered(
+            _(
+                "No season was found in the data. How many seasons are in a cycle (4 for quarters, 12 for months)? "
+                "At least two full cycles are needed."
+            ),
+            "period",
+        )
+    data.note(_("The period, {period}, was detected in the values.", period=period))
+    return period
+
+
+def _model_findings(fit: Decomposition, axis: TimeAxis) -> list[Finding]:
+    names, statistics = axis.season_names(fit.period), fit.statistics()
+    high, low = int(fit.indices.argmax()), int(fit.indices.argmin())
+
+    def swing(season: int) -> str:
+        index = abs(float(fit.indices[season]) - (fit.model == "multiplicative"))
+        return percent(index) if fit.model == "multiplicative" else amount(index)
+
+    if np.isnan(statistics["r_squared"]):
+        return [Finding(_("The series is constant: it has no trend and no season."))]
+    direction = _("The trend rises by {slope} a step.", slope=fit.slope)
+    findings = [
+        Finding(direction if fit.slope >= 0 else _("The trend falls by {slope} a step.", slope=-fit.slope)),
+        Finding(
+            _(
+                "The peak of the cycle is {high}, {above} above the trend; the low is {low}, {below} below it.",
+                high=names[high],
+                above=swing(high),
+                low=names[low],
+                below=swing(low),
+            )
+        ),
+        Finding(
+            _(
+                "The model explains {share} of the variation, and is off by {error} on average.",
+                share=percent(max(0.0, statistics["r_squared"])),
+                error=amount(np.abs(fit.errors).mean())
+                if np.isnan(statistics["mape"])
+                else percent(statistics["mape"] / 100),
+            )
+        ),
+    ]
+    if statistics["r_squared"] < 0.5:
+        findings.append(Finding(_("A straight trend with a fixed season fits these data poorly."), warning=True))
+    if fit.model == "multiplicative":
+        additive = decompose(fit.values, fit.period, "additive").statistics()
+        if additive["sse"] < 0.8 * statistics["sse"] and not np.isnan(statistics["durbin_watson"]):
+            findings.append(
+                Finding(_("The additive model fits better: it explains {share}.", share=percent(additive["r_squared"])))
+            )
+    return findings
+
+
+def _model_page(fit: Decomposition, axis: TimeAxis) -> Page:
+    natural = axis.timeline and axis.timeline.period == fit.period
+    order = np.roll(np.arange(fit.period), axis.timeline.first_season() if axis.timeline and natural else 0)
+    names = axis.season_names(fit.period)
+    seasons = Column(_("Season"), [names[season] for season in order])
+    multiplicative = fit.model == "multiplicative"
+    shown = COEFFICIENT if multiplicative else None
+    statistics = fit.statistics()
+    measures = {
+        _("Trend intercept"): fit.intercept,
+        _("Trend slope"): fit.slope,
+        _("Sum of squared errors"): statistics["sse"],
+        _("R²"): statistics["r_squared"],
+        _("Mean error, %"): statistics["mape"],
+        _("Durbin-Watson"): statistics["durbin_watson"],
+        _("Observations"): statistics["observations"],
+    }
+    equation = (
+        _("Value = (intercept + slope × t) × index.") if multiplicative else _("Value = intercept + slope × t + index.")
+    )
+    effect = 100 * (fit.indices[order] - 1) if multiplicative else fit.indices[order]
+    return Page(
+        _("Model"),
+        [
+            Table(
+                _("Trend and fit"),
+                [Column(_("Measure"), list(measures)), Column(_("Value"), list(measures.values()), MIXED)],
+                equation,
+            ),
+            Chart(
+                _("Seasonal effect"),
+                seasons,
+                [Plot(_("Seasonal effect"), effect)],
+                "column" if fit.period <= 60 else "line",
+                _("% of the trend") if multiplicative else "",
+            ),
+            Table(
+                _("Seasonal indices"),
+                [
+                    seasons,
+                    Column(_("Mean estimate"), fit.mean_estimates[order], shown),
+                    Column(_("Index"), fit.indices[order], shown),
+                ],
+                _("The mean estimates are corrected to sum to {total}.", total=fit.period if multiplicative else 0),
+            ),
+        ],
+    )
+
+
+def _steps_page(fit: Decomposition, axis: TimeAxis) -> Page:
+    multiplicative = fit.model == "multiplicative"
+    shown = COEFFICIENT if multiplicative else None
+    columns = [
+        axis.past,
+        *([Column("t", fit.t, WHOLE)] if axis.timeline else []),
+        Column(_("Actual"), fit.values),
+        Column(_("Centred moving average"), fit.moving_average),
+        Column(_("Ratio to the average") if multiplicative else _("Difference from the average"), fit.estimates, shown),
+        Column(_("Index"), fit.seasonal, shown),
+        Column(_("Without the season"), fit.deseasonalized),
+        Column(_("Trend"), fit.trend),
+        Column(_("Model"), fit.fitted),
+    ]
+    return Page(_("Steps"), [Table(_("The decomposition, step by step"), columns)])
+
+
+def _residuals_page(fit: Decomposition, axis: TimeAxis) -> Page:
+    table = time_parts.residual_table(axis, fit.values, fit.fitted)
+    return Page(_("Residuals"), [table, time_parts.residual_chart(axis, fit.errors)])

@@ -1,0 +1,191 @@
+"""Laying out one page of a report on a sheet: widths, heights, frozen headers and print set-up."""
+
+from itertools import accumulate
+from typing import Any
+
+from xlforecast import limits
+from xlforecast.errors import Refusal
+from xlforecast.i18n import _
+from xlforecast.reports.model import MIXED, Chart, Column, Findings, Page, Table
+from xlforecast.reports.xlsx.charts import CHART_HEIGHT, ChartData
+from xlforecast.reports.xlsx.styles import (
+    CHARACTER_PIXELS,
+    LINE_PIXELS,
+    Styles,
+    cell_formats,
+    characters_needed,
+    numbers_in,
+    plain,
+    wrapped_lines,
+    write_text,
+    write_value,
+)
+
+# A4 inside half-inch margins.
+PAGE_WIDTH, PAGE_HEIGHT = 700, 1000
+_NARROWEST, _WIDEST = 10, 44
+_HEAT = {
+    "correlation": {"min_color": "#E8A06A", "mid_color": "#FFFFFF", "max_color": "#7FA6DB"}
+    | {f"{point}_type": "num" for point in ("min", "mid", "max")}
+    | {"min_value": -1, "mid_value": 0, "max_value": 1},
+    "cost": {"min_color": "#8CCB9B", "mid_color": "#FFF6D6", "max_color": "#F0A08A"},
+}
+
+
+def _is_text(column: Column) -> bool:
+    return column.number_format is None and all(
+        isinstance(value, str | bool | None) for value in plain(column.values[:20])
+    )
+
+
+def _width(column: Column) -> int:
+    values = plain(column.values)
+    if len(values) > 1000 and column.number_format != MIXED and len(numbers := numbers_in(values)):
+        shown = cell_formats(column, values)[0]
+        needed = [characters_needed(float(value), shown) for value in (numbers.min(), numbers.max())]
+    else:
+        needed = list(map(characters_needed, values, cell_formats(column, values)))
+    # A title may wrap between words, onto a second or third line.
+    title = max([len(column.title) // 2 if len(column.title) < 30 else 15, *map(len, column.title.split())]) * 1.15
+    return int(min(_WIDEST, max(_NARROWEST, title, *needed)) * CHARACTER_PIXELS) + 24
+
+
+class PageWriter:
+    def __init__(self, sheet: Any, styles: Styles, page: Page) -> None:
+        self.sheet, self.styles, self.page = sheet, styles, page
+        self.tables = [block for block in page.blocks if isinstance(block, Table)]
+        self.widths = [0] * max((len(table.columns) for table in self.tables), default=0)
+        rows = sum(table.height + 4 for table in self.tables) + 30 * len(page.blocks)
+        if rows > limits.SHEET_ROWS or len(self.widths) > limits.SHEET_COLUMNS - 200:
+            raise Refusal(_("The report has more rows or columns than a sheet holds. Use less data."))
+        for table in self.tables:
+            for index, column in enumerate(table.columns):
+                self.widths[index] = max(self.widths[index], _width(column))
+        self.beside = self.has_charts_beside(page)
+        if sum(self.widths) < PAGE_WIDTH and not self.beside:
+            self.widths.append(max(8, PAGE_WIDTH - sum(self.widths)))
+        edges = list(accumulate(self.widths))
+        self.text_columns = next((index + 1 for index, edge in enumerate(edges) if edge >= PAGE_WIDTH), len(edges))
+        self.text_width = edges[self.text_columns - 1]
+        self.row = 0
+        self.breaks: list[int] = []
+        self.used_height = 0
+        self.printed_width = edges[-1] + (PAGE_WIDTH + 20 if self.beside else 0)
+        self.landscape = self.printed_width > 1.3 * PAGE_WIDTH
+        shape = (PAGE_WIDTH - 40) / PAGE_HEIGHT if self.landscape else PAGE_HEIGHT / PAGE_WIDTH
+        self.page_height = shape * max(self.printed_width, PAGE_HEIGHT if self.landscape else PAGE_WIDTH)
+
+    @staticmethod
+    def has_charts_beside(page: Page) -> bool:
+        """A table followed only by charts has them on its right, so that its header can be frozen."""
+        first, *rest = page.blocks
+        return isinstance(first, Table) and bool(rest) and all(isinstance(block, Chart) for block in rest)
+
+    def write(self, title: str, subtitle: str | None, chart_data: ChartData) -> None:
+        for index, width in enumerate(self.widths):
+            self.sheet.set_column_pixels(index, index, width)
+        if subtitle:
+            self._paragraph(title, "title", line_pixels=30, character_pixels=11.5)
+            self._paragraph(subtitle, "subtitle")
+            self._advance(LINE_PIXELS // 2)
+        beside = 0
+        for block in self.page.blocks:
+            if isinstance(block, Findings):
+                self._findings(block)
+            elif isinstance(block, Table):
+                self._table(block, frozen=not subtitle and block is self.page.blocks[0] and len(self.tables) == 1)
+            elif self.beside:
+                chart = chart_data.add(block, PAGE_WIDTH - 10)
+                self._insert(chart, block, 4 + beside * (CHART_HEIGHT // LINE_PIXELS + 1), len(self.widths), 20)
+                beside += 1
+                continue
+            else:
+                self._keep_together(CHART_HEIGHT)
+                self._insert(chart_data.add(block, min(self.text_width, 900) - 6), block, self.row, 0, 2)
+                for _line in range(CHART_HEIGHT // LINE_PIXELS):
+                    self._advance()
+            self._advance()
+        self._set_up_printing(title, beside)
+
+    def _insert(self, native: Any, chart: Chart, row: int, column: int, indent: int) -> None:
+        self.sheet.insert_chart(row, column, native, {"x_offset": indent, "description": chart.title[:200]})
+
+    def _advance(self, pixels: int = LINE_PIXELS) -> None:
+        # A stated height keeps charts in place in Calc, whose rows are otherwise lower than Excel's.
+        if pixels != LINE_PIXELS or self.row < 2000:
+            self.sheet.set_row(self.row, min(409, pixels * 0.75 + 0.01))
+        self._keep_together(pixels, by_itself=True)
+        self.used_height += pixels
+        self.row += 1
+
+    def _keep_together(self, pixels: int, by_itself: bool = False) -> None:
+        if self.used_height + pixels > self.page_height:
+            self.used_height = 0
+            if len(self.tables) != 1 or (len(self.page.blocks) > 1 and not self.beside) or not by_itself:
+                self.breaks.append(self.row)
+
+    def _paragraph(self, text: str, look: str, line_pixels: int = 18, character_pixels: float = 6.7) -> None:
+        style = self.styles.get(look)
+        if self.text_columns > 1:
+            self.sheet.merge_range(self.row, 0, self.row, self.text_columns - 1, "", style)
+        write_text(self.sheet, self.row, 0, text, style)
+        self._advance(wrapped_lines(text, self.text_width, character_pixels) * line_pixels + 4)
+
+    def _heading(self, text: str, body_rows: int) -> None:
+        self._keep_together((2 + min(body_rows, 14)) * LINE_PIXELS)
+        write_text(self.sheet, self.row, 0, text, self.styles.get("heading"))
+        self._advance(24)
+
+    def _findings(self, findings: Findings) -> None:
+        self._heading(findings.title, len(findings.items))
+        for finding in findings.items:
+            self._paragraph(finding.text, "warning" if finding.warning else "text")
+
+    def _table(self, table: Table, frozen: bool) -> None:
+        self._heading(table.title, table.height)
+        if table.note:
+            self._paragraph(table.note, "subtitle")
+        sides = ["left" if _is_text(column) or index == 0 else "right" for index, column in enumerate(table.columns)]
+        lines = 1
+        for index, column in enumerate(table.columns):
+            write_text(
+                self.sheet, self.row, index, column.title, self.styles.get("header", align=sides[index], indent=1)
+            )
+            lines = max(lines, wrapped_lines(column.title, self.widths[index] - 10, 7.5))
+        if frozen:
+            self.sheet.freeze_panes(self.row + 1, 0)
+            self.sheet.repeat_rows(self.row)
+        self._advance(17 * lines + 6)
+        heights = [1] * table.height
+        for index, column in enumerate(table.columns):
+            self._column(table, index, sides[index], heights)
+        if table.heat and table.height:
+            last = (self.row + table.height - 1, len(table.columns) - 1)
+            self.sheet.conditional_format(self.row, 1, *last, {"type": "3_color_scale"} | _HEAT[table.heat])
+        for lines in heights:
+            self._advance(LINE_PIXELS if lines == 1 else 18 * lines + 2)
+
+    def _column(self, table: Table, index: int, side: str, heights: list[int]) -> None:
+        values = plain(table.columns[index].values)
+        room = (self.widths[index] - 24) // CHARACTER_PIXELS
+        for offset, (value, shown) in enumerate(zip(values, cell_formats(table.columns[index], values), strict=True)):
+            wraps = isinstance(value, str) and len(value) > room
+            if wraps:
+                heights[offset] = max(heights[offset], wrapped_lines(value, self.widths[index] - 10))
+            look = "marked" if (offset, index) in table.marked else "cell"
+            style = self.styles.get(look, num_format=shown, align=side, indent=1, text_wrap=wraps)
+            write_value(self.sheet, self.row + offset, index, value, style)
+
+    def _set_up_printing(self, title: str, charts_beside: int) -> None:
+        sheet = self.sheet
+        sheet.hide_gridlines(2)
+        sheet.set_paper(9)
+        sheet.set_margins(0.5, 0.5, 0.5, 0.7)
+        sheet.fit_to_pages(1, 0)
+        sheet.set_h_pagebreaks(self.breaks[:1000])
+        if self.landscape:
+            sheet.set_landscape()
+        last_row = max(self.row - 2, 4 + charts_beside * (CHART_HEIGHT // LINE_PIXELS + 1) if charts_beside else 0)
+        sheet.print_area(0, 0, last_row, len(self.widths) - 1 + (PAGE_WIDTH + 20) // 64 * self.beside + self.beside)
+        footer = "".join(character for character in title[:90] if character.isprintable()).replace("&", "&&")
+        sheet.set_footer(f"&L&8 {footer}&R&8&A · &P / &N")
