@@ -6,6 +6,6 @@
 from xlforecast.cells.values import CellError
 from xlforecast.errors import Refusal
 from xlforecast.functions import evaluate
+from xlforecast.version import __version__
 
-__version__ = "0.1.0"
-__all__ = ["CellError", "Refusal", "evaluate"]
+__all__ = ["CellError", "Refusal", "__version__", "evaluate"]

@@ -62,6 +62,10 @@ def _(message: str, /, **fields: object) -> str:
     return text.format_map({key: amount(value) if isinstance(value, float) else value for key, value in fields.items()})
 
 
+def translated(message: str, code: str) -> str:
+    return _translator(code)(message)
+
+
 def N_(message: str) -> str:
     """Mark a message for the catalogue, to be translated where it is shown."""
     return message

@@ -77,7 +77,7 @@ def _from_numbers(cells: Sequence[Cell], named: bool) -> Moments | None:
         texts = []
     else:
         return None
-    moments = read_dates(texts) if texts else [from_serial(number) for number in numbers]
+    moments: Moments = read_dates(texts) if texts else [from_serial(number) for number in numbers]
     days = np.array(sorted({(moment - datetime.min) / timedelta(days=1) for moment in moments if moment}))
     if None in moments or len(days) < 3:
         return None

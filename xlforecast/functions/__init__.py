@@ -32,10 +32,8 @@ def fault_message(fault: Exception) -> str:
     """What a user is told in place of a traceback."""
     if isinstance(fault, MemoryError):
         return _("There is not enough memory for this. Select less data, or close other programs.")
-    return _(
-        "Internal error in xlforecast ({fault}). Please report it with the data that caused it.",
-        fault=f"{type(fault).__name__}: {fault}"[:120],
-    )
+    detail = f"{type(fault).__name__}: {fault}"[:120]
+    return _("Internal error in xlforecast ({fault}). Please report it with the data that caused it.", fault=detail)
 
 
 def _unknown(name: str) -> str:

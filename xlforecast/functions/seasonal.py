@@ -106,7 +106,7 @@ def seasonal_forecast(
     return results.forecast(_decompose(values, period, model).forecast(horizon, level), values.across)
 
 
-@declare("=FILL_GAPS({10; 20; #N/A; 40})")
+@declare("=FILL_GAPS(B1:B17, 4)", data="profit_with_gap")
 def fill_gaps(values: Observations, period: int | None = None) -> Rows:
     """The series with its gaps filled by interpolation.
 

@@ -54,7 +54,7 @@ class Timeline:
         if self.unit == "second":
             return [last + timedelta(seconds=self.step * ahead) for ahead in range(1, count + 1)]
         if self.unit == "trading_day":
-            days = np.busday_offset(last.date(), np.arange(1, count + 1), roll="backward").tolist()
+            days = np.busday_offset([last.date()], np.arange(1, count + 1), roll="backward").tolist()
             return [datetime.combine(day, last.time()) for day in days]
         day = _usual_day(self.moments)
         return [month_start(month_index(last) + self.step * ahead, day) for ahead in range(1, count + 1)]

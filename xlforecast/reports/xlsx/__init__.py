@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
-from xlforecast import __version__
 from xlforecast.i18n import _
 from xlforecast.progress import steps
 from xlforecast.reports.model import Chart, Page, Report
 from xlforecast.reports.xlsx.charts import ChartData
 from xlforecast.reports.xlsx.page import PageWriter
 from xlforecast.reports.xlsx.styles import Styles
+from xlforecast.version import __version__
 
 
 def legal_sheet_name(wanted: str, taken: Iterable[str]) -> str:

@@ -22,7 +22,7 @@ from xlforecast.reports.xlsx.styles import (
 
 CHART_HEIGHT = 320
 _FONT = {"size": 9, "color": "#404040"}
-_LINES = {
+_LINES: dict[str, dict[str, Any]] = {
     "actual": {"color": NAVY, "width": 1.75},
     "model": {"color": "#8FAADC", "width": 1.25},
     "forecast": {"color": ORANGE, "width": 2.25},

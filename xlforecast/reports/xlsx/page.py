@@ -24,7 +24,7 @@ from xlforecast.reports.xlsx.styles import (
 # A4 inside half-inch margins.
 PAGE_WIDTH, PAGE_HEIGHT = 700, 1000
 _NARROWEST, _WIDEST = 10, 44
-_HEAT = {
+_HEAT: dict[str, dict[str, Any]] = {
     "correlation": {"min_color": "#E8A06A", "mid_color": "#FFFFFF", "max_color": "#7FA6DB"}
     | {f"{point}_type": "num" for point in ("min", "mid", "max")}
     | {"min_value": -1, "mid_value": 0, "max_value": 1},
@@ -157,8 +157,8 @@ class PageWriter:
             self.sheet.repeat_rows(self.row)
         self._advance(17 * lines + 6)
         heights = [1] * table.height
-        for index, column in enumerate(table.columns):
-            self._column(table, index, sides[index], heights)
+        for index, side in enumerate(sides):
+            self._column(table, index, side, heights)
         if table.heat and table.height:
             last = (self.row + table.height - 1, len(table.columns) - 1)
             self.sheet.conditional_format(self.row, 1, *last, {"type": "3_color_scale"} | _HEAT[table.heat])

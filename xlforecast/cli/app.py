@@ -1,0 +1,50 @@
+"""Puts the commands together, and turns every failure into a message and an exit status."""
+
+import os
+
+import click
+
+from xlforecast.cli import evaluating, installing, reporting
+from xlforecast.cli.shared import language_option, progress_bar
+from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.layout import listed
+from xlforecast.functions import fault_message
+from xlforecast.i18n import _
+from xlforecast.version import __version__
+
+
+def application() -> click.Group:
+    group = click.Group(
+        "xlforecast",
+        commands=[*reporting.commands(), *evaluating.commands(), *installing.commands()],
+        params=[language_option()],
+        help=_("Forecasting and optimisation for Excel, LibreOffice Calc and the command line."),
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    return click.version_option(__version__, prog_name="xlforecast", help=_("Show the version."))(group)
+
+
+def run(arguments: list[str]) -> int:
+    try:
+        with progress_bar():
+            return application().main(arguments, prog_name="xlforecast", standalone_mode=False) or 0
+    except click.ClickException as misuse:
+        misuse.show()
+        return misuse.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        click.echo(_("Interrupted. No file was left half written."), err=True)
+        return 130
+    except Unanswered as question:
+        option = "--" + question.option.replace("_", "-")
+        if question.choices:
+            remedy = _("Add {option} with one of: {choices}.", option=option, choices=listed(question.choices, 20))
+        else:
+            remedy = _("Add {option} with the answer.", option=option)
+        click.echo(f"{question} {remedy}", err=True)
+    except Refusal as reason:
+        click.echo(str(reason), err=True)
+    except Exception as fault:
+        if os.environ.get("XLFORECAST_DEBUG"):
+            raise
+        click.echo(fault_message(fault), err=True)
+    return 1

@@ -1,0 +1,81 @@
+"""`xlforecast report` and `xlforecast demo`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from xlforecast.cells.declaration import Argument
+from xlforecast.cells.scalars import read_switch
+from xlforecast.cli.shared import PATH, command, json_option, language_option, output_option, table_options
+from xlforecast.errors import Refusal
+from xlforecast.files.output import refuse_input_as_output, write_bytes
+from xlforecast.files.sheet import ReadOptions
+from xlforecast.files.source import bundled, open_source
+from xlforecast.i18n import _
+from xlforecast.reports import REPORTS
+from xlforecast.reports.as_json import report_json
+from xlforecast.reports.model import Report
+from xlforecast.reports.registry import ReportKind
+from xlforecast.reports.xlsx import render
+
+
+def commands() -> list[click.Command]:
+    kinds = [
+        command(
+            kind.name,
+            partial(_report, kind),
+            _(kind.summary),
+            click.Argument(["file"], type=PATH),
+            output_option(_("The workbook to write. By default, beside the input.")),
+            json_option(),
+            *map(_option, kind.arguments),
+            *table_options(),
+        )
+        for kind in REPORTS.values()
+    ]
+    return [
+        command(
+            "demo", _demo, _("Write sample reports from bundled data."), output_option(_("The folder to write to."))
+        ),
+        click.Group("report", kinds, help=_("Write a report workbook from a file."), params=[language_option()]),
+    ]
+
+
+def _option(argument: Argument) -> click.Option:
+    flag, text = "--" + argument.name.replace("_", "-"), _(argument.help)
+    if argument.read is read_switch:
+        return click.Option([f"{flag}/--no-{flag[2:]}"], default=None, help=text)
+    return click.Option([flag], help=text, metavar=f"[{'|'.join(argument.choices)}]" if argument.choices else "VALUE")
+
+
+def workbook_path(output: Path | None, file: Path, suffix: str) -> Path:
+    path = output or file.with_name(f"{file.stem}_{suffix}.xlsx")
+    refuse_input_as_output(path, file)
+    if path.suffix.lower() != ".xlsx":
+        raise Refusal(_("{path}: give it a name that ends in {suffix}.", path=path, suffix=".xlsx"))
+    return path
+
+
+def deliver(report: Report, path: Path | None, as_json: bool) -> None:
+    if path:
+        write_bytes(path, render(report))
+    if as_json:
+        click.echo(report_json(report))
+        return
+    for line in (*report.notes, *(finding.text for finding in report.conclusion)):
+        click.echo(line)
+    click.echo(_("Written: {path}", path=path))
+
+
+def _report(kind: ReportKind, file: Path, output: Path | None, as_json: bool, **options: Any) -> None:
+    path = workbook_path(output, file, kind.name) if output or not as_json else None
+    deliver(kind.build(open_source(file, ReadOptions.among(options)), options), path, as_json)
+
+
+def _demo(output: Path | None) -> None:
+    for kind in REPORTS.values():
+        path = (output or Path("demo")) / f"{kind.name}.xlsx"
+        write_bytes(path, render(kind.build(bundled(kind.demo), {})))
+        click.echo(_("Written: {path}", path=path))

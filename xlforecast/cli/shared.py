@@ -1,0 +1,91 @@
+"""What several commands share: the options for reading a file, and the progress bar."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from xlforecast.files.text import DELIMITERS
+from xlforecast.i18n import LANGUAGES, _
+from xlforecast.progress import watched_by
+
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def command(name: str, callback: Callable[..., Any], summary: str, *params: click.Parameter) -> click.Command:
+    return click.Command(name, callback=callback, help=summary, short_help=summary, params=[*params, language_option()])
+
+
+def language_option() -> click.Option:
+    text = _("The language of messages and reports.")
+    return click.Option(["--lang"], type=click.Choice(LANGUAGES), expose_value=False, help=text)
+
+
+def output_option(text: str) -> click.Option:
+    return click.Option(["-o", "--output"], type=PATH, help=text)
+
+
+def json_option() -> click.Option:
+    return click.Option(["--json", "as_json"], is_flag=True, help=_("Print the results as JSON."))
+
+
+def cell_options() -> list[click.Option]:
+    return [
+        click.Option(["--sheet"], help=_("The sheet to read. By default, the first with data.")),
+        click.Option(["--encoding"], help=_("The encoding of a text file, such as windows-1251.")),
+        click.Option(
+            ["--delimiter"], type=click.Choice(list(DELIMITERS)), help=_("What separates a text file's columns.")
+        ),
+        click.Option(
+            ["--decimal"], type=click.Choice(["comma", "point"]), help=_("The decimal mark of numbers typed as text.")
+        ),
+    ]
+
+
+def table_options() -> list[click.Option]:
+    return [
+        *cell_options(),
+        click.Option(["--range"], help=_("The cells to read, such as B3:D40.")),
+        click.Option(
+            ["--dates"], type=click.Choice(["dmy", "mdy", "ignore"]), help=_("Day first, month first, or use no dates.")
+        ),
+        click.Option(
+            ["--gaps"], type=click.Choice(["fill", "skip"]), help=_("Interpolate missing values, or skip empty lines.")
+        ),
+    ]
+
+
+@contextmanager
+def progress_bar() -> Iterator[None]:
+    """A bar on a terminal while a task runs; in a log, a line for each tenth of a long task."""
+    from time import monotonic
+
+    running = ExitStack()
+    bars: dict[str, Any] = {}
+    started, logged = monotonic(), set()
+
+    def draw(task: str, done: int, total: int) -> None:
+        from rich.console import Console
+        from rich.progress import Progress
+
+        if task not in bars:
+            running.close()
+            bars.clear()
+            bars[task] = running.enter_context(Progress(console=Console(stderr=True), transient=True))
+            bars[task].add_task(task)
+        bars[task].update(bars[task].task_ids[0], completed=done, total=total)
+        if done == total:
+            running.close()
+            bars.clear()
+
+    def log(task: str, done: int, total: int) -> None:
+        tenth = (task, 10 * done // max(1, total))
+        if monotonic() - started > 2 and tenth not in logged:
+            logged.add(tenth)
+            click.echo(f"{task}: {done}/{total}", err=True)
+
+    with running, watched_by(draw if sys.stderr.isatty() else log):
+        yield

@@ -1,0 +1,101 @@
+"""The UNO services of the extension. This runs in LibreOffice's own Python, which may be as old as 3.8."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import unohelper
+from com.sun.star.frame import XDispatch, XDispatchProvider
+from com.sun.star.lang import XInitialization, XServiceName
+from com.sun.star.task import XJob
+from org.xlforecast import XFunctions
+from xlforecast_calc import bridge, cells, formulas
+from xlforecast_calc.document import Document
+
+PROTOCOL = "org.xlforecast:"
+
+
+class Functions(unohelper.Base, XFunctions, XServiceName):
+    def __init__(self, context: Any) -> None:
+        self.language = bridge.user_language(context)
+
+    def getServiceName(self) -> str:
+        return "org.xlforecast.Functions"
+
+
+def _forwarder(name: str) -> Callable[..., Any]:
+    def forward(self: Functions, *arguments: Any) -> Any:
+        request = {"function": name, "arguments": [cells.from_calc(argument) for argument in arguments]}
+        try:
+            return cells.to_calc(bridge.shared.ask(request, self.language))
+        except bridge.WorkerFailed as failure:
+            return cells.to_calc([[{"error": "#VALUE!"}], [str(failure)]])
+
+    return forward
+
+
+for _name in bridge.SETTINGS["functions"]:
+    setattr(Functions, _name, _forwarder(_name))
+
+
+class Commands(unohelper.Base, XInitialization, XDispatchProvider, XDispatch):
+    """The menu. A macro may dispatch these URLs too, with the answers to questions as arguments."""
+
+    def __init__(self, context: Any, *arguments: Any) -> None:
+        self.context = context
+        self.initialize(arguments)
+
+    def initialize(self, arguments: Any) -> None:
+        self.frame = arguments[0] if arguments else None
+
+    def queryDispatch(self, url: Any, target: str, flags: int) -> Any:
+        return self if url.Protocol == PROTOCOL else None
+
+    def queryDispatches(self, requests: Any) -> Any:
+        return tuple(self.queryDispatch(request.FeatureURL, "", 0) for request in requests)
+
+    def addStatusListener(self, listener: Any, url: Any) -> None:
+        """The commands are always enabled, so there is no status to send."""
+
+    removeStatusListener = addStatusListener
+
+    def dispatch(self, url: Any, arguments: Any) -> None:
+        document = Document(self.context, self.frame)
+        language = bridge.user_language(self.context)
+        # A worker of its own, because a command may recalculate cells that call the shared one.
+        worker = bridge.Worker(seconds=bridge.COMMAND_SECONDS)
+        try:
+            if url.Path == "expand":
+                if problem := formulas.expand_result(document.model):
+                    document.tell(bridge.text(problem, language))
+            else:
+                answers = {argument.Name: argument.Value for argument in arguments}
+                worker.ask({"command": url.Path, "answers": answers}, language, document)
+        except bridge.WorkerFailed as failure:
+            document.tell(str(failure))
+        except Exception as fault:
+            # Calc would drop it without a word.
+            document.tell(bridge.text("refused", language).format(fault=fault))
+        finally:
+            worker.stop()
+            document.finish()
+
+
+class Rebind(unohelper.Base, XJob):
+    """Runs when a document has loaded."""
+
+    def __init__(self, context: Any) -> None:
+        self.context = context
+
+    def execute(self, arguments: Any) -> None:
+        environment = next(argument.Value for argument in arguments if argument.Name == "Environment")
+        model = next((entry.Value for entry in environment if entry.Name == "Model"), None)
+        if model and model.supportsService("com.sun.star.sheet.SpreadsheetDocument"):
+            formulas.rebind(model, bridge.user_language(self.context))
+
+
+g_ImplementationHelper = unohelper.ImplementationHelper()
+for _service in (Functions, Commands, Rebind):
+    _id = f"org.xlforecast.{_service.__name__}"
+    g_ImplementationHelper.addImplementation(_service, _id, (_id,))

@@ -1,0 +1,1 @@
+"""The extension's side of xlforecast. It uses the standard library and UNO only."""

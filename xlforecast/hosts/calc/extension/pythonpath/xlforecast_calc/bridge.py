@@ -1,0 +1,140 @@
+"""Starting the worker, talking to it, and replacing it when it dies or hangs."""
+
+from __future__ import annotations
+
+import json
+import os
+import queue
+import subprocess
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any
+
+import uno
+
+SETTINGS = json.loads(Path(__file__).with_name("settings.json").read_text(encoding="utf-8"))
+CELL_SECONDS, COMMAND_SECONDS = 120.0, 900.0
+with suppress(KeyError, ValueError):
+    CELL_SECONDS = float(os.environ["XLFORECAST_CALC_TIMEOUT"])
+    COMMAND_SECONDS = max(COMMAND_SECONDS, CELL_SECONDS)
+
+# LibreOffice sets these for its own Python.
+_FOREIGN_VARIABLES = ("PYTHONHOME", "PYTHONPATH", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH")
+
+
+class WorkerFailed(Exception):
+    """Its text is for the user."""
+
+
+class _WorkerDied(Exception):
+    pass
+
+
+def properties(**values: Any) -> tuple[Any, ...]:
+    return tuple(
+        uno.createUnoStruct("com.sun.star.beans.PropertyValue", name, 0, value, 0) for name, value in values.items()
+    )
+
+
+def user_language(context: Any) -> str:
+    provider = context.ServiceManager.createInstanceWithContext(
+        "com.sun.star.configuration.ConfigurationProvider", context
+    )
+    settings = provider.createInstanceWithArguments(
+        "com.sun.star.configuration.ConfigurationAccess", properties(nodepath="/org.openoffice.Setup/L10N")
+    )
+    code = (os.environ.get("XLFORECAST_LANG") or settings.ooLocale or "en")[:2]
+    return code if code in SETTINGS["texts"] else "en"
+
+
+def text(key: str, language: str) -> str:
+    return SETTINGS["texts"][language][key]
+
+
+class Worker:
+    def __init__(self, seconds: float) -> None:
+        self._seconds = seconds
+        self._process: subprocess.Popen[bytes] | None = None
+        self._lines: queue.Queue[bytes] = queue.Queue()
+        self._lock = threading.RLock()
+
+    def ask(self, request: dict[str, Any], language: str, document: Any = None) -> Any:
+        """The worker's answer. Meanwhile it may call the methods of `document`."""
+        with self._lock:
+            try:
+                # A command is not repeated: it may have changed the document already.
+                for _attempt in range(1 if document else 2):
+                    with suppress(_WorkerDied):
+                        return self._converse(dict(request, language=language), document)
+                    self.stop()
+                problem = "died"
+            except queue.Empty:
+                problem = "hung"
+            except OSError:
+                problem = "missing"
+            self.stop()
+            raise WorkerFailed(text(problem, language))
+
+    def _converse(self, request: dict[str, Any], document: Any) -> Any:
+        if self._process is None:
+            self._start()
+        message = self._exchange(request)
+        while "call" in message:
+            try:
+                reply = {"result": getattr(document, message["call"])(*message["arguments"])}
+            except Exception as fault:
+                reply = {"fault": str(fault)[:200] or type(fault).__name__}
+            message = self._exchange(reply)
+        return message["result"]
+
+    def _start(self) -> None:
+        self._process = subprocess.Popen(
+            SETTINGS["worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env={name: value for name, value in os.environ.items() if name not in _FOREIGN_VARIABLES},
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+        self._lines = queue.Queue()
+        threading.Thread(target=_collect, args=(self._process.stdout, self._lines), daemon=True).start()
+
+    def _exchange(self, message: dict[str, Any]) -> dict[str, Any]:
+        assert self._process
+        line = json.dumps(message).encode() + b"\n"
+        if len(line) < 4096:
+            _write(self._process.stdin, line)
+        else:
+            # More than a pipe holds would block for ever on a worker that has stopped reading.
+            threading.Thread(target=_write, args=(self._process.stdin, line), daemon=True).start()
+        reply = self._lines.get(timeout=self._seconds)
+        if not reply.endswith(b"\n"):
+            raise _WorkerDied
+        return json.loads(reply)
+
+    def stop(self) -> None:
+        if self._process:
+            self._process.kill()
+            self._process.wait()
+            with suppress(OSError):
+                assert self._process.stdin
+                self._process.stdin.close()
+            self._process = None
+
+
+def _write(stream: IO[bytes] | None, line: bytes) -> None:
+    assert stream
+    with suppress(OSError, ValueError):
+        stream.write(line)
+        stream.flush()
+
+
+def _collect(stream: IO[bytes], lines: queue.Queue[bytes]) -> None:
+    with stream:
+        for line in stream:
+            lines.put(line)
+    lines.put(b"")
+
+
+shared = Worker(CELL_SECONDS)

@@ -1,0 +1,131 @@
+"""The open document, as the worker's commands use it. An area is [sheet, top, left, bottom, right]."""
+
+from __future__ import annotations
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from com.sun.star.sheet.FormulaResult import ERROR
+from com.sun.star.util.NumberFormat import DATE, TIME
+
+from xlforecast_calc import dialogs, formulas
+from xlforecast_calc.bridge import properties, user_language
+from xlforecast_calc.cells import error_text
+
+
+class Document:
+    def __init__(self, context: Any, frame: Any) -> None:
+        self.context, self.frame = context, frame
+        self.model = frame.Controller.Model
+        self._indicator: Any = None
+
+    def _create(self, service: str) -> Any:
+        return self.context.ServiceManager.createInstanceWithContext(service, self.context)
+
+    def _range(self, area: list[Any]) -> Any:
+        sheet, top, left, bottom, right = area
+        return self.model.Sheets.getByName(sheet).getCellRangeByPosition(left, top, right, bottom)
+
+    def _area(self, address: Any) -> list[Any]:
+        name = self.model.Sheets.getByIndex(address.Sheet).Name
+        return [name, address.StartRow, address.StartColumn, address.EndRow, address.EndColumn]
+
+    def selection(self) -> list[list[Any]]:
+        """The selected areas, then the table around the first, then the used part of the sheet."""
+        selected, sheet = self.model.CurrentSelection, self.frame.Controller.ActiveSheet
+        areas = []
+        if hasattr(selected, "RangeAddresses"):
+            areas = [self._area(address) for address in selected.RangeAddresses]
+        elif hasattr(selected, "RangeAddress"):
+            areas = [self._area(selected.RangeAddress)]
+        used = sheet.createCursor()
+        used.gotoEndOfUsedArea(False)
+        region = sheet.createCursorByRange(self._range(areas[0]) if areas else used)
+        region.collapseToCurrentRegion()
+        return [*areas, self._area(region.RangeAddress), self._area(used.RangeAddress)]
+
+    def values(self, area: list[Any]) -> list[list[Any]]:
+        cells = self._range(area)
+        rows = [list(row) for row in cells.DataArray]
+        if any(None in row for row in rows):
+            for cell in cells.queryFormulaCells(ERROR).Cells:
+                rows[cell.CellAddress.Row - area[1]][cell.CellAddress.Column - area[2]] = error_text(cell.getError())
+        return rows
+
+    def read(self, area: list[Any]) -> list[list[Any]]:
+        """The values, with those that Calc shows as dates or times marked as such."""
+        rows = self.values(area)
+        null = self.model.NullDate
+        epoch = datetime(null.Year, null.Month, null.Day)
+        for alike in self._range(area).UniqueCellFormatRanges:
+            kind = self.model.NumberFormats.getByKey(alike.NumberFormat).Type
+            for block in alike.RangeAddresses if kind & (DATE | TIME) else ():
+                for row in rows[block.StartRow - area[1] : block.EndRow - area[1] + 1]:
+                    for column in range(block.StartColumn - area[2], block.EndColumn - area[2] + 1):
+                        if isinstance(days := row[column], float) and abs(days) < 600_000:
+                            moment = epoch + timedelta(seconds=round(days * 86400))
+                            row[column] = {"moment": moment.isoformat(), "time_only": not kind & DATE and days < 1}
+        return rows
+
+    def sheet_names(self) -> list[str]:
+        return list(self.model.Sheets.ElementNames)
+
+    def first_year(self) -> int:
+        return self.model.NullDate.Year
+
+    def _load(self, url: str, **options: Any) -> Any:
+        return self._create("com.sun.star.frame.Desktop").loadComponentFromURL(url, "_blank", 0, properties(**options))
+
+    def copy_sheet_from(self, url: str) -> None:
+        if self.model.isProtected() or self.model.isReadonly():
+            raise PermissionError("no sheet can be added")
+        position = self.frame.Controller.ActiveSheet.RangeAddress.Sheet + 1
+        source = self._load(url, Hidden=True, ReadOnly=True)
+        try:
+            original = source.Sheets.getByIndex(0)
+            copy = self.model.Sheets.getByIndex(self.model.Sheets.importSheet(source, original.Name, position))
+            copy.PrintAreas = tuple(_on_sheet(area, position) for area in original.PrintAreas)
+            styles = self.model.StyleFamilies.getByName("PageStyles")
+            if not styles.hasByName("xlforecast"):
+                styles.insertByName("xlforecast", self.model.createInstance("com.sun.star.style.PageStyle"))
+                styles.getByName("xlforecast").ScaleToPagesX = 1
+            copy.PageStyle = "xlforecast"
+        finally:
+            source.close(True)
+        self.frame.Controller.setActiveSheet(copy)
+        self.model.setModified(True)
+
+    def open_workbook(self, url: str) -> None:
+        # Loading through the API does not always raise the event that would do this.
+        formulas.rebind(self._load(url), user_language(self.context))
+
+    def open_function_wizard(self) -> None:
+        self._create("com.sun.star.frame.DispatchHelper").executeDispatch(self.frame, ".uno:FunctionDialog", "", 0, ())
+
+    def ask(self, question: str, choices: list[str]) -> str | None:
+        self.clear_progress()
+        return dialogs.ask(self.context, self.frame, question, choices)
+
+    def tell(self, message: str) -> None:
+        dialogs.tell(self.frame, message)
+
+    def show_progress(self, task: str, percent: int) -> None:
+        if self._indicator is None:
+            self._indicator = self.frame.createStatusIndicator()
+            self._indicator.start(task, 100)
+        self._indicator.setText(task)
+        self._indicator.setValue(percent)
+
+    def clear_progress(self) -> None:
+        if self._indicator is not None:
+            self._indicator.end()
+            self._indicator = None
+
+    def finish(self) -> None:
+        """Leave things in order, even if the worker died."""
+        self.clear_progress()
+
+
+def _on_sheet(address: Any, sheet: int) -> Any:
+    address.Sheet = sheet
+    return address

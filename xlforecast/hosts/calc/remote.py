@@ -1,0 +1,77 @@
+"""Calc as a command sees it from the worker: each call is passed to the extension's `Document`."""
+
+from collections.abc import Sequence
+from dataclasses import astuple
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from xlforecast.cells.areas import Area
+from xlforecast.cells.values import Cell, Rows
+from xlforecast.errors import Refusal
+from xlforecast.hosts.calc.worker import Channel
+from xlforecast.hosts.host import Selection
+from xlforecast.i18n import _
+
+
+class RemoteCalc:
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
+
+    def _call(self, method: str, *arguments: object) -> Any:
+        self._channel.send({"call": method, "arguments": arguments})
+        reply = self._channel.receive()
+        if "fault" in reply:
+            raise Refusal(
+                _(
+                    "Calc refused the step ({fault}). Check that the document is not protected or read-only.",
+                    fault=reply["fault"],
+                )
+            )
+        return reply["result"]
+
+    def selection(self) -> Selection:
+        *areas, region, used = (Area(*area) for area in self._call("selection"))
+        if not areas:
+            raise Refusal(_("There is no table here. Select the data, or click a cell inside them."))
+        return Selection(areas, region, used)
+
+    def read(self, area: Area) -> Rows:
+        return [[_decoded(cell) for cell in row] for row in self._call("read", astuple(area))]
+
+    def sheet_names(self) -> list[str]:
+        return self._call("sheet_names")
+
+    def counts_dates_from_1904(self) -> bool:
+        return self._call("first_year") == 1904
+
+    def scratch_folder(self) -> None:
+        return None
+
+    def copy_sheet_from(self, workbook: Path) -> None:
+        self._call("copy_sheet_from", workbook.as_uri())
+
+    def open_workbook(self, workbook: Path) -> None:
+        self._call("open_workbook", workbook.as_uri())
+
+    def open_function_wizard(self) -> None:
+        self._call("open_function_wizard")
+
+    def ask(self, question: str, choices: Sequence[str]) -> str | None:
+        return self._call("ask", question, list(choices))
+
+    def tell(self, message: str) -> None:
+        self._call("tell", message)
+
+    def show_progress(self, task: str, done: int, total: int) -> None:
+        self._call("show_progress", task, 100 * done // max(1, total))
+
+    def clear_progress(self) -> None:
+        self._call("clear_progress")
+
+
+def _decoded(cell: Cell) -> Cell:
+    if not isinstance(cell, dict):
+        return cell
+    moment = datetime.fromisoformat(cell["moment"])
+    return moment.time() if cell["time_only"] else moment

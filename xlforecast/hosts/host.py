@@ -1,0 +1,51 @@
+"""What a command needs from a running spreadsheet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+from xlforecast.cells.areas import Area
+from xlforecast.cells.values import Rows
+
+
+class Cancelled(Exception):
+    """The user changed their mind, and needs no message."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """`region` is the table around the active cell, and `used` is the part of the sheet that holds anything."""
+
+    areas: list[Area]
+    region: Area
+    used: Area
+
+
+class Host(Protocol):
+    def selection(self) -> Selection: ...
+
+    def read(self, area: Area) -> Rows: ...
+
+    def sheet_names(self) -> list[str]: ...
+
+    def counts_dates_from_1904(self) -> bool: ...
+
+    def scratch_folder(self) -> str | None:
+        """Where the spreadsheet may read temporary files, if not in the usual place."""
+
+    def copy_sheet_from(self, workbook: Path) -> None:
+        """Add the only sheet of an xlsx file after the active sheet, and show it."""
+
+    def open_workbook(self, workbook: Path) -> None: ...
+
+    def open_function_wizard(self) -> None: ...
+
+    def ask(self, question: str, choices: Sequence[str]) -> str | None:
+        """One of the choices, or any text if there are none. None if the user cancels."""
+
+    def tell(self, message: str) -> None: ...
+
+    def show_progress(self, task: str, done: int, total: int) -> None: ...
+
+    def clear_progress(self) -> None: ...
