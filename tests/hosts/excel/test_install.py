@@ -1,0 +1,50 @@
+"""Installing into a pretended Windows or macOS home folder."""
+
+import sys
+from importlib.metadata import version
+
+import pytest
+
+from xlforecast.hosts.excel import package, places
+
+
+@pytest.fixture(params=["win32", "darwin"])
+def home(request, tmp_path, monkeypatch):
+    home = tmp_path / "Иван Петров"
+    monkeypatch.setenv("HOME", str(home))
+    monkeypatch.setenv("USERPROFILE", str(home))
+    monkeypatch.setenv("APPDATA", str(home / "AppData/Roaming"))
+    monkeypatch.setattr(places, "system", lambda: request.param)
+    return home
+
+
+def test_installing_again_keeps_settings_and_uninstalling_undoes_it(cli, home):
+    assert cli("install", "excel")[0] == 0
+    [add_in], [settings] = home.rglob("*.xlam"), home.rglob("*.conf")
+    assert add_in.parent.name in ("XLSTART", "Excel") and f'","{sys.executable}"' in settings.read_text()
+    settings.write_text(settings.read_text().replace(sys.executable, "old") + '"SHOW CONSOLE","True"\n')
+    assert cli("install", "excel")[0] == 0
+    assert sys.executable in settings.read_text() and '"old"' not in settings.read_text()
+    assert cli("uninstall", "excel")[0] == 0
+    assert not add_in.exists() and settings.read_text() == '"SHOW CONSOLE","True"\n'
+
+
+def test_doctor_names_each_fault_and_its_remedy(cli, home, monkeypatch):
+    def faults():
+        return [line for line in cli("doctor", "excel")[1].splitlines() if "!!" in line]
+
+    assert faults() == ["  !!  The Excel add-in is not installed. Run: xlforecast install excel"]
+    cli("install", "excel")
+    # Only xlwings for Windows ships the DLL.
+    assert [line for line in faults() if ".dll is missing" not in line] == []
+    monkeypatch.setattr(package, "stamp", lambda: "0.0-older 0.1.0")
+    cli("install", "excel")
+    older, mismatch = faults()
+    assert "another version" in older and f"needs xlwings 0.1.0, and {version('xlwings')}" in mismatch
+    places.settings_path().write_text(places.settings_path().read_text().replace(sys.executable, str(home / "gone")))
+    assert "gone is missing" in faults()[-1] and cli("doctor", "excel")[0] == 1
+
+
+def test_build_only_installs_nothing(cli, home, tmp_path):
+    assert cli("install", "excel", "--build-only", "-o", tmp_path / "a.xlam")[0] == 0
+    assert package.read_stamp(tmp_path / "a.xlam") and not home.exists()

@@ -1,0 +1,1 @@
+"""The Excel add-in. VBA only moves cells and dialogs; `bridge` is where it enters Python."""

@@ -1,0 +1,99 @@
+"""Building xlforecast.xlam from the registries and the installed xlwings."""
+
+import io
+import re
+import shutil
+import zipfile
+from importlib.metadata import version
+from itertools import groupby
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from xlforecast.hosts.commands import GROUPS, commands, fingerprint
+from xlforecast.hosts.excel import modules
+from xlforecast.hosts.excel.places import FILE_NAME, xlwings_folder
+from xlforecast.hosts.excel.texts import Texts
+
+_PROPERTIES = "docProps/core.xml"
+_CUSTOM_UI = "http://schemas.microsoft.com/office/2009/07/customui"
+
+
+def build_add_in() -> bytes:
+    from pyopenvba import ExcelFile
+
+    texts = Texts()
+    ribbon = _ribbon(texts)
+    added = modules.fixed_modules() | {
+        "XfFunctions": modules.functions_module(),
+        "XfRegistry": modules.registry_module(texts),
+    }
+    with TemporaryDirectory() as folder:
+        path = Path(shutil.copyfile(xlwings_folder() / "quickstart_addin_ribbon.xlam", Path(folder, FILE_NAME)))
+        with ExcelFile(path) as book:
+            book.set_module("xlwings", _crlf(modules.xlwings_module(book.get_module("xlwings"))))
+            book.set_module("ThisWorkbook", _crlf(modules.workbook_module(book.get_module("ThisWorkbook"))))
+            for name in ("RibbonMyAddin", "Dictionary"):
+                book.vba_project().delete_module(name)
+            for name, source in added.items():
+                book.vba_project().add_module(name, _crlf(f'Attribute VB_Name = "{name}"\n{source}'))
+            book.save()
+        with zipfile.ZipFile(path) as archive:
+            parts = {name: archive.read(name) for name in archive.namelist()}
+
+    def rewrite(part: str, pattern: str, replacement: str) -> None:
+        parts[part] = re.sub(pattern, lambda found: replacement, parts[part].decode(), flags=re.DOTALL).encode()
+
+    parts["customUI/customUI.xml"] = ribbon.encode()
+    rewrite("xl/worksheets/sheet1.xml", r"<sheetData>.*</sheetData>", texts.sheet_xml())
+    rewrite("xl/worksheets/sheet1.xml", r"<dimension [^>]*>|<dataValidations.*</dataValidations>", "")
+    rewrite("xl/workbook.xml", r"_myaddin\.conf", "texts")
+    rewrite(
+        "xl/workbook.xml", r'<mc:AlternateContent.*</mc:AlternateContent>|<definedNames ?/>| visibility="hidden"', ""
+    )
+    rewrite(
+        _PROPERTIES,
+        r"<dc:title.*</cp:lastModifiedBy>",
+        f"<dc:title>xlforecast</dc:title><dc:description>{stamp()}</dc:description>",
+    )
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return stream.getvalue()
+
+
+def stamp() -> str:
+    """What an add-in built now depends on: our functions, and the DLL of this version of xlwings."""
+    return f"{fingerprint()} {version('xlwings')}"
+
+
+def read_stamp(add_in: Path) -> list[str]:
+    """The fingerprint and the version of xlwings that an add-in was built with, or nothing if it is damaged."""
+    try:
+        with zipfile.ZipFile(add_in) as archive:
+            found = re.search(r"<dc:description>(\S+) (\S+)</", archive.read(_PROPERTIES).decode())
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return []
+    return list(found.groups()) if found else []
+
+
+def _crlf(source: str) -> str:
+    return source.replace("\n", "\r\n")
+
+
+def _ribbon(texts: Texts) -> str:
+    groups = []
+    for group, members in groupby(commands(), key=lambda command: command.group):
+        buttons = "".join(
+            f'<button id="xf_{command.name}" tag="{texts.add(command.label, command.tip)}" '
+            f'imageMso="{command.icon}" size="large" '
+            'getLabel="XfGetLabel" getScreentip="XfGetLabel" getSupertip="XfGetTip" onAction="XfOnAction"/>'
+            for command in members
+        )
+        groups.append(
+            f'<group id="xfGroup_{group}" tag="{texts.add(GROUPS[group])}" getLabel="XfGetLabel">{buttons}</group>'
+        )
+    return (
+        f'<customUI xmlns="{_CUSTOM_UI}"><ribbon><tabs><tab id="xfTab" label="xlforecast">'
+        f"{''.join(groups)}</tab></tabs></ribbon></customUI>"
+    )

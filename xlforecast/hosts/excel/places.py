@@ -1,0 +1,41 @@
+"""Where Excel and xlwings look for things."""
+
+import os
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+PROJECT = "xlforecast"
+FILE_NAME = f"{PROJECT}.xlam"
+
+
+def system() -> str:
+    return sys.platform
+
+
+def mac_sandbox() -> Path:
+    """The one folder that Excel for Mac reads without asking the user."""
+    return Path.home() / "Library/Containers/com.microsoft.Excel/Data"
+
+
+def add_in_path() -> Path:
+    """The user's start-up folder, which Excel loads and trusts by default."""
+    if system() == "darwin":
+        office = Path.home() / "Library/Group Containers/UBF8T346G9.Office"
+        return office / "User Content.localized/Startup.localized/Excel" / FILE_NAME
+    return Path(os.environ.get("APPDATA") or Path.home() / "AppData/Roaming", "Microsoft/Excel/XLSTART", FILE_NAME)
+
+
+def settings_path() -> Path:
+    return (mac_sandbox() if system() == "darwin" else Path.home() / f".{PROJECT}") / f"{PROJECT}.conf"
+
+
+def mac_script_path(xlwings_version: str) -> Path:
+    return Path.home() / f"Library/Application Scripts/com.microsoft.Excel/xlwings-{xlwings_version}.applescript"
+
+
+def xlwings_folder() -> Path:
+    """Found without importing xlwings, which on Windows starts COM."""
+    spec = find_spec("xlwings")
+    assert spec and spec.origin
+    return Path(spec.origin).parent

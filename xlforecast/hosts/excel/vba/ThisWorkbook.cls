@@ -1,0 +1,22 @@
+Option Explicit
+
+Private WithEvents host As Application
+
+Private Sub Workbook_Open()
+    #If Not Mac Then
+        Dim book As Workbook
+        Set host = Application
+        XfDescribeOnce
+        For Each book In Application.Workbooks
+            XfRebind book
+        Next book
+    #End If
+End Sub
+
+Private Sub host_WorkbookOpen(ByVal Wb As Workbook)
+    XfRebind Wb
+End Sub
+
+Private Sub host_WorkbookActivate(ByVal Wb As Workbook)
+    XfDescribeOnce
+End Sub
