@@ -1,0 +1,57 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.hosts.calc import office
+from tests.support import require
+
+settings.register_profile(
+    "quick", derandomize=True, max_examples=40, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+os.environ["XLFORECAST_LANG"] = "en"
+
+
+@pytest.fixture(scope="session")
+def reference():
+    folder = Path(os.environ.get("XLFORECAST_REFERENCE_DATA", "/missing"))
+    require(folder.is_dir(), "set XLFORECAST_REFERENCE_DATA to the folder of reference files")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def office_environment(tmp_path_factory):
+    require(office.is_available(), "LibreOffice Calc with python3-uno is not installed")
+    environment = office.private_environment(tmp_path_factory.mktemp("office"))
+    installed = office.xlforecast(environment, "install", "calc")
+    assert installed.returncode == 0, installed.stderr
+    return environment
+
+
+@pytest.fixture(scope="session")
+def running_office(office_environment):
+    running = office.Office(office_environment)
+    yield running
+    running.quit()
+
+
+@pytest.fixture
+def calc(running_office):
+    """Real LibreOffice with the extension, on an empty document."""
+    running_office.open()
+    return running_office
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command line, and gives its exit status, output and messages."""
+    from xlforecast.cli import main
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        return (ended.value.code, *capsys.readouterr())
+
+    return run

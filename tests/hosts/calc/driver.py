@@ -1,0 +1,156 @@
+"""Works a running LibreOffice for the tests. It runs in the Python that has UNO, and answers JSON lines."""
+
+import json
+import sys
+import time
+import traceback
+
+import uno
+import unohelper
+from com.sun.star.awt import XCallback
+from com.sun.star.beans import PropertyValue
+from com.sun.star.connection import NoConnectException
+
+local = uno.getComponentContext()
+resolver = local.ServiceManager.createInstanceWithContext("com.sun.star.bridge.UnoUrlResolver", local)
+for _attempt in range(600):
+    try:
+        context = resolver.resolve(f"uno:pipe,name={sys.argv[1]};urp;StarOffice.ComponentContext")
+        break
+    except NoConnectException:
+        time.sleep(0.1)
+
+
+def create(service):
+    return context.ServiceManager.createInstanceWithContext(service, context)
+
+
+def properties(**values):
+    return tuple(PropertyValue(Name=name, Value=value) for name, value in values.items())
+
+
+class Driver:
+    desktop = create("com.sun.star.frame.Desktop")
+    model = None
+
+    def open(self, url="private:factory/scalc"):
+        self.close_all()
+        self.model = self.desktop.loadComponentFromURL(url, "_blank", 0, ())
+
+    def close_all(self):
+        for document in list(self.desktop.Components):
+            document.close(True)
+
+    def titles(self):
+        return [document.Title for document in self.desktop.Components]
+
+    def use(self, title):
+        self.model = next(document for document in self.desktop.Components if document.Title == title)
+
+    def save(self, url, kind):
+        self.model.storeToURL(url, properties(FilterName=kind))
+
+    def _sheet(self, name=None):
+        return self.model.Sheets.getByName(name) if name else self.model.CurrentController.ActiveSheet
+
+    def _cells(self, address, sheet=None):
+        return self._sheet(sheet).getCellRangeByName(address)
+
+    def put(self, corner, rows, sheet=None):
+        start = self._cells(corner, sheet).RangeAddress
+        left, top = start.StartColumn, start.StartRow
+        cells = self._sheet(sheet).getCellRangeByPosition(left, top, left + len(rows[0]) - 1, top + len(rows) - 1)
+        cells.setDataArray(tuple(tuple("" if cell is None else cell for cell in row) for row in rows))
+
+    def type(self, address, text):
+        """Through the input line, as a user does: the function names are the displayed ones."""
+        self._cells(address).FormulaLocal = text
+
+    def array(self, address, formula):
+        self._cells(address).setArrayFormula(formula)
+
+    def clear(self, address, sheet=None):
+        self._cells(address, sheet).clearContents(1 | 2 | 4 | 16)
+
+    def format_as_date(self, address):
+        self._cells(address).NumberFormat = self.model.NumberFormats.getStandardFormat(2, self.model.CharLocale)
+
+    def read(self, address=None, sheet=None):
+        """Values, with an error cell as its text. Without an address, all that the sheet holds."""
+        if address:
+            cells = self._cells(address, sheet)
+        else:
+            cells = self._sheet(sheet).createCursor()
+            cells.gotoEndOfUsedArea(True)
+            cells = self._sheet(sheet).getCellRangeByPosition(
+                0, 0, cells.RangeAddress.EndColumn, cells.RangeAddress.EndRow
+            )
+        return [
+            [cells.getCellByPosition(x, y).String if value is None else value for x, value in enumerate(row)]
+            for y, row in enumerate(cells.DataArray)
+        ]
+
+    def formula(self, address, sheet=None):
+        return self._cells(address, sheet).Formula
+
+    def recalculate(self):
+        self.model.calculateAll()
+
+    def sheets(self):
+        return list(self.model.Sheets.ElementNames)
+
+    def activate(self, sheet):
+        self.model.CurrentController.setActiveSheet(self._sheet(sheet))
+
+    def rename(self, name):
+        self._sheet().Name = name
+
+    def select(self, *addresses):
+        selection = self.model.createInstance("com.sun.star.sheet.SheetCellRanges")
+        selection.addRangeAddresses(tuple(self._cells(address).RangeAddress for address in addresses), False)
+        self.model.CurrentController.select(selection if len(addresses) > 1 else self._cells(addresses[0]))
+
+    def menu(self):
+        provider = create("com.sun.star.configuration.ConfigurationProvider")
+        path = properties(nodepath="/org.openoffice.Office.Addons/AddonUI/OfficeMenuBar/org.xlforecast/Submenu")
+        items = provider.createInstanceWithArguments("com.sun.star.configuration.ConfigurationAccess", path)
+        return {items[name].Title: items[name].URL for name in sorted(items.ElementNames) if items[name].Title}
+
+    def click(self, label, answers=None):
+        frame = self.model.CurrentController.Frame
+        arguments = properties(**answers or {})
+        create("com.sun.star.frame.DispatchHelper").executeDispatch(frame, self.menu()[label], "", 0, arguments)
+
+    def charts(self, sheet=None):
+        """For each chart, the cells and values of each of its series."""
+        return [
+            [
+                {"cells": sequence.Values.SourceRangeRepresentation, "values": [v for v in sequence.Values.Data if v]}
+                for sequence in chart.EmbeddedObject.UsedData.DataSequences
+                if sequence.Values.Role == "values-y"
+            ]
+            for chart in self._sheet(sheet).Charts
+        ]
+
+    def wizard_entries(self):
+        entries = ({p.Name: p.Value for p in entry} for entry in create("com.sun.star.sheet.FunctionDescriptions"))
+        return {
+            e["Name"]: [e["Description"], [[a.Name, a.Description] for a in e.get("Arguments") or ()]] for e in entries
+        }
+
+
+class Step(unohelper.Base, XCallback):
+    """Runs on LibreOffice's main thread, as a user's action does. On another, its lock and Python's can deadlock."""
+
+    def notify(self, line):
+        method, arguments = json.loads(line)
+        try:
+            reply = {"result": getattr(driver, method)(*arguments)}
+        except Exception:
+            reply = {"fault": traceback.format_exc()}
+        print(json.dumps(reply), flush=True)
+
+
+driver, step, main_thread = Driver(), Step(), create("com.sun.star.awt.AsyncCallback")
+for line in sys.stdin:
+    main_thread.addCallback(step, line)

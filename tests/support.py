@@ -1,0 +1,89 @@
+"""Helpers shared by the tests."""
+
+import csv
+import os
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from xlforecast import CellError
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "xlforecast" / "data"
+
+
+def require(condition, reason):
+    """A newcomer may lack a tool. CI may not."""
+    if not condition:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def case(name):
+    """A worked example's cells, read without the code under test."""
+
+    def cell(text):
+        try:
+            return float(text)
+        except ValueError:
+            return text or None
+
+    with (DATA / f"{name}.csv").open(encoding="utf-8") as stream:
+        return [[cell(text) for text in row] for row in csv.reader(stream)]
+
+
+def columns(rows, *indices):
+    return [[row[index] for index in indices] for row in rows]
+
+
+def column(values):
+    return [[value] for value in values]
+
+
+def flat(rows):
+    return [cell for row in rows for cell in row]
+
+
+def by_header(rows):
+    return {name: list(cells) for name, *cells in zip(*rows, strict=True)}
+
+
+def reason(rows):
+    """The sentence of a refusal, after checking its shape."""
+    [[error], [sentence]] = rows
+    assert isinstance(error, CellError) and str(error) != "#N/A"
+    assert "Internal error" not in sentence
+    return sentence
+
+
+def printed(*values, digits=6):
+    """Figures as a source prints them."""
+    return pytest.approx(list(values) if len(values) > 1 else values[0], abs=0.51 * 10**-digits)
+
+
+def write_xlsx(path, *sheets):
+    """Each sheet is a name and its rows."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets:
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def audit(path):
+    """The faults that openxml-audit finds."""
+    from openxml_audit import OpenXmlValidator
+
+    return [str(error) for error in OpenXmlValidator().validate(path).errors]
+
+
+PROFIT = flat(case("profit_quarterly")[1:])
+PROFIT_INDICES = (0.913660, 1.202189, 1.082341, 0.801810)
+KWH = [row[1] for row in case("settlement_monthly")[1:]]
+KWH_INDICES = (
+    1.308055, 1.062702, 0.946130, 0.784428, 1.007772, 0.829189, 0.850077,
+    0.868305, 0.984046, 1.109643, 1.042731, 1.206922,
+)  # fmt: skip

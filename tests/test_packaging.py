@@ -1,0 +1,30 @@
+import os
+import subprocess
+import sys
+import zipfile
+
+from tests.support import ROOT
+
+
+def test_the_wheel_works_outside_the_checkout(tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+
+    def run(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+        return subprocess.run(
+            [sys.executable, *arguments], cwd=tmp_path, env=environment, check=True, capture_output=True
+        )
+
+    assert str(tmp_path).encode() in run("-c", "import xlforecast; print(xlforecast.__file__)").stdout
+    run("-m", "xlforecast", "demo", "--lang", "ru")
+    for host in ("excel", "calc"):
+        run("-m", "xlforecast", "install", host, "--build-only")
+    assert all((tmp_path / name).exists() for name in ("demo/seasonal.xlsx", "xlforecast.xlam", "xlforecast.oxt"))
+
+
+def test_the_first_cell_imports_nothing_heavy():
+    script = "import sys, xlforecast; xlforecast.evaluate('SEASONAL_INDEX', [1, 2, 3, 4], 2); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert "numpy" in loaded and not {"scipy", "pandas", "statsmodels", "xlwings", "highspy", "openpyxl"} & set(loaded)

@@ -1,0 +1,1 @@
+"""Generators of the committed files that are derived from the source. `python -m tools` runs them all."""
