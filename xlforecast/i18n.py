@@ -3,7 +3,7 @@
 import math
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -85,4 +85,11 @@ def amount(value: float, digits: int = 4) -> str:
 
 
 def percent(share: float, decimals: int = 1, signed: bool = False) -> str:
+    if 0.9995 <= share < 0.999995 and decimals == 1:
+        # Nearly all must not read as all.
+        decimals = 2 if share < 0.99995 else 3
     return _localised(f"{share:{'+' if signed else ''},.{decimals}%}")
+
+
+def listed(items: Sequence[object], most: int = 8, separator: str = ", ") -> str:
+    return separator.join(map(str, items[:most])) + (separator + "…" if len(items) > most else "")

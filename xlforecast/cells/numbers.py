@@ -8,7 +8,8 @@ from numbers import Real
 from xlforecast.cells.values import Cell
 
 _SPACES = "\u00a0\u202f\u2009\u2007'’"
-_PLAIN = str.maketrans(dict.fromkeys(_SPACES, " ") | dict.fromkeys("−–‒", "-"))
+_FULL_WIDTH = dict(zip("０１２３４５６７８９．，", "0123456789.,", strict=True))
+_PLAIN = str.maketrans(dict.fromkeys(_SPACES, " ") | dict.fromkeys("−–‒－", "-") | _FULL_WIDTH)
 _CURRENCY = re.compile(r"[$€£¥₽₸₴₹]|(?<![^\W\d])(?:руб|р|rub|usd|eur|gbp)\b\.?", re.IGNORECASE)
 _SIMPLE = re.compile(r"-?[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?")
 _FRACTION = re.compile(r"(?:([0-9]+) )?([0-9]{1,3}) ?/ ?([0-9]{1,3})")

@@ -1,15 +1,19 @@
 """The shapes that results take in cells."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from typing import TypeVar
 
 import numpy as np
 
 from xlforecast.cells.ranges import Series
 from xlforecast.cells.values import NA, Cell, CellError, Rows
 from xlforecast.errors import Refusal
+from xlforecast.i18n import language
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.forecast import Forecast
+
+Result = TypeVar("Result")
 
 
 def vector(values: Iterable[Cell], across: bool = False) -> Rows:
@@ -28,6 +32,20 @@ def aligned(values: Floats, like: Series) -> Rows:
 
 def table(**columns: Iterable[Cell]) -> Rows:
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def with_count(rows: Rows, used: int, offered: int) -> Rows:
+    """A table, with a column that says how many observations it used if some were dropped."""
+    return rows if used == offered else [[*rows[0], "observations"], *([*row, used] for row in rows[1:])]
+
+
+def in_english(compute: Callable[[], Result]) -> Result:
+    """For a result that holds sentences, which are labels. A refusal is still in the user's language."""
+    try:
+        with language("en"):
+            return compute()
+    except Refusal:
+        return compute()
 
 
 def pairs(values: Mapping[str, Cell]) -> Rows:

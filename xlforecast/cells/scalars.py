@@ -16,6 +16,31 @@ from xlforecast.methods.checks import check_choice
 _SYNONYMS = {
     "multiplicative": "мультипликативная мультипликативный мультипликативное мульт",
     "additive": "аддитивная аддитивный аддитивное адд",
+    "pearson": "пирсон пирсона",
+    "spearman": "спирмен спирмена спирман",
+    "ols": "мнк",
+    "two-step": "двухшаговый двухшаговая двашага двухэтапный",
+    "2sls": "2мнк дмнк",
+    "max": "макс максимум maximum maximize maximise максимизация максимизировать",
+    "min": "мин минимум minimum minimize minimise минимизация минимизировать",
+    "<=": "≤ ⩽ =< <",
+    ">=": "≥ ⩾ => >",
+    "=": "== '=",
+    "continuous": "real непрерывная непрерывный непрерывное непрерывные вещественная",
+    "integer": "int цел целое целая целый целые целочисленная целочисленный целочисленные",
+    "binary": "bin бин бинарная бинарное бинарный бинарные двоичная двоичное двоичный двоичные булева",
+    "unit": "единица единицы заединицу штука",
+    "period": "период запериод",
+    "geometric": "геометрическое геометрический геометрическая среднеегеометрическое",
+    "eigenvector": "собственныйвектор собственный",
+    "sum": "total сумма",
+    "mean": "average среднее средняя",
+    "hour": "h hourly час часы почасовая",
+    "day": "d daily день дни сутки",
+    "week": "w weekly неделя недели",
+    "month": "m monthly месяц месяцы",
+    "quarter": "q quarterly квартал кварталы",
+    "year": "y yearly annual год годы",
     "true": "истина да yes",
     "false": "ложь нет no",
 }
@@ -25,13 +50,15 @@ def _folded(word: str) -> str:
     return "".join(word.casefold().replace("ё", "е").replace("-", "").replace("_", "").split())
 
 
-def match_word(cell: Cell, argument: str, choices: Sequence[str]) -> str:
+def known_word(cell: Cell, choices: Sequence[str]) -> str | None:
     typed = _folded(str(cell))
-    for choice in choices:
-        if typed == _folded(choice) or typed in _SYNONYMS.get(choice, "").split():
-            return choice
-    check_choice(quoted(cell), argument, choices)
-    return quoted(cell)
+    return next((word for word in choices if typed == _folded(word) or typed in _SYNONYMS.get(word, "").split()), None)
+
+
+def match_word(cell: Cell, argument: str, choices: Sequence[str]) -> str:
+    word = known_word(cell, choices) or quoted(cell)
+    check_choice(word, argument, choices)
+    return word
 
 
 def single_cell(value: object, argument: str) -> Cell:

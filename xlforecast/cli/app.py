@@ -7,9 +7,8 @@ import click
 from xlforecast.cli import evaluating, installing, reporting
 from xlforecast.cli.shared import language_option, progress_bar
 from xlforecast.errors import Refusal, Unanswered
-from xlforecast.files.layout import listed
 from xlforecast.functions import fault_message
-from xlforecast.i18n import _
+from xlforecast.i18n import _, listed
 from xlforecast.version import __version__
 
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from xlforecast.cells.numbers import decimal_marks, readings
 from xlforecast.cells.ranges import read_numbers
-from xlforecast.cells.values import Cell, is_blank, quoted
+from xlforecast.cells.values import Cell, quoted
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.date_columns import DateColumns, find_dates
-from xlforecast.files.layout import Kind, Table, listed, means_no_value
+from xlforecast.files.layout import Kind, Table, means_no_value
 from xlforecast.files.sheet import ReadOptions
-from xlforecast.i18n import _
+from xlforecast.i18n import _, listed
 from xlforecast.methods.checks import Floats, as_floats
 from xlforecast.methods.gaps import fill_gaps
 from xlforecast.methods.timeline import HOUR, Timeline, fit_timeline
@@ -28,9 +28,12 @@ _COUNTER_NAME = re.compile(
 
 @dataclass(frozen=True)
 class TimeSeries:
+    """`lead` counts the records with no value before the first, which still count as seasons."""
+
     name: str
     values: Floats
     timeline: Timeline | None
+    lead: int = 0
 
 
 def moment_text(moment: datetime) -> str:
@@ -68,6 +71,11 @@ class Dataset:
     def measured(self) -> list[str]:
         """The numeric columns, without those that only count the rows."""
         return [name for name in self.numeric if not self._counts_rows(name)] or self.numeric
+
+    @property
+    def text_columns(self) -> list[str]:
+        dated = self.dates.indices if self.dates else []
+        return [name for i, name in enumerate(self.table.names) if i not in dated and name not in self.numeric]
 
     def _counts_rows(self, name: str) -> bool:
         first = name == self.table.names[0]
@@ -193,7 +201,24 @@ class Dataset:
         if span.stop - span.start < len(values):
             self.note(_('Records before the first and after the last number of "{name}" were skipped.', name=name))
         timeline = timeline and Timeline(timeline.moments[span], timeline.unit, timeline.step)
-        return TimeSeries(name, self.without_gaps(name, values[span, 0], span.start, period), timeline)
+        return TimeSeries(name, self.without_gaps(name, values[span, 0], span.start, period), timeline, int(span.start))
+
+    def series_with_factors(self, name: str, factors: Sequence[str]) -> tuple[TimeSeries, Floats, Floats]:
+        """A series and its factors where all are known, and the factors' values past the series' end."""
+        table, timeline = self.in_time([name, *factors])
+        known = ~np.isnan(table)
+        start, ends = int(known.argmax(axis=0).max()), len(table) - known[::-1].argmax(axis=0)
+        stop, last = int(ends.min()), int(ends[1:].min())
+        if stop <= start or not known.any(axis=0).all():
+            raise Refusal(_("The columns have no period in common. Check their dates and their numbers."))
+        if start or stop < ends[0]:
+            self.note(_("Only the records for which every column has begun and none has ended were used."))
+        x = np.column_stack(
+            [self.without_gaps(factor, table[start:last, i], start) for i, factor in enumerate(factors, 1)]
+        )
+        timeline = timeline and Timeline(timeline.moments[start:stop], timeline.unit, timeline.step)
+        series = TimeSeries(name, self.without_gaps(name, table[start:stop, 0], start), timeline, start)
+        return series, x[: stop - start], x[stop - start :]
 
     def in_time(self, names: Sequence[str]) -> tuple[Floats, Timeline | None]:
         """Columns on an even timeline, with NaN for what is missing."""
@@ -303,7 +328,7 @@ class Dataset:
     def _refuse_undated_numbers(self, dates: DateColumns) -> None:
         skipped = []
         for record in (record for record, moment in enumerate(dates.moments) if moment is None):
-            if any(not is_blank(self.cells(name)[record]) for name in self.numeric):
+            if any(not means_no_value(self.cells(name)[record]) for name in self.numeric):
                 text = " ".join(quoted(self.table.columns[index][record]) for index in dates.indices).strip()
                 raise Refusal(
                     _(

@@ -1,7 +1,7 @@
 """Finding the table on a sheet, among titles, notes, totals and empty rows."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from enum import IntEnum
@@ -12,7 +12,7 @@ from xlforecast.cells.dates import is_date, time_of_day
 from xlforecast.cells.numbers import decimal_marks, is_number, readings
 from xlforecast.cells.values import Cell, Rows, column_letters, error_text, is_blank, label, quoted, transposed
 from xlforecast.files.sheet import Sheet
-from xlforecast.i18n import _
+from xlforecast.i18n import _, listed
 
 _TOTAL = re.compile(
     r"\W*(?:\d{4}\W*)?(?:(?:grand |sub-?)?totals?|sum|average|mean|(?:общий )?итог[ои]?|всего|сумма|среднее)\b",
@@ -37,6 +37,8 @@ _NO_VALUE = {
     "нд",
     "нет данных",
 }
+# Such a cell belongs to the data, where it is refused, and must not pass for a header.
+_SPOILT_NUMBER = re.compile(r"\W*(?:inf|infinity|(?:about|approx|ca|около|примерно)?\W*\d[\d., ]*)\W*", re.IGNORECASE)
 _HEADER_DEPTH = 50
 
 
@@ -63,7 +65,7 @@ def kind_of(cell: Cell) -> Kind:
         return Kind.MISSING
     if isinstance(cell, date | time | timedelta) or is_date(cell) or time_of_day(cell) is not None:
         return Kind.DATE
-    return Kind.TEXT
+    return Kind.MISSING if isinstance(cell, str) and _SPOILT_NUMBER.fullmatch(cell) else Kind.TEXT
 
 
 def kinds_of(rows: Rows) -> np.ndarray:
@@ -87,10 +89,6 @@ class Table:
     has_header: bool
     notes: list[str] = field(default_factory=list)
     empty_lines: list[int] = field(default_factory=list)
-
-
-def listed(items: Sequence[object], most: int = 8) -> str:
-    return ", ".join(map(str, items[:most])) + (", …" if len(items) > most else "")
 
 
 def find_table(sheet: Sheet, kinds: np.ndarray) -> Table:

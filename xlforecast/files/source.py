@@ -10,11 +10,11 @@ from xlforecast.cells.values import Rows, transposed
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.calendar_grid import find_calendar_grid
 from xlforecast.files.dataset import Dataset, settled_numbers
-from xlforecast.files.layout import Kind, find_table, kinds_of, listed
+from xlforecast.files.layout import Kind, find_table, kinds_of
 from xlforecast.files.sheet import ReadOptions, Sheet
 from xlforecast.files.text import read_text
 from xlforecast.files.workbook import OLE_MARK, ZIP_MARK, read_workbook
-from xlforecast.i18n import _
+from xlforecast.i18n import _, listed
 
 BUNDLED = Path(__file__).parent.parent / "data"
 _SAMPLE_ROWS = 500
@@ -28,6 +28,7 @@ class Source:
     sheets: list[Sheet]
     options: ReadOptions = field(default_factory=ReadOptions)
     notes: list[str] = field(default_factory=list)
+    path: Path | None = None
 
     def named(self, name: str) -> Sheet:
         for sheet in self.sheets:
@@ -106,9 +107,8 @@ def open_source(path: Path, options: ReadOptions | None = None) -> Source:
     options = options or ReadOptions()
     content = read_file(path)
     is_workbook = content.startswith((ZIP_MARK, OLE_MARK))
-    return Source(
-        path.name, read_workbook(content) if is_workbook else [read_text(content, path.stem, options)], options
-    )
+    sheets = read_workbook(content) if is_workbook else [read_text(content, path.stem, options)]
+    return Source(path.name, sheets, options, path=path)
 
 
 def bundled(name: str) -> Source:

@@ -103,7 +103,7 @@ def _commas_divide(lines: list[str], options: ReadOptions) -> bool:
         return options.decimal != "comma"
     first = lines.index(numbers[0])
     header = lines[first - 1] if first else ""
-    if re.search(r",\S", header) and not re.fullmatch(r'"[^"]*"', header):
+    if re.search(r",(\S|$)", header) and not re.fullmatch(r'"[^"]*"', header):
         return True
     if (header and "," not in re.sub(r'"[^"]*"', "", header)) or any("," not in line for line in numbers):
         return False

@@ -1,13 +1,18 @@
 """The worksheet functions, and `evaluate`, through which every host calls them."""
 
+from importlib import import_module
+
 import numpy as np
 
 from xlforecast.cells import results
 from xlforecast.cells.values import CellError, Rows
 from xlforecast.errors import Refusal
-from xlforecast.functions import seasonal  # noqa: F401
 from xlforecast.functions.registry import FUNCTIONS
 from xlforecast.i18n import _, language
+
+# In the order of the reference.
+for _family in ("seasonal", "regression", "optimization", "inventory"):
+    import_module(f"{__name__}.{_family}")
 
 
 def evaluate(name: str, *arguments: object, lang: str | None = None) -> Rows:

@@ -113,3 +113,10 @@ def is_noise_of_rounding(errors: Floats, values: Floats) -> bool:
 
 def is_constant(values: Floats) -> bool:
     return is_noise_of_rounding(values - values[0], values)
+
+
+def refuse_constant(values: Floats, name: str) -> None:
+    if len(values) and is_constant(values):
+        raise Refusal(
+            _("{name}: every value is the same, so there is nothing to explain. Select data that vary.", name=name)
+        )

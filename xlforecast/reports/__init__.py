@@ -1,6 +1,11 @@
 """Reports: one module per kind, which describes it as data, and one writer."""
 
-from xlforecast.reports import seasonal  # noqa: F401
+from importlib import import_module
+
 from xlforecast.reports.registry import REPORTS
+
+# In the order of the buttons.
+for _kind in ("seasonal", "regression", "autoregression", "linear_program", "transport", "inventory"):
+    import_module(f"{__name__}.{_kind}")
 
 __all__ = ["REPORTS"]

@@ -1,10 +1,12 @@
 """A report as data: findings, tables and charts that any host can show."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
+
+from xlforecast.i18n import _
 
 Values = Sequence[Any] | np.ndarray
 
@@ -93,6 +95,14 @@ class Report:
     def conclusion(self) -> Sequence[Finding]:
         first = self.pages[0].blocks[0]
         return first.items if isinstance(first, Findings) else ()
+
+
+def measures(title: str, values: Mapping[str, object], note: str = "") -> Table:
+    return Table(title, [Column(_("Measure"), list(values)), Column(_("Value"), list(values.values()), MIXED)], note)
+
+
+def conclusion_page(findings: Sequence[Finding], *blocks: Block) -> Page:
+    return Page(_("Summary"), [Findings(_("Conclusion"), findings), *blocks])
 
 
 def marked_rows(rows: Sequence[int] | np.ndarray, width: int) -> frozenset[tuple[int, int]]:

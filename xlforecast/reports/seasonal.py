@@ -12,16 +12,16 @@ from xlforecast.methods.seasonal import Decomposition, Model, decompose
 from xlforecast.reports import time_parts
 from xlforecast.reports.model import (
     COEFFICIENT,
-    MIXED,
     WHOLE,
     Chart,
     Column,
     Finding,
-    Findings,
     Page,
     Plot,
     Report,
     Table,
+    conclusion_page,
+    measures,
 )
 from xlforecast.reports.registry import report_kind
 from xlforecast.reports.time_parts import TimeAxis
@@ -54,14 +54,14 @@ def seasonal(
     if model is None and series.values.min() <= 0:
         model = "additive"
         data.note(_("The additive model was used, because some values are zero or negative."))
-    fit = decompose(series.values, period, model or "multiplicative")
+    fit = decompose(series.values, period, model or "multiplicative", series.lead)
     axis = TimeAxis(series, as_horizon(fit.period if horizon is None else horizon))
     forecast = fit.forecast(axis.horizon, level)
 
     findings = time_parts.forecast_findings(series, axis, forecast, level) + _model_findings(fit, axis)
     blocks, long_forecast = time_parts.forecast_blocks(series, axis, forecast, level, fit.fitted)
     pages = [
-        Page(_("Summary"), [Findings(_("Conclusion"), findings), *blocks]),
+        conclusion_page(findings, *blocks),
         *long_forecast,
         _model_page(fit, axis),
         _steps_page(fit, axis),
@@ -134,13 +134,15 @@ def _model_findings(fit: Decomposition, axis: TimeAxis) -> list[Finding]:
 
 def _model_page(fit: Decomposition, axis: TimeAxis) -> Page:
     natural = axis.timeline and axis.timeline.period == fit.period
-    order = np.roll(np.arange(fit.period), axis.timeline.first_season() if axis.timeline and natural else 0)
+    order = np.roll(
+        np.arange(fit.period), axis.timeline.first_season() - fit.offset if axis.timeline and natural else 0
+    )
     names = axis.season_names(fit.period)
     seasons = Column(_("Season"), [names[season] for season in order])
     multiplicative = fit.model == "multiplicative"
     shown = COEFFICIENT if multiplicative else None
     statistics = fit.statistics()
-    measures = {
+    fitness = {
         _("Trend intercept"): fit.intercept,
         _("Trend slope"): fit.slope,
         _("Sum of squared errors"): statistics["sse"],
@@ -156,11 +158,7 @@ def _model_page(fit: Decomposition, axis: TimeAxis) -> Page:
     return Page(
         _("Model"),
         [
-            Table(
-                _("Trend and fit"),
-                [Column(_("Measure"), list(measures)), Column(_("Value"), list(measures.values()), MIXED)],
-                equation,
-            ),
+            measures(_("Trend and fit"), fitness, equation),
             Chart(
                 _("Seasonal effect"),
                 seasons,

@@ -21,7 +21,7 @@ class TimeAxis:
 
     def __init__(self, series: TimeSeries, horizon: int = 0) -> None:
         self.timeline: Timeline | None = series.timeline
-        self.count, self.horizon = len(series.values), horizon
+        self.count, self.horizon, self.lead = len(series.values), horizon, series.lead
         self.moments = self.timeline.moments + self.timeline.following(horizon) if self.timeline else []
 
     @property
@@ -54,10 +54,10 @@ class TimeAxis:
         return str(moment.year) if self.timeline.step % 12 == 0 else f"{month_name(moment)} {moment.year}"
 
     def season_names(self, period: int) -> list[str]:
-        """A name for each season, starting with the first value's."""
+        """A name for each season, starting with the first record's."""
         timeline = self.timeline
         if timeline and period == timeline.period:
-            first = self.moments[:period]
+            first = [self.moments[(season - self.lead) % period] for season in range(period)]
             if timeline.unit == "month":
                 return [quarter_name(moment) if timeline.step == 3 else month_name(moment) for moment in first]
             if timeline.seconds == DAY:

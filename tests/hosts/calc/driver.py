@@ -39,7 +39,8 @@ class Driver:
 
     def close_all(self):
         for document in list(self.desktop.Components):
-            document.close(True)
+            if hasattr(document, "close"):
+                document.close(True)
 
     def titles(self):
         return [document.Title for document in self.desktop.Components]

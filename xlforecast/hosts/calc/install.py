@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 from xlforecast.errors import Refusal
 from xlforecast.files.output import write_bytes
 from xlforecast.hosts.calc import package
+from xlforecast.hosts.commands import fingerprint
 from xlforecast.hosts.python import Check, probe_interpreter
 from xlforecast.i18n import _
 

@@ -1,0 +1,66 @@
+"""Correlation between columns, and how much each repeats the others."""
+
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlforecast.methods import least_squares
+from xlforecast.methods.checks import Floats, check_choice, is_constant, is_noise_of_rounding
+from xlforecast.methods.regression import as_table, too_few_rows
+
+Method = Literal["pearson", "spearman"]
+
+
+def _complete(data: ArrayLike, name: str, minimum: int) -> Floats:
+    table = as_table(data, name)[0]
+    table = table[~np.isnan(table).any(axis=1)]
+    if len(table) < minimum:
+        raise too_few_rows(len(table), minimum)
+    return table
+
+
+def _ranks(column: Floats) -> Floats:
+    _values, group, counts = np.unique(column, return_inverse=True, return_counts=True)
+    return (np.cumsum(counts) - (counts - 1) / 2)[group]
+
+
+def correlation_matrix(data: ArrayLike, method: Method = "pearson") -> Floats:
+    """On the rows that have no NaN. A constant column's correlations are NaN."""
+    check_choice(method, "method", get_args(Method))
+    columns = _complete(data, "data", 2).T
+    if method == "spearman":
+        columns = np.array([_ranks(column) for column in columns])
+    centred = columns - columns.mean(axis=1, keepdims=True)
+    varies = np.array([not is_constant(column) for column in columns])
+    unit = centred / np.where(varies, np.linalg.norm(centred, axis=1), np.nan)[:, None]
+    matrix = np.clip(unit @ unit.T, -1, 1)
+    np.fill_diagonal(matrix, np.where(varies, 1, np.nan))
+    return matrix
+
+
+def pearson(first: Floats, second: Floats) -> float:
+    return float(correlation_matrix(np.column_stack([first, second]))[0, 1])
+
+
+def correlation_p_value(r: ArrayLike, count: int) -> Floats:
+    from scipy.special import betainc
+
+    return betainc((count - 2) / 2, 0.5, 1 - np.square(r))
+
+
+def variance_inflation(x: ArrayLike) -> Floats:
+    """1 / (1 - R²) of each column on the others. NaN for a column that the others determine."""
+    width = as_table(x)[0].shape[1]
+    table = _complete(x, "x", width + 1)
+    design = np.column_stack([np.ones(len(table)), table])
+    solution = least_squares.solve(design, design[:, 0])
+    inflation = np.full(width + 1, np.nan)
+    squares = np.sum((design - design.mean(axis=0)) ** 2, axis=0)
+    inflation[solution.kept] = squares[solution.kept] * np.sum(solution.inverse_r**2, axis=1)
+    for redundant in set(range(width + 1)) - set(solution.kept):
+        weights = solution.inverse_r @ (solution.basis.T @ design[:, redundant])
+        for index, weight in zip(solution.kept, weights, strict=True):
+            if not is_noise_of_rounding(weight * design[:, index] / 1e4, design[:, redundant]):
+                inflation[index] = np.nan
+    return inflation[1:]

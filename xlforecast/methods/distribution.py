@@ -1,0 +1,60 @@
+"""A discrete distribution, and the random numbers 1 to 100 that pick from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlforecast.errors import Refusal
+from xlforecast.i18n import _
+from xlforecast.methods.checks import Floats, as_floats
+
+
+@dataclass(frozen=True)
+class Distribution:
+    values: Floats
+    probabilities: Floats
+
+    @property
+    def mean(self) -> float:
+        return float(self.values @ self.probabilities)
+
+    @cached_property
+    def percentages(self) -> Floats:
+        """Cumulative. Rounded, so that 0.3 + 0.3 + 0.15 reaches a draw of 75."""
+        return np.round(100 * np.cumsum(self.probabilities), 8)
+
+    @property
+    def has_whole_percentages(self) -> bool:
+        return not (self.percentages % 1).any()
+
+    def pick(self, draws: Floats) -> Floats:
+        """For each draw in (0, 100], the first value whose cumulative percentage is at least the draw."""
+        return self.values[np.minimum(np.searchsorted(self.percentages, draws), len(self.values) - 1)]
+
+    def draw_ranges(self) -> tuple[Floats, Floats]:
+        """The first and last whole draw of each value; NaN for one too rare to have any."""
+        last = np.floor(self.percentages)
+        first = np.concatenate([[0], last[:-1]]) + 1
+        return np.where(first <= last, first, np.nan), np.where(first <= last, last, np.nan)
+
+
+def as_distribution(data: "ArrayLike | Distribution", name: str = "distribution") -> Distribution:
+    """From two columns, value and frequency or probability, or from one column of past values."""
+    if isinstance(data, Distribution):
+        return data
+    table = as_floats(data, name)
+    table = table.reshape(-1, 1) if table.ndim < 2 else table
+    table = table[~np.isnan(table).all(axis=1)]
+    if not table.size or table.shape[1] > 2 or np.isnan(table).any():
+        raise Refusal(_("{name}: give two full columns, value and frequency, or one column of past values.", name=name))
+    values, weights = table.T if table.shape[1] == 2 else np.unique(table, return_counts=True)
+    total = float(weights.sum())
+    if weights.min() < 0 or not total:
+        raise Refusal(
+            _("{name}: a frequency is negative, or all are zero. Enter how often each value occurs.", name=name)
+        )
+    if weights.max() < 1 and abs(total - 1) > 0.02:
+        raise Refusal(_("{name}: the probabilities sum to {total}. Make them sum to 1.", name=name, total=total))
+    return Distribution(values, weights / total)

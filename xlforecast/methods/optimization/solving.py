@@ -1,0 +1,129 @@
+"""Solving a program, checking the answer, and finding out why there is none."""
+
+from dataclasses import replace
+from time import monotonic
+
+import numpy as np
+
+from xlforecast import limits
+from xlforecast.errors import Refusal
+from xlforecast.i18n import _
+from xlforecast.methods.checks import Floats
+from xlforecast.methods.optimization import highs
+from xlforecast.methods.optimization.program import LinearProgram, Solution, linear_program
+
+_SECONDS_TO_EXPLAIN = 10.0
+_TIGHT = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-10}
+
+
+def solve(program: LinearProgram, time_limit: float = limits.SOLVER_SECONDS) -> Solution:
+    """Solve with HiGHS, to a zero integer gap unless time runs out."""
+    if not time_limit > 0:
+        raise Refusal(_("time_limit: it must be above zero. Enter a number of seconds."))
+    low, high = program.row_bounds
+    if (program.lower > program.upper).any():
+        return Solution(program, "infeasible")
+    if len(impossible := np.flatnonzero((low == np.inf) | (high == -np.inf))):
+        return Solution(program, "infeasible", culprits=[int(impossible[0])])
+    deadline = monotonic() + time_limit
+    for options in ({}, _TIGHT):
+        solver, status, scaling = highs.run(program, deadline - monotonic(), **options)
+        if status in ("Infeasible", "Unbounded", "UnboundedOrInfeasible"):
+            if solution := _without_optimum(program, deadline):
+                return solution
+            continue
+        info = solver.getInfo()
+        found = info.primal_solution_status == 2
+        if status == "TimeLimit" and not found:
+            return Solution(program, "time_limit", gap=np.nan)
+        values = _cleaned(program, np.array(solver.getSolution().col_value) / scaling.unit) if found else None
+        if values is not None and status == "Optimal":
+            return Solution(program, "optimal", values)
+        if values is not None and status == "TimeLimit":
+            return Solution(program, "time_limit", values, info.mip_gap if program.integer.any() else np.nan)
+    raise highs.badly_scaled()
+
+
+def _cleaned(program: LinearProgram, values: Floats) -> Floats | None:
+    """The values with integers exact, or None if they then break a constraint or were too good to be true."""
+    rounded = np.where(program.integer, np.round(values), values)
+    if (rounded != values).any() and not program.integer.all():
+        # A binary of 1e-7 times a huge coefficient lets through what 0 would not: solve the rest again.
+        fixed = replace(
+            program,
+            integer=np.zeros_like(program.integer),
+            lower=np.where(program.integer, rounded, program.lower),
+            upper=np.where(program.integer, rounded, program.upper),
+        )
+        solver, status, scaling = highs.run(fixed, _SECONDS_TO_EXPLAIN)
+        if status != "Optimal":
+            return None
+        rounded = np.where(program.integer, rounded, np.array(solver.getSolution().col_value) / scaling.unit)
+        worse = np.sign(scaling.cost) * (program.objective @ (rounded - values))
+        if worse > 1e-6 * (np.abs(program.objective) @ np.abs(values)) + 1e-9:
+            return None
+    return rounded + 0.0 if program.is_met_by(rounded) else None
+
+
+def _feasibility(program: LinearProgram, rows: list[int], seconds: float) -> str:
+    part = replace(
+        program,
+        objective=np.zeros_like(program.objective),
+        matrix=program.matrix[rows],
+        relations=program.relations[rows],
+        limits=program.limits[rows],
+    )
+    return highs.run(part, seconds)[1].replace("UnboundedOr", "")
+
+
+def _without_optimum(program: LinearProgram, deadline: float) -> Solution | None:
+    """HiGHS does not always tell infeasible from unbounded. Without an objective, only one of them can happen."""
+    status = _feasibility(program, list(range(len(program.limits))), deadline - monotonic())
+    if status == "Infeasible":
+        return Solution(program, "infeasible", culprits=conflict(program))
+    if status == "TimeLimit":
+        return Solution(program, "time_limit", gap=np.nan)
+    runaways = _runaways(program) if status == "Optimal" else []
+    return Solution(program, "unbounded", culprits=runaways) if runaways else None
+
+
+def conflict(program: LinearProgram) -> list[int]:
+    """Constraints that cannot hold together. None of them can be spared, unless time ran out."""
+    deadline = monotonic() + _SECONDS_TO_EXPLAIN
+    rows = list(range(len(program.limits)))
+    relaxed = replace(program, integer=np.zeros_like(program.integer))
+    if _feasibility(relaxed, rows, _SECONDS_TO_EXPLAIN) == "Infeasible":
+        program = relaxed
+    size = len(rows)
+    while size > 1:
+        size, start = (size + 1) // 2, 0
+        while start < len(rows) and monotonic() < deadline:
+            rest = rows[:start] + rows[start + size :]
+            if rest and _feasibility(program, rest, deadline - monotonic()) == "Infeasible":
+                rows = rest
+            else:
+                start += size
+    return rows
+
+
+def _runaways(program: LinearProgram) -> list[int]:
+    """The variables of a shortest direction that improves the objective and that nothing blocks."""
+    from scipy import sparse
+
+    limited = np.flatnonzero(np.isfinite(program.limits))
+    gain = program.objective / (np.abs(program.objective).max() or 1.0) * (1 if program.sense == "max" else -1)
+    rows = sparse.vstack([program.matrix[limited], sparse.csr_array(gain[None, :])])
+    free = np.concatenate([program.upper == np.inf, program.lower == -np.inf])
+    direction = linear_program(
+        np.ones(len(free)),
+        sparse.hstack([rows, -rows]),
+        [*program.relations[limited], ">="],
+        [0] * len(limited) + [1],
+        "min",
+        upper=np.where(free, np.inf, 0),
+    )
+    solver, status, _scaling = highs.run(direction, _SECONDS_TO_EXPLAIN)
+    if status != "Optimal":
+        return []
+    moves = np.array(solver.getSolution().col_value).reshape(2, -1).sum(axis=0)
+    return np.flatnonzero(moves > 1e-9 * moves.max()).tolist()

@@ -1,0 +1,78 @@
+"""The transportation problem."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlforecast.errors import Refusal
+from xlforecast.i18n import _
+from xlforecast.methods.checks import Floats, as_floats, as_series
+from xlforecast.methods.optimization.program import linear_program
+from xlforecast.methods.optimization.sensitivity import sensitivity
+
+
+@dataclass(frozen=True)
+class TransportPlan:
+    """The prices are the change in cost per unit more of each source's supply and of each destination's demand."""
+
+    shipments: Floats
+    cost: float
+    supply_prices: Floats
+    demand_prices: Floats
+
+
+def solve_transport(
+    costs: ArrayLike,
+    supply: ArrayLike,
+    demand: ArrayLike,
+    sources: Sequence[str] = (),
+    destinations: Sequence[str] = (),
+) -> TransportPlan:
+    """The cheapest plan that meets every demand. `costs` has a row per source, and NaN closes a route."""
+    from scipy import sparse
+
+    prices = np.atleast_2d(as_floats(costs, "costs"))
+    stock, need = as_series(supply, "supply"), as_series(demand, "demand")
+    if prices.shape != (len(stock), len(need)):
+        raise Refusal(
+            _(
+                "costs: the table is {rows} by {columns}, for {sources} supplies and {destinations} demands. "
+                "Give a row per source and a column per destination.",
+                rows=prices.shape[0],
+                columns=prices.shape[1],
+                sources=len(stock),
+                destinations=len(need),
+            )
+        )
+    if min(stock.min(), need.min()) < 0:
+        raise Refusal(_("A supply or demand is negative. Enter zero or more."))
+    if need.sum() > stock.sum() * (1 + 1e-12):
+        raise Refusal(
+            _(
+                "The problem is infeasible: demand is {demand} and supply only {supply}. "
+                "Add a dummy source for the shortfall.",
+                demand=float(need.sum()),
+                supply=float(stock.sum()),
+            )
+        )
+    origin, goal = np.nonzero(~np.isnan(prices))
+    if not len(origin):
+        raise Refusal(_("{name}: there are no numbers. Select the cells that hold the data.", name="costs"))
+    routes = np.tile(np.arange(len(origin)), 2)
+    rows = np.concatenate([origin, len(stock) + goal])
+    names = [_("supply of {name}", name=name) for name in sources or range(1, len(stock) + 1)]
+    names += [_("demand of {name}", name=name) for name in destinations or range(1, len(need) + 1)]
+    program = linear_program(
+        prices[origin, goal],
+        sparse.csr_array((np.ones(len(rows)), (rows, routes)), shape=(len(names), len(origin))),
+        ["<="] * len(stock) + ["="] * len(need),
+        np.concatenate([stock, need]),
+        "min",
+        constraints=names,
+    )
+    found = sensitivity(program)
+    shipments = np.zeros(prices.shape)
+    shipments[origin, goal] = found.solution.values
+    return TransportPlan(shipments, found.solution.objective, *np.split(found.constraints.marginal, [len(stock)]))

@@ -1,0 +1,102 @@
+"""Choosing the factors of a regression: collinear ones go first, then insignificant ones."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlforecast.i18n import _
+from xlforecast.methods import regression
+from xlforecast.methods.checks import Floats, as_share, is_noise_of_rounding, refuse_constant
+from xlforecast.methods.correlation import correlation_matrix
+from xlforecast.methods.regression import Regression
+from xlforecast.progress import announce
+
+
+@dataclass(frozen=True)
+class Removal:
+    """`before` is the model that the factor was judged in, if it was judged in one."""
+
+    factor: int
+    reason: str
+    before: Regression | None = None
+
+
+@dataclass(frozen=True)
+class Selection:
+    """`model` is fitted on the rows that are complete in every candidate."""
+
+    names: list[str]
+    kept: list[int]
+    removals: list[Removal]
+    model: Regression
+
+
+def collinear_removals(y: Floats, table: Floats, names: Sequence[str], threshold: float) -> list[Removal]:
+    """Of each pair correlated above the threshold, closest pair first, the one less correlated with y."""
+    matrix = correlation_matrix(np.column_stack([y, table]))
+    with_y, between = np.abs(matrix[0, 1:]), np.triu(np.nan_to_num(np.abs(matrix[1:, 1:])), 1)
+    removals = []
+    while between.max(initial=0) > threshold:
+        first, second = (int(index) for index in np.unravel_index(between.argmax(), between.shape))
+        weaker, stronger = (first, second) if with_y[first] < with_y[second] - 1e-12 else (second, first)
+        reason = _(
+            "correlates at {r} with {other}, which is closer to y",
+            r=float(matrix[first + 1, second + 1]),
+            other=names[stronger],
+        )
+        removals.append(Removal(weaker, reason))
+        between[weaker, :] = between[:, weaker] = 0
+    return removals
+
+
+def select(
+    y: ArrayLike,
+    x: ArrayLike,
+    alpha: float = 0.05,
+    max_correlation: float = 0.8,
+    names: Sequence[str] | None = None,
+    intercept: bool = True,
+) -> Selection:
+    as_share(alpha, "alpha", 0.05)
+    if max_correlation != 1:
+        as_share(max_correlation, "max_correlation", 0.8)
+    table, labels = regression.as_table(x, names=names)
+    target, rows = regression.complete_rows(y, table)
+    refuse_constant(target[rows], "y")
+    removals = collinear_removals(target[rows], table[rows], labels, max_correlation)
+    kept = [index for index in range(len(labels)) if all(removal.factor != index for removal in removals)]
+    # A gap in any candidate keeps the row out of every model, so that they can be compared.
+    target = np.where(np.isnan(table).any(axis=1), np.nan, target)
+    while True:
+        announce(_("Choosing factors"), len(removals), len(labels))
+        model = regression.fit(target, table[:, kept], intercept, [labels[index] for index in kept])
+        weakest = _weakest(model, alpha) if len(kept) > (not intercept) else None
+        if weakest is None:
+            announce(_("Choosing factors"), 1, 1)
+            return Selection(labels, kept, removals, model)
+        removals.append(Removal(kept.pop(weakest[0]), weakest[1], model))
+
+
+def _weakest(model: Regression, alpha: float) -> tuple[int, str] | None:
+    first = int(model.has_intercept)
+    coefficients, p_values = model.coefficients[first:], model.p_values[first:]
+    if np.isnan(coefficients).any():
+        return int(np.isnan(coefficients).argmax()), _("is constant, or follows from the other factors")
+    if not model.sse:
+        idle = [
+            is_noise_of_rounding(b * column / 1e3, model.y)
+            for b, column in zip(coefficients, model.design.T[first:], strict=True)
+        ]
+        return (idle.index(True), _("the fit is exact without it")) if any(idle) else None
+    worst = int(p_values.argmax())
+    return (
+        (worst, _("p = {p} is above {alpha}", p=float(p_values[worst]), alpha=alpha))
+        if p_values[worst] > alpha
+        else None
+    )
+
+
+def kept_reason(p_value: float) -> str:
+    return _("the exact fit needs it") if np.isnan(p_value) else _("significant, p = {p}", p=float(p_value))

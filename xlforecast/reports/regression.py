@@ -1,0 +1,235 @@
+"""The regression report."""
+
+import numpy as np
+
+from xlforecast.errors import Refusal
+from xlforecast.files.dataset import Dataset
+from xlforecast.files.source import Source
+from xlforecast.i18n import N_, _, listed, percent
+from xlforecast.methods import selection
+from xlforecast.methods.checks import Floats, refuse_constant
+from xlforecast.methods.correlation import correlation_matrix
+from xlforecast.methods.regression import Regression, fit
+from xlforecast.reports import regression_parts as parts
+from xlforecast.reports.model import (
+    COEFFICIENT,
+    WHOLE,
+    Block,
+    Column,
+    Finding,
+    Page,
+    Plot,
+    Report,
+    Table,
+    conclusion_page,
+    marked_rows,
+)
+from xlforecast.reports.registry import report_kind
+from xlforecast.reports.time_parts import level_text
+
+
+@report_kind("regression", N_("Regression"), icon="ChartTypeXYScatterInsertGallery", demo="sales_factors")
+def regression(
+    source: Source,
+    /,
+    column: str | None = None,
+    factors: str | None = None,
+    select: bool = True,
+    intercept: bool = True,
+    alpha: float = 0.05,
+    max_correlation: float = 0.8,
+    level: float = 0.95,
+) -> Report:
+    """Which factors explain a column, with the equation, its tests and the rows that sway it.
+
+    It reads a column to explain and a column per factor. Rows that have factors but no value get a prediction.
+
+    Args:
+        column: The column to analyse, by name, letter or number. By default, the first column of numbers.
+        factors: The factors' columns, separated by commas. By default, all the others.
+        select: Drop collinear and insignificant factors, as it does by default.
+        intercept: Fit an intercept, as it does by default.
+        alpha: The largest p-value that is significant. By default, 0.05.
+        max_correlation: Factors correlated above this are collinear. By default, 0.8.
+        level: The confidence of the limits. By default, 0.95.
+    """
+    data = source.dataset()
+    target = data.target(column)
+    names = factor_names(data, target, factors, data.numeric)
+    table, records = data.records([target, *names])
+    places = [data.place(record) for record in records]
+    if len(incomplete := np.flatnonzero(np.isnan(table).any(axis=1))):
+        skipped = listed([places[row] for row in incomplete[:9]])
+        data.note(
+            _("Incomplete rows were left out of the fit ({count}): {places}.", count=len(incomplete), places=skipped)
+        )
+    y, x = table[:, 0], table[:, 1:]
+    if select:
+        chosen = selection.select(y, x, alpha, max_correlation, names, intercept)
+    else:
+        chosen = selection.Selection(names, list(range(len(names))), [], fit(y, x, intercept, names))
+    model = chosen.model
+    refuse_constant(model.y, target)
+    models = [removal.before for removal in chosen.removals if removal.before] + [model]
+    influential = _influential(models)
+
+    findings = _findings(target, chosen) + parts.autocorrelation_warning(model)
+    if len(influential):
+        rows = listed(
+            [
+                _("observation {number} ({place})", number=row + 1, place=places[row])
+                for row in model.rows[influential][:9]
+            ]
+        )
+        findings.append(
+            Finding(_("Check these rows for slips, as they sway the fit: {places}.", places=rows), warning=True)
+        )
+    actual, fitted = Column(target, model.y), Column(_("Model"), model.fitted)
+    picture = parts.scatter(
+        _("Actual against the model"), fitted, actual, Plot(_("Perfect fit"), model.fitted, "model")
+    )
+    matrix = correlation_matrix(table)
+    pages = [
+        conclusion_page(
+            findings,
+            picture,
+            parts.coefficient_table(model, level),
+            *_predictions(model, y, x[:, chosen.kept], places, level),
+        ),
+        Page(_("Correlations"), [parts.heat_map(_("Pearson's correlations"), [target, *names], matrix)]),
+        *([Page(_("Selection"), _selection_blocks(chosen, level))] if select else []),
+        Page(_("Model"), [parts.fit_table(model), parts.variance_table(model), parts.coefficient_table(model, level)]),
+        _residuals_page(models, [places[row] for row in model.rows], influential),
+    ]
+    results = {
+        "column": target,
+        **parts.model_results(model),
+        "dropped": [{"term": names[removal.factor], "reason": removal.reason} for removal in chosen.removals],
+        "influential_rows": model.rows[influential] + 1,
+        "leverage": models[0].leverage[influential],
+        "correlations": dict(zip(names, matrix[0, 1:], strict=True)),
+    }
+    return Report(_("Regression: {name}", name=target), pages, results)
+
+
+def factor_names(data: Dataset, target: str, wanted: str | None, otherwise: list[str]) -> list[str]:
+    names = [name for name in (data.find_all(wanted, "factors") if wanted else otherwise) if name != target]
+    if not names:
+        raise Refusal(_('There is no column of numbers besides "{name}". Add a column per factor.', name=target))
+    unused = [name for name in data.text_columns if name not in names]
+    if unused and not wanted:
+        data.note(_("Columns of text were skipped: {names}.", names=listed(unused)))
+    return names
+
+
+def _influential(models: list[Regression]) -> np.ndarray:
+    """Rows with extreme leverage or Cook's distance in any model tried: a slip can be why a factor was dropped."""
+    flagged = np.zeros(models[0].observations, dtype=bool)
+    for model in models:
+        usual = len(model.solution.kept) / model.observations
+        if usual < 0.5:
+            flagged |= (model.leverage > max(0.2, min(3 * usual, 0.9))) | (model.cooks_distance > 1)
+    return np.flatnonzero(flagged)
+
+
+def _findings(target: str, chosen: selection.Selection) -> list[Finding]:
+    model = chosen.model
+    if not model.model_freedom:
+        return [
+            Finding(
+                _(
+                    "No factor explains {name} significantly. Its mean, {mean}, is the best guess.",
+                    name=target,
+                    mean=float(model.y.mean()),
+                ),
+                True,
+            )
+        ]
+    findings = [Finding(parts.equation(target, model))]
+    if model.sse:
+        text = _(
+            "The model explains {share} of the variation, with a standard error of {error}.",
+            share=percent(model.r_squared),
+            error=model.std_error,
+        )
+        findings.append(Finding(text))
+        if model.statistics()["f_p_value"] > 0.05:
+            findings.append(Finding(_("A fit this good could well be chance."), warning=True))
+    else:
+        findings.append(
+            Finding(
+                _(
+                    "The fit is exact, so there are no errors to test. "
+                    "Check that no factor is computed from the target."
+                ),
+                True,
+            )
+        )
+    if chosen.removals:
+        dropped = listed([f"{chosen.names[removal.factor]} ({removal.reason})" for removal in chosen.removals], 5)
+        findings.append(Finding(_("Dropped: {factors}.", factors=dropped)))
+    if model.redundant:
+        findings.append(
+            Finding(
+                _(
+                    "These follow from the other factors, and have no coefficient: {names}.",
+                    names=listed(model.redundant),
+                ),
+                True,
+            )
+        )
+    return findings
+
+
+def _predictions(model: Regression, y: Floats, x: Floats, places: list[str], level: float) -> list[Block]:
+    rows = np.flatnonzero(np.isnan(y) & ~np.isnan(x).any(axis=1))
+    if not len(rows) or not x.shape[1] or model.redundant:
+        return []
+    found = model.predict(x[rows], level)
+    assert found.lower is not None and found.upper is not None
+    columns = [
+        Column(_("Where"), [places[row] for row in rows]),
+        Column(_("Prediction"), found.mean),
+        Column(_("Lower {level}", level=level_text(level)), found.lower),
+        Column(_("Upper {level}", level=level_text(level)), found.upper),
+    ]
+    return [Table(_("Predictions for rows with no value"), columns)]
+
+
+def _selection_blocks(chosen: selection.Selection, level: float) -> list[Block]:
+    removals, p_values = chosen.removals, chosen.model.p_values[chosen.model.has_intercept :]
+    steps = [
+        Column(
+            _("Factor"), [chosen.names[index] for index in (*(removal.factor for removal in removals), *chosen.kept)]
+        ),
+        Column(_("Dropped at step"), [*range(1, len(removals) + 1), *[None] * len(chosen.kept)], WHOLE),
+        Column(_("Reason"), [*(removal.reason for removal in removals), *map(selection.kept_reason, p_values)]),
+    ]
+    blocks: list[Block] = [
+        Table(_("Elimination"), steps, _("The last model's p-values flatter it, since it was chosen by them."))
+    ]
+    for step, removal in enumerate(removals[:20], 1):
+        if removal.before:
+            title = _("Before step {step}: R² = {r}", step=step, r=removal.before.r_squared)
+            blocks.append(parts.coefficient_table(removal.before, level, title=title))
+    return blocks
+
+
+def _residuals_page(models: list[Regression], places: list[str], influential: np.ndarray) -> Page:
+    model = models[-1]
+    fitted, residuals = Column(_("Model"), model.fitted), Column(_("Residual"), model.residuals)
+    columns = [
+        Column(_("Where"), places),
+        Column(_("Actual"), model.y),
+        fitted,
+        residuals,
+        Column(_("Leverage"), np.max([tried.leverage for tried in models], axis=0), COEFFICIENT),
+        Column(_("Cook's distance"), np.fmax.reduce([tried.cooks_distance for tried in models]), COEFFICIENT),
+    ]
+    note = _("Marked rows sway the fit. Leverage and Cook's distance are the largest in any model tried.")
+    order = Column(_("Observation"), np.arange(1, len(places) + 1))
+    charts = [
+        parts.scatter(_("Residuals against the model"), fitted, residuals),
+        parts.scatter(_("Residuals in order"), order, residuals),
+    ]
+    return Page(_("Residuals"), [Table(_("Residuals"), columns, note, marked_rows(influential, len(columns))), *charts])

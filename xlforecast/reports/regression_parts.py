@@ -1,0 +1,101 @@
+"""The tables and charts that every report on a regression shares."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlforecast.i18n import _, amount
+from xlforecast.methods import durbin_watson
+from xlforecast.methods.checks import Floats
+from xlforecast.methods.regression import Regression
+from xlforecast.reports.model import MIXED, P_VALUE, WHOLE, Chart, Column, Finding, Plot, Table, measures
+from xlforecast.reports.time_parts import CHART_POINTS, level_text
+
+
+def term_names(model: Regression) -> list[str]:
+    return [_("Intercept"), *model.terms[1:]] if model.has_intercept else list(model.terms)
+
+
+def equation(target: str, model: Regression, names: Sequence[str] | None = None) -> str:
+    labels = [""] * model.has_intercept + [f" × {name}" for name in names or model.terms[model.has_intercept :]]
+    terms = [
+        f"{'−' if b < 0 else '+'} {amount(abs(b), 5)}{name}"
+        for b, name in zip(model.coefficients, labels, strict=True)
+        if not np.isnan(b)
+    ]
+    text = " ".join(terms[:12]).removeprefix("+ ") + (" + …" if len(terms) > 12 else "")
+    return f"{target} = {'−' + text[2:] if text.startswith('−') else text}"
+
+
+def coefficient_table(model: Regression, level: float, names: Sequence[str] | None = None, title: str = "") -> Table:
+    lower, upper = model.confidence_limits(level)
+    columns = [
+        Column(_("Term"), names or term_names(model)),
+        Column(_("Coefficient"), model.coefficients, MIXED),
+        Column(_("Standard error"), model.std_errors, MIXED),
+        Column("t", model.t_values, "0.00"),
+        Column(_("p-value"), model.p_values, P_VALUE),
+        Column(_("Lower {level}", level=level_text(level)), lower, MIXED),
+        Column(_("Upper {level}", level=level_text(level)), upper, MIXED),
+    ]
+    return Table(title or _("Coefficients"), columns)
+
+
+def fit_table(model: Regression) -> Table:
+    found = model.statistics()
+    values = {
+        _("Multiple R"): found["multiple_r"],
+        _("R²"): found["r_squared"],
+        _("Adjusted R²"): found["adjusted_r_squared"],
+        _("Standard error"): found["std_error"],
+        _("Observations"): found["observations"],
+        _("Durbin-Watson"): found["durbin_watson"],
+    }
+    note = "" if model.has_intercept else _("Without an intercept, R² is measured about zero and not about the mean.")
+    return measures(_("Regression statistics"), values, note)
+
+
+def variance_table(model: Regression) -> Table:
+    found = model.statistics()
+    squares = [found["ss_regression"], model.sse, model.total_squares]
+    freedom = [model.model_freedom, model.freedom, model.model_freedom + model.freedom]
+    columns = [
+        Column(_("Source"), [_("Regression"), _("Residual"), _("Total")]),
+        Column("df", freedom, WHOLE),
+        Column("SS", squares),
+        Column("MS", [squares[0] / freedom[0] if freedom[0] else None, squares[1] / freedom[1], None]),
+        Column("F", [found["f"], None, None]),
+        Column(_("Significance F"), [found["f_p_value"], None, None], P_VALUE),
+    ]
+    return Table(_("Analysis of variance"), columns)
+
+
+def heat_map(title: str, names: Sequence[str], matrix: Floats, note: str = "") -> Table:
+    columns = [Column(name, matrix[:, index], "0.00") for index, name in enumerate(names)]
+    return Table(title, [Column(_("Variable"), names), *columns], note, heat="correlation")
+
+
+def scatter(title: str, x: Column, y: Column, line: Plot | None = None) -> Chart:
+    """With many points, an even sample of them."""
+    shown = np.argsort(x.values)[:: -(-len(x.values) // CHART_POINTS)]
+    plots = [Plot(y.title, np.asarray(y.values)[shown], "points")]
+    if line:
+        plots.append(Plot(line.name, np.asarray(line.values)[shown], line.role))
+    return Chart(title, Column(x.title, np.asarray(x.values)[shown]), plots, "scatter", y.title)
+
+
+def autocorrelation_warning(model: Regression) -> list[Finding]:
+    statistic = model.statistics()["durbin_watson"]
+    p_value = durbin_watson.lower_tail(statistic, model.solution.basis)
+    text = _(
+        "Neighbouring residuals are alike (Durbin-Watson {d}, p = {p}). "
+        "If the rows are in order of time, the p-values and limits are too optimistic.",
+        d=statistic,
+        p=amount(p_value, 2),
+    )
+    return [Finding(text, warning=True)] if p_value < 0.05 else []
+
+
+def model_results(model: Regression) -> dict[str, object]:
+    estimates = {"coefficients": model.coefficients, "std_errors": model.std_errors, "p_values": model.p_values}
+    return {"terms": model.terms, **estimates, **model.statistics()}
