@@ -10,6 +10,7 @@ FACTORS = 1_000
 RUNS = 1_000_000
 SIMULATED_PERIODS = 10_000
 SIMULATED_STEPS = 500_000_000
+MODEL_CELLS = 200_000
 SOLVER_SECONDS = 60.0
 
 # Squares of numbers in this span, and sums of them, stay inside a double.

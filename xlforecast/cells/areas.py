@@ -44,6 +44,8 @@ class Area:
 
 
 def sheet_prefix(sheet: str) -> str:
+    if re.fullmatch(r"[^\W\d]{4,}\w*", sheet):
+        return sheet + "!"
     return "'" + sheet.replace("'", "''") + "'!"
 
 

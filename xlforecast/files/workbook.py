@@ -1,6 +1,7 @@
 """Reading the values of xlsx, xlsm, xlsb, xls and ods workbooks. Macros are never run."""
 
 import io
+import posixpath
 import re
 import warnings
 import zipfile
@@ -8,6 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
+from urllib.parse import unquote
+from xml.etree import ElementTree
 
 from xlforecast import limits
 from xlforecast.cells.areas import parse_area, sheet_prefix
@@ -57,20 +60,38 @@ def checked_archive(content: bytes) -> zipfile.ZipFile:
     return archive
 
 
-def read_workbook(content: bytes) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+def relations(archive: zipfile.ZipFile, part: str) -> dict[str, str]:
+    """What a part of an xlsx refers to, by id: other parts by their full names, and files as they are written."""
+    folder, name = posixpath.split(part)
+    return {
+        entry.attrib["Id"]: unquote(entry.attrib["Target"])
+        if entry.get("TargetMode") == "External"
+        else posixpath.normpath(posixpath.join(folder, entry.attrib["Target"])).lstrip("/")
+        for entry in ElementTree.fromstring(archive.read(f"{folder}/_rels/{name}.rels"))
+    }
 
+
+def read_workbook(content: bytes) -> list[Sheet]:
     with damage_refused():
         incomplete, placeholders = _survey(checked_archive(content)) if content.startswith(ZIP_MARK) else (False, False)
+        return _completed(content, saved_sheets(content), placeholders) if incomplete else saved_sheets(content)
+
+
+def saved_sheets(content: bytes) -> list[Sheet]:
+    """The values as they are stored. An error, or a formula with no saved value, is blank here."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    sheets = []
+    with damage_refused():
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = []
         for entry in book.sheets_metadata:
             if entry.typ == SheetTypeEnum.WorkSheet:
                 cells = book.get_sheet_by_name(entry.name)
                 top, left = cells.start or (0, 0)
-                hidden = entry.visible != SheetVisibleEnum.Visible
-                sheets.append(Sheet(entry.name, cells.to_python(), top, left, hidden))
-        return _completed(content, sheets, placeholders) if incomplete else sheets
+                sheets.append(
+                    Sheet(entry.name, cells.to_python(), top, left, entry.visible != SheetVisibleEnum.Visible)
+                )
+    return sheets
 
 
 def _survey(archive: zipfile.ZipFile) -> tuple[bool, bool]:

@@ -16,6 +16,7 @@ from xlforecast.files.source import Source
 from xlforecast.functions import FUNCTIONS, fault_message
 from xlforecast.hosts.help import help_report
 from xlforecast.hosts.host import Cancelled, Host
+from xlforecast.hosts.solving import solve_active_sheet
 from xlforecast.i18n import N_, _, current_language
 from xlforecast.progress import announce, watched_by
 from xlforecast.reports import REPORTS
@@ -55,6 +56,14 @@ def commands() -> list[Command]:
     ]
     return [
         *reports,
+        Command(
+            "solve",
+            N_("Solve"),
+            N_("Solve the Solver model of this sheet, with no limit on its variables."),
+            "WhatIfAnalysisMenu",
+            "tools",
+            _solve,
+        ),
         Command(
             "function",
             N_("Insert Function"),
@@ -145,6 +154,10 @@ def show_report(host: Host, report: Report, sheet_name: str) -> None:
         path = Path(folder, f"{Path(folder).name}.xlsx")
         write_bytes(path, content)
         host.copy_sheet_from(path)
+
+
+def _solve(host: Host, answers: Answers) -> None:
+    show_report(host, solve_active_sheet(host, answers), _("Solution"))
 
 
 def _help(host: Host, answers: Answers) -> None:

@@ -7,6 +7,7 @@ from typing import Protocol
 
 from xlforecast.cells.areas import Area
 from xlforecast.cells.values import Rows
+from xlforecast.solver.calculator import Calculator
 
 
 class Cancelled(Exception):
@@ -22,12 +23,17 @@ class Selection:
     used: Area
 
 
-class Host(Protocol):
+class Host(Calculator, Protocol):
     def selection(self) -> Selection: ...
 
     def read(self, area: Area) -> Rows: ...
 
-    def sheet_names(self) -> list[str]: ...
+    def active_sheet(self) -> str: ...
+
+    def remember(self, areas: Sequence[Area]) -> None:
+        """Keep these cells' values. The spreadsheet puts them back by itself if Python stops before `release`."""
+
+    def release(self, restore: bool) -> None: ...
 
     def counts_dates_from_1904(self) -> bool: ...
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from xlforecast.functions import FUNCTIONS
 
@@ -42,24 +42,20 @@ def rebound(formula: str, links: Sequence[int] = ()) -> str | None:
 def add_in_links(workbook: Path) -> list[int]:
     """Which of an xlsx file's external links, counted from 1, lead to our add-in on any machine."""
     import zipfile
-    from urllib.parse import unquote
     from xml.etree import ElementTree
 
-    def targets(archive: zipfile.ZipFile, part: str) -> dict[str, str]:
-        path = PurePosixPath(part)
-        relations = ElementTree.fromstring(archive.read(f"{path.parent}/_rels/{path.name}.rels"))
-        return {relation.attrib["Id"]: unquote(relation.attrib["Target"]) for relation in relations}
+    from xlforecast.files.workbook import relations
 
     try:
         with zipfile.ZipFile(workbook) as archive:
-            parts = targets(archive, "xl/workbook.xml")
+            parts = relations(archive, "xl/workbook.xml")
             links = ElementTree.fromstring(archive.read("xl/workbook.xml")).findall(".//{*}externalReference")
-            paths = ["xl/" + parts[next(iter(link.attrib.values()))].removeprefix("/xl/") for link in links]
+            paths = [parts[next(iter(link.attrib.values()))] for link in links]
             return [
                 number
                 for number, path in enumerate(paths, 1)
                 if any(
-                    re.search(rf"(?:^|[\\/:]){_ADD_IN}$", target, re.I) for target in targets(archive, path).values()
+                    re.search(rf"(?:^|[\\/:]){_ADD_IN}$", target, re.I) for target in relations(archive, path).values()
                 )
             ]
     except (OSError, KeyError, zipfile.BadZipFile, ElementTree.ParseError):

@@ -12,6 +12,7 @@ from xlforecast.errors import Refusal
 from xlforecast.hosts.calc.worker import Channel
 from xlforecast.hosts.host import Selection
 from xlforecast.i18n import _
+from xlforecast.solver.calculator import Expression, Spot
 
 
 class RemoteCalc:
@@ -41,6 +42,33 @@ class RemoteCalc:
 
     def sheet_names(self) -> list[str]:
         return self._call("sheet_names")
+
+    def active_sheet(self) -> str:
+        return self._call("active_sheet")
+
+    def defined_names(self, sheet: str) -> dict[str, str]:
+        return self._call("defined_names", sheet)
+
+    def used_area(self, sheet: str) -> Area:
+        return Area(*self._call("used_area", sheet))
+
+    def merged_areas(self, area: Area) -> list[Area]:
+        return [Area(*merged) for merged in self._call("merged_areas", astuple(area))]
+
+    def values(self, area: Area) -> Rows:
+        return self._call("values", astuple(area))
+
+    def formulas(self, area: Area) -> Rows:
+        return self._call("formulas", astuple(area))
+
+    def calculate(self, changes: Sequence[tuple[Spot, float]], wanted: Sequence[Area | Expression]) -> list[Cell]:
+        return self._call("calculate", changes, [astuple(part) for part in wanted])
+
+    def remember(self, areas: Sequence[Area]) -> None:
+        self._call("remember", list(map(astuple, areas)))
+
+    def release(self, restore: bool) -> None:
+        self._call("release", restore)
 
     def counts_dates_from_1904(self) -> bool:
         return self._call("first_year") == 1904

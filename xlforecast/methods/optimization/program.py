@@ -62,7 +62,7 @@ class LinearProgram:
 
 @dataclass(frozen=True)
 class Solution:
-    """`culprits` are the conflicting constraints of an infeasible program, or the runaway variables of an unbounded one.
+    """`culprits` are an infeasible program's conflicting constraints, or an unbounded one's runaway variables.
 
     With status "time_limit" the values are the best found, and `gap` is how much better the optimum might be.
     """

@@ -46,7 +46,7 @@ def render(report: Report, one_sheet: str | None = None, date_1904: bool = False
         sheet = book.add_worksheet(legal_sheet_name(page.name, [other.name for other in book.worksheets()]))
         writers.append(PageWriter(sheet, styles, page))
     if one_sheet or not any(isinstance(block, Chart) for page in pages for block in page.blocks):
-        chart_data = ChartData(book, writers[0].sheet, styles, first_column=len(writers[0].widths) + 1, top=2)
+        chart_data = ChartData(book, writers[0].sheet, styles, first_column=len(writers[0].widths) + 1, top=3)
     else:
         sheet = book.add_worksheet(legal_sheet_name(_("Chart data"), [other.name for other in book.worksheets()]))
         sheet.freeze_panes(2, 0)

@@ -14,6 +14,8 @@ Public Sub XfOnAction(control As IRibbonControl)
     Dim commandName As String
     commandName = Mid$(control.ID, Len("xf_") + 1)
     On Error GoTo failed
+    ' Esc then ends in the handler below, which restores any cells that were being changed.
+    Application.EnableCancelKey = xlErrorHandler
     #If Mac Then
         Dim task As String
         task = "false|'" & Replace(GetConfig("INTERPRETER_MAC"), "'", "'\''") & "' " & XF_PYTHON_FLAGS
@@ -27,7 +29,8 @@ Public Sub XfOnAction(control As IRibbonControl)
     Exit Sub
 failed:
     Dim reason As String
-    reason = Err.Description
+    If Err.Number <> 18 Then reason = Err.Description
+    XfRelease True
     Application.StatusBar = False
-    MsgBox XfText(XF_TEXT_NO_PYTHON) & vbNewLine & reason, vbExclamation, "xlforecast"
+    If reason <> "" Then MsgBox XfText(XF_TEXT_NO_PYTHON) & vbNewLine & reason, vbExclamation, "xlforecast"
 End Sub

@@ -36,6 +36,7 @@ def ask(context: Any, frame: Any, question: str, choices: list[str]) -> str | No
     add("ListBox" if choices else "Edit", "answer", _MARGIN, 2 * _MARGIN + text_height, inner, field_height)
     add("Button", "ok", _WIDTH - 116, buttons, 50, 14, PushButtonType=_OK, DefaultButton=True)
     add("Button", "cancel", _WIDTH - 58, buttons, 50, 14, PushButtonType=_CANCEL)
+    model.PositionX, model.PositionY = 150, 100
     model.Title, model.Width, model.Height = TITLE, _WIDTH, buttons + 14 + _MARGIN
 
     dialog = create("com.sun.star.awt.UnoControlDialog", context)

@@ -5,30 +5,24 @@ from __future__ import annotations
 from datetime import datetime, timedelta
 from typing import Any
 
-from com.sun.star.sheet.FormulaResult import ERROR
 from com.sun.star.util.NumberFormat import DATE, TIME
 
 from xlforecast_calc import dialogs, formulas
 from xlforecast_calc.bridge import properties, user_language
-from xlforecast_calc.cells import error_text
+from xlforecast_calc.calculation import Calculation
 
 
-class Document:
+class Document(Calculation):
     def __init__(self, context: Any, frame: Any) -> None:
         self.context, self.frame = context, frame
-        self.model = frame.Controller.Model
+        super().__init__(frame.Controller.Model)
         self._indicator: Any = None
 
     def _create(self, service: str) -> Any:
         return self.context.ServiceManager.createInstanceWithContext(service, self.context)
 
-    def _range(self, area: list[Any]) -> Any:
-        sheet, top, left, bottom, right = area
-        return self.model.Sheets.getByName(sheet).getCellRangeByPosition(left, top, right, bottom)
-
-    def _area(self, address: Any) -> list[Any]:
-        name = self.model.Sheets.getByIndex(address.Sheet).Name
-        return [name, address.StartRow, address.StartColumn, address.EndRow, address.EndColumn]
+    def active_sheet(self) -> str:
+        return self.frame.Controller.ActiveSheet.Name
 
     def selection(self) -> list[list[Any]]:
         """The selected areas, then the table around the first, then the used part of the sheet."""
@@ -43,14 +37,6 @@ class Document:
         region = sheet.createCursorByRange(self._range(areas[0]) if areas else used)
         region.collapseToCurrentRegion()
         return [*areas, self._area(region.RangeAddress), self._area(used.RangeAddress)]
-
-    def values(self, area: list[Any]) -> list[list[Any]]:
-        cells = self._range(area)
-        rows = [list(row) for row in cells.DataArray]
-        if any(None in row for row in rows):
-            for cell in cells.queryFormulaCells(ERROR).Cells:
-                rows[cell.CellAddress.Row - area[1]][cell.CellAddress.Column - area[2]] = error_text(cell.getError())
-        return rows
 
     def read(self, area: list[Any]) -> list[list[Any]]:
         """The values, with those that Calc shows as dates or times marked as such."""
@@ -67,9 +53,6 @@ class Document:
                             row[column] = {"moment": moment.isoformat(), "time_only": not kind & DATE and days < 1}
         return rows
 
-    def sheet_names(self) -> list[str]:
-        return list(self.model.Sheets.ElementNames)
-
     def first_year(self) -> int:
         return self.model.NullDate.Year
 
@@ -85,6 +68,9 @@ class Document:
             original = source.Sheets.getByIndex(0)
             copy = self.model.Sheets.getByIndex(self.model.Sheets.importSheet(source, original.Name, position))
             copy.PrintAreas = tuple(_on_sheet(area, position) for area in original.PrintAreas)
+            # The charts were anchored before the rows got their heights.
+            for shape, placed in zip(copy.DrawPage, original.DrawPage):
+                shape.Position, shape.Size = placed.Position, placed.Size
             styles = self.model.StyleFamilies.getByName("PageStyles")
             if not styles.hasByName("xlforecast"):
                 styles.insertByName("xlforecast", self.model.createInstance("com.sun.star.style.PageStyle"))
@@ -123,6 +109,7 @@ class Document:
 
     def finish(self) -> None:
         """Leave things in order, even if the worker died."""
+        self.release(restore=True)
         self.clear_progress()
 
 

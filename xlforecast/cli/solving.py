@@ -1,0 +1,111 @@
+"""`xlforecast solve`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from xlforecast.cli.reporting import deliver, workbook_path
+from xlforecast.cli.shared import PATH, command, json_option, output_option
+from xlforecast.errors import Refusal, Unanswered
+from xlforecast.i18n import _
+from xlforecast.limits import SOLVER_SECONDS
+from xlforecast.methods.optimization.program import NoSolution
+from xlforecast.reports.as_json import to_json
+from xlforecast.reports.linear_program import export_program
+from xlforecast.reports.model import Report
+from xlforecast.reports.solver import solver_report
+from xlforecast.solver.calculator import Unsupported
+from xlforecast.solver.engine import FileCalculator
+from xlforecast.solver.model import References, resolve
+from xlforecast.solver.solving import SheetProgram
+from xlforecast.solver.statement import Statement, parse_condition, saved_statement
+from xlforecast.solver.workbook import check_engine, model_sheet
+
+
+def commands() -> list[click.Command]:
+    return [
+        command(
+            "solve",
+            _solve,
+            _("Solve the Solver model saved in a workbook."),
+            click.Argument(["book"], type=PATH),
+            output_option(_("The workbook to write. By default, beside the input.")),
+            json_option(),
+            click.Option(["--sheet"], help=_("The sheet with the model, if there are several.")),
+            click.Option(["--export"], type=PATH, help=_("Also write the model to this .lp or .mps file.")),
+            click.Option(
+                ["--time-limit"], default=SOLVER_SECONDS, help=_("Seconds allowed for solving. By default, 60.")
+            ),
+            click.Option(["--variables"], help=_("For a model that is not saved: its variable cells, such as B2:E2.")),
+            click.Option(["--objective"], help=_("The objective cell.")),
+            click.Option(["--sense"], type=click.Choice(["max", "min"]), help=_("Whether to maximise or minimise it.")),
+            click.Option(["--value-of"], type=float, help=_("Make the objective equal to this instead.")),
+            click.Option(
+                ["--constraint"], multiple=True, help=_('Such as "F3:F5<=G3:G5" or "B2:E2=integer". May be repeated.')
+            ),
+            click.Option(["--allow-negative"], is_flag=True, help=_("Let variables with no lower bound be negative.")),
+        )
+    ]
+
+
+def _solve(book: Path, output: Path | None, as_json: bool, **options: Any) -> int:
+    path = workbook_path(output, book, "solved") if output or not as_json else None
+    try:
+        report = solved_report(book, **options)
+    except Refusal as reason:
+        if as_json:
+            status = (
+                reason.solution.status
+                if isinstance(reason, NoSolution)
+                else reason.status
+                if isinstance(reason, Unsupported)
+                else "refused"
+            )
+            click.echo(to_json({"status": status, "objective": None, "variables": {}, "message": str(reason)}))
+        raise
+    deliver(report, path, as_json)
+    return 0 if report.results["status"] == "optimal" else 1
+
+
+def solved_report(
+    book: Path, sheet: str | None = None, export: Path | None = None, time_limit: float = SOLVER_SECONDS, **stated: Any
+) -> Report:
+    calculator = FileCalculator(book)
+    references = References(calculator)
+    sheet = model_sheet(references, sheet, needs_saved_model=not stated.get("variables"))
+    model = resolve(_statement(sheet, references, **stated), references)
+    check_engine(calculator, model, references)
+    derived = SheetProgram(model, references)
+    if export:
+        export_program(derived.program, export, book)
+    return solver_report(derived.solve(time_limit), calculator, book.name)
+
+
+def _statement(
+    sheet: str,
+    references: References,
+    variables: str | None = None,
+    objective: str | None = None,
+    sense: Any = None,
+    value_of: float | None = None,
+    constraint: tuple[str, ...] = (),
+    allow_negative: bool = False,
+) -> Statement:
+    """With its variables given, a model is stated afresh. Otherwise the options amend the saved one."""
+    if variables and objective and not sense and value_of is None:
+        raise Unanswered(_("Is the objective to be maximised or minimised?"), "sense", ("max", "min"))
+    base = (
+        Statement(sheet, None, "min", 0.0, variables, [])
+        if variables
+        else saved_statement(sheet, references.names(sheet))
+    )
+    return replace(
+        base,
+        objective=objective or base.objective,
+        goal="value" if value_of is not None else sense or base.goal,
+        target=base.target if value_of is None else value_of,
+        conditions=[*base.conditions, *map(parse_condition, constraint)],
+        non_negative=base.non_negative and not allow_negative,
+    )

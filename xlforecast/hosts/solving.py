@@ -1,0 +1,65 @@
+"""The Solve button: the active sheet's model, calculated by the spreadsheet itself."""
+
+from typing import Any
+
+from xlforecast.cells.scalars import match_word
+from xlforecast.hosts.host import Cancelled, Host
+from xlforecast.i18n import _
+from xlforecast.limits import SOLVER_SECONDS
+from xlforecast.reports.model import Report
+from xlforecast.reports.solver import solver_report
+from xlforecast.solver.calculator import Unsupported, spots
+from xlforecast.solver.model import References, resolve
+from xlforecast.solver.probe import covering
+from xlforecast.solver.solving import SheetProgram
+from xlforecast.solver.statement import Goal, Statement, has_model, parse_condition, saved_statement
+
+
+def solve_active_sheet(host: Host, answers: dict[str, Any]) -> Report:
+    """The variable cells end with the solution if the user keeps it, and otherwise as they were."""
+    sheet, references = host.active_sheet(), References(host)
+    names = references.names(sheet)
+    model = resolve(saved_statement(sheet, names) if has_model(names) else _asked(host, sheet, answers), references)
+    areas = covering(model.variables)
+    for area in areas:
+        for spot, formula in zip(spots(area), (cell for row in host.formulas(area) for cell in row), strict=True):
+            if formula:
+                raise Unsupported(
+                    _(
+                        "The variable cell {cell} holds a formula, which solving would overwrite. Clear it.",
+                        cell=model.name(spot),
+                    )
+                )
+    keep = False
+    host.remember(areas)
+    try:
+        report = solver_report(SheetProgram(model, references).solve(SOLVER_SECONDS), host, sheet)
+        choices = {"keep": _("Keep the solution"), "restore": _("Restore the former values")}
+        choice = choices.get(answers.get("then", "")) or host.ask(report.conclusion[0].text, list(choices.values()))
+        if choice is None:
+            raise Cancelled
+        keep = choice == choices["keep"]
+    finally:
+        host.release(restore=not keep)
+    return report
+
+
+def _asked(host: Host, sheet: str, answers: dict[str, Any]) -> Statement:
+    def answer(key: str, question: str, choices: tuple[str, ...] = ()) -> str:
+        if not (given := answers.get(key) or host.ask(question, choices)):
+            raise Cancelled
+        return given
+
+    objective = answer("objective", _("This sheet has no saved Solver model. Which cell is the objective?"))
+    sense = answer("sense", _("Is the objective to be maximised or minimised?"), ("max", "min"))
+    goal: Goal = "max" if match_word(sense, "sense", ("max", "min")) == "max" else "min"
+    variables = answer("variables", _("Which are the variable cells? For example, B2:E2. They will not be negative."))
+    conditions = answer("constraints", _("What are the constraints? For example: F3:F5<=G3:G5; B2:E2=integer"))
+    return Statement(
+        sheet,
+        objective,
+        goal,
+        0.0,
+        variables,
+        [parse_condition(part) for part in conditions.split(";") if part.strip()],
+    )
