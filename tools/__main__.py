@@ -1,8 +1,14 @@
 import sys
 
-from tools import calc_types, catalogue, reference
+from tools import calc_types, catalogue, reference, sample_data, workbooks
 
-STEPS = {"catalogue": catalogue, "calc_types": calc_types, "reference": reference}
+STEPS = {
+    "sample_data": sample_data,
+    "catalogue": catalogue,
+    "calc_types": calc_types,
+    "reference": reference,
+    "workbooks": workbooks,
+}
 
 for name in sys.argv[1:] or STEPS:
     for path, content in STEPS[name].generate().items():

@@ -6,8 +6,9 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from itertools import pairwise
 
-from xlforecast.cells.values import EPOCH, Cell, quoted
-from xlforecast.errors import Unanswered
+from xlforecast.cells.numbers import read_number
+from xlforecast.cells.values import EPOCH, Cell, is_missing, quoted
+from xlforecast.errors import Refusal, Unanswered
 from xlforecast.i18n import _
 
 _MONTH_NAMES = (
@@ -141,3 +142,25 @@ def _is_even(moments: Sequence[datetime | None]) -> bool:
     days = sorted({moment.toordinal() for moment in moments if moment})
     steps = [later - earlier for earlier, later in pairwise(days)]
     return bool(steps) and max(steps) <= 4 * min(steps)
+
+
+def read_moments(cells: Sequence[Cell], argument: str) -> list[datetime | None]:
+    """A column of dates or serial numbers, with None for a blank."""
+    try:
+        moments = read_dates(cells)
+    except Unanswered as question:
+        raise Refusal(f"{argument}: {question} " + _("Enter real dates, not text.")) from None
+    for index, cell in enumerate(cells):
+        if moments[index] is None and not is_missing(cell):
+            days = read_number(cell, {"."})
+            if days is None or not 0 < days < 2_900_000:
+                raise Refusal(
+                    _(
+                        '{name}: item {position}, "{text}", is not a date. Enter the date.',
+                        name=argument,
+                        position=index + 1,
+                        text=quoted(cell),
+                    )
+                )
+            moments[index] = from_serial(days)
+    return moments

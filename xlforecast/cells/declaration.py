@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from xlforecast.cells import ranges, scalars
+from xlforecast.cells import ranges, scalars, tables
 from xlforecast.cells.values import is_blank
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
@@ -17,6 +17,7 @@ Reader = Callable[[object, str], Any]
 
 # A series that may have gaps.
 Observations = Annotated[ranges.Series, ranges.read_observations]
+Dates = Annotated[ranges.Series, tables.read_date_series]
 
 _READERS: dict[object, Reader] = {
     ranges.Series: ranges.read_series,

@@ -41,6 +41,8 @@ _SYNONYMS = {
     "month": "m monthly месяц месяцы",
     "quarter": "q quarterly квартал кварталы",
     "year": "y yearly annual год годы",
+    "standard": "стандартная стандартный",
+    "optimized": "optimised оптимизированная оптимизированный",
     "true": "истина да yes",
     "false": "ложь нет no",
 }

@@ -1,15 +1,15 @@
 """Ranges of several columns, and ranges that belong side by side."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlforecast.cells.ranges import Range, Series, is_name, read_numbers
-from xlforecast.cells.values import Cell, Rows, is_blank, label, transposed
+from xlforecast.cells.dates import is_date, read_moments
+from xlforecast.cells.ranges import Range, Series, is_name, read_numbers, read_observations, read_range
+from xlforecast.cells.values import Cell, Rows, is_blank, label, serial_number, transposed
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
-from xlforecast.methods.checks import Floats, refuse_gaps
-from xlforecast.methods.regression import check_same_length
+from xlforecast.methods.checks import Floats, check_same_length, refuse_gaps
 
 
 @dataclass(frozen=True)
@@ -100,6 +100,12 @@ def series_pair(first: Series, second: Series) -> tuple[Floats, Floats]:
     return both[:, 0], both[:, 1]
 
 
+def series_with_factors(y: Series, x: Range) -> tuple[Floats, Floats, list[str]]:
+    target, table, names = observations(y, x)
+    both = common_span(np.column_stack([target, table]), [y.argument, *names])
+    return both[:, 0], both[:, 1:], names
+
+
 def read_points(source: Range, names: list[str], across: bool = False) -> Floats:
     """New values of named factors. If they are named alike, their order does not matter."""
     if min(source.shape) == 1:
@@ -136,3 +142,12 @@ def read_matrix(source: Range) -> Matrix:
 def named(given: list[str], count: int, pattern: str) -> list[str]:
     """A name for each of `count` things: the given one, or its number in the pattern."""
     return [(given[index] if index < len(given) else "") or pattern.format(index + 1) for index in range(count)]
+
+
+def read_date_series(value: object, argument: str) -> Series:
+    """Dates as a series of serial numbers, so that they can stand beside their values."""
+    source = read_range(value, argument)
+    cells = source.line()
+    top = int(is_name(cells[0]) and not is_date(cells[0]))
+    days = [[moment and serial_number(moment)] for moment in read_moments(cells[top:], argument)]
+    return replace(read_observations([[cells[0]]] * top + days, argument), across=source.shape[1] > 1)

@@ -4,7 +4,7 @@ import os
 
 import click
 
-from xlforecast.cli import evaluating, installing, reporting, solving
+from xlforecast.cli import batch, evaluating, installing, reporting, solving
 from xlforecast.cli.shared import language_option, progress_bar
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.functions import fault_message
@@ -15,7 +15,13 @@ from xlforecast.version import __version__
 def application() -> click.Group:
     group = click.Group(
         "xlforecast",
-        commands=[*reporting.commands(), *evaluating.commands(), *solving.commands(), *installing.commands()],
+        commands=[
+            *reporting.commands(),
+            *evaluating.commands(),
+            *solving.commands(),
+            *batch.commands(),
+            *installing.commands(),
+        ],
         params=[language_option()],
         help=_("Forecasting and optimisation for Excel, LibreOffice Calc and the command line."),
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},

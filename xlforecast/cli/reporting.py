@@ -1,4 +1,4 @@
-"""`xlforecast report` and `xlforecast demo`."""
+"""`xlforecast report`, `demo` and `templates`."""
 
 from functools import partial
 from pathlib import Path
@@ -12,13 +12,15 @@ from xlforecast.cli.shared import PATH, command, json_option, language_option, o
 from xlforecast.errors import Refusal
 from xlforecast.files.output import refuse_input_as_output, write_bytes
 from xlforecast.files.sheet import ReadOptions
-from xlforecast.files.source import bundled, open_source
+from xlforecast.files.source import bundled, open_source, read_file
 from xlforecast.i18n import _
 from xlforecast.reports import REPORTS
 from xlforecast.reports.as_json import report_json
 from xlforecast.reports.model import Report
 from xlforecast.reports.registry import ReportKind
 from xlforecast.reports.xlsx import render
+from xlforecast.templates import TEMPLATES
+from xlforecast.templates.writing import is_same_workbook
 
 
 def commands() -> list[click.Command]:
@@ -38,6 +40,12 @@ def commands() -> list[click.Command]:
     return [
         command(
             "demo", _demo, _("Write sample reports from bundled data."), output_option(_("The folder to write to."))
+        ),
+        command(
+            "templates",
+            _templates,
+            _("Write the template workbooks."),
+            click.Argument(["folder"], type=PATH, default="workbooks"),
         ),
         click.Group("report", kinds, help=_("Write a report workbook from a file."), params=[language_option()]),
     ]
@@ -79,3 +87,14 @@ def _demo(output: Path | None) -> None:
         path = (output or Path("demo")) / f"{kind.name}.xlsx"
         write_bytes(path, render(kind.build(bundled(kind.demo), {})))
         click.echo(_("Written: {path}", path=path))
+
+
+def _templates(folder: Path) -> None:
+    for name, template in TEMPLATES.items():
+        path, content = folder / f"{name}.xlsx", template.build()
+        # A template is there to be filled in, so a changed one is somebody's work.
+        if path.is_file() and not is_same_workbook(read_file(path), content):
+            click.echo(_("Kept, as it differs from the template: {path}", path=path))
+        else:
+            write_bytes(path, content)
+            click.echo(_("Written: {path}", path=path))

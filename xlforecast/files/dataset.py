@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from xlforecast.cells.numbers import decimal_marks, readings
-from xlforecast.cells.ranges import read_numbers
+from xlforecast.cells.ranges import is_name, read_numbers
 from xlforecast.cells.values import Cell, quoted
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.date_columns import DateColumns, find_dates
@@ -19,11 +19,13 @@ from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _, listed
 from xlforecast.methods.checks import Floats, as_floats
 from xlforecast.methods.gaps import fill_gaps
-from xlforecast.methods.timeline import HOUR, Timeline, fit_timeline
+from xlforecast.methods.timeline import Timeline, fit_timeline
 
 _COUNTER_NAME = re.compile(
-    r"(?:№.*|#|n|no\.?|t|id|index|time|period|year|quarter|month|год|квартал|месяц|период|номер.*)"
+    r"(?:№.*|#|n|no\.?|t|ds|step|id|index|time|period|year|quarter|month|год|квартал|месяц|период|номер.*)"
 )
+# A few holes in a factor, such as a weather feed, are filled without asking. The target's never are.
+_FACTOR_GAPS = 0.02
 
 
 @dataclass(frozen=True)
@@ -61,25 +63,40 @@ class Dataset:
         return None if self.options.dates == "ignore" else find_dates(self.table, self.options.dates)
 
     @cached_property
-    def numeric(self) -> list[str]:
-        """The names of the columns of numbers, without those that tell the time."""
+    def numeric_indices(self) -> list[int]:
+        """The columns of numbers, without those that tell the time."""
         dated = self.dates.indices if self.dates else []
-        table = self.table
-        return [name for i, name in enumerate(table.names) if table.kinds[i] == Kind.NUMBER and i not in dated]
+        return [index for index, kind in enumerate(self.table.kinds) if kind == Kind.NUMBER and index not in dated]
+
+    @cached_property
+    def numeric(self) -> list[str]:
+        return [self.table.names[index] for index in self.numeric_indices]
 
     @cached_property
     def measured(self) -> list[str]:
         """The numeric columns, without those that only count the rows."""
-        return [name for name in self.numeric if not self._counts_rows(name)] or self.numeric
+        return [
+            self.table.names[index] for index in self.numeric_indices if not self.counts_rows(index)
+        ] or self.numeric
 
     @property
     def text_columns(self) -> list[str]:
-        dated = self.dates.indices if self.dates else []
-        return [name for i, name in enumerate(self.table.names) if i not in dated and name not in self.numeric]
+        used = {*self.numeric_indices, *(self.dates.indices if self.dates else ())}
+        return [name for index, name in enumerate(self.table.names) if index not in used]
 
-    def _counts_rows(self, name: str) -> bool:
-        first = name == self.table.names[0]
-        if len(self.numeric) == 1 or not (first or _COUNTER_NAME.fullmatch(name.casefold())):
+    @staticmethod
+    def is_named_as_counter(name: str) -> bool:
+        return bool(_COUNTER_NAME.fullmatch(name.casefold()))
+
+    def counts_rows(self, index: int) -> bool:
+        name = self.table.names[index]
+        if (
+            len(self.numeric) == 1
+            or self.table.kinds[index] != Kind.NUMBER
+            or (index and not self.is_named_as_counter(name))
+        ):
+            return False
+        if any(map(is_name, self.table.columns[index])):
             return False
         numbers = self.numbers(name)
         steps = np.diff(numbers)
@@ -200,7 +217,7 @@ class Dataset:
         span = slice(known[0], known[-1] + 1)
         if span.stop - span.start < len(values):
             self.note(_('Records before the first and after the last number of "{name}" were skipped.', name=name))
-        timeline = timeline and Timeline(timeline.moments[span], timeline.unit, timeline.step)
+        timeline = timeline and timeline.part(span)
         return TimeSeries(name, self.without_gaps(name, values[span, 0], span.start, period), timeline, int(span.start))
 
     def series_with_factors(self, name: str, factors: Sequence[str]) -> tuple[TimeSeries, Floats, Floats]:
@@ -214,9 +231,12 @@ class Dataset:
         if start or stop < ends[0]:
             self.note(_("Only the records for which every column has begun and none has ended were used."))
         x = np.column_stack(
-            [self.without_gaps(factor, table[start:last, i], start) for i, factor in enumerate(factors, 1)]
+            [
+                self.without_gaps(factor, table[start:last, i], start, tolerated=_FACTOR_GAPS)
+                for i, factor in enumerate(factors, 1)
+            ]
         )
-        timeline = timeline and Timeline(timeline.moments[start:stop], timeline.unit, timeline.step)
+        timeline = timeline and timeline.part(slice(start, stop))
         series = TimeSeries(name, self.without_gaps(name, table[start:stop, 0], start), timeline, start)
         return series, x[: stop - start], x[stop - start :]
 
@@ -236,13 +256,16 @@ class Dataset:
             columns.append(values)
         return np.column_stack(columns), timeline
 
-    def without_gaps(self, name: str, values: Floats, first_slot: int = 0, period: int | None = None) -> Floats:
+    def without_gaps(
+        self, name: str, values: Floats, first_slot: int = 0, period: int | None = None, tolerated: float = 0
+    ) -> Floats:
+        """Gaps are filled if that was asked for, or if they are within the `tolerated` share."""
         gaps = np.flatnonzero(np.isnan(values))
         if not len(gaps):
             return values
         timeline = self._slots[1]
         places = listed([self._slot_name(first_slot + int(gap)) for gap in gaps[:9]])
-        if self.options.gaps != "fill":
+        if self.options.gaps != "fill" and len(gaps) > tolerated * len(values):
             empty = timeline is None and bool(self.table.empty_lines)
             raise Unanswered(
                 _(
@@ -292,7 +315,7 @@ class Dataset:
             )
         timeline, positions = fitted
         for moment, count in counts.items():
-            if count == 2 and _at_clock_change(moment, timeline):
+            if count == 2 and timeline.clocks_may_change(moment):
                 self.note(_("{moment} occurs twice at a clock change: the mean was used.", moment=moment_text(moment)))
             elif count > 1:
                 records = [record for record in order if self.dates.moments[record] == moment]
@@ -345,18 +368,8 @@ class Dataset:
     def _skipped_hours(self) -> list[int]:
         """Slots with no record because the clocks went forward."""
         slots, timeline = self._slots
-        if timeline is None or timeline.seconds > HOUR:
-            return []
-        absent = np.setdiff1d(np.arange(len(timeline.moments)), slots)
-        runs = np.split(absent, 1 + np.flatnonzero(np.diff(absent) > 1))
-        skipped = []
-        for run in runs:
-            if len(run) * timeline.step == HOUR and _at_clock_change(start := timeline.moments[run[0]], timeline):
-                self.note(_("{moment} is missing at a clock change: it was interpolated.", moment=moment_text(start)))
-                skipped.extend(run.tolist())
+        skipped = timeline.skipped_by_clocks(slots) if timeline else []
+        if timeline and skipped:
+            moments = listed([moment_text(timeline.moments[slot]) for slot in skipped])
+            self.note(_("Missing at a clock change, and interpolated: {moments}.", moments=moments))
         return skipped
-
-
-def _at_clock_change(moment: datetime, timeline: Timeline) -> bool:
-    """Clocks change in the small hours of a spring or autumn Sunday."""
-    return timeline.seconds <= HOUR and moment.weekday() == 6 and moment.hour <= 4 and moment.month in (3, 4, 9, 10, 11)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from enum import IntEnum
+from functools import lru_cache
 
 import numpy as np
 
@@ -55,8 +56,13 @@ def means_no_value(cell: Cell) -> bool:
 
 
 def kind_of(cell: Cell) -> Kind:
-    if type(cell) is float:
+    if type(cell) is float or (type(cell) is str and cell.replace(".", "", 1).isdecimal()):
         return Kind.NUMBER
+    return _kind_of_other(cell)
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _kind_of_other(cell: Cell) -> Kind:
     if is_blank(cell):
         return Kind.BLANK
     if is_number(cell):

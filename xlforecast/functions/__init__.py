@@ -11,7 +11,7 @@ from xlforecast.functions.registry import FUNCTIONS
 from xlforecast.i18n import _, language
 
 # In the order of the reference.
-for _family in ("seasonal", "regression", "optimization", "inventory"):
+for _family in ("automatic", "seasonal", "regression", "optimization", "inventory", "diagnostics", "factors", "choice"):
     import_module(f"{__name__}.{_family}")
 
 

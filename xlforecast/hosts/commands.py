@@ -1,10 +1,11 @@
 """The commands of Excel's ribbon and Calc's menu."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory, mkdtemp
+from tempfile import TemporaryDirectory
 from typing import Any, Literal
 from zlib import crc32
 
@@ -17,12 +18,13 @@ from xlforecast.functions import FUNCTIONS, fault_message
 from xlforecast.hosts.help import help_report
 from xlforecast.hosts.host import Cancelled, Host
 from xlforecast.hosts.solving import solve_active_sheet
-from xlforecast.i18n import N_, _, current_language
+from xlforecast.i18n import N_, _
 from xlforecast.progress import announce, watched_by
 from xlforecast.reports import REPORTS
 from xlforecast.reports.model import Report
 from xlforecast.reports.registry import ReportKind
 from xlforecast.reports.xlsx import legal_sheet_name, render
+from xlforecast.templates import TEMPLATES, shipped
 from xlforecast.version import __version__
 
 Answers = dict[str, Any]
@@ -71,6 +73,14 @@ def commands() -> list[Command]:
             "FunctionWizard",
             "tools",
             lambda host, answers: host.open_function_wizard(),
+        ),
+        Command(
+            "templates",
+            N_("Templates"),
+            N_("Open a copy of a worked example, to paste your own data into."),
+            "FileNew",
+            "tools",
+            _template,
         ),
         Command("help", N_("Help"), N_("Open the list of commands and functions."), "Help", "tools", _help),
     ]
@@ -150,18 +160,35 @@ def _covers(areas: list[Area], column: int) -> bool:
 def show_report(host: Host, report: Report, sheet_name: str) -> None:
     """The host copies a finished sheet, so the one writer serves it too and no existing cell is touched."""
     content = render(report, legal_sheet_name(sheet_name, host.sheet_names()), host.counts_dates_from_1904())
-    with TemporaryDirectory(prefix="xlforecast", dir=host.scratch_folder(), ignore_cleanup_errors=True) as folder:
+    with _scratch_file(host, content) as path:
+        host.copy_sheet_from(path)
+
+
+@contextmanager
+def _scratch_file(host: Host, content: bytes) -> Iterator[Path]:
+    """Under a name that no open workbook has."""
+    with TemporaryDirectory(prefix="xlforecast-", dir=host.scratch_folder(), ignore_cleanup_errors=True) as folder:
         path = Path(folder, f"{Path(folder).name}.xlsx")
         write_bytes(path, content)
-        host.copy_sheet_from(path)
+        yield path
 
 
 def _solve(host: Host, answers: Answers) -> None:
     show_report(host, solve_active_sheet(host, answers), _("Solution"))
 
 
+def _open_copy(host: Host, content: bytes) -> None:
+    with _scratch_file(host, content) as path:
+        host.open_workbook(path)
+
+
+def _template(host: Host, answers: Answers) -> None:
+    names = {_(template.title): name for name, template in TEMPLATES.items()}
+    name = answers.get("template") or names.get(host.ask(_("Which template?"), list(names)) or "")
+    if not name:
+        raise Cancelled
+    _open_copy(host, shipped(name).read_bytes())
+
+
 def _help(host: Host, answers: Answers) -> None:
-    folder = Path(mkdtemp(prefix="xlforecast", dir=host.scratch_folder()))
-    path = folder / f"{folder.name}-help-{current_language()}.xlsx"
-    write_bytes(path, render(help_report({command.label: command.tip for command in commands()})))
-    host.open_workbook(path)
+    _open_copy(host, render(help_report({command.label: command.tip for command in commands()})))

@@ -43,7 +43,8 @@ class Host(Calculator, Protocol):
     def copy_sheet_from(self, workbook: Path) -> None:
         """Add the only sheet of an xlsx file after the active sheet, and show it."""
 
-    def open_workbook(self, workbook: Path) -> None: ...
+    def open_workbook(self, workbook: Path) -> None:
+        """Open a copy as a new, unsaved workbook."""
 
     def open_function_wizard(self) -> None: ...
 

@@ -12,7 +12,15 @@ from xlforecast import limits
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods import regression
-from xlforecast.methods.checks import Floats, as_horizon, as_series, as_whole, check_choice, refuse_constant
+from xlforecast.methods.checks import (
+    Floats,
+    as_horizon,
+    as_series,
+    as_whole,
+    check_choice,
+    check_same_length,
+    refuse_constant,
+)
 from xlforecast.methods.forecast import Forecast, with_limits
 from xlforecast.methods.regression import Regression
 
@@ -112,7 +120,7 @@ def fit_arx(y: ArrayLike, x: ArrayLike, method: Estimator = "ols") -> Autoregres
     """
     check_choice(method, "method", get_args(Estimator))
     series, factor = as_series(y, "y", minimum=5), as_series(x, "x")
-    regression.check_same_length("y", len(series), "x", len(factor))
+    check_same_length("y", len(series), "x", len(factor))
     refuse_constant(series, "y")
     refuse_constant(factor, "x")
     previous = series[:-1]

@@ -120,3 +120,16 @@ def refuse_constant(values: Floats, name: str) -> None:
         raise Refusal(
             _("{name}: every value is the same, so there is nothing to explain. Select data that vary.", name=name)
         )
+
+
+def check_same_length(first: str, count: int, second: str, other_count: int) -> None:
+    if count != other_count:
+        raise Refusal(
+            _(
+                "{first} has {count} items and {second} has {other}. Select ranges of the same length.",
+                first=first,
+                count=count,
+                second=second,
+                other=other_count,
+            )
+        )

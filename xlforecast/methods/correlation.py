@@ -20,7 +20,7 @@ def _complete(data: ArrayLike, name: str, minimum: int) -> Floats:
     return table
 
 
-def _ranks(column: Floats) -> Floats:
+def ranks(column: Floats) -> Floats:
     _values, group, counts = np.unique(column, return_inverse=True, return_counts=True)
     return (np.cumsum(counts) - (counts - 1) / 2)[group]
 
@@ -30,7 +30,7 @@ def correlation_matrix(data: ArrayLike, method: Method = "pearson") -> Floats:
     check_choice(method, "method", get_args(Method))
     columns = _complete(data, "data", 2).T
     if method == "spearman":
-        columns = np.array([_ranks(column) for column in columns])
+        columns = np.array([ranks(column) for column in columns])
     centred = columns - columns.mean(axis=1, keepdims=True)
     varies = np.array([not is_constant(column) for column in columns])
     unit = centred / np.where(varies, np.linalg.norm(centred, axis=1), np.nan)[:, None]

@@ -10,7 +10,7 @@ from xlforecast import limits
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods import least_squares, scores
-from xlforecast.methods.checks import Floats, as_floats, as_series, is_constant, is_noise_of_rounding
+from xlforecast.methods.checks import Floats, as_floats, as_series, check_same_length, is_constant, is_noise_of_rounding
 from xlforecast.methods.forecast import Forecast, t_quantile, with_limits
 
 
@@ -170,19 +170,6 @@ def as_table(x: ArrayLike, name: str = "x", names: Sequence[str] | None = None) 
         raise Refusal(_("{name}: there are more than {limit} columns. Select fewer.", name=name, limit=limits.FACTORS))
     labels = names or [str(label) for label in getattr(x, "columns", ())]
     return table, list(labels or (f"x{number + 1}" for number in range(table.shape[1])))
-
-
-def check_same_length(first: str, count: int, second: str, other_count: int) -> None:
-    if count != other_count:
-        raise Refusal(
-            _(
-                "{first} has {count} items and {second} has {other}. Select ranges of the same length.",
-                first=first,
-                count=count,
-                second=second,
-                other=other_count,
-            )
-        )
 
 
 def too_few_rows(count: int, needed: int) -> Refusal:

@@ -1,8 +1,11 @@
 """Measures of fit. Each is NaN where it is undefined."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from xlforecast.methods.checks import Floats, is_constant, is_noise_of_rounding
+from xlforecast.errors import Refusal
+from xlforecast.i18n import _
+from xlforecast.methods.checks import Floats, as_series, as_whole, check_same_length, is_constant, is_noise_of_rounding
 
 
 def r_squared(actual: Floats, fitted: Floats) -> float:
@@ -20,3 +23,36 @@ def durbin_watson(errors: Floats, actual: Floats) -> float:
     if is_noise_of_rounding(errors, actual):
         return np.nan
     return float(np.sum(np.diff(errors) ** 2) / np.sum(errors**2))
+
+
+def naive_error(history: Floats, period: int) -> float:
+    """The mean absolute error of repeating the value one period back, which scales MASE."""
+    steps = np.abs(history[period:] - history[:-period])
+    return float(steps.mean()) if steps.any() else np.nan
+
+
+def accuracy(
+    actual: ArrayLike, forecast: ArrayLike, history: ArrayLike | None = None, period: int = 1
+) -> dict[str, float]:
+    """Over the pairs that have both values. MAPE and sMAPE are in percent; bias is forecast less actual."""
+    real, guessed = as_series(actual, "actual", gaps=True), as_series(forecast, "forecast", gaps=True)
+    check_same_length("actual", len(real), "forecast", len(guessed))
+    both = ~np.isnan(real + guessed)
+    if not both.any():
+        raise Refusal(_("No row has both an actual value and a forecast. Select ranges for the same periods."))
+    real, guessed, period = real[both], guessed[both], as_whole(period, "period", 1)
+    errors, sizes = np.abs(guessed - real), np.abs(real) + np.abs(guessed)
+    scale = np.nan if history is None else naive_error(as_series(history, "history", period + 1), period)
+    return {
+        "mae": float(errors.mean()),
+        "rmse": float(np.sqrt(np.mean(errors**2))),
+        "mape": mape(real, guessed),
+        "smape": float(200 * np.mean(errors / np.where(sizes > 0, sizes, 1))),
+        "mase": float(errors.mean() / scale),
+        "bias": float(np.mean(guessed - real)),
+        **{
+            f"within_{share}_percent": float(np.mean(errors <= (share / 100 + 1e-12) * np.abs(real)))
+            for share in (2, 5)
+        },
+        "observations": len(real),
+    }

@@ -72,14 +72,15 @@ def select(
     while True:
         announce(_("Choosing factors"), len(removals), len(labels))
         model = regression.fit(target, table[:, kept], intercept, [labels[index] for index in kept])
-        weakest = _weakest(model, alpha) if len(kept) > (not intercept) else None
-        if weakest is None:
+        worst = weakest(model, alpha) if len(kept) > (not intercept) else None
+        if worst is None:
             announce(_("Choosing factors"), 1, 1)
             return Selection(labels, kept, removals, model)
-        removals.append(Removal(kept.pop(weakest[0]), weakest[1], model))
+        removals.append(Removal(kept.pop(worst[0]), worst[1], model))
 
 
-def _weakest(model: Regression, alpha: float) -> tuple[int, str] | None:
+def weakest(model: Regression, alpha: float) -> tuple[int, str] | None:
+    """The position of the factor to drop next, and why, unless all are needed."""
     first = int(model.has_intercept)
     coefficients, p_values = model.coefficients[first:], model.p_values[first:]
     if np.isnan(coefficients).any():

@@ -34,9 +34,30 @@ class Timeline:
         return cycle // self.step if cycle % self.step == 0 and cycle > self.step else None
 
     @property
+    def assumed_period(self) -> int | None:
+        """The natural period; 1 for years, which have none; None where it is better detected."""
+        return self.period or (1 if self.unit == "month" else None)
+
+    @property
     def seconds(self) -> float:
         """The length of a step, on average."""
         return self.step * {"month": 365.25 * DAY / 12, "second": 1, "trading_day": DAY}[self.unit]
+
+    def part(self, span: slice) -> "Timeline":
+        return Timeline(self.moments[span], self.unit, self.step)
+
+    def clocks_may_change(self, moment: datetime) -> bool:
+        """They do so in the small hours of a spring or autumn Sunday."""
+        return self.seconds <= HOUR and moment.weekday() == 6 and moment.hour <= 4 and moment.month in (3, 4, 9, 10, 11)
+
+    def skipped_by_clocks(self, positions: np.ndarray) -> list[int]:
+        """The positions that are not among those given because the clocks went forward."""
+        absent = np.setdiff1d(np.arange(len(self.moments)), positions)
+        runs = np.split(absent, 1 + np.flatnonzero(np.diff(absent) > 1))
+        hours = [
+            run for run in runs if len(run) * self.seconds == HOUR and self.clocks_may_change(self.moments[run[0]])
+        ]
+        return [int(position) for run in hours for position in run]
 
     def first_season(self) -> int:
         """How many steps into its natural cycle the first moment lies."""

@@ -24,10 +24,11 @@ from xlforecast.reports.model import (
     measures,
 )
 from xlforecast.reports.registry import report_kind
+from xlforecast.reports.seasonal_checks import Checks
 from xlforecast.reports.time_parts import TimeAxis
 
 
-@report_kind("seasonal", N_("Seasonal forecast"), icon="ChartTypeLineInsertGallery", demo="settlement_monthly")
+@report_kind("seasonal", N_("Seasonal forecast"), icon="ChartTypeColumnInsertGallery", demo="settlement_monthly")
 def seasonal(
     source: Source,
     /,
@@ -36,10 +37,13 @@ def seasonal(
     horizon: int | None = None,
     model: Model | None = None,
     level: float = 0.95,
+    replace_anomalies: bool = False,
+    threshold: float = 2.5,
 ) -> Report:
     """Seasonal indices, a linear trend and a forecast with limits.
 
-    It reads one column of numbers, with or without dates.
+    It reads one column of numbers, with or without dates. It screens them by Irwin's statistic, tests the
+    residuals, and compares the last forecast cycle's peak and total with the last actual one's.
 
     Args:
         column: The column to analyse, by name, letter or number. By default, the first column of numbers.
@@ -47,28 +51,37 @@ def seasonal(
         horizon: How many steps to forecast. By default, one cycle.
         model: By default, multiplicative if every value is above zero.
         level: The confidence of the limits. By default, 0.95.
+        replace_anomalies: Replace each anomaly by the mean of its neighbours. By default, they are only listed.
+        threshold: The largest normal jump, in standard deviations. By default, 2.5.
     """
     data = source.dataset()
     series = data.series(data.target(column), period)
     period = _period(data, series) if period is None else period
-    if model is None and series.values.min() <= 0:
+    checks = Checks()
+    values = checks.screen(series, threshold, replace_anomalies)
+    if model is None and values.min() <= 0:
         model = "additive"
         data.note(_("The additive model was used, because some values are zero or negative."))
-    fit = decompose(series.values, period, model or "multiplicative", series.lead)
+    fit = decompose(values, period, model or "multiplicative", series.lead)
     axis = TimeAxis(series, as_horizon(fit.period if horizon is None else horizon))
     forecast = fit.forecast(axis.horizon, level)
+    checks.compare_cycles(fit, forecast.mean)
+    checks.test_residuals(fit)
 
-    findings = time_parts.forecast_findings(series, axis, forecast, level) + _model_findings(fit, axis)
+    findings = (
+        time_parts.forecast_findings(series, axis, forecast, level) + _model_findings(fit, axis) + checks.findings
+    )
     blocks, long_forecast = time_parts.forecast_blocks(series, axis, forecast, level, fit.fitted)
     pages = [
         conclusion_page(findings, *blocks),
         *long_forecast,
         _model_page(fit, axis),
+        *([Page(_("Checks"), checks.blocks)] if checks.blocks else []),
         _steps_page(fit, axis),
         _residuals_page(fit, axis),
     ]
     results = {"column": series.name, "period": fit.period, "model": fit.model, "indices": fit.indices}
-    results |= fit.statistics() | time_parts.forecast_results(axis, forecast, level)
+    results |= fit.statistics() | checks.results | time_parts.forecast_results(axis, forecast, level)
     return Report(_("Seasonal forecast: {name}", name=series.name), pages, results)
 
 

@@ -52,8 +52,9 @@ def test_dates_in_cells_continue_and_a_second_report_gets_its_own_sheet(calc):
 
 
 def test_help_opens_a_workbook(calc):
+    before = calc.titles()
     calc.click("Help")
-    calc.use(next(title for title in calc.titles() if "help" in title))
+    calc.use(*set(calc.titles()) - set(before))
     assert "SEASONAL_INDEX" in flat(calc.read(None, "Seasonal and trend"))
 
 

@@ -69,6 +69,20 @@ class ChartData:
         return SeriesCells([name, first - 1, index], [name, first, index, first + len(values) - 1, index])
 
 
+def series_look(role: str) -> dict[str, Any]:
+    line = _LINES[role]
+    if role != "points":
+        return {"line": dict(line), "marker": {"type": "none"}}
+    return {"line": {"none": True}, "marker": {"type": "circle", "size": 5, "fill": line, "border": line}}
+
+
+def frame(native: Any, title: str, width: int, legend: dict[str, Any] | None) -> None:
+    native.set_title({"name": _caption(title), "name_font": {"size": 12, "bold": True, "color": NAVY}})
+    native.set_legend({"none": True} if legend is None else {"position": "bottom", "font": _FONT} | legend)
+    native.set_chartarea({"border": {"color": "#D9D9D9"}})
+    native.set_size({"width": width, "height": CHART_HEIGHT})
+
+
 def _caption(text: str) -> str:
     # XlsxWriter reads a title such as =Sheet!A1 as a reference.
     return text[:200].replace("!", "!\u200b")
@@ -89,29 +103,19 @@ def native_chart(book: Any, chart: Chart, x: Reference, cells: list[SeriesCells]
             options |= {"line": line}
         elif chart.kind in ("column", "bar"):
             options |= {"fill": {"color": line["color"]}, "gap": 50}
-        elif plot.role == "points":
-            colour = {"color": line["color"]}
-            options |= {
-                "line": {"none": True},
-                "marker": {"type": "circle", "size": 5, "fill": colour, "border": colour},
-            }
         else:
-            options |= {"line": line, "marker": {"type": "none"}}
+            options |= series_look(plot.role) | ({} if plot.role == "points" else {"line": line})
         target.add_series(options)
     if lines:
         native.combine(lines)
-    native.set_title({"name": _caption(chart.title), "name_font": {"size": 12, "bold": True, "color": NAVY}})
     native.set_x_axis(_value_axis(chart) if chart.kind == "bar" else _category_axis(chart))
     native.set_y_axis(_category_axis(chart) if chart.kind == "bar" else _value_axis(chart))
     limits = [index for index, plot in enumerate(chart.plots) if plot.role == "limit"]
-    legend = {"position": "bottom", "font": _FONT, "delete_series": limits[1:]}
-    native.set_legend(legend if len(chart.plots) > 1 else {"none": True})
-    native.set_chartarea({"border": {"color": "#D9D9D9"}})
-    native.set_size({"width": width, "height": CHART_HEIGHT})
+    frame(native, chart.title, width, {"delete_series": limits[1:]} if len(chart.plots) > 1 else None)
     return native
 
 
-def _titled(title: str) -> dict[str, Any]:
+def titled_axis(title: str) -> dict[str, Any]:
     axis = {"num_font": _FONT, "line": {"color": "#BFBFBF"}}
     return axis | ({"name": _caption(title), "name_font": _FONT | {"bold": False}} if title else {})
 
@@ -120,7 +124,7 @@ def _category_axis(chart: Chart) -> dict[str, Any]:
     values = plain(chart.x.values)
     dated = isinstance(values[0], datetime)
     named = dated or isinstance(values[0], str)
-    axis = _titled("" if named else chart.x.title) | {"label_position": "low"}
+    axis = titled_axis("" if named else chart.x.title) | {"label_position": "low"}
     if chart.kind == "scatter":
         return axis | {"num_format": "General"} | _floor(numbers_in(values))
     if chart.kind == "bar":
@@ -136,7 +140,7 @@ def _category_axis(chart: Chart) -> dict[str, Any]:
 def _value_axis(chart: Chart) -> dict[str, Any]:
     numbers = np.concatenate([numbers_in(plain(plot.values)) for plot in chart.plots])
     wide = len(numbers) and 1e13 > np.abs(numbers).max() >= 1000 and np.ptp(numbers) >= 10
-    axis = _titled(chart.y_title) | {"num_format": "#,##0" if wide else "General", "line": {"none": True}}
+    axis = titled_axis(chart.y_title) | {"num_format": "#,##0" if wide else "General", "line": {"none": True}}
     axis |= {"major_gridlines": {"visible": True, "line": {"color": "#E7E7E7"}}, "label_position": "low"}
     return axis | ({"min": 0} if chart.kind in ("column", "bar") and (numbers >= 0).all() else {})
 

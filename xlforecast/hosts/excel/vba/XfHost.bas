@@ -56,7 +56,8 @@ Public Function XfCopySheet(ByVal filePath As String) As String
 End Function
 
 Public Sub XfOpenWorkbook(ByVal filePath As String)
-    Workbooks.Open filePath
+    ' As a new workbook, so that saving asks for a lasting place.
+    XfRebind Workbooks.Add(filePath)
 End Sub
 
 ' After Python has returned: the wizard evaluates our functions as the user types.

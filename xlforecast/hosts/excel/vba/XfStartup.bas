@@ -34,6 +34,9 @@ End Sub
 
 Public Sub XfRebind(ByVal book As Workbook)
     Dim page As Worksheet, formulaCells As Range, part As Range, defined As Object, mended As String
+    #If Mac Then
+        Exit Sub
+    #End If
     If book.IsAddin Then Exit Sub
     On Error Resume Next
     For Each page In book.Worksheets

@@ -83,7 +83,7 @@ class Document(Calculation):
 
     def open_workbook(self, url: str) -> None:
         # Loading through the API does not always raise the event that would do this.
-        formulas.rebind(self._load(url), user_language(self.context))
+        formulas.rebind(self._load(url, AsTemplate=True), user_language(self.context))
 
     def open_function_wizard(self) -> None:
         self._create("com.sun.star.frame.DispatchHelper").executeDispatch(self.frame, ".uno:FunctionDialog", "", 0, ())

@@ -1,0 +1,75 @@
+"""Writing a batch's forecasts and failures, as a workbook or as csv."""
+
+import csv
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from xlforecast import limits
+from xlforecast.batch.running import Outcome
+from xlforecast.cells.values import Cell, label
+from xlforecast.files.output import inert_text, refuse_input_as_output, whole_file
+from xlforecast.i18n import _
+from xlforecast.reports.xlsx.styles import NAVY, write_value
+
+FORECAST_HEADER, FAILURE_HEADER = ("series", "step", "date", "forecast", "lower", "upper"), ("series", "reason")
+
+
+def _forecast_rows(outcomes: list[Outcome]) -> Iterator[tuple[Cell, ...]]:
+    yield FORECAST_HEADER
+    for outcome in outcomes:
+        for step, figures in enumerate([] if outcome.figures is None else outcome.figures.tolist()):
+            yield outcome.name, step + 1, outcome.dates[step] if outcome.dates else None, *figures
+
+
+def write_outcomes(outcomes: list[Outcome], path: Path, source: Path) -> list[str]:
+    """Returns what to tell the user."""
+    failures = [FAILURE_HEADER, *((outcome.name, outcome.failure) for outcome in outcomes if outcome.failure)]
+    rows, told = 1 + sum(len(outcome.figures) for outcome in outcomes if outcome.figures is not None), []
+    if path.suffix.lower() == ".xlsx" and max(rows, len(failures)) > limits.SHEET_ROWS:
+        path = path.with_suffix(".csv")
+        told.append(
+            _("The result has {rows} rows, more than a sheet holds, so it is written as csv.", rows=float(rows))
+        )
+    if path.suffix.lower() == ".xlsx":
+        _write_workbook(path, {_("Forecast"): _forecast_rows(outcomes), _("Failures"): failures})
+        return [_("Written: {path}", path=path)]
+    # An earlier run's list of failures must not outlive it.
+    beside = path.with_name(f"{path.stem}_failures.csv")
+    files = {path: _forecast_rows(outcomes)} | ({beside: iter(failures)} if failures[1:] or beside.exists() else {})
+    with ExitStack() as stack:
+        for target, lines in files.items():
+            refuse_input_as_output(target, source)
+            with stack.enter_context(whole_file(target)).open("w", encoding="utf-8-sig", newline="") as stream:
+                csv.writer(stream).writerows(map(_csv_cell, line) for line in lines)
+    return told + [_("Written: {path}", path=target) for target in files]
+
+
+def _csv_cell(cell: Cell) -> Cell:
+    return cell if isinstance(cell, int | float) else inert_text(label(cell))
+
+
+def _write_workbook(path: Path, sheets: dict[str, Iterable[tuple[Cell, ...]]]) -> None:
+    import xlsxwriter
+    from xlsxwriter.exceptions import FileCreateError
+
+    with whole_file(path) as draft, TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        book = xlsxwriter.Workbook(draft, {"constant_memory": True, "tmpdir": folder})
+        header = book.add_format({"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY})
+        day, moment = (book.add_format({"num_format": _("yyyy-mm-dd") + clock}) for clock in ("", " hh:mm"))
+        for (name, rows), widths in zip(sheets.items(), ((28, 7, 18, 15, 15, 15), (28, 120)), strict=True):
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, 0)
+            sheet.repeat_rows(0)
+            sheet.fit_to_pages(1, 0)
+            for column, width in enumerate(widths):
+                sheet.set_column(column, column, width)
+            for row, cells in enumerate(rows):
+                for column, cell in enumerate(cells):
+                    dated = hasattr(cell, "hour") and (moment if cell.hour or cell.minute else day)
+                    write_value(sheet, row, column, cell, header if not row else dated or None)
+        try:
+            book.close()
+        except FileCreateError as wrapped:
+            raise wrapped.args[0] from None

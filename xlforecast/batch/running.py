@@ -1,0 +1,139 @@
+"""Running the series in chunks: here, on every core, or on a Dask cluster. The results are the same."""
+
+import os
+import signal
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from multiprocessing import get_context
+
+import numpy as np
+
+from xlforecast.batch.jobs import Job
+from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.sheet import ReadOptions
+from xlforecast.i18n import _, language
+from xlforecast.methods.automatic import auto_forecast
+from xlforecast.methods.checks import Floats
+from xlforecast.progress import announce
+
+_CHUNK, _RESTARTS, _SECONDS_FOR_WORKERS = 50, 2, 60
+
+
+@dataclass(frozen=True)
+class Settings:
+    horizon: int
+    period: int | None
+    level: float
+    reading: ReadOptions
+    language: str
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`figures` has a row per step: forecast, lower, upper. A series that failed has a reason instead."""
+
+    name: str
+    figures: Floats | None = None
+    dates: list[datetime] | None = None
+    failure: str = ""
+
+
+Finished = Iterator[tuple[int, list[Outcome]]]
+
+
+def forecast_chunk(jobs: list[Job], settings: Settings) -> list[Outcome]:
+    from threadpoolctl import threadpool_limits
+
+    # More threads would compete with the other workers, and could change the last digits.
+    with threadpool_limits(1), language(settings.language), np.errstate(all="ignore"):
+        return [_forecast(job, settings) for job in jobs]
+
+
+def _forecast(job: Job, settings: Settings) -> Outcome:
+    try:
+        series = job.series(settings.reading, settings.period)
+        period = settings.period or (series.timeline.assumed_period if series.timeline else None)
+        found = auto_forecast(series.values, settings.horizon, period, settings.level).forecast
+        return Outcome(
+            job.name,
+            np.column_stack(list(vars(found).values())),
+            series.timeline.following(settings.horizon) if series.timeline else None,
+        )
+    except Unanswered as question:
+        return Outcome(job.name, failure=f"{question} (--{question.option})")
+    except Exception as reason:  # One bad series must not stop a hundred thousand.
+        return Outcome(
+            job.name, failure=str(reason) if isinstance(reason, Refusal) else f"{type(reason).__name__}: {reason}"
+        )
+
+
+def all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else min(os.cpu_count() or 1, 61)
+
+
+def run(jobs: list[Job], settings: Settings, workers: int, scheduler: str | None = None) -> list[Outcome]:
+    chunks = [jobs[start : start + _CHUNK] for start in range(0, len(jobs), _CHUNK)]
+    finished: Finished
+    if scheduler:
+        finished = _on_cluster(chunks, settings, scheduler)
+    elif min(workers, len(chunks)) > 1:
+        finished = _on_cores(chunks, settings, min(workers, len(chunks)))
+    else:
+        finished = enumerate(forecast_chunk(chunk, settings) for chunk in chunks)
+    results, done = {}, 0
+    for index, outcomes in finished:
+        results[index], done = outcomes, done + len(outcomes)
+        announce(_("Forecasting"), done, len(jobs))
+    return [outcome for index in range(len(chunks)) for outcome in results[index]]
+
+
+def _leave_interrupts_to_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _on_cores(chunks: list[list[Job]], settings: Settings, workers: int) -> Finished:
+    waiting = set(range(len(chunks)))
+    for _attempt in range(1 + _RESTARTS):
+        pool = ProcessPoolExecutor(workers, get_context("spawn"), _leave_interrupts_to_parent)
+        try:
+            futures = {pool.submit(forecast_chunk, chunks[index], settings): index for index in sorted(waiting)}
+            for future in as_completed(futures):
+                yield futures[future], future.result()
+                waiting.remove(futures[future])
+            return
+        except BrokenProcessPool:
+            continue
+        finally:
+            pool.shutdown(cancel_futures=True)
+    raise Refusal(_("The workers keep stopping, perhaps for lack of memory. Use fewer with --jobs."))
+
+
+def _on_cluster(chunks: list[list[Job]], settings: Settings, address: str) -> Finished:
+    """The scheduler hands a lost worker's chunks to another."""
+    try:
+        import distributed
+    except ImportError:
+        raise Refusal(_('--scheduler needs Dask. In xlforecast\'s folder, run: pip install ".[dask]"')) from None
+    try:
+        with distributed.Client(address, timeout=15, set_as_default=False) as client:
+            client.wait_for_workers(1, timeout=_SECONDS_FOR_WORKERS)
+            # As a closure's content, a chunk is not searched for Dask's own keys.
+            futures = {
+                client.submit(partial(forecast_chunk, chunk, settings), pure=False): index
+                for index, chunk in enumerate(chunks)
+            }
+            for future, outcomes in distributed.as_completed(futures, with_results=True, loop=client.loop):
+                yield futures[future], outcomes
+    except Exception as fault:
+        raise Refusal(
+            _(
+                "The cluster at {address} failed ({fault}). "
+                "Check the address, and that its workers run with xlforecast installed.",
+                address=address,
+                fault=str(fault)[:200],
+            )
+        ) from None

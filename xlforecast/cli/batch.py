@@ -1,0 +1,78 @@
+"""`xlforecast batch`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from xlforecast.batch import running
+from xlforecast.batch.jobs import split
+from xlforecast.batch.output import write_outcomes
+from xlforecast.cells.scalars import read_scalar
+from xlforecast.cli.shared import PATH, command, output_option, table_options
+from xlforecast.errors import Refusal
+from xlforecast.files.output import refuse_input_as_output
+from xlforecast.files.sheet import ReadOptions
+from xlforecast.files.source import open_source
+from xlforecast.i18n import _, current_language
+from xlforecast.limits import BATCH_ROWS
+from xlforecast.methods.checks import as_horizon, as_share, as_whole
+
+_FAILURES_SHOWN = 20
+
+
+def commands() -> list[click.Command]:
+    return [
+        command(
+            "batch",
+            _batch,
+            _("Forecast every series of a long or wide table."),
+            click.Argument(["file"], type=PATH),
+            click.Option(["--horizon"], type=float, required=True, help=_("How many steps to forecast.")),
+            output_option(_("The xlsx or csv file to write. By default, beside the input.")),
+            click.Option(
+                ["--jobs"], type=click.IntRange(1), help=_("How many processes to use. By default, one per core.")
+            ),
+            click.Option(["--scheduler"], metavar="ADDRESS", help=_("Run on the Dask cluster with this scheduler.")),
+            click.Option(
+                ["--period"],
+                type=float,
+                help=_("Seasons in a cycle. By default, taken from the dates or detected in the values."),
+            ),
+            click.Option(["--level"], default="0.95", help=_("The confidence of the limits. By default, 0.95.")),
+            click.Option(["--series"], help=_("The columns that name the series, separated by commas.")),
+            click.Option(
+                ["--column"], help=_("The column of values in a long table, or the columns to forecast in a wide one.")
+            ),
+            *table_options(),
+        )
+    ]
+
+
+def _batch(
+    file: Path, horizon: float, output: Path | None, jobs: int | None, scheduler: str | None, **options: Any
+) -> int:
+    path = output or file.with_name(f"{file.stem}_batch.xlsx")
+    refuse_input_as_output(path, file)
+    if path.suffix.lower() not in (".xlsx", ".csv"):
+        raise Refusal(_("{path}: give it a name that ends in {suffix}.", path=path, suffix=".xlsx / .csv"))
+    steps, level = as_horizon(horizon), as_share(read_scalar(options["level"], "level"))
+    period = None if options["period"] is None else as_whole(options["period"], "period", 1)
+    source = open_source(file, ReadOptions.among(options))
+    series, reading = split(source.dataset(), options["series"], options["column"])
+    as_whole(steps, "horizon", 1, BATCH_ROWS // max(1, len(series)))
+    for note in source.notes:
+        click.echo(note)
+    del source
+
+    settings = running.Settings(steps, period, level, reading, current_language())
+    outcomes = running.run(series, settings, jobs or running.all_cores(), scheduler)
+    failed = [outcome for outcome in outcomes if outcome.failure]
+    for outcome in failed[:_FAILURES_SHOWN]:
+        click.echo(f"{outcome.name}: {outcome.failure}", err=True)
+    click.echo(_("Series forecast: {done}. Failed: {failed}.", done=len(outcomes) - len(failed), failed=len(failed)))
+    if len(failed) == len(outcomes):
+        return 1
+    for line in write_outcomes(outcomes, path, file):
+        click.echo(line)
+    return 0

@@ -1,0 +1,110 @@
+"""Series with dates of their own, on one sheet or several, brought onto one timeline."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from xlforecast.cells.values import serial_number
+from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.dataset import Dataset, TimeSeries
+from xlforecast.files.date_columns import dates_of_column
+from xlforecast.files.layout import Kind, kinds_of
+from xlforecast.files.source import Source
+from xlforecast.i18n import _, listed
+from xlforecast.methods.checks import Floats
+from xlforecast.methods.timeline import Timeline, fit_timeline, month_index, month_start
+
+
+@dataclass(frozen=True)
+class Aligned:
+    """`spacing` is how many steps lie between a series' real observations: above 1, it was interpolated."""
+
+    target: str
+    columns: dict[str, Floats]
+    spacing: dict[str, int]
+    timeline: Timeline | None
+
+    def series(self, name: str) -> TimeSeries:
+        return TimeSeries(name, self.columns[name], self.timeline)
+
+
+def read_aligned(source: Source, target: str | None) -> Aligned:
+    """Every series at the target's frequency, over the span that all of them cover."""
+    main = source.dataset()
+    datasets = [main]
+    if main.dates and not (source.options.sheet or source.options.range):
+        others = [sheet for sheet in source.sheets if sheet is not source.main_sheet() and not sheet.hidden]
+        datasets += [
+            data
+            for sheet in others
+            if (kinds_of(sheet.rows) == Kind.NUMBER).any() and (data := source.dataset(sheet)).dates
+        ]
+    holder = next((data for data in datasets if target in data.table.names), main)
+    name = holder.target(target)
+    if main.dates is None:
+        table, timeline = main.in_time(main.measured)[0], None
+        columns = dict(zip(main.measured, table.T, strict=True))
+    else:
+        observed = {column: _observations(data, column) for data in reversed(datasets) for column in data.measured}
+        if not (fitted := fit_timeline(list(observed[name]))):
+            raise Unanswered(
+                _("The dates are not evenly spaced. Even them out with RESAMPLE, or have them ignored."),
+                "dates",
+                ("ignore",),
+            )
+        timeline, columns = fitted[0], {}
+        for column in dict.fromkeys(column for data in datasets for column in data.measured):
+            columns[column], averaged = _on_timeline(observed[column], timeline)
+            if averaged:
+                main.note(_('"{name}" is more frequent than the target, and was averaged.', name=column))
+    spacing = dict.fromkeys(columns, 1)
+    for column, values in columns.items():
+        known = np.flatnonzero(~np.isnan(values))
+        if len(known) > 1 and (widest := int(np.diff(known).max())) > 1:
+            spacing[column] = widest
+            columns[column] = np.interp(np.arange(len(values)), known, values[known], np.nan, np.nan)
+    if interpolated := [column for column in columns if spacing[column] > 1]:
+        main.note(_("Interpolated linearly: {names}.", names=listed(interpolated)))
+    shared = np.flatnonzero(~np.isnan(list(columns.values())).any(axis=0))
+    if not len(shared):
+        raise Refusal(_("The columns have no period in common. Check their dates and their numbers."))
+    if len(shared) < len(columns[name]):
+        main.note(_("Only the records for which every column has begun and none has ended were used."))
+    span = slice(shared[0], shared[-1] + 1)
+    return Aligned(
+        name, {column: values[span] for column, values in columns.items()}, spacing, timeline and timeline.part(span)
+    )
+
+
+def _observations(data: Dataset, name: str) -> dict[datetime, float]:
+    """A column's values by the dates in the nearest date column on its left."""
+    assert data.dates
+    index = data.table.names.index(name)
+    own = [i for i in range(index) if data.table.kinds[i] == Kind.DATE and i not in data.dates.indices]
+    moments = (own and dates_of_column(data.table, own[-1], data.options.dates)) or data.dates.moments
+    found: dict[datetime, float] = {}
+    for record, (moment, value) in enumerate(zip(moments, data.numbers(name), strict=True)):
+        if not np.isnan(value):
+            if moment is None or moment in found:
+                raise Refusal(
+                    _(
+                        '"{name}", {place}: the date is missing or repeated. Give each value its own date.',
+                        name=name,
+                        place=data.place(record),
+                    )
+                )
+            found[moment] = value
+    return dict(sorted(found.items()))
+
+
+def _on_timeline(observed: dict[datetime, float], timeline: Timeline) -> tuple[Floats, bool]:
+    """The mean of the observations in each step, and whether any step had several."""
+    starts = [*timeline.moments, *timeline.following(1)]
+    if timeline.unit == "month":
+        starts = [month_start(month_index(moment) // timeline.step * timeline.step) for moment in starts]
+    slots = np.searchsorted(list(map(serial_number, starts)), list(map(serial_number, observed)), "right") - 1
+    inside, count = (slots >= 0) & (slots < len(timeline.moments)), len(timeline.moments)
+    counts = np.bincount(slots[inside], minlength=count)
+    sums = np.bincount(slots[inside], np.array(list(observed.values()))[inside], count)
+    return sums / np.where(counts, counts, np.nan), bool(counts.max() > 1)

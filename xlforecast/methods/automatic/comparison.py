@@ -1,0 +1,139 @@
+"""Forecasting methods compared on rolling origins: each forecasts parts of the past from what came before."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlforecast.errors import Refusal
+from xlforecast.i18n import _
+from xlforecast.methods import ahp, autoregression, scores, seasonal, ssa
+from xlforecast.methods.automatic.arima import arima
+from xlforecast.methods.automatic.combination import auto_forecast
+from xlforecast.methods.automatic.ets import ets
+from xlforecast.methods.automatic.task import Fitted, as_task
+from xlforecast.methods.automatic.theta import theta
+from xlforecast.methods.checks import Floats, as_series
+from xlforecast.methods.forecast import Forecast, with_limits
+from xlforecast.progress import steps
+
+Method = Callable[[Floats, int, int, float | None], Fitted]
+
+CRITERIA = ("mase", "smape", "rmse", "bias", "first_step_mae", "worst_error")
+ORIGINS = 5
+_MOST_VALUES, _LONGEST_ORDER = 5000, 200
+
+
+def _seasonal_naive(y: Floats, horizon: int, period: int, level: float | None) -> Fitted:
+    spread = np.sqrt(np.mean((y[period:] - y[:-period]) ** 2) * (1 + np.arange(horizon) // period))
+    return Fitted(
+        with_limits(np.resize(y[-period:], horizon), spread, level, len(y) - period), "the last cycle repeated", period
+    )
+
+
+def _decomposition(y: Floats, horizon: int, period: int, level: float | None) -> Fitted:
+    if period == 1:
+        raise Refusal(_("There is no season to decompose."))
+    fit = seasonal.decompose(y, period, "multiplicative" if y.min() > 0 else "additive")
+    return Fitted(fit.forecast(horizon, level), f"{fit.model}, linear trend", period)
+
+
+def _autoregression(y: Floats, horizon: int, period: int, level: float | None) -> Fitted:
+    order = autoregression.best_order(y[-_MOST_VALUES:], min(max(4, period + 2), _LONGEST_ORDER))
+    return Fitted(autoregression.fit_ar(y[-_MOST_VALUES:], order).forecast(horizon, level), f"AR({order})", period)
+
+
+def _ssa(y: Floats, horizon: int, period: int, level: float | None) -> Fitted:
+    spectrum = ssa.for_forecasting(y[-_MOST_VALUES:], horizon)
+    return Fitted(
+        Forecast(spectrum.forecast(horizon)[:, 0]), "window {}, rank {}".format(*spectrum.basis.shape), period
+    )
+
+
+METHODS: dict[str, Method] = {
+    "combination": auto_forecast,
+    "ets": ets,
+    "theta": theta,
+    "arima": arima,
+    "decomposition": _decomposition,
+    "autoregression": _autoregression,
+    "ssa": _ssa,
+    "seasonal_naive": _seasonal_naive,
+}
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A method's errors over all origins. One that failed at any origin has none, and says why."""
+
+    method: str
+    model: str = ""
+    errors: dict[str, float] = field(default_factory=dict)
+    failure: str = ""
+    priority: float = np.nan
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`trials` are best first. Each origin is a count of values, from which `ahead` more were forecast."""
+
+    trials: list[Trial]
+    origins: list[int]
+    ahead: int
+    period: int
+
+
+def compare(values: ArrayLike, horizon: int, period: int | None = None, weights: ArrayLike | None = None) -> Comparison:
+    """Ranked by mean absolute error, or by AHP with `weights` for the first so many `CRITERIA`."""
+    series, horizon, _period = as_task(values, horizon, 1, None, minimum=5)
+    importance = None if weights is None else as_series(weights, "weights")
+    if importance is not None and len(importance) > len(CRITERIA):
+        raise Refusal(
+            _("weights: give at most one for each of these, in order: {criteria}.", criteria=", ".join(CRITERIA))
+        )
+    ahead = max(1, min(horizon, len(series) // 4))
+    last = len(series) - ahead
+    period = as_task(series[:last], 1, period, None)[2]
+    earliest = min(last, max(len(series) // 2, 2 * period + 2, 8))
+    stride = max(1, min(ahead, (last - earliest) // (ORIGINS - 1)))
+    origins = list(range(last, earliest - 1, -stride))[:ORIGINS][::-1]
+    trials = [_trial(name, series, origins, ahead, period) for name in steps(_("Comparing methods"), list(METHODS))]
+    passed = [trial for trial in trials if not trial.failure]
+    if importance is not None:
+        table = np.abs([[trial.errors[name] for name in CRITERIA[: len(importance)]] for trial in passed])
+        # An error of nearly zero, which bias can be by luck, must not take a whole criterion's weight.
+        table = np.nan_to_num(np.maximum(table / np.median(table, axis=0), 0.1), nan=1.0, posinf=10.0)
+        passed = [
+            replace(trial, priority=float(merit))
+            for trial, merit in zip(passed, ahp.rank(importance, table, True), strict=True)
+        ]
+    passed.sort(key=lambda trial: trial.errors["mae"] if importance is None else -trial.priority)
+    return Comparison(passed + [trial for trial in trials if trial.failure], origins, ahead, period)
+
+
+def _trial(name: str, series: Floats, origins: list[int], ahead: int, period: int) -> Trial:
+    fits: list[Fitted] = []
+    try:
+        for origin in origins:
+            # ARIMA's search is slow, so it keeps the orders that it found at the first origin.
+            again = name == "arima" and fits and fits[0].model != "constant"
+            fits.append(
+                arima(series[:origin], ahead, period, None, fits[0].model)
+                if again
+                else METHODS[name](series[:origin], ahead, period, None)
+            )
+    except Refusal as reason:
+        return Trial(name, failure=str(reason))
+    actual, guessed = (
+        np.array([series[origin : origin + ahead] for origin in origins]),
+        np.array([fit.forecast.mean for fit in fits]),
+    )
+    try:
+        found = scores.accuracy(actual.ravel(), guessed.ravel(), series[: origins[0]], period)
+    except Refusal as reason:
+        return Trial(name, failure=str(reason))
+    misses = np.abs(guessed - actual)
+    return Trial(
+        name, fits[-1].model, found | {"first_step_mae": float(misses[:, 0].mean()), "worst_error": float(misses.max())}
+    )

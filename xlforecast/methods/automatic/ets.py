@@ -1,0 +1,130 @@
+"""Exponential smoothing in state space form (ETS), chosen by AICc.
+
+Written here because statsmodels' takes seconds per model. Parameters are searched on a grid; the initial level and
+slope come from least squares, and the initial season from a decomposition of the early cycles.
+"""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlforecast.errors import Refusal
+from xlforecast.i18n import _
+from xlforecast.methods.automatic.kernel import LONGEST, Grid, smooth
+from xlforecast.methods.automatic.seasons import RECENT, carry_over, recent, seasonal_pass, seasonal_pattern
+from xlforecast.methods.automatic.task import Fitted, Scale, as_task, constant_forecast
+from xlforecast.methods.checks import Floats, is_constant
+from xlforecast.methods.forecast import with_limits
+
+_SHARES = (0, 0.03, 0.08, 0.2, 0.4, 0.7, 1)
+_ALPHAS = np.concatenate([[0.001, 0.02], np.linspace(0.05, 1, 20)])
+_GRIDS = {
+    "N": Grid.of(np.linspace(0.001, 1, 200), [(0, 0)]),
+    "A": Grid.of(_ALPHAS, [(share, 1) for share in _SHARES]),
+    "Ad": Grid.of(_ALPHAS, [(share, phi) for share in _SHARES for phi in (0.8, 0.86, 0.92, 0.95, 0.98)]),
+}
+_GAMMAS = np.array([0, 0.05, 0.15, 0.3, 0.6])
+_SHORTLIST = 60
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    criterion: float
+    name: str
+    mean: Floats
+    std_error: Floats
+    freedom: int
+
+
+def _letters(model: str | None) -> tuple[list[str], ...]:
+    """The errors, trends and seasons allowed. Z, or no model, leaves the choice open."""
+    typed = re.sub(r"^ETS|[\s(),]", "", (model or "ZZZ").upper()).translate(str.maketrans("АМ", "AM"))
+    if not (found := re.fullmatch(r"([AMZ])(AD|[NAZ])([NAMZ])", typed)):
+        raise Refusal(
+            _(
+                'model: "{model}" is not an ETS model. Give error, trend and season, such as ANN, AAdN or MAM.',
+                model=model,
+            )
+        )
+    every = (["A", "M"], list(_GRIDS), ["N", "A", "M"])
+    return tuple(
+        options if letter == "Z" else [letter.capitalize()]
+        for letter, options in zip(found.groups(), every, strict=True)
+    )
+
+
+def ets(
+    values: ArrayLike, horizon: int, period: int | None = None, level: float | None = None, model: str | None = None
+) -> Fitted:
+    series, horizon, period = as_task(values, horizon, period, level, minimum=4)
+    errors, trends, seasons = _letters(model)
+    if series.min() <= 0:
+        errors, seasons = ([letter for letter in letters if letter != "M"] for letters in (errors, seasons))
+        if not errors or not seasons:
+            raise Refusal(_("model: a multiplicative part needs values above zero. Use A in its place."))
+    if period == 1 and not (seasons := [letter for letter in seasons if letter == "N"]):
+        raise Refusal(
+            _("model: a season needs a period above 1 and two full cycles. Give the period, or end the model with N.")
+        )
+    if is_constant(series):
+        return constant_forecast(series, horizon, level)
+    y = recent(series, period, LONGEST)
+    with np.errstate(all="ignore"):
+        candidates = [
+            found for season in seasons for trend in trends for found in _fit(y, horizon, period, errors, trend, season)
+        ]
+    if not candidates:
+        raise Refusal(_("model: it cannot be fitted to these values. Add data, or use a simpler model."))
+    best = min(candidates, key=lambda candidate: candidate.criterion)
+    return Fitted(with_limits(best.mean, best.std_error, level, best.freedom), best.name, period)
+
+
+def _fit(y: Floats, horizon: int, period: int, errors: list[str], trend: str, season: str) -> list[_Candidate]:
+    """The best parameters for each kind of error, which changes the likelihood and not the recursions."""
+    count, ratios, period = len(y), season == "M", 1 if season == "N" else period
+    size = {"N": 2, "A": 4, "Ad": 5}[trend] + (period if period > 1 else 0)
+    if count <= size:
+        return []
+    pattern = seasonal_pattern(y, period, ratios, 1 / RECENT**0.5)
+    adjusted = y / np.resize(pattern, count) if ratios else y - np.resize(pattern, count)
+    scale = Scale.of(adjusted)
+    start = smooth(_GRIDS[trend], scale.to(adjusted)[:LONGEST])
+    gammas = _GAMMAS if period > 1 else _GAMMAS[:1]
+    ranked = np.argsort(start.penalised_sse, kind="stable")
+    shortlist = np.union1d(ranked[:_SHORTLIST], ranked[:: max(1, len(ranked) // _SHORTLIST)])
+    point = np.tile(shortlist, len(gammas))
+    grid = _GRIDS[trend][point]
+    gamma = np.repeat(gammas, len(shortlist)) * (1 - grid.alpha)
+    run = seasonal_pass(
+        y, grid, gamma, scale.back(start.first_level[point]), scale.unit * start.first_slope[point], pattern, ratios
+    )
+
+    found = []
+    for error in errors:
+        sizes = run.predictions if error == "M" else np.full((len(point), 1), scale.unit)
+        sse = np.sum(((y - run.predictions) / sizes) ** 2, axis=1) + 1e-24
+        deviance = count * (np.log(sse) + 2 * np.log(sizes).mean(axis=1))
+        if not np.isfinite(deviance).any():
+            continue
+        best = np.nanargmin(deviance, keepdims=True)
+        line = (run.level[best] + run.slope[best] * grid[best].reach(horizon))[0]
+        ahead = np.resize(run.seasons[best], horizon)
+        mean = line * ahead if ratios else line + ahead
+        carried = carry_over(grid[best], gamma[best], period, horizon)[0]
+        # Each step's error is carried into later steps; to first order, through the season's ratio if there is one.
+        shocks = (mean if error == "M" else np.full(horizon, scale.unit)) / (ahead if ratios else 1)
+        spread = np.sqrt(sse[best] / (count - size) * _running_products(shocks**2, carried**2)) * np.abs(
+            ahead if ratios else 1
+        )
+        criterion = deviance[best][0] + 2 * (size + 1) * count / max(count - size - 2, 0.1)
+        found.append(_Candidate(float(criterion), f"ETS({error},{trend},{season})", mean, spread, count - size))
+    return found
+
+
+def _running_products(first: Floats, second: Floats) -> Floats:
+    """The start of a convolution."""
+    if len(first) <= 2000:
+        return np.convolve(first, second)[: len(first)]
+    return np.abs(np.fft.irfft(np.fft.rfft(first, 2 * len(first)) * np.fft.rfft(second, 2 * len(first)))[: len(first)])

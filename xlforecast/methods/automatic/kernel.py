@@ -1,0 +1,116 @@
+"""Exponential smoothing for a whole grid of parameters at once, with no loop over time and nothing to compile.
+
+The one-step errors of a smoother with an additive, damped trend are a linear filter of the data and the initial
+states. The filters are computed once; each series then costs one matrix product. benchmarks/m3.py shows the gain.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from xlforecast.methods.checks import Floats
+
+# Older values have no say in a smoother's forecast.
+LONGEST = 2048
+_SHORT = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The level moves by alpha times the error and the slope by beta times; the slope decays by phi a step."""
+
+    alpha: Floats
+    beta: Floats
+    phi: Floats
+
+    @classmethod
+    def of(cls, alphas: Floats, trends: list[tuple[float, float]]) -> "Grid":
+        """Every alpha with every trend, which is beta as a share of alpha, and phi. Phi 0 is no trend."""
+        alpha, share, phi = np.array([(alpha, *trend) for trend in trends for alpha in alphas]).T
+        return cls(alpha, alpha * share, phi)
+
+    def __getitem__(self, chosen: np.ndarray) -> "Grid":
+        return Grid(self.alpha[chosen], self.beta[chosen], self.phi[chosen])
+
+    def reach(self, horizon: int) -> Floats:
+        """How many slopes each step ahead adds to the level."""
+        return np.cumsum(self.phi[:, None] ** np.arange(1, horizon + 1), axis=1)
+
+    def carry_over(self, horizon: int) -> Floats:
+        """How much of an error is still in the forecast 0, 1, ... steps later."""
+        return np.column_stack(
+            [np.ones(len(self.phi)), self.alpha[:, None] + self.beta[:, None] * self.reach(horizon - 1)]
+        )
+
+
+@cache
+def _responses(grid: Grid, length: int) -> Floats:
+    """The errors that follow a unit first value, a unit initial level and a unit initial slope; and powers of phi."""
+    level, slope = np.zeros((2, 3, len(grid.alpha)))
+    level[1] = slope[2] = 1
+    errors = np.empty((4, len(grid.alpha), length))
+    for t in range(length):
+        slope *= grid.phi
+        level += slope
+        error = -level
+        error[0] += t == 0
+        level += grid.alpha * error
+        slope += grid.beta * error
+        errors[:3, :, t] = error
+    errors[3] = grid.phi[:, None] ** np.arange(length)
+    # Subnormal numbers would slow every later product.
+    errors[np.abs(errors) < 1e-30] = 0
+    return errors
+
+
+def _dot(first: Floats, second: Floats) -> Floats:
+    return np.einsum("gt,gt->g", first, second)
+
+
+@dataclass(frozen=True)
+class Smoothed:
+    """For each point of the grid. `log_volume` is what integrating out the initial states adds to -2 log likelihood."""
+
+    errors: Floats
+    penalised_sse: Floats
+    log_volume: Floats
+    first_level: Floats
+    first_slope: Floats
+    level: Floats
+    slope: Floats
+    slope_variance: Floats
+
+
+def filtered(grid: Grid, y: Floats) -> tuple[Floats, Floats]:
+    """The errors from initial states of zero, and the responses cut to the series' length."""
+    count = len(y)
+    responses = _responses(grid, _SHORT if count <= _SHORT else LONGEST)[:, :, :count]
+    if count <= _SHORT:
+        return responses[0] @ sliding_window_view(np.concatenate([np.zeros(count - 1), y]), count)[
+            ::-1
+        ].copy(), responses
+    size = 1 << (2 * count).bit_length()
+    return np.fft.irfft(np.fft.rfft(responses[0], size) * np.fft.rfft(y, size))[:, :count], responses
+
+
+def smooth(grid: Grid, y: Floats, slope_precision: Floats | float = 1e-9) -> Smoothed:
+    """The initial states are fitted by least squares. `slope_precision` shrinks the initial slope toward zero."""
+    raw, (_impulse, by_level, by_slope, decay) = filtered(grid, y)
+    ll, ls, ss = _dot(by_level, by_level), _dot(by_level, by_slope), _dot(by_slope, by_slope) + slope_precision
+    on_level, on_slope, volume = -_dot(by_level, raw), -_dot(by_slope, raw), ll * ss - ls**2
+    first_level, first_slope = (ss * on_level - ls * on_slope) / volume, (ll * on_slope - ls * on_level) / volume
+    errors = raw + by_level * first_level[:, None] + by_slope * first_slope[:, None]
+    left = decay[:, -1] * grid.phi
+    slope = left * first_slope + grid.beta * _dot(decay[:, ::-1], errors)
+    return Smoothed(
+        errors,
+        _dot(errors, errors) + slope_precision * first_slope**2,
+        np.log(volume / slope_precision),
+        first_level,
+        first_slope,
+        y[-1] - (1 - grid.alpha) * errors[:, -1],
+        slope,
+        (left + grid.beta * _dot(decay[:, ::-1], by_slope)) ** 2 * ll / volume,
+    )

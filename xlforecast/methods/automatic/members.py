@@ -1,0 +1,102 @@
+"""The methods that the combination averages. Each averages over its parameters by their posterior probability."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlforecast.methods.automatic.kernel import LONGEST, Grid, smooth
+from xlforecast.methods.automatic.seasons import RECENT, carry_over, seasonal_pass, seasonal_pattern
+from xlforecast.methods.automatic.task import Scale
+from xlforecast.methods.checks import Floats
+from xlforecast.methods.seasonal import fit_line
+
+_ALPHAS = np.array([0.03, 0.07, 0.12, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0])
+_LEVELS = Grid.of(_ALPHAS, [(0, 0)])
+_TRENDS = Grid.of(
+    np.append(_ALPHAS, [1.1, 1.2]),
+    [(share, phi) for share in (0, 0.05, 0.15, 0.4) for phi in (0.8, 0.9, 0.95, 0.98, 1)],
+)
+_SEASONAL = Grid.of(
+    np.array([0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1]), [(share, phi) for share in (0, 0.1) for phi in (0.9, 0.98)]
+)
+_GAMMAS = np.array([0.05, 0.15, 0.3, 0.5])
+# A priori the initial slope is about half as large as a one-step error.
+_SLOPE_PRECISION = 4.0
+_LIKELIEST = 160
+
+
+@dataclass(frozen=True)
+class Prediction:
+    mean: Floats
+    std_error: Floats
+
+
+def _posterior(sse: Floats, log_volume: Floats, count: int) -> tuple[np.ndarray, Floats]:
+    """The likeliest points of a grid, and their probabilities."""
+    deviance = (count - 1) * np.log(sse + 1e-20) + log_volume
+    likeliest = np.argsort(deviance, kind="stable")[:_LIKELIEST]
+    weights = np.exp((deviance[likeliest[0]] - deviance[likeliest]) / 2)
+    return likeliest, weights / weights.sum()
+
+
+def _mixed(weights: Floats, paths: Floats, variances: Floats) -> tuple[Floats, Floats]:
+    mean = weights @ paths
+    return mean, np.sqrt(weights @ (variances + (paths - mean) ** 2))
+
+
+def theta_path(y: Floats, horizon: int) -> Floats:
+    """Simple smoothing, plus half the slope of the least-squares line."""
+    scale = Scale.of(y)
+    fit, slope = smooth(_LEVELS, scale.to(y)), fit_line(scale.to(y))[1]
+    chosen, weights = _posterior(fit.penalised_sse, fit.log_volume, len(y))
+    alpha = _LEVELS.alpha[chosen]
+    start = weights @ (fit.level[chosen] + slope / 2 * (1 - (1 - alpha) ** len(y)) / alpha)
+    return scale.back(start + slope / 2 * np.arange(horizon))
+
+
+def coarse_theta_path(y: Floats, horizon: int, span: int) -> Floats:
+    """Theta on means of `span` values, which sees a level that the noise of single values hides."""
+    if span < 2 or len(y) < 3 * span:
+        return theta_path(y, horizon)
+    first, second = theta_path(y[len(y) % span :].reshape(-1, span).mean(axis=1), 2)
+    return first + (second - first) * (np.arange(horizon) - (span - 1) / 2) / span
+
+
+def damped_trend(y: Floats, horizon: int) -> Prediction:
+    scale = Scale.of(y)
+    fit = smooth(_TRENDS, scale.to(y), _SLOPE_PRECISION)
+    chosen, weights = _posterior(fit.penalised_sse, fit.log_volume, len(y))
+    grid = _TRENDS[chosen]
+    reach = grid.reach(horizon)
+    growth = np.cumsum(grid.carry_over(horizon) ** 2, axis=1) + fit.slope_variance[chosen, None] * reach**2
+    paths = fit.level[chosen, None] + fit.slope[chosen, None] * reach
+    mean, std_error = _mixed(weights, paths, fit.penalised_sse[chosen, None] / (len(y) - 1) * growth)
+    return Prediction(scale.back(mean), std_error * scale.unit)
+
+
+def holt_winters(y: Floats, horizon: int, period: int) -> Prediction:
+    """A damped trend and an additive season, all of which move."""
+    if period == 1 or len(y) < 2 * period + 2:
+        laid = np.resize(seasonal_pattern(y, period, False), len(y) + horizon)
+        trend = damped_trend((y - laid[: len(y)])[-LONGEST:], horizon)
+        return Prediction(trend.mean + laid[len(y) :], trend.std_error)
+    pattern = seasonal_pattern(y, period, False, 1 / RECENT)
+    adjusted = y - np.resize(pattern, len(y))
+    scale = Scale.of(adjusted)
+    start = smooth(_SEASONAL, scale.to(adjusted)[:LONGEST], _SLOPE_PRECISION)
+    point = np.tile(np.arange(len(_SEASONAL.alpha)), len(_GAMMAS))
+    grid = _SEASONAL[point]
+    gamma = np.repeat(_GAMMAS, len(_SEASONAL.alpha)) * np.maximum(1 - grid.alpha, 0.2)
+    run = seasonal_pass(
+        scale.to(y), grid, gamma, start.first_level[point], start.first_slope[point], pattern / scale.unit
+    )
+    sse = np.sum((scale.to(y) - run.predictions) ** 2, axis=1) + _SLOPE_PRECISION * start.first_slope[point] ** 2
+    chosen, weights = _posterior(sse, start.log_volume[point], len(y))
+    reach = grid[chosen].reach(horizon)
+    paths = (
+        run.level[chosen, None] + run.slope[chosen, None] * reach + run.seasons[chosen][:, np.arange(horizon) % period]
+    )
+    # The initial season was fitted to these values: it took some of their freedom, and has an error of its own.
+    growth = np.cumsum(carry_over(grid[chosen], gamma[chosen], period, horizon) ** 2, axis=1) + period / len(y)
+    mean, std_error = _mixed(weights, paths, sse[chosen, None] / (len(y) - period) * growth)
+    return Prediction(scale.back(mean), std_error * scale.unit)

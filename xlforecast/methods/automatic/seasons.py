@@ -1,0 +1,104 @@
+"""Seasonal adjustment for forecasting, and smoothing with a season that moves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlforecast.methods.automatic.kernel import Grid
+from xlforecast.methods.checks import Floats
+from xlforecast.methods.seasonal import moving_average
+
+# The weight of a cycle beside the one after it.
+RECENT = 0.75
+
+
+def seasonal_pattern(y: Floats, period: int, multiplicative: bool, recency: float = RECENT) -> Floats:
+    """Indices by the moving average, each harmonic shrunk by how far it stands above the noise.
+
+    So a weak season fades out, with no test to fail. `recency` below 1 favours late cycles; above 1, early ones.
+    """
+    if period == 1:
+        return np.array([float(multiplicative)])
+    average = moving_average(y, period)
+    known = np.flatnonzero(~np.isnan(average))
+    estimates, season = (y / average - 1 if multiplicative else y - average)[known], known % period
+    age = (known[-1] - known if recency <= 1 else known[0] - known) / period
+    weights = np.maximum(recency**age, 1e-100)
+    totals = np.bincount(season, weights, period)
+    means = np.bincount(season, weights * estimates, period) / totals
+    if (freedom := len(known) - period) >= 2:
+        noise = (
+            np.sum((estimates - means[season]) ** 2)
+            / freedom
+            * np.mean(np.bincount(season, weights**2, period) / totals**2)
+        )
+        harmonics = np.fft.rfft(means - means.mean())
+        signal = np.maximum((np.abs(harmonics) ** 2 / period + means.var(ddof=1)) / 2 - noise, 0)
+        shrunk = np.fft.irfft(harmonics * signal / (signal + noise + 1e-300), period)
+        # Ringing must not take a ratio to zero.
+        means = shrunk if not multiplicative or shrunk.min() > means.min() / 2 - 0.5 else means
+    return (1 + means) / (1 + means.mean()) if multiplicative else means - means.mean()
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """A pattern laid over a series and its future: ratios if every value is above zero, else differences."""
+
+    past: Floats
+    future: Floats
+    multiplicative: bool
+
+    @classmethod
+    def of(cls, y: Floats, period: int, horizon: int, multiplicative: bool | None = None) -> "Adjustment":
+        ratios = bool(y.min() > 0) if multiplicative is None else multiplicative
+        laid = np.resize(seasonal_pattern(y, period, ratios), len(y) + horizon)
+        return cls(laid[: len(y)], laid[len(y) :], ratios)
+
+    def remove(self, y: Floats) -> Floats:
+        return y / self.past if self.multiplicative else y - self.past
+
+    def restore(self, forecast: Floats) -> Floats:
+        return forecast * self.future if self.multiplicative else forecast + self.future
+
+    def spread(self, std_error: Floats) -> Floats:
+        return std_error * self.future if self.multiplicative else std_error
+
+
+@dataclass(frozen=True)
+class SeasonalPass:
+    """For each point of a grid. `seasons[:, 0]` is the season of the first step ahead."""
+
+    predictions: Floats
+    level: Floats
+    slope: Floats
+    seasons: Floats
+
+
+def seasonal_pass(
+    y: Floats, grid: Grid, gamma: Floats, level: Floats, slope: Floats, pattern: Floats, multiplicative: bool = False
+) -> SeasonalPass:
+    """Holt-Winters from given initial states, for every point of the grid at once."""
+    period, level, slope = len(pattern), level.copy(), slope.copy()
+    seasons = np.repeat(pattern[:, None], len(gamma), axis=1)
+    predictions = np.empty((len(y), len(gamma)))
+    for t, value in enumerate(y.tolist()):
+        season = seasons[t % period]
+        slope *= grid.phi
+        level += slope
+        error = value - (np.multiply if multiplicative else np.add)(level, season, out=predictions[t])
+        adjusted = error / season if multiplicative else error
+        season += gamma * (error / level if multiplicative else error)
+        level += grid.alpha * adjusted
+        slope += grid.beta * adjusted
+    return SeasonalPass(predictions.T, level, slope, np.roll(seasons, -len(y), axis=0).T)
+
+
+def carry_over(grid: Grid, gamma: Floats, period: int, horizon: int) -> Floats:
+    carried = grid.carry_over(horizon)
+    carried[:, period::period] += gamma[:, None]
+    return carried
+
+
+def recent(y: Floats, period: int, longest: int) -> Floats:
+    """The latest values: `longest` of them, or three cycles if that is more."""
+    return y[-max(longest, 3 * period) :]

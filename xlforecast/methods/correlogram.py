@@ -1,0 +1,82 @@
+"""Correlation of series with their own past and with each other's. By FFT, which needs no slow import."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlforecast import limits
+from xlforecast.methods.checks import Floats, as_series, as_whole, check_same_length, refuse_constant
+
+_Z_95 = 1.959963984540054
+
+
+@dataclass(frozen=True)
+class Correlogram:
+    """Correlations beyond `bound` are significant at 5% for a series of independent values."""
+
+    lags: np.ndarray
+    values: Floats
+    bound: float
+
+
+def lagged_products(x: Floats, y: Floats, longest: int) -> Floats:
+    """The sums of x(t) y(t + lag), for lags from -longest to longest."""
+    size = 1 << (len(x) + longest).bit_length()
+    sums = np.fft.irfft(np.fft.rfft(x, size).conj() * np.fft.rfft(y, size), size)
+    return sums[np.arange(-longest, longest + 1)]
+
+
+def correlations(x: Floats, y: Floats, longest: int) -> Floats:
+    x, y = x - x.mean(), y - y.mean()
+    return lagged_products(x, y, longest) / (np.linalg.norm(x) * np.linalg.norm(y) or np.inf)
+
+
+def _max_lag(given: int | None, count: int, lowest: int) -> int:
+    usual = max(1, min(int(10 * np.log10(count)), count // 2 - 1))
+    return as_whole(usual if given is None else given, "max_lag", lowest, min(count - 2, limits.LAGS))
+
+
+def autocorrelation(values: ArrayLike, max_lag: int | None = None) -> Correlogram:
+    series = as_series(values, minimum=4)
+    refuse_constant(series, "values")
+    longest = _max_lag(max_lag, len(series), 1)
+    return Correlogram(
+        np.arange(1, longest + 1), correlations(series, series, longest)[longest + 1 :], _Z_95 / len(series) ** 0.5
+    )
+
+
+def partial_autocorrelation(acf: Floats) -> Floats:
+    """By the Durbin-Levinson recursion, as R does and as statsmodels' method "ywm" does."""
+    partial, weights = np.empty(len(acf)), np.empty(0)
+    for lag in range(len(acf)):
+        partial[lag] = (acf[lag] - weights @ acf[:lag][::-1]) / (1 - weights @ acf[:lag])
+        weights = np.append(weights - partial[lag] * weights[::-1], partial[lag])
+    return partial
+
+
+def lagged_pearson(values: ArrayLike, longest: int) -> Floats:
+    """Pearson's r of the series with itself shifted by 1 to `longest`, each part about its own mean."""
+    series = as_series(values)
+    series = series - series.mean()
+    counts = len(series) - np.arange(1, longest + 1)
+    (head, head_squares), (tail, tail_squares) = (
+        (np.cumsum(part)[counts - 1], np.cumsum(part**2)[counts - 1]) for part in (series, series[::-1])
+    )
+    spreads = np.array([head_squares - head**2 / counts, tail_squares - tail**2 / counts])
+    spreads = np.sqrt(np.where(spreads > 1e-12 * (series @ series), spreads, np.nan))
+    return np.clip(
+        (lagged_products(series, series, longest)[longest + 1 :] - head * tail / counts) / spreads.prod(axis=0), -1, 1
+    )
+
+
+def cross_correlation(x: ArrayLike, y: ArrayLike, max_lag: int | None = None) -> Correlogram:
+    """At a positive lag, x leads y."""
+    first, second = as_series(x, "x", minimum=4), as_series(y, "y")
+    check_same_length("x", len(first), "y", len(second))
+    refuse_constant(first, "x")
+    refuse_constant(second, "y")
+    longest = _max_lag(max_lag, len(first), 0)
+    return Correlogram(
+        np.arange(-longest, longest + 1), correlations(first, second, longest), _Z_95 / len(first) ** 0.5
+    )

@@ -1,0 +1,62 @@
+"""Bringing a dated series to another frequency."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlforecast import limits
+from xlforecast.errors import Refusal
+from xlforecast.i18n import _
+from xlforecast.methods.checks import Floats, as_series, check_choice, check_same_length
+
+Frequency = Literal["hour", "day", "week", "month", "quarter", "year"]
+How = Literal["mean", "sum"]
+
+# The numpy unit, how many make a period, and the shift that makes weeks start on Monday.
+_UNITS = {
+    "hour": ("h", 1, 0),
+    "day": ("D", 1, 0),
+    "week": ("D", 7, 3),
+    "month": ("M", 1, 0),
+    "quarter": ("M", 3, 0),
+    "year": ("Y", 1, 0),
+}
+
+
+@dataclass(frozen=True)
+class Resampled:
+    """Each period's start and value, and how many observations fell in it."""
+
+    dates: list[datetime]
+    values: Floats
+    counts: np.ndarray
+
+
+def resample(
+    dates: Sequence[datetime] | ArrayLike, values: ArrayLike, frequency: Frequency, how: How = "mean"
+) -> Resampled:
+    """Periods with no observation are interpolated when going to a finer frequency, and NaN otherwise."""
+    check_choice(frequency, "frequency", get_args(Frequency))
+    check_choice(how, "how", get_args(How))
+    numbers, moments = as_series(values, gaps=True), np.array(dates, dtype="datetime64[s]")
+    check_same_length("dates", len(moments), "values", len(numbers))
+    known = ~np.isnan(numbers) & ~np.isnat(moments)
+    if not known.any():
+        raise Refusal(_("No row has both a date and a value. Select ranges for the same rows."))
+    unit, size, shift = _UNITS[frequency]
+    periods = (moments[known].astype(f"datetime64[{unit}]").astype(int) + shift) // size
+    first, count = periods.min(), int(np.ptp(periods)) + 1
+    if count >= limits.SHEET_ROWS:
+        raise Refusal(_("frequency: the result would have more rows than a sheet. Choose a coarser one."))
+    counts = np.bincount(periods - first)
+    totals = np.bincount(periods - first, numbers[known])
+    result = np.where(counts > 0, totals / (np.maximum(counts, 1) if how == "mean" else 1), np.nan)
+    filled = np.flatnonzero(counts)
+    if len(filled) > 1 and np.median(np.diff(filled)) > 1:
+        result = np.interp(np.arange(count), filled, result[filled])
+    starts = ((first + np.arange(count)) * size - shift).astype(f"datetime64[{unit}]")
+    return Resampled(starts.astype("datetime64[s]").tolist(), result, counts)

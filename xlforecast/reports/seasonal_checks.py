@@ -1,0 +1,111 @@
+"""What the seasonal report checks: anomalies before the fit, residuals after it, and growth into the forecast."""
+
+from dataclasses import asdict, dataclass, field
+
+import numpy as np
+
+from xlforecast.files.dataset import TimeSeries
+from xlforecast.i18n import N_, _, amount, listed, percent
+from xlforecast.methods import diagnostics
+from xlforecast.methods.checks import Floats, is_constant, is_noise_of_rounding
+from xlforecast.methods.seasonal import Decomposition
+from xlforecast.reports.model import P_VALUE, PERCENT, Block, Column, Finding, Findings, Table
+from xlforecast.reports.time_parts import TimeAxis
+
+_TESTS = {
+    "zero_mean": N_("Zero mean"),
+    "durbin_watson": N_("Durbin-Watson"),
+    "ljung_box": N_("Ljung-Box"),
+    "normality": N_("Normality"),
+}
+_MOST_SEASON_COLUMNS = 2_000_000
+
+
+@dataclass
+class Checks:
+    findings: list[Finding] = field(default_factory=list)
+    blocks: list[Block] = field(default_factory=list)
+    results: dict[str, object] = field(default_factory=dict)
+
+    def screen(self, series: TimeSeries, threshold: float, replace: bool) -> Floats:
+        """The values to fit: as they are, unless anomalies are to be replaced."""
+        if len(series.values) < 3 or is_constant(series.values):
+            return series.values
+        found, axis = diagnostics.irwin(series.values, threshold), TimeAxis(series)
+        odd, title = np.flatnonzero(found.anomalies), _("Irwin's screening for anomalies")
+        self.results |= {
+            "largest_irwin_statistic": np.nanmax(found.statistics),
+            "anomalies": odd + 1,
+            "anomalies_replaced": replace,
+        }
+        if not len(odd):
+            text = _(
+                "There is none: the largest jump, at {when}, is {size} standard deviations, and {limit} are allowed.",
+                when=axis.name(int(np.nanargmax(found.statistics))),
+                size=amount(np.nanmax(found.statistics), 3),
+                limit=threshold,
+            )
+            self.blocks.append(Findings(title, [Finding(text)]))
+            return series.values
+        when = listed([axis.name(step) for step in odd[:9]])
+        kept = _("These values look anomalous, and were kept: {when}. Check them.", when=when)
+        self.findings.append(
+            Finding(
+                _("Anomalies were replaced by the mean of their neighbours: {when}.", when=when) if replace else kept,
+                True,
+            )
+        )
+        columns = [
+            Column(_("Actual"), series.values[odd]),
+            Column(_("Statistic"), found.statistics[odd], "0.00"),
+            Column(_("Mean of neighbours"), found.cleaned[odd]),
+        ]
+        self.blocks.append(Table(title, [axis.column(odd.tolist()), *columns]))
+        return found.cleaned if replace else series.values
+
+    def compare_cycles(self, fit: Decomposition, forecast: Floats) -> None:
+        if len(forecast) < fit.period:
+            return
+        cycles = np.array([fit.values[-fit.period :], forecast[-fit.period :]])
+        actual, coming = np.column_stack([cycles.max(axis=1), cycles.sum(axis=1)])
+        growth = np.where(actual > 0, coming / actual - 1, np.nan)
+        self.results |= {"peak_growth": growth[0], "total_growth": growth[1]}
+        if not np.isnan(growth).any():
+            text = _(
+                "From the last actual cycle to the last forecast one, the peak changes by {peak} and the total by "
+                "{total}.",
+                peak=percent(growth[0], signed=True),
+                total=percent(growth[1], signed=True),
+            )
+            self.findings.append(Finding(text))
+        columns = [
+            Column(_("Last actual cycle"), actual),
+            Column(_("Last forecast cycle"), coming),
+            Column(_("Change"), growth, PERCENT),
+        ]
+        self.blocks.append(Table(_("Growth"), [Column(_("Measure"), [_("Peak"), _("Total")]), *columns]))
+
+    def test_residuals(self, fit: Decomposition) -> None:
+        count = len(fit.values)
+        if count < fit.period + 4 or is_noise_of_rounding(fit.errors, fit.values):
+            return
+        # The model is close to a regression on time and season, whose design sets Durbin-Watson's distribution.
+        small = count * fit.period <= _MOST_SEASON_COLUMNS and fit.period < 500
+        seasons = np.arange(count)[:, None] % fit.period == np.arange(1, fit.period if small else 1)
+        tests = diagnostics.residual_tests(fit.errors, np.column_stack([fit.t, seasons]))
+        self.results["residual_tests"] = list(map(asdict, tests))
+        columns = [
+            Column(_("Test"), [_(_TESTS[test.name]) for test in tests]),
+            Column(_("Statistic"), [test.statistic for test in tests], "0.000"),
+            Column(_("p-value"), [test.p_value for test in tests], P_VALUE),
+            Column(_("Verdict"), [_(test.verdict) for test in tests]),
+        ]
+        self.blocks.append(Table(_("Tests of the residuals"), columns))
+        if failed := [_(test.verdict) for test in tests if not test.passed]:
+            text = _(
+                "The residuals are not pure noise ({verdicts}), so the limits are approximate.",
+                verdicts="; ".join(failed),
+            )
+            self.findings.append(Finding(text, warning=True))
+        else:
+            self.findings.append(Finding(_("The residuals pass every test: they look like pure noise.")))
