@@ -1,10 +1,11 @@
 """Brings the gettext catalogues up to date with the source, and compiles them."""
 
+import ast
 import io
 from datetime import UTC, datetime
 from pathlib import Path
 
-from babel.messages import Catalog, extract, mofile, pofile
+from babel.messages import Catalog, mofile, pofile
 
 import xlforecast
 from xlforecast.functions import FUNCTIONS
@@ -19,7 +20,10 @@ STAMP = datetime(2026, 1, 1, tzinfo=UTC)
 def messages() -> list[str]:
     found = []
     for path in sorted(PACKAGE.rglob("*.py")):
-        found += [entry[1] for entry in extract.extract_from_file("python", path, keywords={"_": None, "N_": None})]
+        # From the syntax tree, because Babel's tokeniser misses calls inside f-strings.
+        calls = (node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.Call))
+        marked = (call.args[0] for call in calls if getattr(call.func, "id", "") in ("_", "N_"))
+        found += [text.value for text in marked if isinstance(text, ast.Constant)]
     for declared in (*FUNCTIONS.values(), *REPORTS.values()):
         found += [declared.summary, *(argument.help for argument in declared.arguments)]
     return sorted(set(found))

@@ -22,11 +22,12 @@ declare = partial(worksheet_function, N_("Automatic forecasting"), data="settlem
 def auto_forecast(values: Series, horizon: int, period: int | None = None, level: float | None = None) -> Rows:
     """A forecast of any series, with nothing to tune: the mean of four sound methods.
 
-    They are Theta on logs, Theta on half-cycle means, a damped trend, and Holt-Winters on logs; each averages over
-    its parameters by their probability. Logs are left out if the series comes near zero. The limits cover the methods'
-    disagreement, and are rescaled by the errors of two forecasts made earlier in the same series. A series that was
-    never negative is not forecast negative. It uses the last 2,048 values or three cycles, whichever is more, and
-    adds the weekly cycle to hourly data that show one. With fewer than two cycles, no season is fitted.
+    They are Theta on logs, Theta with full drift on half-cycle means, a damped trend, and Holt-Winters on logs;
+    each averages over its parameters by their probability. Logs are left out if the series comes near zero. The
+    limits cover the methods' disagreement, and are rescaled by the errors of two forecasts made earlier in the same
+    series. A series that was never negative is not forecast negative. It uses the last 2,048 values or three cycles,
+    whichever is more, and adds the weekly cycle to hourly data that show one. With fewer than two cycles, no season is
+    fitted.
 
     Args:
         values: The series, oldest first.

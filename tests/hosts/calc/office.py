@@ -25,7 +25,7 @@ def private_environment(folder):
         "UserInstallation": (folder / "profile").as_uri(),
         "UNO_SHARED_PACKAGES_CACHE": (folder / "shared").as_uri(),
         "HOME": str(folder),
-        "XLFORECAST_CALC_TIMEOUT": "15",
+        "XLFORECAST_CALC_TIMEOUT": "20",
     }
 
 

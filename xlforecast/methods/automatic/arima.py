@@ -68,6 +68,7 @@ def arima(
     values: ArrayLike, horizon: int, period: int | None = None, level: float | None = None, model: str | None = None
 ) -> Fitted:
     from scipy.signal import lfilter, lfiltic
+    from threadpoolctl import threadpool_limits
 
     series, horizon, period = as_task(values, horizon, period, level, minimum=6)
     orders = _parse(model) if model else None
@@ -83,7 +84,9 @@ def arima(
     decomposed = period > LONGEST_SEASON and not (orders and orders.is_seasonal)
     season = Adjustment.of(series, period if decomposed else 1, horizon, None if decomposed else False)
     y, inner = season.remove(series)[-MOST_VALUES:], 1 if decomposed else period
-    fit = _Fit.of(y, orders, inner) if orders else _search(y, inner)
+    # The Kalman filter's matrices are tiny, and BLAS threads that wait for a busy core slow it tenfold.
+    with threadpool_limits(1):
+        fit = _Fit.of(y, orders, inner) if orders else _search(y, inner)
     if fit is None:
         raise Refusal(_("model: it cannot be fitted to these values. Add data, or use a simpler model."))
     steps = np.full(horizon, fit.centre) + (fit.unit * fit.result.forecast(horizon) if fit.result else 0)

@@ -44,21 +44,21 @@ def _mixed(weights: Floats, paths: Floats, variances: Floats) -> tuple[Floats, F
     return mean, np.sqrt(weights @ (variances + (paths - mean) ** 2))
 
 
-def theta_path(y: Floats, horizon: int) -> Floats:
-    """Simple smoothing, plus half the slope of the least-squares line."""
+def theta_path(y: Floats, horizon: int, share: float = 0.5) -> Floats:
+    """Simple smoothing, plus a share of the slope of the least-squares line."""
     scale = Scale.of(y)
-    fit, slope = smooth(_LEVELS, scale.to(y)), fit_line(scale.to(y))[1]
+    fit, slope = smooth(_LEVELS, scale.to(y)), share * fit_line(scale.to(y))[1]
     chosen, weights = _posterior(fit.penalised_sse, fit.log_volume, len(y))
     alpha = _LEVELS.alpha[chosen]
-    start = weights @ (fit.level[chosen] + slope / 2 * (1 - (1 - alpha) ** len(y)) / alpha)
-    return scale.back(start + slope / 2 * np.arange(horizon))
+    start = weights @ (fit.level[chosen] + slope * (1 - (1 - alpha) ** len(y)) / alpha)
+    return scale.back(start + slope * np.arange(horizon))
 
 
 def coarse_theta_path(y: Floats, horizon: int, span: int) -> Floats:
-    """Theta on means of `span` values, which sees a level that the noise of single values hides."""
+    """Theta with the whole slope, on means of `span` values, which show a level that single values' noise hides."""
     if span < 2 or len(y) < 3 * span:
-        return theta_path(y, horizon)
-    first, second = theta_path(y[len(y) % span :].reshape(-1, span).mean(axis=1), 2)
+        return theta_path(y, horizon, 1)
+    first, second = theta_path(y[len(y) % span :].reshape(-1, span).mean(axis=1), 2, 1)
     return first + (second - first) * (np.arange(horizon) - (span - 1) / 2) / span
 
 

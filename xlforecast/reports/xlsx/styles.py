@@ -25,6 +25,8 @@ LOOKS: dict[str, dict[str, object]] = {
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True},
     "cell": {"bottom": 1, "bottom_color": "#E3E6EB"},
     "marked": {"bold": True, "bg_color": "#FFE699", "border": 1, "border_color": "#404040"},
+    "problem": {"text_wrap": True, "bold": True, "font_color": "#C00000"},
+    "label": {"italic": True, "font_color": "#595959", "font_size": 9, "align": "center", "shrink": True},
     "input": {"font_color": "#0000C0", "bg_color": "#FFF9DB", "border": 1, "border_color": "#D9D2A6"},
 }
 

@@ -1,0 +1,108 @@
+import json
+
+import openpyxl
+import pytest
+
+from tests.support import PROGRAMS, ROOT, TRANSPORTS, audit, column, flat
+from xlforecast.cells.values import serial_number
+from xlforecast.templates import TEMPLATES
+
+FOLDER = ROOT / "workbooks"
+PROGRAMS_BOOK = FOLDER / "practical1_linear_programs.xlsx"
+OPTIMA = [optimum for _, optimum, _ in PROGRAMS] + [least for *_, least in TRANSPORTS]
+
+# What each says about its worked example; then an input to change, and its new value.
+EXPECTED = {
+    "practical1_linear_programs": ("objective is 150.", "Carpets", "I18", 40),
+    "practical2_inventory": ("costs 418.33 a period", "Task", "B13", 1),
+    "practical3_regression": ("404.44, between 307.34 and 501.54", "Data and steps", "A5", 300),
+    "practical4_additive": ("add up to 16.56.", "Data and steps", "A20", 9),
+    "practical5_multiplicative": ("add up to 88.536.", "Data and steps", "A20", 41),
+    "practical6_autoregression": ("forecast at 1665.47", "Prices and steps", "B25", 1700),
+    "paper_a_settlement": ("by 21.2% and the total by 21.3%", "Data and steps", "B60", 90_000),
+    "paper_b_factors": ("ln(flow)", "Data and steps", "B316", 200),
+    "paper_c_causality": ("coal helps to forecast freight at a shift of 3", "Data and steps", "B140", 500),
+    "paper_d_ahp": ("ratio is 0.076", "Data and steps", "C4", 1 / 9),
+    "forecast": ("The next value is forecast", "Data and steps", "B124", 40_000),
+    "load": ("The load peaks", "Data and steps", "C1348", -30),
+}
+
+
+def comparable(cell):
+    if hasattr(cell, "year"):
+        cell = serial_number(cell)
+    return pytest.approx(float(cell), rel=1e-4, abs=1e-6) if isinstance(cell, int | float) else cell or ""
+
+
+def conclusion(calc):
+    return flat(calc.read("A5:A8", calc.sheets()[0]))
+
+
+@pytest.mark.parametrize("lang", ["", "ru"])
+@pytest.mark.parametrize("name", TEMPLATES)
+def test_recalculates_to_its_cached_values(calc, name, lang):
+    path = FOLDER / lang / f"{name}.xlsx"
+    calc.open(path.as_uri())
+    calc.recalculate()
+    assert calc.charts(calc.sheets()[0]) and conclusion(calc)[0] and conclusion(calc)[3] == ""
+    for sheet in openpyxl.load_workbook(path, data_only=True):
+        shown = calc.read(sheet.dimensions, sheet.title)
+        differing = [
+            (sheet.title, cell.coordinate, cell.value, live)
+            for cells, lives in zip(sheet[sheet.dimensions], shown, strict=True)
+            for cell, live in zip(cells, lives, strict=True)
+            if live != comparable(cell.value) or (str(live).startswith(("#", "Err:")) and live != "#N/A")
+        ]
+        assert differing[:5] == []
+
+
+@pytest.mark.parametrize("name", TEMPLATES)
+def test_gives_the_worked_answer_and_follows_a_changed_input(calc, name):
+    words, sheet, cell, value = EXPECTED[name]
+    assert audit(FOLDER / f"{name}.xlsx") == []
+    assert openpyxl.load_workbook(FOLDER / f"{name}.xlsx")[sheet][cell].fill.fgColor.rgb == "FFFFF9DB"
+    calc.open((FOLDER / f"{name}.xlsx").as_uri())
+    before = conclusion(calc)
+    calc.put(cell, [[value]], sheet)
+    after = conclusion(calc)
+    assert words in " ".join(before) and after != before and after[0] and after[3] == ""
+
+
+def test_a_gap_and_too_much_data_are_explained_on_the_first_sheet(calc):
+    calc.open((FOLDER / "practical5_multiplicative.xlsx").as_uri())
+    calc.clear("A9", "Data and steps")
+    assert conclusion(calc)[0] == "" and "item 6 is a gap" in conclusion(calc)[3]
+    calc.put("A4", column(range(1, 300)), "Data and steps")
+    assert "past the yellow cells" in conclusion(calc)[3]
+
+
+def test_the_ten_saved_models_solve_from_the_command_line(cli):
+    for path in (PROGRAMS_BOOK, FOLDER / "ru" / PROGRAMS_BOOK.name):
+        sheets = openpyxl.load_workbook(path).sheetnames
+        assert [
+            json.loads(cli("solve", path, "--sheet", s, "--json")[1])["objective"] for s in sheets
+        ] == pytest.approx(OPTIMA)
+
+
+def test_the_ten_saved_models_solve_through_the_menu(calc):
+    calc.open(PROGRAMS_BOOK.as_uri())
+    for sheet, optimum in zip(calc.sheets(), OPTIMA, strict=True):
+        calc.activate(sheet)
+        calc.click("Solve", {"then": "keep"})
+        assert pytest.approx(optimum) in flat(calc.read()) and calc.read("A7", sheet) == [
+            ["Solver's cells below agree."]
+        ]
+
+
+def test_the_templates_command_opens_a_live_copy(calc):
+    before = calc.titles()
+    calc.click("Templates", {"template": "practical4_additive"})
+    calc.use(*set(calc.titles()) - set(before))
+    calc.put("B10", [[1]], "Task")
+    assert "add up to 9.466" in conclusion(calc)[2]
+
+
+def test_writing_templates_keeps_a_changed_one(cli, tmp_path):
+    (tmp_path / "load.xlsx").write_bytes(b"my work")
+    assert "Kept" in cli("templates", tmp_path)[1] and (tmp_path / "load.xlsx").read_bytes() == b"my work"
+    assert {path.stem for path in tmp_path.iterdir()} == set(TEMPLATES)
