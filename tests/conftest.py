@@ -10,6 +10,8 @@ from tests.support import require
 settings.register_profile(
     "quick", derandomize=True, max_examples=40, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
+# For a longer hunt: pytest --hypothesis-profile deep
+settings.register_profile("deep", settings.get_profile("quick"), max_examples=600)
 settings.load_profile("quick")
 os.environ["XLFORECAST_LANG"] = "en"
 

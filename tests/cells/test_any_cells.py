@@ -15,7 +15,24 @@ from xlforecast.files.source import bundled
 from xlforecast.functions import FUNCTIONS
 from xlforecast.functions.formula import parse_formula
 
-ODD = [None, "", " ", "text", "1,234", "#N/A", "#DIV/0!", True, False, datetime(2024, 1, 31), 0.0, -1.0, 0.5, 1.0, 2.0, 3.0]
+ODD = [
+    None,
+    "",
+    " ",
+    "text",
+    "1,234",
+    "#N/A",
+    "#DIV/0!",
+    True,
+    False,
+    datetime(2024, 1, 31),
+    0.0,
+    -1.0,
+    0.5,
+    1.0,
+    2.0,
+    3.0,
+]
 ODD += [1e308, -1e308, 1e99, 1e30, 1e9, 1e-99, 5e-324, math.nan, math.inf]
 CELL = st.sampled_from(ODD)
 RESULTS = ["MOVING_AVERAGE", "SEASONAL_FORECAST", "SEASONAL_DECOMPOSE", "SEASONAL_STATS", "AHP_WEIGHTS", "RESAMPLE"]
@@ -42,7 +59,9 @@ def spoilt(draw, value):
     scale = draw(st.sampled_from([-1, 0, 1e-300, 1e-90, 1e-12, 1e12, 1e90, 1e300]))
     changes = {
         "a single cell": lambda: cell,
-        "one odd cell": lambda: [[cell if (y, x) == (row, column) else c for x, c in enumerate(r)] for y, r in enumerate(rows)],
+        "one odd cell": lambda: [
+            [cell if (y, x) == (row, column) else c for x, c in enumerate(r)] for y, r in enumerate(rows)
+        ],
         "constant": lambda: [[cell if number(c) is not None else c for c in r] for r in rows],
         "scaled": lambda: [[c if number(c) is None else number(c) * scale for c in r] for r in rows],
         "transposed": lambda: [list(line) for line in zip(*rows, strict=True)],
@@ -72,8 +91,8 @@ def test_a_spoilt_example(name, data):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-@given(count=st.integers(1, 14), cell=CELL)
-def test_few_rows_of_every_range(name, count, cell):
-    arguments = [value[:count] if isinstance(value, list) else value for value in example(name)]
-    assert_valid(evaluate(name, *arguments))
-    assert_valid(evaluate(name, *([[cell]] * count if isinstance(value, list) else value for value in arguments)))
+def test_few_rows_of_every_range(name):
+    for count in range(1, 14):
+        assert_valid(evaluate(name, *(value[:count] if isinstance(value, list) else value for value in example(name))))
+    for cell in ODD:
+        assert_valid(evaluate(name, *([[cell]] * 40 if isinstance(value, list) else value for value in example(name))))

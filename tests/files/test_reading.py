@@ -21,7 +21,8 @@ from xlforecast.files.source import Source, open_source
 MONTHS = [datetime(2015 + month // 12, month % 12 + 1, 1) for month in range(120)]
 RECORDS = [list(record) for record in zip(MONTHS, KWH, strict=True)]
 HEADER = ["month", "kwh"]
-RUSSIAN = "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь".split()
+RUSSIAN = ["январь", "февраль", "март", "апрель", "май", "июнь"]
+RUSSIAN += ["июль", "август", "сентябрь", "октябрь", "ноябрь", "декабрь"]
 BY_YEAR = np.reshape(KWH, (10, 12)).tolist()
 
 
@@ -29,7 +30,9 @@ def read(source, **options):
     """The series that a report would analyse, and the notes."""
     if isinstance(source, list):
         width = max(map(len, source))
-        source = Source("test", [Sheet("test", [[*row, *[None] * (width - len(row))] for row in source])], ReadOptions(**options))
+        source = Source(
+            "test", [Sheet("test", [[*row, *[None] * (width - len(row))] for row in source])], ReadOptions(**options)
+        )
     else:
         source = open_source(source, ReadOptions(**options))
     data = source.dataset()
@@ -50,7 +53,8 @@ def text_file(folder, text, encoding="utf-8"):
 @pytest.mark.parametrize("delimiter", [",", ";", "\t"])
 @pytest.mark.parametrize(
     ("encoding", "name"),
-    [(code, "Расход, кВт·ч") for code in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1251")] + [("cp1252", "Électricité €")],
+    [(code, "Расход, кВт·ч") for code in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1251")]
+    + [("cp1252", "Électricité €")],
 )
 def test_encodings_and_delimiters(tmp_path, encoding, name, delimiter):
     lines = [f'date{delimiter}"{name}"', *(f"{month:%Y-%m-%d}{delimiter}{value}" for month, value in RECORDS)]
@@ -81,7 +85,10 @@ def test_a_lone_column_with_decimal_commas(tmp_path, header):
 
 
 LAYOUTS = {
-    "title": ([["Electricity, 2015 to 2024"], ["Printed:", datetime(2025, 1, 9)], [], HEADER, *RECORDS], "titles or notes: row 1"),
+    "title": (
+        [["Electricity, 2015 to 2024"], ["Printed:", datetime(2025, 1, 9)], [], HEADER, *RECORDS],
+        "titles or notes: row 1",
+    ),
     "title with a year": ([["Report", 2025], HEADER, *RECORDS], "titles or notes: row 1"),
     "not at A1": ([[], [], *([None, None, a, None, b] for a, b in [HEADER, *RECORDS])], "dates are in"),
     "empty rows": ([HEADER, [], *RECORDS[:50], [], [], *RECORDS[50:]], "Skipped as empty: row 53, row 54"),
@@ -97,15 +104,27 @@ LAYOUTS = {
     "unsorted": ([HEADER, *sorted(RECORDS, key=lambda record: record[1])], "sorted"),
     "across": ([["Use"], ["month", *MONTHS], ["kwh", *KWH]], "across"),
     "across, with a total": ([["month", *MONTHS, "Total"], ["kwh", *KWH, sum(KWH)]], "totals: column DR"),
-    "years by months": ([["Год", *RUSSIAN, "Итого"], *([2015 + n, *row, sum(row)] for n, row in enumerate(BY_YEAR))], "grid"),
-    "months by years": ([["month", *range(2015, 2025)], *([n + 1, *row] for n, row in enumerate(zip(*BY_YEAR, strict=True)))], "grid"),
-    "year and month": ([["Год", "Месяц", "kwh"], *([m.year if m.month == 1 else None, RUSSIAN[m.month - 1], v] for m, v in RECORDS)], '"Год", "Месяц"'),
+    "years by months": (
+        [["Год", *RUSSIAN, "Итого"], *([2015 + n, *row, sum(row)] for n, row in enumerate(BY_YEAR))],
+        "grid",
+    ),
+    "months by years": (
+        [["month", *range(2015, 2025)], *([n + 1, *row] for n, row in enumerate(zip(*BY_YEAR, strict=True)))],
+        "grid",
+    ),
+    "year and month": (
+        [["Год", "Месяц", "kwh"], *([m.year if m.month == 1 else None, RUSSIAN[m.month - 1], v] for m, v in RECORDS)],
+        '"Год", "Месяц"',
+    ),
 }
 
 
 @pytest.mark.parametrize(("rows", "noted"), LAYOUTS.values(), ids=LAYOUTS)
 def test_layouts(tmp_path, rows, noted):
-    as_text = "\n".join(";".join("" if c is None else f"{c:%d.%m.%Y}" if isinstance(c, datetime) else str(c) for c in row) for row in rows)
+    as_text = "\n".join(
+        ";".join("" if c is None else f"{c:%d.%m.%Y}" if isinstance(c, datetime) else str(c) for c in row)
+        for row in rows
+    )
     for path in (write_xlsx(tmp_path / "a.xlsx", ("data", rows)), text_file(tmp_path, as_text)):
         series, notes = read(path)
         assert_is_the_settlement(series)
@@ -113,7 +132,11 @@ def test_layouts(tmp_path, rows, noted):
 
 
 def test_merged_headers_on_a_later_sheet(tmp_path):
-    rows = [["month", "Use", None, "Price", None], [None, "fact", "plan", "fact", "plan"], *([m, v, 1, 2, 3] for m, v in RECORDS)]
+    rows = [
+        ["month", "Use", None, "Price", None],
+        [None, "fact", "plan", "fact", "plan"],
+        *([m, v, 1, 2, 3] for m, v in RECORDS),
+    ]
     path = write_xlsx(tmp_path / "a.xlsx", ("Cover", [["Version", 2], ["Pages", 3]]), ("Data", rows))
     book = openpyxl.load_workbook(path)
     for cells in ("A1:A2", "B1:C1", "D1:E1"):
@@ -128,7 +151,11 @@ def test_merged_headers_on_a_later_sheet(tmp_path):
 def test_other_workbook_formats(office_environment, tmp_path, kind):
     path = write_xlsx(tmp_path / "a.xlsx", ("Лист1", LAYOUTS["итого and notes"][0]))
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    subprocess.run(["soffice", profile, "--headless", "--convert-to", kind, "--outdir", tmp_path, path], check=True, capture_output=True)
+    subprocess.run(
+        ["soffice", profile, "--headless", "--convert-to", kind, "--outdir", tmp_path, path],
+        check=True,
+        capture_output=True,
+    )
     assert_is_the_settlement(read(path.with_suffix("." + kind.partition(":")[0]))[0])
 
 
@@ -160,20 +187,29 @@ def test_date_styles(style):
 
 @pytest.mark.parametrize("style", ["{y}-Q{q}", "{y}Q{q}", "Q{q} {y}", "{q} кв. {y}", "{roman} квартал {y} г.", "grid"])
 def test_quarters(style):
-    roman = "I II III IV".split()
+    roman = ["I", "II", "III", "IV"]
     rows = [[style.format(y=2020 + n // 4, q=n % 4 + 1, roman=roman[n % 4]), value] for n, value in enumerate(PROFIT)]
     grid = [["year", "Q1", "Q2", "Q3", "Q4"], *([2020 + n, *PROFIT[4 * n : 4 * n + 4]] for n in range(4))]
     series = read(grid if style == "grid" else [["quarter", "profit"], *rows])[0]
-    assert (series.values.tolist(), series.timeline.period, series.timeline.following(1)) == (PROFIT, 4, [datetime(2024, 1, 1)])
+    assert (series.values.tolist(), series.timeline.period, series.timeline.following(1)) == (
+        PROFIT,
+        4,
+        [datetime(2024, 1, 1)],
+    )
 
 
 def test_month_ends_and_trading_days_continue_as_such():
-    assert read([[month_end(m), v] for m, v in RECORDS])[0].timeline.following(2) == [datetime(2025, 1, 31), datetime(2025, 2, 28)]
+    assert read([[month_end(m), v] for m, v in RECORDS])[0].timeline.following(2) == [
+        datetime(2025, 1, 31),
+        datetime(2025, 2, 28),
+    ]
     series, notes = read(DATA / "share_price.csv")
     assert series.timeline.following(1) == [datetime(2010, 8, 30)] and "trading days" in notes
 
 
-@pytest.mark.parametrize("hour", [lambda h: h, lambda h: h + 1, lambda h: f"{h:02}:00", lambda h: f"{h:02}:00-{h + 1:02}:00"])
+@pytest.mark.parametrize(
+    "hour", [lambda h: h, lambda h: h + 1, lambda h: f"{h:02}:00", lambda h: f"{h:02}:00-{h + 1:02}:00"]
+)
 def test_separate_date_and_hour_columns(hour):
     rows = [["Дата", "Час", "load"], *([f"0{1 + n // 24}.02.2024", hour(n % 24), 100 + n] for n in range(72))]
     series = read(rows)[0]
@@ -246,17 +282,45 @@ def test_formulas_with_no_saved_value_are_computed_or_refused(tmp_path):
         read(write_xlsx(tmp_path / "macro.xlsx", ("a", [*rows, [datetime(2025, 1, 1), "=MYMACRO(1)"]])))
 
 
-@pytest.mark.parametrize("content", [b"", b"PK\x03\x04junk", b"\xd0\xcf\x11\xe0junk", b"\x89PNG\0\x01\x02", b'a,b\n1,"2\n3,4\n5,6\n'])
+@pytest.mark.parametrize(
+    "content", [b"", b"PK\x03\x04junk", b"\xd0\xcf\x11\xe0junk", b"\x89PNG\0\x01\x02", b'a,b\n1,"2\n3,4\n5,6\n']
+)
 def test_what_is_no_table_is_refused(tmp_path, content):
     (tmp_path / "a.xlsx").write_bytes(content)
     with pytest.raises(Refusal):
         read(tmp_path / "a.xlsx")
 
 
-CELLS = st.sampled_from([None, None, "", "name", "Итого", "#N/A", "1,5", "01.02.2024", "янв", "<=", "max", True, 0.0, 1.0, 2.5, 2020.0, 2021.0, 45000.0, *MONTHS[:3]])
+CELLS = st.sampled_from(
+    [
+        None,
+        None,
+        "",
+        "name",
+        "Итого",
+        "#N/A",
+        "1,5",
+        "01.02.2024",
+        "янв",
+        "<=",
+        "max",
+        True,
+        0.0,
+        1.0,
+        2.5,
+        2020.0,
+        2021.0,
+        45000.0,
+        *MONTHS[:3],
+    ]
+)
 
 
-@given(st.integers(1, 5).flatmap(lambda width: st.lists(st.lists(CELLS, min_size=width, max_size=width), min_size=1, max_size=12)))
+@given(
+    st.integers(1, 5).flatmap(
+        lambda width: st.lists(st.lists(CELLS, min_size=width, max_size=width), min_size=1, max_size=12)
+    )
+)
 @pytest.mark.parametrize("kind", ["seasonal", "regression", "lp", "transport", "ahp", "inventory", "causality", "load"])
 def test_any_sheet_gives_a_report_or_a_refusal(kind, rows):
     from xlforecast.reports import REPORTS

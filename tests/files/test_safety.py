@@ -18,14 +18,25 @@ from xlforecast import limits
 from xlforecast.reports.xlsx import legal_sheet_name
 
 FILE = DATA / "profit_quarterly.csv"
-NAMES = ["=1+1", "+cmd|' /C x'!A0", "-2+3", "@SUM(A1)", "https://example.invalid/a", "=Summary!A1", "<r><t>x</r>", "R&D &P"]
+NAMES = [
+    "=1+1",
+    "+cmd|' /C x'!A0",
+    "-2+3",
+    "@SUM(A1)",
+    "https://example.invalid/a",
+    "=Summary!A1",
+    "<r><t>x</r>",
+    "R&D &P",
+]
 
 
 def capped(code, limit="RLIMIT_AS", size=3 << 30, **more):
     require(sys.platform == "linux", "resource caps are tried on Linux")
     script = f"import resource; resource.setrlimit(resource.{limit}, ({size}, {size}))\n{code}"
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    return subprocess.run([sys.executable, "-B", "-c", script], capture_output=True, text=True, timeout=60, env=environment, **more)
+    return subprocess.run(
+        [sys.executable, "-B", "-c", script], capture_output=True, text=True, timeout=60, env=environment, **more
+    )
 
 
 def test_past_a_limit_a_function_refuses_within_caps_on_memory_and_time():
@@ -55,10 +66,10 @@ for call in [
 
 
 def test_an_oversized_workbook_is_refused_within_the_caps(tmp_path):
-    with zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        with archive.open("xl/worksheets/sheet1.xml", "w") as member:
-            for _ in range(limits.UNPACKED_BYTES // 10**7 + 1):
-                member.write(b" " * 10**7)
+    archive = zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1)
+    with archive, archive.open("xl/worksheets/sheet1.xml", "w") as member:
+        for _ in range(limits.UNPACKED_BYTES // 10**7 + 1):
+            member.write(b" " * 10**7)
     with xlsxwriter.Workbook(tmp_path / "sparse.xlsx") as book:
         sheet = book.add_worksheet()
         sheet.write("A1", 1)
@@ -78,13 +89,18 @@ def earlier(tmp_path):
 
 @pytest.mark.parametrize("command", [["report", "seasonal"], ["batch", "--horizon", "900"]])
 def test_a_full_disk_leaves_the_earlier_file(earlier, command):
-    done = capped(f"from xlforecast.cli import main; main({[*command, str(FILE), '-o', str(earlier)]})", "RLIMIT_FSIZE", 2000)
+    done = capped(
+        f"from xlforecast.cli import main; main({[*command, str(FILE), '-o', str(earlier)]})", "RLIMIT_FSIZE", 2000
+    )
     assert done.returncode == 1 and "disk is full" in done.stderr and "Traceback" not in done.stderr
 
 
 @pytest.mark.parametrize(
     ("fault", "status", "words"),
-    [(PermissionError(errno.EACCES, "locked"), 1, "open in another program"), (KeyboardInterrupt(), 130, "Interrupted")],
+    [
+        (PermissionError(errno.EACCES, "locked"), 1, "open in another program"),
+        (KeyboardInterrupt(), 130, "Interrupted"),
+    ],
 )
 def test_a_locked_file_or_an_interrupt_leaves_the_earlier_file(cli, earlier, monkeypatch, fault, status, words):
     def fail(*_):
@@ -113,7 +129,10 @@ def test_a_name_stays_text_in_a_report(cli, tmp_path, name):
     assert cli("report", "regression", path)[0] == 0
     cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "a_regression.xlsx") for row in sheet for cell in row]
     assert name in [str(cell.value).strip() for cell in cells]
-    assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells) and audit(tmp_path / "a_regression.xlsx") == []
+    assert (
+        not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
+        and audit(tmp_path / "a_regression.xlsx") == []
+    )
     assert not cli("eval", "=CORRELATION_MATRIX(A:B)", path)[1].splitlines()[1].startswith(("=", "+", "-", "@"))
 
 

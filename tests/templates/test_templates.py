@@ -1,4 +1,6 @@
 import json
+import shutil
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -34,17 +36,24 @@ def comparable(cell):
     return pytest.approx(float(cell), rel=1e-4, abs=1e-6) if isinstance(cell, int | float) else cell or ""
 
 
+@pytest.fixture
+def opened(calc, tmp_path):
+    """Opens a copy: LibreOffice locks what it opens, and tests run side by side."""
+    return lambda path: calc.open(Path(shutil.copy(path, tmp_path)).as_uri())
+
+
 def conclusion(calc):
     return flat(calc.read("A5:A8", calc.sheets()[0]))
 
 
 @pytest.mark.parametrize("lang", ["", "ru"])
 @pytest.mark.parametrize("name", TEMPLATES)
-def test_recalculates_to_its_cached_values(calc, name, lang):
+def test_recalculates_to_its_cached_values(calc, opened, name, lang):
     path = FOLDER / lang / f"{name}.xlsx"
-    calc.open(path.as_uri())
+    opened(path)
     calc.recalculate()
     assert calc.charts(calc.sheets()[0]) and conclusion(calc)[0] and conclusion(calc)[3] == ""
+    assert calc.misshown() == []
     for sheet in openpyxl.load_workbook(path, data_only=True):
         shown = calc.read(sheet.dimensions, sheet.title)
         differing = [
@@ -57,19 +66,19 @@ def test_recalculates_to_its_cached_values(calc, name, lang):
 
 
 @pytest.mark.parametrize("name", TEMPLATES)
-def test_gives_the_worked_answer_and_follows_a_changed_input(calc, name):
+def test_gives_the_worked_answer_and_follows_a_changed_input(calc, opened, name):
     words, sheet, cell, value = EXPECTED[name]
     assert audit(FOLDER / f"{name}.xlsx") == []
     assert openpyxl.load_workbook(FOLDER / f"{name}.xlsx")[sheet][cell].fill.fgColor.rgb == "FFFFF9DB"
-    calc.open((FOLDER / f"{name}.xlsx").as_uri())
+    opened(FOLDER / f"{name}.xlsx")
     before = conclusion(calc)
     calc.put(cell, [[value]], sheet)
     after = conclusion(calc)
     assert words in " ".join(before) and after != before and after[0] and after[3] == ""
 
 
-def test_a_gap_and_too_much_data_are_explained_on_the_first_sheet(calc):
-    calc.open((FOLDER / "practical5_multiplicative.xlsx").as_uri())
+def test_a_gap_and_too_much_data_are_explained_on_the_first_sheet(calc, opened):
+    opened(FOLDER / "practical5_multiplicative.xlsx")
     calc.clear("A9", "Data and steps")
     assert conclusion(calc)[0] == "" and "item 6 is a gap" in conclusion(calc)[3]
     calc.put("A4", column(range(1, 300)), "Data and steps")
@@ -84,8 +93,8 @@ def test_the_ten_saved_models_solve_from_the_command_line(cli):
         ] == pytest.approx(OPTIMA)
 
 
-def test_the_ten_saved_models_solve_through_the_menu(calc):
-    calc.open(PROGRAMS_BOOK.as_uri())
+def test_the_ten_saved_models_solve_through_the_menu(calc, opened):
+    opened(PROGRAMS_BOOK)
     for sheet, optimum in zip(calc.sheets(), OPTIMA, strict=True):
         calc.activate(sheet)
         calc.click("Solve", {"then": "keep"})

@@ -65,7 +65,8 @@ def progress_bar() -> Iterator[None]:
 
     running = ExitStack()
     bars: dict[str, Any] = {}
-    started, logged = monotonic(), set()
+    started: dict[str, float] = {}
+    logged = set()
 
     def draw(task: str, done: int, total: int) -> None:
         from rich.console import Console
@@ -83,7 +84,7 @@ def progress_bar() -> Iterator[None]:
 
     def log(task: str, done: int, total: int) -> None:
         tenth = (task, 10 * done // max(1, total))
-        if monotonic() - started > 2 and tenth not in logged:
+        if monotonic() - started.setdefault(task, monotonic()) > 2 and tenth not in logged:
             logged.add(tenth)
             click.echo(f"{task}: {done}/{total}", err=True)
 

@@ -127,7 +127,10 @@ def _cut(rows: Rows, kinds: np.ndarray, place: Callable[[int], str], left: int |
     counts = values.sum(axis=0)
     main = (2 * counts >= counts.max()) & (counts >= text.sum(axis=0) * (counts < counts.max()))
     value_count, text_count = values[:, main].sum(axis=1), text[:, main].sum(axis=1)
-    first, last = _body_span(value_count, text_count, (kinds[:, main] == Kind.MISSING).any(axis=1), filled)
+    # A date in the column of dates makes a line a record, whatever spoils its other cells.
+    dated = (kinds[:, main & (2 * (kinds == Kind.DATE).sum(axis=0) > counts)] == Kind.DATE).any(axis=1)
+    spoilt = ((kinds[:, main] == Kind.MISSING).any(axis=1) & (text_count == 0)) | (dated & (text_count > 0))
+    first, last = _body_span(value_count, text_count, spoilt, filled)
 
     body = [int(line) for line in first + np.flatnonzero(filled[first : last + 1])]
     headers = _header_lines(kinds, main, filled, first)
@@ -171,7 +174,7 @@ def _start(row: list[Cell]) -> str:
     return quoted(next(cell for cell in row if not is_blank(cell)))
 
 
-def _body_span(values: np.ndarray, texts: np.ndarray, missing: np.ndarray, filled: np.ndarray) -> tuple[int, int]:
+def _body_span(values: np.ndarray, texts: np.ndarray, spoilt: np.ndarray, filled: np.ndarray) -> tuple[int, int]:
     """The first and last lines of data, from each line's count of values and of texts in the main columns."""
     clean = (values > 0) & (texts == 0)
     full = np.flatnonzero(clean & (2 * values > values.max()))
@@ -181,9 +184,9 @@ def _body_span(values: np.ndarray, texts: np.ndarray, missing: np.ndarray, fille
     # A lone year or date can be a title: then an empty line and a header stand between it and the data.
     if len(full) > 3 and texts[first : full[1]].any() and not filled[first : full[1]].all():
         first = int(full[1])
-    while first > 0 and (values[first - 1] > texts[first - 1] or (missing[first - 1] and not texts[first - 1])):
+    while first > 0 and (values[first - 1] > texts[first - 1] or spoilt[first - 1]):
         first -= 1
-    while last + 1 < len(values) and (values[last + 1] >= max(1, texts[last + 1]) or missing[last + 1]):
+    while last + 1 < len(values) and (values[last + 1] >= max(1, texts[last + 1]) or spoilt[last + 1]):
         last += 1
     return first, last
 
@@ -201,7 +204,11 @@ def _header_lines(kinds: np.ndarray, main: np.ndarray, filled: np.ndarray, first
     lines = [lower]
     if lower + 1 in present and present[lower + 1].sum() and (present[lower + 1] != present[lower])[used][0]:
         lines.append(lower + 1)
-    elif (upper := present.get(lower - 1)) is not None and upper.sum() > 1:
+    elif (
+        (upper := present.get(lower - 1)) is not None
+        and upper.sum() > 1
+        and (kinds[lower - 1] >= Kind.NUMBER).sum() != 1
+    ):
         lines.insert(0, lower - 1)
     return lines
 

@@ -99,7 +99,9 @@ def factors(
         Page(
             _("Model"),
             [
-                parts.coefficient_table(model, level, [_("Intercept"), *terms]),
+                parts.coefficient_table(
+                    model, level, [_("Intercept"), *terms], _("Step 5. One regression on the transformed factors")
+                ),
                 _error_table(in_sample, held_out),
                 parts.fit_table(model),
             ],

@@ -103,9 +103,9 @@ def causality(book: Book) -> None:
     idle = literal(_("On held-out data, the cause was not shown to help."))
     main.state(f"IF(AND({held_out.named('p_value')}<0.05,{gain}>0),{helps},{idle})")
     main.conclude(
-        _("The classical test gives F = {f}, with p = {p}."),
+        _("The classical test gives F = {f}, with p at most {p}."),
         f=f"ROUND({classical.named('f')},2)",
-        p=f"ROUND({classical.named('p_value')},4)",
+        p=f"ROUNDUP({classical.named('p_value')},4)",
     )
     main.conclude(_("The next value is forecast at {value}."), value=f"ROUND({result.cell(0)},1)")
 

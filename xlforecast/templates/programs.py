@@ -6,7 +6,8 @@ from xlforecast.solver.statement import GOAL_CODES, RELATION_CODES, Goal
 from xlforecast.templates.book import GENERAL, Block, Book, Entry, Page, literal, sentence
 
 SIZE = 6
-_FIGURE = "[>=1E+30]0E+00;#,##0.000"
+# Calc drops the minus sign under a format with a condition, so only what is never negative gets one.
+_FIGURE, _RANGE = "#,##0.000", "[>=1E+30]0E+00;#,##0.000"
 
 
 def fill(book: Book) -> None:
@@ -139,7 +140,7 @@ def _program(page: Page, task: str, goal: Goal, gains: list[float], rows: dict[s
         _("Sensitivity, for continuous variables"),
         f"LP_SENSITIVITY({model})",
         2 * SIZE + 1,
-        [GENERAL, GENERAL, *[_FIGURE] * 5],
+        [GENERAL, GENERAL, *[_FIGURE] * 3, _RANGE, _RANGE],
         captions,
     )
 

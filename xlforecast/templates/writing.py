@@ -16,7 +16,7 @@ from xlforecast.reports.xlsx.charts import frame, series_look, titled_axis
 from xlforecast.reports.xlsx.styles import NAVY, Styles, wrapped_lines, write_text
 from xlforecast.templates.book import Block, Book, Drawing, Entry, Page
 
-_FIRST_WIDTH, _WIDTH, _TEXT_COLUMNS = 190, 105, 7
+_FIRST_WIDTH, _WIDTH, _TEXT_COLUMNS = 190, 125, 6
 # XlsxWriter cannot write an error as a value, so this number stands for #N/A until the file is closed.
 _NA_MARK = -9.87654321e299
 _NAMED = re.compile(r"<\w+ in [^>]+>")
@@ -114,7 +114,10 @@ def _write_page(workbook: Any, styles: Styles, page: Page) -> None:
     }
     heights = {}
     for (row, column), entry in sorted(page.cells.items()):
-        style, value = styles.get(entry.look, num_format=entry.number_format), _cached(entry.value)
+        style, value = (
+            styles.get(entry.look, num_format=entry.number_format, **_placing(page, column, entry)),
+            _cached(entry.value),
+        )
         if row in page.paragraphs:
             sheet.merge_range(row, 0, row, _TEXT_COLUMNS - 1, "", style)
             large = entry.look == "title"
@@ -148,6 +151,14 @@ def _write_page(workbook: Any, styles: Styles, page: Page) -> None:
     for drawing in page.drawings:
         sheet.insert_chart(drawing.row, 0, _chart(workbook, drawing, text_width - 6), {"description": drawing.title})
     _set_up_printing(sheet, page, widths)
+
+
+def _placing(page: Page, column: int, entry: Entry) -> dict[str, object]:
+    """Numbers and their captions on the right; labels and words on the left, clear of their neighbours."""
+    if entry.look in ("header", "label", "input"):
+        return {"align": "right" if column or page.across else "left"}
+    is_words = isinstance(entry.value, str) and entry.value and not error_text(entry.value)
+    return {"align": "left", "indent": 1} if entry.look == "cell" and column and is_words else {}
 
 
 def _set_up_printing(sheet: Any, page: Page, widths: list[int]) -> None:

@@ -91,6 +91,19 @@ class Driver:
             for y, row in enumerate(cells.DataArray)
         ]
 
+    def misshown(self):
+        """Numbers on any sheet that show as ### or without their minus sign. Long columns are sampled."""
+        found = []
+        for sheet in self.model.Sheets:
+            cells = sheet.getCellRangeByPosition(0, 0, 40, 90)
+            for y, row in enumerate(cells.DataArray):
+                for x, value in enumerate(row):
+                    if isinstance(value, float) and (value < -0.01 or value > 1e5):
+                        text = cells.getCellByPosition(x, y).String
+                        if (value < 0 and "-" not in text) or len(text) * 190 > sheet.Columns[x].Width:
+                            found.append([sheet.Name, y + 1, x + 1, value, text])
+        return found
+
     def formula(self, address, sheet=None):
         return self._cells(address, sheet).Formula
 

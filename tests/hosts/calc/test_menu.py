@@ -23,14 +23,15 @@ def test_the_menu_has_every_command(calc):
 @pytest.mark.parametrize("kind", REPORTS.values(), ids=REPORTS)
 def test_a_report_goes_on_a_new_sheet_with_its_charts(calc, kind):
     calc.rename('Д"ан ные')
-    calc.put("B3", case(kind.demo))
+    calc.put("A1", case(kind.demo))
     before = calc.read()
     expected = kind.build(bundled(kind.demo), {})
-    calc.select("B3:Z9000")
+    calc.select("A1:Z9000")
     calc.click(kind.label, {"column": expected.results.get("column", "")})
     assert calc.sheets() == ['Д"ан ные', kind.label] and calc.read(None, 'Д"ан ные') == before
     cells = flat(calc.read())
     assert all(finding.text in cells for finding in expected.conclusion)
+    assert calc.misshown() == []
     charts = [block for page in expected.pages for block in page.blocks if isinstance(block, Chart)]
     drawn = calc.charts()
     assert len(drawn) == len(charts) and all(kind.label in series["cells"] for chart in drawn for series in chart)

@@ -156,7 +156,8 @@ def _protocol() -> str:
 
 def _jobs() -> str:
     job = "org.xlforecast.Rebind"
-    event = _node("OnLoad", _group("JobList", [_node(job)]), operation="fuse")
+    # OnLoad waits for the window to become active, and may never come.
+    event = _node("OnViewCreated", _group("JobList", [_node(job)]), operation="fuse")
     return _component("Jobs", _group("Jobs", [_node(job, _value("Service", job))]), _group("Events", [event]))
 
 

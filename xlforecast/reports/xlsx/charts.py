@@ -134,7 +134,8 @@ def _category_axis(chart: Chart) -> dict[str, Any]:
     axis |= {"text_axis": True, "interval_unit": interval, "interval_tick": interval}
     if len(values) > 12:
         axis |= {"num_font": _FONT | {"rotation": 360}, "major_tick_mark": "none"}
-    return axis | ({"num_format": chart.x.number_format} if chart.x.number_format else {})
+    # Calc packs labels until they touch, so each brings its own space.
+    return axis | ({"num_format": f'{chart.x.number_format}"    "'} if chart.x.number_format else {})
 
 
 def _value_axis(chart: Chart) -> dict[str, Any]:
@@ -142,7 +143,9 @@ def _value_axis(chart: Chart) -> dict[str, Any]:
     wide = len(numbers) and 1e13 > np.abs(numbers).max() >= 1000 and np.ptp(numbers) >= 10
     axis = titled_axis(chart.y_title) | {"num_format": "#,##0" if wide else "General", "line": {"none": True}}
     axis |= {"major_gridlines": {"visible": True, "line": {"color": "#E7E7E7"}}, "label_position": "low"}
-    return axis | ({"min": 0} if chart.kind in ("column", "bar") and (numbers >= 0).all() else {})
+    if chart.kind in ("column", "bar"):
+        return axis | ({"min": 0} if (numbers >= 0).all() else {})
+    return axis | _floor(numbers)
 
 
 def _floor(numbers: np.ndarray) -> dict[str, float]:

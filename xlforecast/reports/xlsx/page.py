@@ -59,7 +59,7 @@ class PageWriter:
         if rows > limits.SHEET_ROWS or len(self.widths) > limits.SHEET_COLUMNS - 200:
             raise Refusal(_("The report has more rows or columns than a sheet holds. Use less data."))
         for table in self.tables:
-            for index, column in enumerate(table.columns):
+            for index, column in enumerate(table.columns[:-1] if self._runs_on(table) else table.columns):
                 self.widths[index] = max(self.widths[index], _width(column))
         self.beside = self.has_charts_beside(page)
         if sum(self.widths) < PAGE_WIDTH and not self.beside:
@@ -75,11 +75,27 @@ class PageWriter:
         shape = (PAGE_WIDTH - 40) / PAGE_HEIGHT if self.landscape else PAGE_HEIGHT / PAGE_WIDTH
         self.page_height = shape * max(self.printed_width, PAGE_HEIGHT if self.landscape else PAGE_WIDTH)
 
+    def _runs_on(self, table: Table) -> bool:
+        """Whether its last column is words that can span the columns left free, and not widen another table's."""
+        return len(table.columns) + 2 <= max(len(other.columns) for other in self.tables) and _is_text(
+            table.columns[-1]
+        )
+
+    def _span(self, table: Table, index: int) -> tuple[int, int]:
+        """The last sheet column of a table's column, and its width."""
+        last = len(self.widths) - 1 if index == len(table.columns) - 1 and self._runs_on(table) else index
+        return last, sum(self.widths[index : last + 1])
+
     @staticmethod
     def has_charts_beside(page: Page) -> bool:
         """A table followed only by charts has them on its right, so that its header can be frozen."""
         first, *rest = page.blocks
-        return isinstance(first, Table) and bool(rest) and all(isinstance(block, Chart) for block in rest)
+        return (
+            isinstance(first, Table)
+            and first.height > 12
+            and bool(rest)
+            and all(isinstance(block, Chart) for block in rest)
+        )
 
     def write(self, title: str, subtitle: str | None, chart_data: ChartData) -> None:
         for index, width in enumerate(self.widths):
@@ -148,10 +164,11 @@ class PageWriter:
         sides = ["left" if _is_text(column) or index == 0 else "right" for index, column in enumerate(table.columns)]
         lines = 1
         for index, column in enumerate(table.columns):
-            write_text(
-                self.sheet, self.row, index, column.title, self.styles.get("header", align=sides[index], indent=1)
-            )
-            lines = max(lines, wrapped_lines(column.title, self.widths[index] - 10, 7.5))
+            style, (last, width) = self.styles.get("header", align=sides[index], indent=1), self._span(table, index)
+            if last > index:
+                self.sheet.merge_range(self.row, index, self.row, last, "", style)
+            write_text(self.sheet, self.row, index, column.title, style)
+            lines = max(lines, wrapped_lines(column.title, width - 10, 7.5))
         if frozen:
             self.sheet.freeze_panes(self.row + 1, 0)
             self.sheet.repeat_rows(self.row)
@@ -160,20 +177,23 @@ class PageWriter:
         for index, side in enumerate(sides):
             self._column(table, index, side, heights)
         if table.heat and table.height:
-            last = (self.row + table.height - 1, len(table.columns) - 1)
-            self.sheet.conditional_format(self.row, 1, *last, {"type": "3_color_scale"} | _HEAT[table.heat])
+            corner = (self.row + table.height - 1, len(table.columns) - 1)
+            self.sheet.conditional_format(self.row, 1, *corner, {"type": "3_color_scale"} | _HEAT[table.heat])
         for lines in heights:
             self._advance(LINE_PIXELS if lines == 1 else 18 * lines + 2)
 
     def _column(self, table: Table, index: int, side: str, heights: list[int]) -> None:
         values = plain(table.columns[index].values)
-        room = (self.widths[index] - 24) // CHARACTER_PIXELS
+        last, width = self._span(table, index)
+        room = (width - 24) // CHARACTER_PIXELS
         for offset, (value, shown) in enumerate(zip(values, cell_formats(table.columns[index], values), strict=True)):
             wraps = isinstance(value, str) and len(value) > room
             if wraps:
-                heights[offset] = max(heights[offset], wrapped_lines(value, self.widths[index] - 10))
+                heights[offset] = max(heights[offset], wrapped_lines(value, width - 10))
             look = "marked" if (offset, index) in table.marked else "cell"
             style = self.styles.get(look, num_format=shown, align=side, indent=1, text_wrap=wraps)
+            if last > index:
+                self.sheet.merge_range(self.row + offset, index, self.row + offset, last, "", style)
             write_value(self.sheet, self.row + offset, index, value, style)
 
     def _set_up_printing(self, title: str, charts_beside: int) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from xlforecast.cells.values import Cell, CellError
 from xlforecast.i18n import _
+from xlforecast.methods.optimization.program import UNLIMITED
 from xlforecast.reports.model import MIXED, Column, Values
 
 NAVY, ORANGE, GREY, GREEN = "#1F3864", "#D9730D", "#7F7F7F", "#3A8A5C"
@@ -26,7 +27,7 @@ LOOKS: dict[str, dict[str, object]] = {
     "cell": {"bottom": 1, "bottom_color": "#E3E6EB"},
     "marked": {"bold": True, "bg_color": "#FFE699", "border": 1, "border_color": "#404040"},
     "problem": {"text_wrap": True, "bold": True, "font_color": "#C00000"},
-    "label": {"italic": True, "font_color": "#595959", "font_size": 9, "align": "center", "shrink": True},
+    "label": {"italic": True, "font_color": "#595959", "font_size": 9, "shrink": True},
     "input": {"font_color": "#0000C0", "bg_color": "#FFF9DB", "border": 1, "border_color": "#D9D2A6"},
 }
 
@@ -83,21 +84,22 @@ def numbers_in(values: list[Cell]) -> np.ndarray:
 
 def suitable_format(numbers: np.ndarray, digits: int = 4) -> str:
     """The same decimals for a whole column: enough for `digits` digits of its larger numbers."""
-    sizes = np.abs(numbers[np.abs(numbers) < 1e30])
+    sizes = np.abs(numbers[np.abs(numbers) != UNLIMITED])
     if not sizes.any():
         return "General"
     if sizes.max() >= 1e13 or sizes.max() < 1e-5:
         return "0.000E+00"
     typical = float(np.quantile(sizes[sizes > 0], 0.75))
     decimals = 0 if not (sizes % 1).any() else min(8, max(0, digits - 1 - math.floor(math.log10(typical))))
-    shown = "#,##0" + ("." + "0" * decimals if decimals else "")
-    return shown if len(sizes) == len(numbers) else f"[>=1E+30]0E+00;[<=-1E+30]-0E+00;{shown}"
+    return "#,##0" + ("." + "0" * decimals if decimals else "")
 
 
 def cell_formats(column: Column, values: list[Cell]) -> list[str]:
     if column.number_format == MIXED:
         return [suitable_format(numbers_in([value]), digits=6) for value in values]
-    return [column.number_format or suitable_format(numbers_in(values))] * len(values)
+    usual = column.number_format or suitable_format(numbers_in(values))
+    # Not one format with conditions: under those, Calc drops a minus sign.
+    return ["0E+00" if type(value) is float and abs(value) == UNLIMITED else usual for value in values]
 
 
 def characters_needed(value: Cell, number_format: str) -> int:
@@ -105,7 +107,7 @@ def characters_needed(value: Cell, number_format: str) -> int:
         return len(number_format) + 2
     if type(value) not in (int, float) or not math.isfinite(value):
         return len(shown_text(value))
-    if abs(value) >= 1e30 or number_format.startswith(("0.000E", "General", "[<")):
+    if abs(value) == UNLIMITED or number_format.startswith(("0.000E", "General", "[<")):
         return 10
     decimals = len(number_format.rpartition(";")[2].partition(".")[2])
     return len(f"{value * (100 if '%' in number_format else 1):,.{decimals}f}")

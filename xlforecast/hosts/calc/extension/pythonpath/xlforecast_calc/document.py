@@ -7,8 +7,8 @@ from typing import Any
 
 from com.sun.star.util.NumberFormat import DATE, TIME
 
-from xlforecast_calc import dialogs, formulas
-from xlforecast_calc.bridge import properties, user_language
+from xlforecast_calc import dialogs
+from xlforecast_calc.bridge import properties
 from xlforecast_calc.calculation import Calculation
 
 
@@ -82,8 +82,7 @@ class Document(Calculation):
         self.model.setModified(True)
 
     def open_workbook(self, url: str) -> None:
-        # Loading through the API does not always raise the event that would do this.
-        formulas.rebind(self._load(url, AsTemplate=True), user_language(self.context))
+        self._load(url, AsTemplate=True)
 
     def open_function_wizard(self) -> None:
         self._create("com.sun.star.frame.DispatchHelper").executeDispatch(self.frame, ".uno:FunctionDialog", "", 0, ())
