@@ -332,3 +332,13 @@ def test_any_sheet_gives_a_report_or_a_refusal(kind, rows):
         assert str(reason).endswith((".", "?"))
     else:
         assert content.startswith(b"PK")
+
+
+def test_records_numbered_downwards_are_newest_first():
+    series, notes = read([["t", "profit"], *reversed([[t, value] for t, value in enumerate(PROFIT, 1)])])
+    assert list(series.values) == PROFIT and "numbered downwards" in notes
+
+
+def test_labels_that_are_not_dates_are_noted():
+    series, notes = read([["term", "profit"], *([f"term {chr(97 + t)}", value] for t, value in enumerate(PROFIT))])
+    assert list(series.values) == PROFIT and "No dates were recognised" in notes

@@ -15,8 +15,10 @@ CELLS = {
 LIMITS = ("@$D$4:$D$6", "<=", "@$E$4:$E$6")
 
 
-def write_model(path, cells=None, constraints=(LIMITS,), sheet="Plan", names=None, merged=(), other=None, **settings):
-    """In a reference, @ stands for the model's sheet."""
+def write_model(
+    path, cells=None, constraints=(LIMITS,), sheet="Plan", names=None, merged=(), other=None, scope=1, **settings
+):
+    """In a reference, @ stands for the model's sheet. A scope of -1 saves the model for the whole workbook."""
     prefix = "'" + sheet.replace("'", "''") + "'!"
     saved = {"opt": "@$D$3", "adj": "@$B$2:$C$2", "typ": 1, "neg": 1, "eng": 1, "num": len(constraints)}
     for number, (left, relation, right) in enumerate(constraints, 1):
@@ -33,7 +35,7 @@ def write_model(path, cells=None, constraints=(LIMITS,), sheet="Plan", names=Non
             book.define_name(name, "=" + str(value).replace("@", prefix))
         for key, value in (saved | settings).items():
             if value is not None:
-                book.defined_names.append([f"solver_{key}", 1, str(value).replace("@", prefix), True])
+                book.defined_names.append([f"solver_{key}", scope, str(value).replace("@", prefix), True])
     return path
 
 
@@ -45,6 +47,7 @@ def extra(*constraints):
 SOLVED = {
     "plain": ({}, 36, [2, 6]),
     "awkward sheet name": ({"sheet": "План! д'Арк, 1"}, 36, [2, 6]),
+    "saved for the whole workbook": ({"scope": -1}, 36, [2, 6]),
     "named ranges": (
         {"names": {"made": "@$B$2:$C$2", "cap": "@$E$4:$E$6", "most": 1}, "adj": "made"}
         | {"constraints": [(LIMITS[0], "<=", "cap"), ("@$B$2", "<=", "most")]},

@@ -4,6 +4,7 @@ import json
 import highspy
 import openpyxl
 import pytest
+from openpyxl.worksheet.table import Table
 
 from tests.solver.books import REFUSED, SOLVED, write_model
 from tests.support import audit
@@ -85,3 +86,26 @@ def test_sensitivity_matches_excels_own_report(cli, reference, sheet, report):
     ours = [list(row.values()) for rows in results["sensitivity"].values() for row in rows]
     assert [row[1:] for row in ours] == [pytest.approx(row[3:8]) for row in excel]
     assert [results["names"][row[0]] for row in ours[:2]] == [row[2] for row in excel[:2]]
+
+
+@pytest.mark.parametrize(
+    "objective",
+    [
+        "=SUMPRODUCT(Goods[made],goods[Unit profit, '[$']])",
+        "=Goods[[#Totals],[gain]]",
+        "=SUM(Goods[[made]:[gain]])-SUM(Goods[[#Data],[made]])-8",
+        "=SUM(Goods)-SUM(Goods[[#All],[made]])-8",
+        '=SUM(gains)+LEN("Goods[made]")-11',
+    ],
+)
+def test_formulas_that_refer_to_a_table_by_name(cli, book, objective):
+    workbook = openpyxl.load_workbook(write_model(book, {"D3": objective}, names={"gains": "Goods[gain]"}))
+    other, gain = workbook["Other data"], "=Goods[[#This Row],[made]]*Goods[[#This Row],[Unit profit, '[$']]]"
+    for row in (["made", "Unit profit, [$]", "gain"], ["=Plan!B2", 3, gain], ["=Plan!C2", 5, gain]):
+        other.append(row)
+    other["C4"] = "=SUBTOTAL(109,Goods[gain])"
+    other.add_table(Table(displayName="Goods", ref="A1:C4", totalsRowCount=1))
+    workbook.save(book)
+    status, output, message = cli("solve", book, "--json")
+    assert status == 0, message
+    assert json.loads(output)["objective"] == pytest.approx(36)

@@ -1,10 +1,8 @@
 """A user's table, ready for a method: columns by name, in order of time, with a note of everything done to it."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, time
 from functools import cached_property
 
 import numpy as np
@@ -15,11 +13,12 @@ from xlforecast.cells.values import Cell, quoted
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.date_columns import DateColumns, find_dates
 from xlforecast.files.layout import Kind, Table, means_no_value
+from xlforecast.files.placement import Placement
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _, listed
 from xlforecast.methods.checks import Floats, as_floats
 from xlforecast.methods.gaps import fill_gaps
-from xlforecast.methods.timeline import Timeline, fit_timeline
+from xlforecast.methods.timeline import Timeline
 
 _COUNTER_NAME = re.compile(
     r"(?:№.*|#|n|no\.?|t|ds|step|id|index|time|period|year|quarter|month|год|квартал|месяц|период|номер.*)"
@@ -36,10 +35,6 @@ class TimeSeries:
     values: Floats
     timeline: Timeline | None
     lead: int = 0
-
-
-def moment_text(moment: datetime) -> str:
-    return moment.strftime(_("%Y-%m-%d") + ("" if moment.time() == time() else " %H:%M"))
 
 
 def settled_numbers(cells: Sequence[Cell], mark: str | None) -> list[Cell]:
@@ -61,6 +56,20 @@ class Dataset:
     @cached_property
     def dates(self) -> DateColumns | None:
         return None if self.options.dates == "ignore" else find_dates(self.table, self.options.dates)
+
+    @cached_property
+    def _placement(self) -> Placement:
+        return Placement(self.table, self.dates, self.numeric_indices, self.options, self.note, self._counts_down())
+
+    def _counts_down(self) -> bool:
+        """Whether a column such as t runs 16, 15, 14: the newest record is then the first."""
+        return self.dates is None and any(
+            self.is_named_as_counter(name)
+            and self.counts_rows(index)
+            and bool((np.diff(self.numbers(name)) == -1).all())
+            for index, name in zip(self.numeric_indices, self.numeric, strict=True)
+            if len(self.table.lines) > 2
+        )
 
     @cached_property
     def numeric_indices(self) -> list[int]:
@@ -188,25 +197,8 @@ class Dataset:
 
     def records(self, names: Sequence[str]) -> tuple[Floats, list[int]]:
         """Columns side by side, oldest first if every record has its own date, and each row's record number."""
-        order = list(range(len(self.table.lines)))
-        if self.dates and None not in self.dates.moments and len(set(self.dates.moments)) == len(order):
-            order = self._order_in_time()
-        self._note_empty_lines()
+        order = self._placement.record_order()
         return np.column_stack([self.numbers(name) for name in names])[order], order
-
-    def _note_empty_lines(self) -> None:
-        if lines := self.table.empty_lines:
-            self.note(_("Skipped as empty: {places}.", places=listed([self.table.place(line) for line in lines[:9]])))
-
-    def _order_in_time(self) -> list[int]:
-        assert self.dates
-        moments = self.dates.moments
-        order = sorted(
-            (record for record, moment in enumerate(moments) if moment), key=lambda record: moments[record] or 0
-        )
-        if order != sorted(order):
-            self.note(_("The records were sorted by date, oldest first."))
-        return order
 
     def series(self, name: str, period: int | None = None) -> TimeSeries:
         """One column as a time series with no gaps. `period` guides the filling of gaps, if that was asked for."""
@@ -242,7 +234,7 @@ class Dataset:
 
     def in_time(self, names: Sequence[str]) -> tuple[Floats, Timeline | None]:
         """Columns on an even timeline, with NaN for what is missing."""
-        slots, timeline = self._slots
+        slots, timeline = self._placement.slots
         table = np.column_stack([self.numbers(name) for name in names])
         placed = slots >= 0
         length = int(slots.max()) + 1
@@ -251,8 +243,8 @@ class Dataset:
             known = placed & ~np.isnan(column)
             counts = np.bincount(slots[known], minlength=length)
             values = np.bincount(slots[known], column[known], length) / np.where(counts, counts, np.nan)
-            if self._skipped_hours and known.any():
-                values[self._skipped_hours] = fill_gaps(values)[self._skipped_hours]
+            if (skipped := self._placement.skipped_hours) and known.any():
+                values[skipped] = fill_gaps(values)[skipped]
             columns.append(values)
         return np.column_stack(columns), timeline
 
@@ -263,8 +255,8 @@ class Dataset:
         gaps = np.flatnonzero(np.isnan(values))
         if not len(gaps):
             return values
-        timeline = self._slots[1]
-        places = listed([self._slot_name(first_slot + int(gap)) for gap in gaps[:9]])
+        timeline = self._placement.slots[1]
+        places = listed([self._placement.slot_name(first_slot + int(gap)) for gap in gaps[:9]])
         if self.options.gaps != "fill" and len(gaps) > tolerated * len(values):
             empty = timeline is None and bool(self.table.empty_lines)
             raise Unanswered(
@@ -289,87 +281,3 @@ class Dataset:
             return fill_gaps(values, period)
         except Refusal:
             return fill_gaps(values)
-
-    def _slot_name(self, slot: int) -> str:
-        slots, timeline = self._slots
-        records = np.flatnonzero(slots == slot)
-        if timeline:
-            return moment_text(timeline.moments[slot]) + (f" ({self.place(records[0])})" if len(records) else "")
-        return self.place(records[0]) if len(records) else self.table.place(self.table.lines[0] + slot)
-
-    @cached_property
-    def _slots(self) -> tuple[np.ndarray, Timeline | None]:
-        """Each record's position in time, or -1 for one that is skipped."""
-        if self.dates is None:
-            return self._undated_slots(), None
-        self._note_empty_lines()
-        self._refuse_undated_numbers(self.dates)
-        order = self._order_in_time()
-        counts = Counter(moment for record in order if (moment := self.dates.moments[record]))
-        fitted = fit_timeline(list(counts))
-        if fitted is None:
-            raise Unanswered(
-                _("The dates are not evenly spaced. Even them out with RESAMPLE, or have them ignored."),
-                "dates",
-                ("ignore",),
-            )
-        timeline, positions = fitted
-        for moment, count in counts.items():
-            if count == 2 and timeline.clocks_may_change(moment):
-                self.note(_("{moment} occurs twice at a clock change: the mean was used.", moment=moment_text(moment)))
-            elif count > 1:
-                records = [record for record in order if self.dates.moments[record] == moment]
-                raise Refusal(
-                    _(
-                        "{moment} occurs more than once: {places}. Keep one record per date.",
-                        moment=moment_text(moment),
-                        places=listed([self.place(record) for record in records[:9]]),
-                    )
-                )
-        self.note(
-            _(
-                "The dates are in {columns}, from {first} to {last}.",
-                columns=listed([f'"{self.table.names[index]}"' for index in self.dates.indices]),
-                first=moment_text(timeline.moments[0]),
-                last=moment_text(timeline.moments[-1]),
-            )
-        )
-        if timeline.unit == "trading_day":
-            self.note(_("The dates are trading days: weekends and holidays do not count as gaps."))
-        slot_of: dict[datetime | None, int] = dict(zip(counts, positions, strict=True))
-        return np.array([slot_of.get(moment, -1) for moment in self.dates.moments]), timeline
-
-    def _undated_slots(self) -> np.ndarray:
-        """In a lone column an empty line is how a missing value looks, unless every other line is empty."""
-        lines = np.array(self.table.lines)
-        if len(self.table.names) > 1 or self.options.gaps == "skip" or (np.diff(lines) > 1).all():
-            self._note_empty_lines()
-            return np.arange(len(lines))
-        empty = np.searchsorted(self.table.empty_lines, lines)
-        return np.arange(len(lines)) + empty
-
-    def _refuse_undated_numbers(self, dates: DateColumns) -> None:
-        skipped = []
-        for record in (record for record, moment in enumerate(dates.moments) if moment is None):
-            if any(not means_no_value(self.cells(name)[record]) for name in self.numeric):
-                text = " ".join(quoted(self.table.columns[index][record]) for index in dates.indices).strip()
-                raise Refusal(
-                    _(
-                        '{place}: "{text}" is not a date. Enter the date, or delete the record.',
-                        place=self.place(record),
-                        text=text,
-                    )
-                )
-            skipped.append(self.place(record))
-        if skipped:
-            self.note(_("Skipped as titles or notes: {places}.", places=listed(skipped)))
-
-    @cached_property
-    def _skipped_hours(self) -> list[int]:
-        """Slots with no record because the clocks went forward."""
-        slots, timeline = self._slots
-        skipped = timeline.skipped_by_clocks(slots) if timeline else []
-        if timeline and skipped:
-            moments = listed([moment_text(timeline.moments[slot]) for slot in skipped])
-            self.note(_("Missing at a clock change, and interpolated: {moments}.", moments=moments))
-        return skipped

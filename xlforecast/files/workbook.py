@@ -1,7 +1,6 @@
 """Reading the values of xlsx, xlsm, xlsb, xls and ods workbooks. Macros are never run."""
 
 import io
-import posixpath
 import re
 import warnings
 import zipfile
@@ -9,15 +8,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
-from urllib.parse import unquote
-from xml.etree import ElementTree
 
 from xlforecast import limits
 from xlforecast.cells.areas import parse_area, sheet_prefix
 from xlforecast.cells.dates import from_serial
 from xlforecast.cells.values import Cell, address, error_text
 from xlforecast.errors import Refusal
+from xlforecast.files.archive import checked_archive
 from xlforecast.files.sheet import Sheet, check_cell_count
+from xlforecast.files.table_references import with_plain_references
 from xlforecast.i18n import _
 
 ZIP_MARK = b"PK\x03\x04"
@@ -46,29 +45,6 @@ def damage_refused() -> Iterator[None]:
                 fault=str(fault)[:80],
             )
         ) from None
-
-
-def checked_archive(content: bytes) -> zipfile.ZipFile:
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-        raise Refusal(
-            _(
-                "The workbook unpacks to more than {limit} MB. Save the data alone in a smaller file.",
-                limit=limits.UNPACKED_BYTES / 1e6,
-            )
-        )
-    return archive
-
-
-def relations(archive: zipfile.ZipFile, part: str) -> dict[str, str]:
-    """What a part of an xlsx refers to, by id: other parts by their full names, and files as they are written."""
-    folder, name = posixpath.split(part)
-    return {
-        entry.attrib["Id"]: unquote(entry.attrib["Target"])
-        if entry.get("TargetMode") == "External"
-        else posixpath.normpath(posixpath.join(folder, entry.attrib["Target"])).lstrip("/")
-        for entry in ElementTree.fromstring(archive.read(f"{folder}/_rels/{name}.rels"))
-    }
 
 
 def read_workbook(content: bytes) -> list[Sheet]:
@@ -158,7 +134,7 @@ def _cells(worksheet: Any) -> Iterator[Any]:
 def calculated_workbook(content: bytes) -> Any:
     import formualizer
 
-    engine = formualizer.Workbook.from_bytes(content)
+    engine = formualizer.Workbook.from_bytes(with_plain_references(content))
     engine.evaluate_all()
     return engine
 

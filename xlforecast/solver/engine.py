@@ -11,9 +11,11 @@ from xml.etree import ElementTree
 from xlforecast.cells.areas import Area, parse_area
 from xlforecast.cells.values import Cell, Rows, is_blank
 from xlforecast.errors import Refusal
+from xlforecast.files.archive import checked_archive, sheet_parts
 from xlforecast.files.sheet import Sheet
 from xlforecast.files.source import read_file
-from xlforecast.files.workbook import ZIP_MARK, checked_archive, damage_refused, engine_value, relations, saved_sheets
+from xlforecast.files.table_references import with_plain_references
+from xlforecast.files.workbook import ZIP_MARK, damage_refused, engine_value, saved_sheets
 from xlforecast.i18n import _
 from xlforecast.solver.calculator import Expression, Spot
 from xlforecast.solver.probe import blocks
@@ -24,18 +26,16 @@ _LINKED_CELL = re.compile(rb'c r="(\w+)"[^>]*><(?:\w+:)?f[^>]*>(?:[^<]*[^\w<])?\
 class FileCalculator:
     def __init__(self, path: Path) -> None:
         self._content = read_file(path)
-        self._archive = None
         with damage_refused():
-            if self._content.startswith(ZIP_MARK):
-                self._archive = checked_archive(self._content)
-            if not self._archive or "xl/workbook.xml" not in self._archive.namelist():
+            if (
+                not self._content.startswith(ZIP_MARK)
+                or "xl/workbook.xml" not in checked_archive(self._content).namelist()
+            ):
                 raise Refusal(_("{path} is not an xlsx or xlsm workbook. Save it as one.", path=path))
+            self._content = with_plain_references(self._content)
+            self._archive = checked_archive(self._content)
             self._book = ElementTree.fromstring(self._archive.read("xl/workbook.xml"))
-            parts = relations(self._archive, "xl/workbook.xml")
-            self._parts = {
-                sheet.attrib["name"]: parts[next(value for key, value in sheet.attrib.items() if key.endswith("}id"))]
-                for sheet in self._book.findall("{*}sheets/{*}sheet")
-            }
+            self._parts = sheet_parts(self._archive)
         self._merged: dict[str, list[Area]] = {}
         self._scratch: dict[Expression, Area] = {}
         self._ranges: dict[Area, tuple[Any, Any]] = {}
@@ -82,7 +82,6 @@ class FileCalculator:
         }
 
     def _xml(self, sheet: str) -> bytes:
-        assert self._archive
         return self._archive.read(self._parts[sheet])
 
     def used_area(self, sheet: str) -> Area:

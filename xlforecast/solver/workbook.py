@@ -12,9 +12,21 @@ from xlforecast.solver.statement import has_model
 from xlforecast.solver.tracing import Tracer
 
 
+def _holds_model(references: References, sheet: str) -> bool:
+    """Some programs save a model's names for the whole workbook. It then belongs to the sheet of its variables."""
+    names = references.names(sheet)
+    if not has_model(names):
+        return False
+    sheets = references.calculator.sheet_names()
+    if any(references.names(other).get("solver_adj") != names["solver_adj"] for other in sheets):
+        return True
+    areas = references.areas(names["solver_adj"], sheet)
+    return not areas or areas[0].sheet == sheet
+
+
 def model_sheet(references: References, wanted: str | None, needs_saved_model: bool) -> str:
     sheets = references.calculator.sheet_names()
-    saved = [sheet for sheet in sheets if has_model(references.names(sheet))]
+    saved = [sheet for sheet in sheets if _holds_model(references, sheet)]
     if wanted:
         sheet = next((sheet for sheet in sheets if sheet.casefold() == wanted.casefold()), None)
         if sheet is None:
