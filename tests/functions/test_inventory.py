@@ -1,10 +1,13 @@
 import tracemalloc
 from collections import defaultdict
 
+import numpy as np
 import pytest
+from scipy.stats import chisquare
 
 from tests.support import by_header, case, printed, reason
 from xlforecast import evaluate
+from xlforecast.methods.distribution import Distribution
 
 DEMAND, LEAD_TIME, DRAWS = case("inventory_demand"), case("inventory_lead_time"), case("inventory_draws")
 POLICY, COSTS = (DEMAND, LEAD_TIME, 1800, 2500, 1300, 24), (0.5, 60, 30)
@@ -89,3 +92,12 @@ def test_memory_does_not_grow_with_runs_times_periods():
 )
 def test_refusals(arguments, words):
     assert words in reason(evaluate("INVENTORY_SIMULATE", *arguments))
+
+
+@pytest.mark.parametrize("shares", [[0.3, 0.3, 0.15, 0.25], [0.00005, 0, 0.66665, 0.3333], [1 / 9000] * 9000])
+def test_sampling_follows_the_probabilities_however_small(shares):
+    source = Distribution(np.arange(len(shares), dtype=float), np.array(shares))
+    counts = np.bincount(source.sample(np.random.default_rng(0), (10**6,)).astype(int), minlength=len(shares))
+    possible = source.probabilities > 0
+    assert not counts[~possible].any()
+    assert chisquare(counts[possible], 10**6 * source.probabilities[possible]).pvalue > 0.001

@@ -1,6 +1,7 @@
 """Ranges as series and tables of numbers."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from functools import cached_property
@@ -88,10 +89,18 @@ def is_name(cell: Cell) -> bool:
     return isinstance(cell, str) and not (is_blank(cell) or error_text(cell) or is_number(cell))
 
 
+def plain_numbers(cells: Sequence[Cell]) -> Floats | None:
+    """The quick way, for cells that hold nothing but numbers and blanks."""
+    if set(map(type, cells)) <= {float, int, type(None)}:
+        with suppress(OverflowError):
+            return np.fromiter(cells, float, len(cells))
+    return None
+
+
 def read_numbers(cells: Sequence[Cell], argument: str, place: Callable[[int], str], dates: bool = False) -> Floats:
     """One number per cell, NaN where it is missing. `place` words a cell's position for a message."""
-    if set(map(type, cells)) <= {float, type(None)}:
-        return np.array(cells, dtype=float)
+    if (plain := plain_numbers(cells)) is not None:
+        return plain
     marks = decimal_marks(cells)
     numbers = np.full(len(cells), np.nan)
     for index, cell in enumerate(cells):

@@ -1,11 +1,12 @@
 """Ranges of several columns, and ranges that belong side by side."""
 
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
 from xlforecast.cells.dates import is_date, read_moments
-from xlforecast.cells.ranges import Range, Series, is_name, read_numbers, read_observations, read_range
+from xlforecast.cells.ranges import Range, Series, is_name, plain_numbers, read_numbers, read_observations, read_range
 from xlforecast.cells.values import Cell, Rows, is_blank, label, serial_number, transposed
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
@@ -38,6 +39,8 @@ def _numbers(rows: Rows, argument: str, dates: bool = False) -> Floats:
             cells, argument, lambda row: _("row {row} of column {column}", row=row + 1, column=index + 1), dates
         )
 
+    if rows and (plain := plain_numbers(list(chain.from_iterable(rows)))) is not None:
+        return np.asfortranarray(plain.reshape(len(rows), len(rows[0])))
     return np.array([read(index, cells) for index, cells in enumerate(transposed(rows))]).T.reshape(
         len(rows), -1 if rows else 0
     )

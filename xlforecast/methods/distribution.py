@@ -10,6 +10,8 @@ from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.checks import Floats, as_floats
 
+_SLICES = 1 << 12
+
 
 @dataclass(frozen=True)
 class Distribution:
@@ -32,6 +34,20 @@ class Distribution:
     def pick(self, draws: Floats) -> Floats:
         """For each draw in (0, 100], the first value whose cumulative percentage is at least the draw."""
         return self.values[np.minimum(np.searchsorted(self.percentages, draws), len(self.values) - 1)]
+
+    @cached_property
+    def _value_of_slice(self) -> Floats:
+        """For each thin slice of the draws, its one value, or NaN if it spans several."""
+        ends = np.linspace(0, 100, _SLICES + 1)
+        return np.where(np.diff(np.searchsorted(self.percentages, ends)), np.nan, self.pick(ends[1:]))
+
+    def sample(self, random: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+        """Random values. Looking a slice up is far quicker than searching, and the few mixed slices are searched."""
+        slices = random.integers(_SLICES, size=shape, dtype=np.uint16).ravel()
+        values = self._value_of_slice.take(slices)
+        mixed = np.flatnonzero(np.isnan(values))
+        values[mixed] = self.pick((slices[mixed] + (1 - random.random(len(mixed)))) * (100 / _SLICES))
+        return values.reshape(shape)
 
     def draw_ranges(self) -> tuple[Floats, Floats]:
         """The first and last whole draw of each value; NaN for one too rare to have any."""

@@ -86,7 +86,7 @@ def _periods(initial: float, quantity: Floats, point: Floats, demands: Floats, d
         lost *= lost > noise
         orders = (closing <= point + noise) & (due <= period)
         yield Period(received, opening, closing, lost, orders)
-        np.copyto(due, period + 1 + delays[period], where=orders)
+        np.fmax(due, orders * (period + 1 + delays[period]), out=due)
 
 
 def _as_policy(order_quantity: float, reorder_point: float) -> tuple[Floats, Floats]:
@@ -210,7 +210,7 @@ def outcomes(
     random, block = _random(seed, stream), min(_RUNS_AT_ONCE, _DRAWS_AT_ONCE // system.periods)
     for done in range(0, runs, block):
         shape = (system.periods, min(block, runs - done))
-        demands, delays = (source.pick(_draws(random, source, shape)) for source in (system.demand, system.lead_time))
+        demands, delays = (source.sample(random, shape) for source in (system.demand, system.lead_time))
         together = max(1, _STATES_AT_ONCE // shape[1])
         for first in range(0, len(policies), together):
             rows = slice(first, first + together)

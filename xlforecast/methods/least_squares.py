@@ -13,7 +13,7 @@ from xlforecast.methods.checks import Floats
 # A column is redundant if what the others leave of it is this small beside the terms that cancel.
 REDUNDANT = 1e-13
 _REFINEMENTS = 6
-_BLOCK_CELLS = 1 << 18
+_BLOCK_CELLS = 1 << 16
 
 
 @dataclass(frozen=True)

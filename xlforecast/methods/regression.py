@@ -194,7 +194,9 @@ def fit(y: ArrayLike, x: ArrayLike, intercept: bool = True, names: Sequence[str]
     """Ordinary least squares on the rows that have no NaN."""
     table, terms = as_table(x, names=names)
     target, rows = complete_rows(y, table)
-    design = np.column_stack([np.ones(len(rows)), table[rows]]) if intercept else table[rows]
+    # Stored by columns, as LAPACK and every sum down a column want it.
+    design = np.ones((len(rows), intercept + table.shape[1]), order="F")
+    design[:, int(intercept) :] = table if len(rows) == len(table) else table[rows]
     solution = least_squares.solve(design, target[rows]) if len(rows) else None
     if solution is None or len(rows) <= len(solution.kept):
         raise too_few_rows(len(rows), design.shape[1] + 1)

@@ -218,7 +218,7 @@ def _comparison(figures: dict[str, dict[str, float]]) -> Table:
 
 
 def _histogram(totals: dict[str, Floats]) -> Chart:
-    edges = np.histogram_bin_edges(np.concatenate(list(totals.values())), 24)
+    edges = np.histogram_bin_edges(np.concatenate(list(totals.values())), 16)
     plots = [
         Plot(
             _policy_name(key),

@@ -1,7 +1,8 @@
 """The transportation problem."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,8 +10,9 @@ from numpy.typing import ArrayLike
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.checks import Floats, as_floats, as_series
-from xlforecast.methods.optimization.program import linear_program
+from xlforecast.methods.optimization.program import LinearProgram, linear_program
 from xlforecast.methods.optimization.sensitivity import sensitivity
+from xlforecast.methods.optimization.solving import solve
 
 
 @dataclass(frozen=True)
@@ -19,8 +21,19 @@ class TransportPlan:
 
     shipments: Floats
     cost: float
-    supply_prices: Floats
-    demand_prices: Floats
+    _program: LinearProgram = field(repr=False)
+
+    @cached_property
+    def _prices(self) -> Floats:
+        return sensitivity(self._program).constraints.marginal
+
+    @property
+    def supply_prices(self) -> Floats:
+        return self._prices[: len(self.shipments)]
+
+    @property
+    def demand_prices(self) -> Floats:
+        return self._prices[len(self.shipments) :]
 
 
 def solve_transport(
@@ -72,7 +85,9 @@ def solve_transport(
         "min",
         constraints=names,
     )
-    found = sensitivity(program)
+    solution = solve(program).required()
+    if solution.status != "optimal":
+        raise Refusal(_("No solution was found in the time allowed. Raise the time limit, or simplify the model."))
     shipments = np.zeros(prices.shape)
-    shipments[origin, goal] = found.solution.values
-    return TransportPlan(shipments, found.solution.objective, *np.split(found.constraints.marginal, [len(stock)]))
+    shipments[origin, goal] = solution.values
+    return TransportPlan(shipments, solution.objective, program)
