@@ -33,6 +33,7 @@ class Judgements:
 
 def read_judgement_sheet(grid: Grid) -> Judgements:
     grid.rows = [[as_typed(cell) for cell in row] for row in grid.rows]
+    grid.drop_remarks()
     first = next(
         (index for index, row in enumerate(grid.rows) if sum(map(is_number, row)) > (not is_name(row[0]))), None
     )

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from xlforecast.cells.ranges import read_numbers
-from xlforecast.cells.values import Cell, Rows, address, error_text, is_blank
+from xlforecast.cells.numbers import is_number
+from xlforecast.cells.ranges import describe, is_name, read_numbers
+from xlforecast.cells.values import Cell, Rows, address, error_text, is_blank, label
 from xlforecast.errors import Refusal
 from xlforecast.files.dataset import settled_numbers
 from xlforecast.files.layout import means_no_value
@@ -32,7 +33,6 @@ class Grid:
     def numbers(self, rows: list[int], columns: list[int]) -> Floats:
         """A block of numbers, with NaN for a blank or a dash."""
         places = [(row, column) for row in rows for column in columns]
-        # #N/A is no blank here, where a blank means zero.
         cells = [self._cell(*place) for place in places]
         cells = settled_numbers(cells, self.source.decimal_mark(self.sheet))
         numbers = read_numbers(
@@ -42,9 +42,35 @@ class Grid:
 
     def _cell(self, row: int, column: int) -> Cell:
         cell = self.rows[row][column]
+        # #N/A is no blank here, where a blank means zero.
         if error_text(cell) or (means_no_value(cell) and any(character.isalpha() for character in cell or "")):
-            return f"({cell})"
+            raise Refusal(
+                _(
+                    "{name}: {place} is {what}. Enter a number there.",
+                    name=self.source.name,
+                    place=_("cell {cell}", cell=self.address(row, column)),
+                    what=describe(cell),
+                )
+            )
         return None if means_no_value(cell) else cell
+
+    def drop_remarks(self) -> None:
+        """Forget the columns of text to the right of the numbers."""
+        while self.width > 2:
+            last = [row[-1] for row in self.rows]
+            if any(map(is_number, last)) or sum(map(is_name, last)) < 2:
+                break
+            name = label(next(filter(is_name, last)))
+            self.source.notes.append(_("Columns of text were skipped: {names}.", names=name))
+            self.rows, self.width = [row[:-1] for row in self.rows], self.width - 1
+
+    def naming_row(self, candidates: list[int], columns: list[int]) -> list[int]:
+        """The header among the last two rows above a table, if any. Units repeat more than names do."""
+
+        def variety(row: int) -> int:
+            return len({label(self.rows[row][c]) for c in columns if not means_no_value(self.rows[row][c])})
+
+        return sorted(filter(variety, candidates[-2:]), key=variety)[-1:]
 
     def note_unused(self, used: list[int]) -> None:
         rows = [

@@ -220,14 +220,21 @@ def _names(headers: Rows, letters: list[str]) -> list[str]:
         units_below = all(map(label, headers[0]))
         for index, cell in enumerate(headers[0]):
             group = label(cell) or group
-            if not lower[index]:
+            if not lower[index].strip("-–—"):
                 names[index] = label(cell)
             elif units_below or lower.count(lower[index]) > 1:
                 names[index] = f"{group} {lower[index]}".strip()
-    names = [
-        name or _("column {column}", column=letter or index + 1)
-        for index, (name, letter) in enumerate(zip(names, letters, strict=True))
-    ]
+    return distinct(
+        [
+            name or _("column {column}", column=letter or index + 1)
+            for index, (name, letter) in enumerate(zip(names, letters, strict=True))
+        ]
+    )
+
+
+def distinct(given: list[str]) -> list[str]:
+    """The names, with a number after each repeat."""
+    names = list(given)
     seen: dict[str, int] = {}
     for index, name in enumerate(names):
         seen[name] = seen.get(name, 0) + 1

@@ -13,7 +13,7 @@ from xlforecast.cells.tables import named
 from xlforecast.cells.values import Cell, is_blank, label
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.labelled import Grid
-from xlforecast.files.layout import means_no_value
+from xlforecast.files.layout import distinct, is_total, means_no_value
 from xlforecast.i18n import _
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.optimization.program import LinearProgram, Relation, Sense, VariableType, linear_program
@@ -64,9 +64,8 @@ def read_linear_program(grid: Grid, sense: Sense | None, integer: bool) -> Linea
     if sense is None:
         raise Unanswered(_("Is the objective to be maximised or minimised?"), "sense", get_args(Sense))
     first = min(constraints[0], objectives[0])
-    header = [row for row in others if row < first and row not in special.values() and is_name(grid.rows[row][at - 1])][
-        -1:
-    ]
+    above = [row for row in others if row < first and row not in special.values() and is_name(grid.rows[row][at - 1])]
+    header = grid.naming_row(above, columns)
     grid.note_unused([*constraints, *objectives, *special.values(), *header])
 
     def bounds(key: str) -> Floats:
@@ -83,7 +82,7 @@ def read_linear_program(grid: Grid, sense: Sense | None, integer: bool) -> Linea
         [usual if is_blank(cell) else match_word(cell, "types", get_args(VariableType)) for cell in types],
         bounds("lower"),
         bounds("upper"),
-        named([label(grid.rows[row][column]) for row in header for column in columns], len(columns), "x{}"),
+        distinct(named([label(grid.rows[row][column]) for row in header for column in columns], len(columns), "x{}")),
         named([labels[row] for row in constraints], len(constraints), _("constraint") + " {}"),
     )
 
@@ -104,7 +103,11 @@ class Transport:
 
 def read_transport(grid: Grid) -> Transport:
     """Costs with a row per source, supplies in the last column and demands in the last row."""
+    grid.drop_remarks()
     rows = [index for index, row in enumerate(grid.rows) if any(map(is_number, row[1:]))]
+    # The demands may themselves be called a total, but not when the row above has no supply.
+    if len(rows) > 2 and is_total(grid.rows[rows[-1]][0]) and is_blank(grid.rows[rows[-2]][-1]):
+        rows.pop()
     if rows and is_name(grid.rows[rows[0]][-1]):
         rows = rows[1:]
     columns = [c for c in range(grid.width) if any(is_number(grid.rows[row][c]) for row in rows)]
@@ -122,7 +125,8 @@ def read_transport(grid: Grid) -> Transport:
         raise _not_a_transport_table()
     if np.isnan(supply).any() or np.isnan(demand).any():
         raise _not_a_transport_table()
-    header = [rows[0] - 1] if rows[0] and not means_no_value(grid.rows[rows[0] - 1][columns[-2]]) else []
+    above = [row for row in range(rows[0]) if not means_no_value(grid.rows[row][columns[-2]])]
+    header = grid.naming_row(above, columns)
     grid.note_unused(header + rows)
     sources = [label(grid.rows[row][columns[0] - 1]) for row in rows[:-1] if columns[0]]
     destinations = [label(grid.rows[row][column]) for row in header for column in columns[:-1]]
