@@ -41,6 +41,9 @@ def long(series):
 LAYOUTS = {
     "long": long(THREE),
     "long, shuffled": [long(THREE)[0], *sorted(long(THREE)[1:], key=lambda row: (row[0], row[2]))],
+    "long, names last": [row[::-1] for row in long(THREE)],
+    "long, a name in capitals": [(row[0].upper() if n == 5 else row[0], *row[1:]) for n, row in enumerate(long(THREE))],
+    "columns, with remarks": [("date", *THREE, "remark"), *zip(MONTHS, *THREE.values(), ["ok"] * 36, strict=True)],
     "long, numbered": [
         ("unique_id", "ds", "y"),
         *((n, t + 1, v) for n, vs in THREE.items() for t, v in reversed(list(enumerate(vs)))),
@@ -115,3 +118,15 @@ def test_a_cluster_that_loses_a_worker_midway(alone):
     with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster, Client(cluster) as client:
         victim = next(iter(client.run(os.getpid).values()))
         assert figures(1, cluster.scheduler_address, lambda: os.kill(victim, signal.SIGKILL)) == alone
+
+
+def test_codes_that_differ_by_case_stay_apart(cli, tmp_path):
+    cli(
+        "batch",
+        write(tmp_path / "in.csv", long({"aB": SERIES["s0"], "Ab": SERIES["s1"]})),
+        "--horizon",
+        1,
+        "-o",
+        tmp_path / "out.csv",
+    )
+    assert [row["series"] for row in read(tmp_path / "out.csv")] == ["aB", "Ab"]

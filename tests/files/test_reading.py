@@ -342,3 +342,9 @@ def test_records_numbered_downwards_are_newest_first():
 def test_labels_that_are_not_dates_are_noted():
     series, notes = read([["term", "profit"], *([f"term {chr(97 + t)}", value] for t, value in enumerate(PROFIT))])
     assert list(series.values) == PROFIT and "No dates were recognised" in notes
+
+
+def test_the_load_is_found_by_its_name(cli, tmp_path):
+    lines = (DATA / "synthetic_load.csv").read_text().splitlines()
+    path = text_file(tmp_path, "\n".join(",".join(line.split(",")[::-1]) for line in lines))
+    assert json.loads(cli("report", "load", path, "--json")[1])["column"] == "load"

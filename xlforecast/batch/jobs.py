@@ -1,6 +1,7 @@
 """Splitting a long or wide table into series. Their cells are read later, by the workers."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 
 from xlforecast.cells.numbers import decimal_marks
@@ -69,14 +70,19 @@ def split(data: Dataset, series_columns: str | None, value_column: str | None) -
 def _keys(data: Dataset) -> list[str]:
     """The columns that tell series apart. With one record per date, the table is most likely wide."""
     if data.dates and len(set(data.dates.moments)) == len(data.dates.moments):
-        return [name for name in data.text_columns if _KEY_NAME.fullmatch(name) or len(set(data.cells(name))) == 1]
+        lone = len(data.numeric) == 1
+        return [
+            name
+            for name in data.text_columns
+            if _KEY_NAME.fullmatch(name) or (lone and len(set(data.cells(name))) == 1)
+        ]
     numbered = [name for name in data.numeric[:3] if _KEY_NAME.fullmatch(name) and len(data.numeric) > 1]
     leading = [
         name for name in data.text_columns if data.table.names.index(name) <= max(data.numeric_indices, default=0)
     ]
-    return [
-        name for name in leading if len(data.numeric) < 3 or data.table.names.index(name) < 3 or data.dates
-    ] + numbered
+    keys = [name for name in leading if len(data.numeric) < 3 or data.table.names.index(name) < 3 or data.dates]
+    trailing = [name for name in data.text_columns if _KEY_NAME.fullmatch(name)] or data.text_columns[:1]
+    return keys + numbered or (trailing if data.dates else [])
 
 
 def _long(data: Dataset, keys: list[str], labels: list[str], value_column: str | None) -> list[Job]:
@@ -97,5 +103,22 @@ def _long(data: Dataset, keys: list[str], labels: list[str], value_column: str |
     records: dict[str, list[int]] = {}
     for record, name in enumerate(labels):
         records.setdefault(name, []).append(record)
+    if times:
+        _join_spellings(data, records, times)
     cells = data.cells(value)
     return [Job(name, [cells[i] for i in rows], times and [times[i] for i in rows]) for name, rows in records.items()]
+
+
+def _join_spellings(data: Dataset, records: dict[str, list[int]], times: list[Cell]) -> None:
+    """North and NORTH are one series, unless they share a date: then they are codes that differ by case."""
+    spellings: dict[str, list[str]] = {}
+    for name in records:
+        spellings.setdefault(" ".join(unicodedata.normalize("NFKC", name).casefold().split()), []).append(name)
+    for names in (names for names in spellings.values() if len(names) > 1):
+        rows = sorted(row for name in names for row in records[name])
+        if len({times[row] for row in rows}) == len(rows):
+            usual = max(names, key=lambda name: len(records[name]))
+            for name in set(names) - {usual}:
+                del records[name]
+            records[usual] = rows
+            data.note(_("Read as one series: {names}.", names=listed(names)))

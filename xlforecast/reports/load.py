@@ -22,6 +22,7 @@ from xlforecast.reports.time_parts import TimeAxis
 
 _HOLIDAY = re.compile("holiday|праздн|выходн", re.IGNORECASE)
 _FORECAST_WORD = re.compile(r"[\W_]*(?:forecast|pred(?:icted)?|прогноз)[\W_]*", re.IGNORECASE)
+_LOAD = re.compile(r"load|demand|consumption|нагрузк|потреблени", re.IGNORECASE)
 _REPLAY_DAYS = 28
 
 
@@ -43,7 +44,7 @@ def load(
     it was known a day ahead.
 
     Args:
-        column: The column to analyse, by name, letter or number. By default, the first column of numbers.
+        column: The load's column, by name, letter or number. By default, one named so, or the first of numbers.
         drivers: The drivers' columns, separated by commas, or "none". By default, all the others.
         holidays: A column of holiday flags, or dates separated by commas. By default, a column named so.
         horizon: How many steps to forecast. By default, one day.
@@ -51,7 +52,8 @@ def load(
         level: The confidence of the limits. By default, 0.95.
     """
     data = source.dataset()
-    target = data.target(column)
+    called_load = [name for name in data.measured if _LOAD.search(name)]
+    target = data.target(column or (called_load[0] if len(called_load) == 1 else None))
     flags = (
         holidays
         if holidays in data.table.names
