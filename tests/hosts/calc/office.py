@@ -38,12 +38,12 @@ def xlforecast(environment, *arguments):
 class Office:
     """Its methods are those of `driver.Driver`."""
 
-    def __init__(self, environment, headless=True):
+    def __init__(self, environment, headless=True, path=os.defpath):
         pipe = uuid.uuid4().hex
         environment = {name: value for name, value in environment.items() if name != "XLFORECAST_LANG"}
         self.process = subprocess.Popen(
             ["soffice", *["--headless"] * headless, "--norestore", "--nologo", f"--accept=pipe,name={pipe};urp;"],
-            env=environment | {"PATH": os.defpath},
+            env=environment | {"PATH": path},
             start_new_session=True,
         )
         self.driver = subprocess.Popen(

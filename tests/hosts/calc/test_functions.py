@@ -2,6 +2,7 @@
 
 import os
 import signal
+import venv
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,7 @@ from xlforecast.cells.values import CellError, serial_number
 from xlforecast.files.source import bundled
 from xlforecast.functions import FUNCTIONS
 from xlforecast.functions.formula import parse_formula
+from xlforecast.hosts.calc.active_venv import expose_uno
 
 
 @pytest.fixture
@@ -96,3 +98,19 @@ def test_install_twice_then_uninstall(office_environment, tmp_path):
     ]
     assert [step.returncode for step in steps] == [0, 0, 0, 0, 1]
     assert "runs xlforecast" in steps[2].stdout and "xlforecast install calc" in steps[4].stdout
+
+
+def test_calc_starts_from_a_shell_with_the_environment_active(office_environment, tmp_path):
+    environment = office.private_environment(tmp_path)
+    assert office.xlforecast(environment, "install", "calc").returncode == 0
+    # An environment of its own, since another test may be uninstalling from the real one.
+    venv.create(tmp_path / "venv", symlinks=True)
+    expose_uno(tmp_path / "venv")
+    calc = office.Office(environment, path=f"{tmp_path}/venv/bin:{os.defpath}")
+    try:
+        calc.open()
+        calc.put("A1", case("profit_quarterly"))
+        calc.type("C1", "=SEASONAL_INDEX(A2:A17,4)")
+        assert flat(calc.read("C1:C1")) == printed(PROFIT_INDICES[0])
+    finally:
+        calc.quit()

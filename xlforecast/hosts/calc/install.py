@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from xlforecast.errors import Refusal
 from xlforecast.files.output import write_bytes
-from xlforecast.hosts.calc import package
+from xlforecast.hosts.calc import active_venv, package
 from xlforecast.hosts.commands import fingerprint
 from xlforecast.hosts.python import Check, probe_interpreter
 from xlforecast.i18n import _
@@ -77,6 +77,8 @@ def _python_support() -> Check:
 def install() -> str:
     if (support := _python_support()).remedy:
         raise Refusal(f"{support.text} {support.remedy}")
+    if sys.platform == "linux":
+        active_venv.expose_uno(Path(sys.prefix))
     with TemporaryDirectory() as folder:
         path = Path(folder, FILE_NAME)
         write_bytes(path, build())
@@ -88,6 +90,7 @@ def uninstall() -> str:
     if not _listing():
         return _("The Calc extension is not installed.")
     _unopkg("remove", package.IDENTIFIER)
+    active_venv.withdraw_uno(Path(sys.prefix))
     return _("The Calc extension is removed.")
 
 
