@@ -111,6 +111,6 @@ def test_calc_starts_from_a_shell_with_the_environment_active(office_environment
         calc.open()
         calc.put("A1", case("profit_quarterly"))
         calc.type("C1", "=SEASONAL_INDEX(A2:A17,4)")
-        assert flat(calc.read("C1:C1")) == printed(PROFIT_INDICES[0])
+        assert calc.read("C1:C1")[0][0] == printed(PROFIT_INDICES[0])
     finally:
         calc.quit()
