@@ -348,3 +348,13 @@ def test_the_load_is_found_by_its_name(cli, tmp_path):
     lines = (DATA / "synthetic_load.csv").read_text().splitlines()
     path = text_file(tmp_path, "\n".join(",".join(line.split(",")[::-1]) for line in lines))
     assert json.loads(cli("report", "load", path, "--json")[1])["column"] == "load"
+
+
+def test_every_cell_of_an_array_formula_with_no_saved_value_is_computed(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "array.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["doubled", "profit"])
+        sheet.write_column(1, 1, PROFIT)
+        sheet.write_array_formula("A2:A17", "{=B2:B17*2}")
+    series, _notes = read(tmp_path / "array.xlsx")
+    assert list(series.values) == [2 * value for value in PROFIT]

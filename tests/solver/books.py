@@ -29,7 +29,10 @@ def write_model(
             for area in merged if name == sheet else ():
                 page.merge_range(area, None)
             for address, value in content.items():
-                page.write(address, value)
+                if ":" in address:
+                    page.write_array_formula(address, value)
+                elif value is not None:
+                    page.write(address, value)
         page.activate()
         for name, value in (names or {}).items():
             book.define_name(name, "=" + str(value).replace("@", prefix))
@@ -54,6 +57,15 @@ SOLVED = {
         33,
         [1, 6],
     ),
+    "matrix products": (
+        {
+            "cells": {"B4": 1, "C4": 0, "B5": 0, "C5": 2, "B6": 3, "C6": 2, "D4": None, "D5": None, "D6": None}
+            | {"D4:D6": "{=MMULT(B4:C6,TRANSPOSE(B2:C2))}", "D3": "{=MMULT(B3:C3,TRANSPOSE(B2:C2))}"}
+        },
+        36,
+        [2, 6],
+    ),
+    "a later cell of an array formula": ({"cells": {"G1:H1": "{=B2:C2*2}"}} | extra(("@$H$1", "<=", 6)), 27, [4, 3]),
     "overlapping union": ({"adj": "@$B$2,@$B$2:$C$2"}, 36, [2, 6]),
     "another sheet": ({"other": {"A1": 5}} | extra(("@$C$2", "<=", "'Other data'!$A$1")), 33, [8 / 3, 5]),
     "blank right side": (extra(("@$B$2", "<=", "@$H$9")), 30, [0, 6]),

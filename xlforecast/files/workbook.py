@@ -15,6 +15,7 @@ from xlforecast.cells.dates import from_serial
 from xlforecast.cells.values import Cell, address, error_text
 from xlforecast.errors import Refusal
 from xlforecast.files.archive import checked_archive
+from xlforecast.files.formula_engine import engine_value, load_engine
 from xlforecast.files.sheet import Sheet, check_cell_count
 from xlforecast.files.table_references import with_plain_references
 from xlforecast.i18n import _
@@ -105,6 +106,7 @@ def _refuse_uncomputed_ods(xml: bytes) -> None:
 def _completed(content: bytes, sheets: list[Sheet], placeholders: bool) -> list[Sheet]:
     """The sheets with their error cells, and with formulas that have no saved value computed."""
     import openpyxl
+    from openpyxl.worksheet.formula import ArrayFormula
 
     formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
     values = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
@@ -116,8 +118,10 @@ def _completed(content: bytes, sheets: list[Sheet], placeholders: bool) -> list[
         for formula, cell in zip(_cells(formulas[sheet.name]), _cells(values[sheet.name]), strict=True):
             unsaved = placeholders or (cell.value is None and cell.data_type not in ("s", "str"))
             if formula.data_type == "f" and unsaved:
-                engine = engine or calculated_workbook(content)
-                found[cell.row - 1, cell.column - 1] = _computed(engine, sheet.name, formula)
+                engine = engine or _calculated(content)
+                # An array formula's other cells are stored as plain values, or not at all.
+                area = parse_area(formula.value.ref if isinstance(formula.value, ArrayFormula) else formula.coordinate)
+                found |= {spot: _computed(engine, sheet.name, *spot, _shows_date(formula)) for spot in area.positions()}
                 computed += 1
             elif cell.data_type == "e":
                 found[cell.row - 1, cell.column - 1] = cell.value
@@ -131,33 +135,23 @@ def _cells(worksheet: Any) -> Iterator[Any]:
     return (cell for row in worksheet.iter_rows() for cell in row)
 
 
-def calculated_workbook(content: bytes) -> Any:
-    import formualizer
-
-    engine = formualizer.Workbook.from_bytes(with_plain_references(content))
+def _calculated(content: bytes) -> Any:
+    engine = load_engine(with_plain_references(content))
     engine.evaluate_all()
     return engine
 
 
-def engine_value(value: Cell) -> Cell:
-    """A value from formualizer as a cell. It gives errors as dictionaries."""
-    if not isinstance(value, dict):
-        return value
-    kinds = {"Div": "#DIV/0!", "Na": "#N/A", "Name": "#NAME?", "NImpl": "#NAME?", "Num": "#NUM!", "Ref": "#REF!"}
-    return kinds.get(value.get("kind", ""), "#VALUE!")
-
-
-def _computed(engine: Any, sheet: str, cell: Any) -> Cell:
-    value = engine_value(engine.get_value(sheet, cell.row, cell.column))
+def _computed(engine: Any, sheet: str, row: int, column: int, is_date: bool) -> Cell:
+    value = engine_value(engine.get_value(sheet, row + 1, column + 1))
     if error_text(value) == "#NAME?":
         raise Refusal(
             _(
                 "The formula in {cell} has no saved value and cannot be computed here. "
                 "Open the workbook in a spreadsheet and save it.",
-                cell=sheet_prefix(sheet) + address(cell.row - 1, cell.column - 1),
+                cell=sheet_prefix(sheet) + address(row, column),
             )
         )
-    return from_serial(value) if isinstance(value, float) and _shows_date(cell) else value
+    return from_serial(value) if isinstance(value, float) and is_date else value
 
 
 def _shows_date(cell: Any) -> bool:

@@ -12,10 +12,11 @@ from xlforecast.cells.areas import Area, parse_area
 from xlforecast.cells.values import Cell, Rows, is_blank
 from xlforecast.errors import Refusal
 from xlforecast.files.archive import checked_archive, sheet_parts
+from xlforecast.files.formula_engine import engine_value, load_engine, with_matrix_functions
 from xlforecast.files.sheet import Sheet
 from xlforecast.files.source import read_file
 from xlforecast.files.table_references import with_plain_references
-from xlforecast.files.workbook import ZIP_MARK, damage_refused, engine_value, saved_sheets
+from xlforecast.files.workbook import ZIP_MARK, damage_refused, saved_sheets
 from xlforecast.i18n import _
 from xlforecast.solver.calculator import Expression, Spot
 from xlforecast.solver.probe import blocks
@@ -45,7 +46,7 @@ class FileCalculator:
         import formualizer
 
         with damage_refused():
-            engine = formualizer.Workbook.from_bytes(self._content)
+            engine = load_engine(self._content)
             # A link to another workbook stands for its saved value, as in Excel when that one is closed.
             for sheet in self._parts:
                 for cell in _LINKED_CELL.findall(self._xml(sheet)) if re.search(rb"\[\d+\]", self._xml(sheet)) else ():
@@ -150,7 +151,7 @@ class FileCalculator:
     def knows_function(self, name: str) -> bool:
         import formualizer
 
-        trial = formualizer.Workbook()
+        trial = with_matrix_functions(formualizer.Workbook())
         trial.add_sheet("trial")
         try:
             trial.set_formula("trial", 1, 1, f"={name}()")
