@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from enum import IntEnum
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
@@ -75,7 +76,7 @@ def _kind_of_other(cell: Cell) -> Kind:
 
 
 def kinds_of(rows: Rows) -> np.ndarray:
-    return np.array([list(map(kind_of, row)) for row in rows], dtype=np.int8).reshape(len(rows), -1 if rows else 0)
+    return np.fromiter(map(kind_of, chain.from_iterable(rows)), np.int8).reshape(len(rows), -1 if rows else 0)
 
 
 def is_total(cell: Cell) -> bool:
@@ -132,10 +133,12 @@ def _cut(rows: Rows, kinds: np.ndarray, place: Callable[[int], str], left: int |
     spoilt = ((kinds[:, main] == Kind.MISSING).any(axis=1) & (text_count == 0)) | (dated & (text_count > 0))
     first, last = _body_span(value_count, text_count, spoilt, filled)
 
-    body = [int(line) for line in first + np.flatnonzero(filled[first : last + 1])]
+    body = (first + np.flatnonzero(filled[first : last + 1])).tolist()
     headers = _header_lines(kinds, main, filled, first)
-    wordy = [line for line in body if text[line].any()]
-    totals = [line for line in wordy if any(is_total(rows[line][column]) for column in np.flatnonzero(text[line]))]
+    word_lines, word_columns = (index.tolist() for index in np.nonzero(text[first : last + 1]))
+    wordy = [first + line for line in dict.fromkeys(word_lines)]
+    words = zip(word_lines, word_columns, strict=True)
+    totals = sorted({first + line for line, column in words if is_total(rows[first + line][column])})
     if 2 * len(totals) > len(body):
         totals = []
     repeats = [line for line in wordy if headers and rows[line] == rows[headers[-1]]]
