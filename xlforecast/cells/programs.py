@@ -5,13 +5,13 @@ from typing import get_args
 
 import numpy as np
 
-from xlforecast.cells.ranges import Range, describe, is_name, item, read_numbers
+from xlforecast.cells.ranges import Range, is_name, item, not_a_number, read_numbers
 from xlforecast.cells.scalars import known_word, match_word
 from xlforecast.cells.tables import named, read_matrix
 from xlforecast.cells.values import Cell, error_text, is_blank
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
-from xlforecast.methods.checks import Floats
+from xlforecast.methods.checks import Floats, no_numbers
 from xlforecast.methods.optimization.program import LinearProgram, Relation, Sense, VariableType, linear_program
 
 
@@ -21,14 +21,7 @@ def refuse_errors(source: Range) -> None:
         for column, cell in enumerate(cells):
             if type(cell) is not float and error_text(cell):
                 place = _("row {row} of column {column}", row=row + 1, column=column + 1)
-                raise Refusal(
-                    _(
-                        "{name}: {place} is {what}. Enter a number there.",
-                        name=source.argument,
-                        place=place,
-                        what=describe(cell),
-                    )
-                )
+                raise not_a_number(source.argument, place, cell)
 
 
 def read_amounts(source: Range) -> Floats:
@@ -92,7 +85,7 @@ def read_program(
     cells = table.cells.T if table.cells.shape == (len(costs), 1) else table.cells
     width = max(_used(~np.isnan(costs)), _used(~np.isnan(cells).all(axis=0)))
     if not width:
-        raise Refusal(_("{name}: there are no numbers. Select the cells that hold the data.", name="objective"))
+        raise no_numbers("objective")
     if len(costs) == cells.shape[1] or width <= min(len(costs), cells.shape[1]):
         costs, cells = costs[:width], cells[:, :width]
     signs = _words(relations, len(cells), get_args(Relation))

@@ -13,7 +13,7 @@ from xlforecast.cells.numbers import AmbiguousNumber, decimal_marks, is_number, 
 from xlforecast.cells.values import Cell, Rows, error_text, is_blank, is_missing, label, quoted, serial_number
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
-from xlforecast.methods.checks import Floats, refuse_gaps
+from xlforecast.methods.checks import Floats, no_numbers, refuse_gaps
 
 # A range this long is a whole column or row, whose blank end is not part of the data.
 WHOLE_LINE = limits.SHEET_COLUMNS
@@ -121,15 +121,14 @@ def read_numbers(cells: Sequence[Cell], argument: str, place: Callable[[int], st
         elif dates and isinstance(cell, date | time | timedelta):
             numbers[index] = serial_number(cell)
         elif not is_missing(cell):
-            raise Refusal(
-                _(
-                    "{name}: {place} is {what}. Enter a number there.",
-                    name=argument,
-                    place=place(index),
-                    what=describe(cell),
-                )
-            )
+            raise not_a_number(argument, place(index), cell)
     return numbers
+
+
+def not_a_number(argument: str, place: str, cell: Cell) -> Refusal:
+    return Refusal(
+        _("{name}: {place} is {what}. Enter a number there.", name=argument, place=place, what=describe(cell))
+    )
 
 
 def describe(cell: Cell) -> str:
@@ -182,7 +181,7 @@ def read_observations(value: object, argument: str) -> Series:
     top = first + 1 if is_name(cells[first]) and not any(map(error_text, cells[:first])) else 0
     numbers = read_numbers(cells[top:], argument, item)
     if np.isnan(numbers).all():
-        raise Refusal(_("{name}: there are no numbers. Select the cells that hold the data.", name=argument))
+        raise no_numbers(argument)
     return Series(argument, label(cells[first]) if top else None, top, numbers, across=source.shape[1] > 1)
 
 

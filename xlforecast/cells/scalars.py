@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from xlforecast.cells.numbers import is_number
-from xlforecast.cells.ranges import describe, read_numbers, read_range
+from xlforecast.cells.ranges import not_a_number, read_numbers, read_range
 from xlforecast.cells.values import Cell, quoted
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
@@ -74,14 +74,7 @@ def read_scalar(value: object, argument: str) -> float:
     cell = single_cell(value, argument)
     number = float(read_numbers([cell], argument, lambda index: _("the value"))[0])
     if not math.isfinite(number):
-        raise Refusal(
-            _(
-                "{name}: {place} is {what}. Enter a number there.",
-                name=argument,
-                place=_("the value"),
-                what=describe(cell),
-            )
-        )
+        raise not_a_number(argument, _("the value"), cell)
     return number
 
 

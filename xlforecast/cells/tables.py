@@ -8,9 +8,8 @@ import numpy as np
 from xlforecast.cells.dates import is_date, read_moments
 from xlforecast.cells.ranges import Range, Series, is_name, plain_numbers, read_numbers, read_observations, read_range
 from xlforecast.cells.values import Cell, Rows, is_blank, label, serial_number, transposed
-from xlforecast.errors import Refusal
 from xlforecast.i18n import _
-from xlforecast.methods.checks import Floats, check_same_length, refuse_gaps
+from xlforecast.methods.checks import Floats, check_same_length, no_numbers, refuse_gaps
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ def read_columns(source: Range, across: bool = False, prefix: str = "x") -> Colu
     cells = _numbers(rows[top:], source.argument, dates=True)
     used = np.flatnonzero(~np.isnan(cells).all(axis=0))
     if not len(used):
-        raise Refusal(_("{name}: there are no numbers. Select the cells that hold the data.", name=source.argument))
+        raise no_numbers(source.argument)
     width = used[-1] + 1
     names = [(label(rows[first][index]) if top else "") or f"{prefix}{index + 1}" for index in range(width)]
     return Columns(source.argument, names, top, cells[:, :width])

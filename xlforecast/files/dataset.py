@@ -16,7 +16,7 @@ from xlforecast.files.layout import Kind, Table, means_no_value
 from xlforecast.files.placement import Placement
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _, listed
-from xlforecast.methods.checks import Floats, as_floats
+from xlforecast.methods.checks import Floats, as_floats, no_numbers
 from xlforecast.methods.gaps import fill_gaps
 from xlforecast.methods.timeline import Timeline
 
@@ -205,7 +205,7 @@ class Dataset:
         values, timeline = self.in_time([name])
         known = np.flatnonzero(~np.isnan(values[:, 0]))
         if not len(known):
-            raise Refusal(_("{name}: there are no numbers. Select the cells that hold the data.", name=name))
+            raise no_numbers(name)
         span = slice(known[0], known[-1] + 1)
         if span.stop - span.start < len(values):
             self.note(_('Records before the first and after the last number of "{name}" were skipped.', name=name))

@@ -11,12 +11,11 @@ from xlforecast.cells.ranges import is_name
 from xlforecast.cells.scalars import read_switch
 from xlforecast.cells.tables import named
 from xlforecast.cells.values import is_blank, label
-from xlforecast.errors import Refusal
 from xlforecast.files.labelled import Grid
 from xlforecast.files.layout import is_total
 from xlforecast.i18n import _
 from xlforecast.methods.ahp import Place
-from xlforecast.methods.checks import Floats
+from xlforecast.methods.checks import Floats, no_numbers
 
 _LOWER_IS_BETTER = re.compile(r"lower|less|(чем )?меньше", re.IGNORECASE)
 
@@ -38,7 +37,7 @@ def read_judgement_sheet(grid: Grid) -> Judgements:
         (index for index, row in enumerate(grid.rows) if sum(map(is_number, row)) > (not is_name(row[0]))), None
     )
     if first is None:
-        raise Refusal(_("{name}: there are no numbers. Select the cells that hold the data.", name=grid.source.name))
+        raise no_numbers(grid.source.name)
     left = int(is_name(grid.rows[first][0]))
     header = first - 1 if first and sum(map(is_name, grid.rows[first - 1][left:])) > 1 else None
     columns = [c for c in range(left, grid.width) if not is_blank(grid.rows[first if header is None else header][c])]

@@ -3,15 +3,14 @@
 import numpy as np
 
 from xlforecast.cells.numbers import is_number
-from xlforecast.cells.ranges import describe, is_name, read_numbers
+from xlforecast.cells.ranges import is_name, not_a_number, read_numbers
 from xlforecast.cells.values import Cell, Rows, address, error_text, is_blank, label
-from xlforecast.errors import Refusal
 from xlforecast.files.dataset import settled_numbers
 from xlforecast.files.layout import means_no_value
 from xlforecast.files.sheet import Sheet
 from xlforecast.files.source import Source
 from xlforecast.i18n import _, listed
-from xlforecast.methods.checks import Floats
+from xlforecast.methods.checks import Floats, no_numbers
 
 
 class Grid:
@@ -22,7 +21,7 @@ class Grid:
         cells = self.sheet.rows
         self._rows = [index for index, row in enumerate(cells) if not all(map(is_blank, row))]
         if not self._rows:
-            raise Refusal(_("{name}: there are no numbers. Select the cells that hold the data.", name=source.name))
+            raise no_numbers(source.name)
         self._columns = [index for index in range(len(cells[0])) if not all(is_blank(row[index]) for row in cells)]
         self.rows: Rows = [[cells[row][column] for column in self._columns] for row in self._rows]
         self.width = len(self._columns)
@@ -44,14 +43,7 @@ class Grid:
         cell = self.rows[row][column]
         # #N/A is no blank here, where a blank means zero.
         if error_text(cell) or (means_no_value(cell) and any(character.isalpha() for character in cell or "")):
-            raise Refusal(
-                _(
-                    "{name}: {place} is {what}. Enter a number there.",
-                    name=self.source.name,
-                    place=_("cell {cell}", cell=self.address(row, column)),
-                    what=describe(cell),
-                )
-            )
+            raise not_a_number(self.source.name, _("cell {cell}", cell=self.address(row, column)), cell)
         return None if means_no_value(cell) else cell
 
     def drop_remarks(self) -> None:

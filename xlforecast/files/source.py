@@ -15,6 +15,7 @@ from xlforecast.files.sheet import ReadOptions, Sheet
 from xlforecast.files.text import read_text
 from xlforecast.files.workbook import OLE_MARK, ZIP_MARK, read_workbook
 from xlforecast.i18n import _, listed
+from xlforecast.methods.checks import no_numbers
 
 BUNDLED = Path(__file__).parent.parent / "data"
 _SAMPLE_ROWS = 500
@@ -51,7 +52,7 @@ class Source:
         filled = [(sheet, count) for sheet, count in zip(self.sheets, counts, strict=True) if count]
         filled = [(sheet, count) for sheet, count in filled if not sheet.hidden] or filled
         if not filled:
-            raise self._no_numbers()
+            raise no_numbers(self.name)
         enough = min(24, max(count for _sheet, count in filled) / 2)
         chosen = next(sheet for sheet, count in filled if count >= enough)
         others = [sheet.name for sheet, _count in filled if sheet is not chosen]
@@ -62,16 +63,13 @@ class Source:
             self.notes.append(note)
         return chosen
 
-    def _no_numbers(self) -> Refusal:
-        return Refusal(_("{name}: there are no numbers. Select the cells that hold the data.", name=self.name))
-
     def dataset(self, sheet: Sheet | None = None) -> Dataset:
         sheet = sheet or self.main_sheet()
         table = find_calendar_grid(sheet)
         if table is None:
             kinds = kinds_of(sheet.rows)
             if not (kinds == Kind.NUMBER).any():
-                raise self._no_numbers()
+                raise no_numbers(self.name)
             table = find_table(sheet, kinds)
         return Dataset(table, self.options, sheet.delimiter, self.notes)
 

@@ -12,6 +12,10 @@ from xlforecast.i18n import _, amount
 Floats = NDArray[np.float64]
 
 
+def no_numbers(name: str) -> Refusal:
+    return Refusal(_("{name}: there are no numbers. Select the cells that hold the data.", name=name))
+
+
 def as_floats(values: ArrayLike, name: str) -> Floats:
     """Numbers of any shape that are safe to compute with. NaN stands for a missing one."""
     try:

@@ -6,7 +6,6 @@ import numpy as np
 
 from xlforecast.methods.checks import Floats
 
-FORMS = ("linear", "hyperbolic", "logarithmic", "exponential")
 _LARGEST_EXPONENT = 30.0
 # The exponent's change across the factor's range.
 _BENDS = np.geomspace(0.25, 16, 13)

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
-from xlforecast.methods.checks import Floats, as_series
+from xlforecast.methods.checks import Floats, as_series, no_numbers
 from xlforecast.methods.seasonal import as_period
 
 
@@ -17,7 +17,7 @@ def fill_gaps(values: ArrayLike, period: int | None = None) -> Floats:
     series = as_series(values, gaps=True)
     known = np.flatnonzero(~np.isnan(series))
     if not len(known):
-        raise Refusal(_("{name}: there are no numbers. Select the cells that hold the data.", name="values"))
+        raise no_numbers("values")
     span = np.arange(known[0], known[-1] + 1)
     pattern = np.zeros(len(series)) if period is None else _pattern(series, known, as_period(period, len(span)))
     filled = series.copy()

@@ -99,8 +99,8 @@ def _random(seed: int, stream: int = 0) -> np.random.Generator:
     return np.random.default_rng([as_whole(seed, "seed", 0), stream])
 
 
-def _draws(random: np.random.Generator, source: Distribution, shape: tuple[int, ...]) -> Floats:
-    draws = 100 * (1 - random.random(shape))
+def _draws(random: np.random.Generator, source: Distribution, count: int) -> Floats:
+    draws = 100 * (1 - random.random(count))
     return np.ceil(draws) if source.has_whole_percentages else draws
 
 
@@ -114,7 +114,7 @@ def simulate(
     """
     count, random = system.periods, _random(seed)
     if draws is None:
-        demand_draws, delay_draws = (_draws(random, source, (count,)) for source in (system.demand, system.lead_time))
+        demand_draws, delay_draws = (_draws(random, source, count) for source in (system.demand, system.lead_time))
     else:
         demand_draws, delay_draws = _given_draws(draws, count)
     in_turn = iter(delay_draws[~np.isnan(delay_draws)]) if np.isnan(delay_draws[:count]).any() else None

@@ -49,7 +49,8 @@ class FileCalculator:
             engine = load_engine(self._content)
             # A link to another workbook stands for its saved value, as in Excel when that one is closed.
             for sheet in self._parts:
-                for cell in _LINKED_CELL.findall(self._xml(sheet)) if re.search(rb"\[\d+\]", self._xml(sheet)) else ():
+                xml = self._xml(sheet)
+                for cell in _LINKED_CELL.findall(xml) if re.search(rb"\[\d+\]", xml) else ():
                     area = parse_area(cell.decode())
                     [[saved]] = self._saved[sheet].cells(area)
                     unknown = formualizer.LiteralValue.error("Ref", None)

@@ -88,9 +88,7 @@ class Solution:
         if self.status == "infeasible":
             raise NoSolution(self, self._conflict())
         if not len(self.values):
-            raise NoSolution(
-                self, _("No solution was found in the time allowed. Raise the time limit, or simplify the model.")
-            )
+            raise NoSolution(self, out_of_time())
         return self
 
     def _conflict(self) -> str:
@@ -190,3 +188,7 @@ def linear_program(
         list(constraints) or [f"constraint {number + 1}" for number in range(height)],
         constant,
     )
+
+
+def out_of_time() -> str:
+    return _("No solution was found in the time allowed. Raise the time limit, or simplify the model.")

@@ -10,7 +10,7 @@ from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.optimization import highs
-from xlforecast.methods.optimization.program import UNLIMITED, LinearProgram, Solution
+from xlforecast.methods.optimization.program import UNLIMITED, LinearProgram, Solution, out_of_time
 from xlforecast.methods.optimization.solving import solve
 
 
@@ -43,7 +43,7 @@ def sensitivity(program: LinearProgram, time_limit: float = limits.SOLVER_SECOND
     if status != "Optimal" or not program.is_met_by(values):
         if explain:
             solve(program, time_limit).required()
-        raise Refusal(_("No solution was found in the time allowed. Raise the time limit, or simplify the model."))
+        raise Refusal(out_of_time())
     duals, costs, width = solver.getSolution(), program.objective, len(values)
     reduced = np.array(duals.col_dual) / scaling.cost
     prices = np.array(duals.row_dual) * scaling.rows / scaling.cost

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
-from xlforecast.methods.checks import Floats, as_floats, as_series
-from xlforecast.methods.optimization.program import LinearProgram, linear_program
+from xlforecast.methods.checks import Floats, as_floats, as_series, no_numbers
+from xlforecast.methods.optimization.program import LinearProgram, linear_program, out_of_time
 from xlforecast.methods.optimization.sensitivity import sensitivity
 from xlforecast.methods.optimization.solving import solve
 
@@ -72,7 +72,7 @@ def solve_transport(
         )
     origin, goal = np.nonzero(~np.isnan(prices))
     if not len(origin):
-        raise Refusal(_("{name}: there are no numbers. Select the cells that hold the data.", name="costs"))
+        raise no_numbers("costs")
     routes = np.tile(np.arange(len(origin)), 2)
     rows = np.concatenate([origin, len(stock) + goal])
     names = [_("supply of {name}", name=name) for name in sources or range(1, len(stock) + 1)]
@@ -87,7 +87,7 @@ def solve_transport(
     )
     solution = solve(program).required()
     if solution.status != "optimal":
-        raise Refusal(_("No solution was found in the time allowed. Raise the time limit, or simplify the model."))
+        raise Refusal(out_of_time())
     shipments = np.zeros(prices.shape)
     shipments[origin, goal] = solution.values
     return TransportPlan(shipments, solution.objective, program)
