@@ -9,7 +9,7 @@ from typing import Any
 from xlforecast.cells.areas import Area
 from xlforecast.cells.values import Cell, Rows
 from xlforecast.errors import Refusal
-from xlforecast.hosts.calc.worker import Channel
+from xlforecast.hosts.calc.channel import Channel
 from xlforecast.hosts.host import Selection
 from xlforecast.i18n import _
 from xlforecast.solver.calculator import Expression, Spot

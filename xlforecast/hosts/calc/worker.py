@@ -1,37 +1,14 @@
 """The process behind the extension. It answers JSON lines on its standard streams, and opens no port."""
 
-import json
 import os
 import sys
-from datetime import datetime
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
-from xlforecast.cells.values import CellError, serial_number
 from xlforecast.functions import evaluate
+from xlforecast.hosts.calc.channel import Channel
 from xlforecast.hosts.rebind import add_in_links, rebound
 from xlforecast.i18n import language
-
-
-class Channel:
-    def __init__(self, incoming: BinaryIO, outgoing: BinaryIO) -> None:
-        self._incoming, self._outgoing = incoming, outgoing
-
-    def send(self, message: dict[str, Any]) -> None:
-        self._outgoing.write(json.dumps(message, default=_encoded).encode() + b"\n")
-        self._outgoing.flush()
-
-    def receive(self) -> dict[str, Any]:
-        line = self._incoming.readline()
-        if not line:
-            sys.exit(0)
-        return json.loads(line)
-
-
-def _encoded(value: object) -> object:
-    if isinstance(value, CellError):
-        return {"error": value.text}
-    return serial_number(value) if isinstance(value, datetime) else str(value)
 
 
 def _answer(request: dict[str, Any], channel: Channel) -> object:
