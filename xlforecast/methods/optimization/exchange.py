@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -33,10 +34,13 @@ def exported(program: LinearProgram, suffix: str) -> bytes:
     model.sense_ = highspy.ObjSense.kMaximize if program.sense == "max" else highspy.ObjSense.kMinimize
     model.col_names_, model.row_names_ = _portable(program.variables, "x"), _portable(program.constraints, "c")
     solver = highs.new_solver()
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "model" + suffix.lower())
-        if "kError" in (solver.passModel(model).name, solver.writeModel(str(path)).name):
-            raise highs.badly_scaled()
+    if solver.passModel(model).name == "kError":
+        raise highs.badly_scaled()
+    # On Windows HiGHS cannot open a path with other letters than Latin ones, so it gets a bare name.
+    with TemporaryDirectory() as folder, chdir(folder):
+        path = Path("model" + suffix.lower())
+        if solver.writeModel(path.name).name == "kError":
+            raise Refusal(_("The model could not be written in {folder}. Free some space there.", folder=folder))
         return path.read_bytes()
 
 
