@@ -24,6 +24,9 @@ class Selection:
 
 
 class Host(Calculator, Protocol):
+    # Whether `ask_cells` lets the user point with the mouse.
+    can_point: bool
+
     def selection(self) -> Selection: ...
 
     def read(self, area: Area) -> Rows: ...
@@ -50,6 +53,9 @@ class Host(Calculator, Protocol):
 
     def ask(self, question: str, choices: Sequence[str]) -> str | None:
         """One of the choices, or any text if there are none. None if the user cancels."""
+
+    def ask_cells(self, question: str, or_number: bool = False) -> str | None:
+        """A reference in Excel's syntax. None if the user cancels."""
 
     def tell(self, message: str) -> None: ...
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import xlforecast
 from xlforecast.i18n import _
 
+PROBE_SECONDS = 120
 _PROBE = (
     "import json, importlib.metadata as m, xlforecast;"
     "print(json.dumps({'xlforecast': xlforecast.__version__, 'xlwings': m.version('xlwings')}))"
@@ -33,7 +34,7 @@ def probe_interpreter(interpreter: str, reinstall: str) -> tuple[Check, dict[str
     """Whether an interpreter runs xlforecast, and the versions that it has."""
     try:
         done = subprocess.run(
-            [interpreter, *isolation_flags(), "-c", _PROBE], capture_output=True, timeout=120, check=True
+            [interpreter, *isolation_flags(), "-c", _PROBE], capture_output=True, timeout=PROBE_SECONDS, check=True
         )
         versions = json.loads(done.stdout)
     except (OSError, ValueError, subprocess.SubprocessError):

@@ -12,7 +12,7 @@ from xlforecast.solver.calculator import Unsupported, spots
 from xlforecast.solver.model import References, resolve
 from xlforecast.solver.probe import covering
 from xlforecast.solver.solving import SheetProgram
-from xlforecast.solver.statement import Goal, Statement, has_model, parse_condition, saved_statement
+from xlforecast.solver.statement import Condition, Goal, Statement, has_model, parse_condition, saved_statement
 
 
 def solve_active_sheet(host: Host, answers: dict[str, Any]) -> Report:
@@ -44,22 +44,52 @@ def solve_active_sheet(host: Host, answers: dict[str, Any]) -> Report:
     return report
 
 
-def _asked(host: Host, sheet: str, answers: dict[str, Any]) -> Statement:
-    def answer(key: str, question: str, choices: tuple[str, ...] = ()) -> str:
-        if not (given := answers.get(key) or host.ask(question, choices)):
-            raise Cancelled
-        return given
+def _given(answer: str | None) -> str:
+    if not answer:
+        raise Cancelled
+    return answer
 
-    objective = answer("objective", _("This sheet has no saved Solver model. Which cell is the objective?"))
-    sense = answer("sense", _("Is the objective to be maximised or minimised?"), ("max", "min"))
-    goal: Goal = "max" if match_word(sense, "sense", ("max", "min")) == "max" else "min"
-    variables = answer("variables", _("Which are the variable cells? For example, B2:E2. They will not be negative."))
-    conditions = answer("constraints", _("What are the constraints? For example: F3:F5<=G3:G5; B2:E2=integer"))
-    return Statement(
-        sheet,
-        objective,
-        goal,
-        0.0,
-        variables,
-        [parse_condition(part) for part in conditions.split(";") if part.strip()],
+
+def _asked(host: Host, sheet: str, answers: dict[str, Any]) -> Statement:
+    objective = _given(
+        answers.get("objective")
+        or host.ask_cells(_("This sheet has no saved Solver model. Which cell is the objective?"))
     )
+    sense = _given(
+        answers.get("sense") or host.ask(_("Is the objective to be maximised or minimised?"), ("max", "min"))
+    )
+    goal: Goal = "max" if match_word(sense, "sense", ("max", "min")) == "max" else "min"
+    variables = _given(
+        answers.get("variables")
+        or host.ask_cells(_("Which are the variable cells? For example, B2:E2. They will not be negative."))
+    )
+    if host.can_point and "constraints" not in answers:
+        return Statement(sheet, objective, goal, 0.0, variables, _pointed_conditions(host))
+    typed = _given(
+        answers.get("constraints")
+        or host.ask(_("What are the constraints? For example: F3:F5<=G3:G5; B2:E2=integer"), ())
+    )
+    conditions = [parse_condition(part) for part in typed.split(";") if part.strip()]
+    return Statement(sheet, objective, goal, 0.0, variables, conditions)
+
+
+def _pointed_conditions(host: Host) -> list[Condition]:
+    """One constraint at a time, as in Solver's own dialog."""
+    kinds = {
+        _("At most (<=)"): "<=",
+        _("At least (>=)"): ">=",
+        _("Equal to (=)"): "=",
+        _("Whole numbers"): "integer",
+        _("0 or 1"): "binary",
+    }
+    conditions: list[Condition] = []
+    while True:
+        question = _("Which kind is constraint {number}?", number=len(conditions) + 1)
+        relation = kinds.get(_given(host.ask(question, [*kinds, _("No more constraints: solve")])))
+        if relation is None:
+            return conditions
+        left = _given(host.ask_cells(_("Which cells are constrained?")))
+        right = ""
+        if relation not in ("integer", "binary"):
+            right = _given(host.ask_cells(_("Point at the cells that hold the limit, or type a number."), True))
+        conditions.append(Condition(left, relation, right))

@@ -16,6 +16,8 @@ from xlforecast.solver.calculator import Expression, Spot
 
 
 class RemoteCalc:
+    can_point = False
+
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
 
@@ -87,6 +89,9 @@ class RemoteCalc:
 
     def ask(self, question: str, choices: Sequence[str]) -> str | None:
         return self._call("ask", question, list(choices))
+
+    def ask_cells(self, question: str, or_number: bool = False) -> str | None:
+        return self.ask(question, ())
 
     def tell(self, message: str) -> None:
         self._call("tell", message)

@@ -1,1 +1,1 @@
-"""The Excel add-in. VBA only moves cells and dialogs; `bridge` is where it enters Python."""
+"""The Excel add-in. VBA only moves cells and dialogs; `calls` is all that it asks of Python."""

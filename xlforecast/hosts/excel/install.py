@@ -3,13 +3,12 @@
 import csv
 import io
 import sys
-from importlib.metadata import version
 from pathlib import Path
 
 from xlforecast.errors import Refusal
 from xlforecast.files.output import write_bytes
-from xlforecast.hosts.commands import fingerprint
 from xlforecast.hosts.excel import package, places
+from xlforecast.hosts.excel.mac import scripts
 from xlforecast.hosts.python import Check, probe_interpreter
 from xlforecast.i18n import _
 
@@ -62,25 +61,52 @@ def _write_settings(interpreter: str | None) -> None:
     csv.writer(text, quoting=csv.QUOTE_ALL, lineterminator="\n" if places.system() == "darwin" else "\r\n").writerows(
         rows
     )
-    try:
-        content = text.getvalue().encode(_settings_encoding())
-    except UnicodeEncodeError:
-        raise Refusal(
-            _("Excel cannot start Python from {path}. Install it in a folder with a Latin name.", path=interpreter)
-        ) from None
     if rows:
-        write_bytes(places.settings_path(), content)
+        write_bytes(places.settings_path(), text.getvalue().encode(_settings_encoding(), "replace"))
     else:
         places.settings_path().unlink(missing_ok=True)
 
 
+def _unreachable(*paths: object) -> list[Check]:
+    """VBA and xlwings' DLL pass paths in the system's code page, and the DLL expands $(...) in them."""
+    checks = []
+    for path in map(str, paths):
+        if path.encode(_settings_encoding(), "replace").decode(_settings_encoding()) != path:
+            remedy = _(
+                "In Windows' Region settings, under Administrative, set the language for non-Unicode programs to "
+                "the one of this folder's name. Or use folders with Latin names."
+            )
+        elif "$(" in path and places.system() == "win32":
+            remedy = _("Install xlforecast in a folder with no $ in its name.")
+        else:
+            continue
+        checks.append(Check(_("Excel's macros cannot reach {path}.", path=path), remedy))
+    return checks
+
+
+def _private_copy() -> Check:
+    return Check(
+        _("This Python is the Microsoft Store's, and Excel cannot see the add-in that it writes."),
+        _("Install Python from python.org, and install xlforecast with that."),
+    )
+
+
+def _refusal(check: Check) -> Refusal:
+    return Refusal(f"{check.text} {check.remedy}")
+
+
 def install() -> str:
     _require_supported_system()
+    if unreachable := _unreachable(sys.executable, places.settings_path()):
+        raise _refusal(unreachable[0])
     write_bytes(places.add_in_path(), build())
+    # Windows decides where a file goes only when it is written.
+    if places.is_private_copy(places.add_in_path()):
+        places.add_in_path().unlink()
+        raise _refusal(_private_copy())
     _write_settings(sys.executable)
     if places.system() == "darwin":
-        script = places.mac_script_path(version("xlwings"))
-        write_bytes(script, (places.xlwings_folder() / script.name).read_bytes())
+        scripts.install()
     return _("The Excel add-in is installed as {path}. Restart Excel to use it.", path=places.add_in_path())
 
 
@@ -93,6 +119,8 @@ def uninstall() -> str:
     except OSError:
         raise Refusal(_("Excel is using the add-in. Close Excel and try again.")) from None
     _write_settings(None)
+    if places.system() == "darwin":
+        scripts.uninstall()
     return _("The Excel add-in is removed.")
 
 
@@ -102,18 +130,21 @@ def diagnose() -> list[Check]:
     stamp = package.read_stamp(places.add_in_path())
     if not stamp:
         return [Check(_("The Excel add-in is not installed."), reinstall)]
+    if places.is_private_copy(places.add_in_path()):
+        return [_private_copy()]
     checks = [Check(_("The add-in is in Excel's start-up folder: {path}", path=places.add_in_path()))]
-    if stamp[0] != fingerprint():
+    if stamp[0] != package.own_version():
         checks.append(Check(_("The add-in was built by another version of xlforecast."), reinstall))
     interpreter = next((value for key, value in _read_settings() if key.upper() == _interpreter_key()), None)
     if not interpreter:
         return [*checks, Check(_("{path} names no interpreter.", path=places.settings_path()), reinstall)]
     check, versions = probe_interpreter(interpreter, reinstall)
-    return [
-        *checks,
-        check,
-        *([_xlwings_check(stamp[1], versions["xlwings"], Path(interpreter), reinstall)] if versions else []),
-    ]
+    checks += [check, *_unreachable(interpreter, places.settings_path())]
+    if places.system() == "darwin":
+        checks += scripts.diagnose(reinstall)
+    elif versions:
+        checks.append(_xlwings_check(stamp[1], versions["xlwings"], Path(interpreter), reinstall))
+    return checks
 
 
 def _xlwings_check(built_with: str, found: str, interpreter: Path, reinstall: str) -> Check:
@@ -121,11 +152,8 @@ def _xlwings_check(built_with: str, found: str, interpreter: Path, reinstall: st
         return Check(
             _("The add-in needs xlwings {needed}, and {found} is installed.", needed=built_with, found=found), reinstall
         )
-    if places.system() == "darwin":
-        needed, remedy = [places.mac_script_path(found)], reinstall
-    else:
-        needed = [folder / f"xlwings64-{found}.dll" for folder in interpreter.parents[:2]]
-        remedy = _("Install xlforecast into a virtual environment, then run: xlforecast install excel")
+    needed = [folder / f"xlwings64-{found}.dll" for folder in interpreter.parents[:2]]
     if not any(path.exists() for path in needed):
+        remedy = _("Install xlforecast into a virtual environment, then run: xlforecast install excel")
         return Check(_("{path} is missing.", path=needed[0]), remedy)
     return Check(_("xlwings {version} matches the add-in.", version=found))

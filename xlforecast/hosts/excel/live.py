@@ -1,16 +1,19 @@
-"""A running Excel as a command sees it. Names and texts travel as arguments of macros, never inside code."""
+"""A running Excel as a command sees it: through the macros of XfHost and XfDialogs alone.
 
-import sys
+Names and texts travel as arguments of macros, never inside code.
+"""
+
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
-from typing import Any
 
-from xlforecast.cells.areas import Area, parse_area
+from xlforecast.cells.areas import Area, parse_area, sheet_prefix
 from xlforecast.cells.values import Cell, Rows
 from xlforecast.errors import Refusal
-from xlforecast.hosts.excel.places import FILE_NAME, mac_sandbox
-from xlforecast.hosts.excel.values import from_excel
+from xlforecast.hosts.excel import prompts
+from xlforecast.hosts.excel.conversation import Conversation, Macro, MacroFailed
+from xlforecast.hosts.excel.values import text_of
 from xlforecast.hosts.host import Selection
 from xlforecast.i18n import _, percent
 from xlforecast.solver.calculator import Expression, Spot
@@ -18,37 +21,92 @@ from xlforecast.solver.probe import blocks
 
 
 class LiveExcel:
-    def __init__(self, app: Any) -> None:
-        self._app = app
+    can_point = True
 
-    def _macro(self, name: str, *arguments: object) -> Any:
-        return self._app.macro(f"'{FILE_NAME}'!{name}")(*arguments)
+    def __init__(self, conversation: Conversation) -> None:
+        self._conversation = conversation
 
-    def _range(self, area: Area) -> Any:
-        return self._app.books.active.sheets[area.sheet].range(area.address)
+    def _run(self, *macros: Macro) -> list[Rows]:
+        try:
+            return self._conversation.run(*macros)
+        except MacroFailed as fault:
+            raise Refusal(
+                _(
+                    "Excel refused the step ({fault}). Check that the workbook is not protected or read-only.",
+                    fault=fault,
+                )
+            ) from None
+
+    def _list(self, macro: Macro) -> list[Cell]:
+        """The result of a macro that gives one row, or nothing."""
+        [[items]] = self._run(macro)
+        return [] if items == [None] else items
+
+    def _text(self, macro: Macro) -> str:
+        return text_of(*self._run(macro))
 
     def selection(self) -> Selection:
-        addresses = (self._macro("XfSelection") or "").split()
-        if not addresses:
+        if not (found := self._list(("XfSelection",))):
             raise Refusal(_("There is no table here. Select the data, or click a cell inside them."))
-        sheet = self.active_sheet()
-        region, used, *areas = (replace(parse_area(address), sheet=sheet) for address in addresses)
+        region, used, *areas = _areas(*found)
         return Selection(areas, region, used)
 
-    def read(self, area: Area) -> Rows:
-        return from_excel(self._range(area).options(ndim=2, err_to_str=True).value)
+    def active_sheet(self) -> str:
+        if not (name := self._text(("XfActiveSheet",))):
+            raise Refusal(_("No worksheet is open. Go to the sheet that holds the model."))
+        return name
 
     def sheet_names(self) -> list[str]:
-        return self._macro("XfSheetNames").split("/")[:-1]
+        return self._list(("XfSheetNames",))
+
+    def defined_names(self, sheet: str) -> dict[str, str]:
+        found = self._list(("XfNames", sheet))
+        return {name.lower(): text.removeprefix("=") for name, text in zip(found[::2], found[1::2], strict=True)}
+
+    def used_area(self, sheet: str) -> Area:
+        return _areas(sheet, self._text(("XfUsedRange", sheet)))[0]
+
+    def merged_areas(self, area: Area) -> list[Area]:
+        return list(map(parse_area, set(self._list(_on("XfMerged", area)))))
 
     def counts_dates_from_1904(self) -> bool:
-        return bool(self._macro("XfDate1904"))
+        return self._list(("XfDate1904",)) == [True]
+
+    def read(self, area: Area) -> Rows:
+        return self._run(_on("XfRead", area))[0]
+
+    def values(self, area: Area) -> Rows:
+        return self._run(_on("XfValues", area))[0]
+
+    def formulas(self, area: Area) -> Rows:
+        # A label that starts with = is its own value.
+        return [
+            [text if str(text).startswith("=") and text != value else None for text, value in zip(*rows, strict=True)]
+            for rows in zip(*self._run(_on("XfFormulas", area), _on("XfValues", area)), strict=True)
+        ]
+
+    def calculate(self, changes: Sequence[tuple[Spot, float]], wanted: Sequence[Area | Expression]) -> list[Cell]:
+        writes = [_on("XfWrite", area, " ".join(map(repr, chain(*rows)))) for area, rows in blocks(changes)]
+        reads = [
+            _on("XfValues", part) if isinstance(part, Area) else ("XfCalculateText", part.sheet, part.text)
+            for part in wanted
+        ]
+        tables = self._run(*writes, ("XfCalculate",), *reads)[len(writes) + 1 :]
+        return [cell for table in tables for row in table for cell in row]
+
+    def remember(self, areas: Sequence[Area]) -> None:
+        self._run(*(_on("XfRemember", area) for area in areas))
+
+    def release(self, restore: bool) -> None:
+        self._run(("XfRelease", restore))
 
     def scratch_folder(self) -> str | None:
-        return str(mac_sandbox()) if sys.platform == "darwin" else None
+        """Excel's own, since a Mac's sandbox allows no other."""
+        folder = self._text(("XfScratchFolder",))
+        return folder if folder and Path(folder).is_dir() else None
 
     def copy_sheet_from(self, workbook: Path) -> None:
-        if fault := self._macro("XfCopySheet", str(workbook)):
+        if fault := self._text(("XfCopySheet", str(workbook))):
             raise Refusal(
                 _(
                     "Excel cannot add a sheet ({fault}). Unprotect the workbook, or save it as xlsx and open it again.",
@@ -57,71 +115,48 @@ class LiveExcel:
             )
 
     def open_workbook(self, workbook: Path) -> None:
-        self._macro("XfOpenWorkbook", str(workbook))
+        self._run(("XfOpenWorkbook", str(workbook)))
 
     def open_function_wizard(self) -> None:
-        self._macro("XfOpenWizardSoon")
+        self._run(("XfOpenWizard",))
 
     def ask(self, question: str, choices: Sequence[str]) -> str | None:
+        self.clear_progress()
+        if (heading := prompts.heading(question, choices)) != question:
+            self.tell(question)
         if not choices:
-            return self._macro("XfAsk", question, "") or None
+            return self._text(("XfAsk", heading, "")) or None
         numbered = {str(number): choice for number, choice in enumerate(choices, 1)}
-        prompt = "\n".join([question, *(f"{number}  {choice}" for number, choice in numbered.items())])
-        while answer := (self._macro("XfAsk", prompt[:1000], "1") or "").strip():
+        pages, page = prompts.pages(question, choices), 0
+        suggested = "1" if len(pages) == 1 else prompts.NEXT_PAGE
+        while answer := self._text(("XfAsk", pages[page], suggested)).strip():
             if answer in numbered or answer in choices:
                 return numbered.get(answer, answer)
+            if answer == prompts.NEXT_PAGE:
+                page = (page + 1) % len(pages)
         return None
 
+    def ask_cells(self, question: str, or_number: bool = False) -> str | None:
+        self.clear_progress()
+        given = self._list(("XfAskCells", prompts.heading(question), or_number))
+        if len(given) == 1:
+            return repr(float(given[0]))
+        return ",".join(sheet_prefix(given[0]) + area.address for area in _areas(*given)) if given else None
+
     def tell(self, message: str) -> None:
-        self._app.alert(message, title="xlforecast")
+        self._run(("XfTell", message))
 
     def show_progress(self, task: str, done: int, total: int) -> None:
-        self._app.status_bar = f"xlforecast: {task}… {percent(done / max(1, total), 0)}"
+        self._conversation.end_if_stopped()
+        self._conversation.set_progress(f"xlforecast: {task}… {percent(done / max(1, total), 0)}")
 
     def clear_progress(self) -> None:
-        self._app.status_bar = False
-
-    def active_sheet(self) -> str:
-        return self._app.books.active.sheets.active.name
-
-    def defined_names(self, sheet: str) -> dict[str, str]:
-        lines = (line.partition("\t") for line in (self._macro("XfNames", sheet) or "").split("\n") if line)
-        return {name.lower(): formula.removeprefix("=") for name, _tab, formula in lines}
-
-    def used_area(self, sheet: str) -> Area:
-        return replace(parse_area(self._app.books.active.sheets[sheet].used_range.address), sheet=sheet)
-
-    def merged_areas(self, area: Area) -> list[Area]:
-        return list(map(parse_area, set((self._macro("XfMerged", area.sheet, area.address) or "").split())))
-
-    def values(self, area: Area) -> Rows:
-        if sys.platform == "darwin":
-            return self.read(area)
-        # Value would round a cell formatted as currency to four decimals.
-        return from_excel(_as_rows(self._range(area).api.Value2))
-
-    def formulas(self, area: Area) -> Rows:
-        return [
-            [text if str(text).startswith("=") else None for text in row] for row in _as_rows(self._range(area).formula)
-        ]
-
-    def calculate(self, changes: Sequence[tuple[Spot, float]], wanted: Sequence[Area | Expression]) -> list[Cell]:
-        for area, rows in blocks(changes):
-            self._range(area).value = rows
-        self._app.calculate()
-        tables = (
-            self.values(part) if isinstance(part, Area) else [[self._macro("XfCalculateText", part.sheet, part.text)]]
-            for part in wanted
-        )
-        return [cell for table in tables for row in table for cell in row]
-
-    def remember(self, areas: Sequence[Area]) -> None:
-        for area in areas:
-            self._macro("XfRemember", area.sheet, area.address)
-
-    def release(self, restore: bool) -> None:
-        self._macro("XfRelease", restore)
+        self._conversation.set_progress("")
 
 
-def _as_rows(cells: Any) -> Rows:
-    return [list(row) for row in cells] if isinstance(cells, list | tuple) else [[cells]]
+def _on(macro: str, area: Area, *more: str) -> Macro:
+    return (macro, area.sheet or "", area.address, *more)
+
+
+def _areas(sheet: str, *addresses: str) -> list[Area]:
+    return [replace(parse_area(address), sheet=sheet) for address in addresses]

@@ -23,7 +23,17 @@ _FROM_XLWINGS = (
 _TAKEN = {"effect", "load", "intercept", "rank", "frequency", "forecast", "lower", "upper", "window"}
 _MESSAGES = {
     "NO_PYTHON": N_("xlforecast cannot reach Python. Run in a terminal: xlforecast doctor"),
-    "NO_FUNCTIONS": N_("Excel for Mac cannot run xlforecast's functions. Use the ribbon buttons, or LibreOffice Calc."),
+    "SCRIPT_REFUSED": N_(
+        "Excel did not run xlforecast's script. Run xlforecast doctor in a terminal, and allow Excel if macOS asks. "
+        "If only formulas fail, use the ribbon buttons or LibreOffice Calc."
+    ),
+    "IN_WIZARD": N_("Calculated when you press OK. If this stays in a cell, press Ctrl+Alt+F9."),
+    "OTHER_WORKBOOK": N_("Those cells are in another workbook. Point at cells of the one that holds the model."),
+    "UNBOUND": N_(
+        "These formulas could not be connected to xlforecast, because they are protected or are array formulas over "
+        "255 characters. Unprotect the sheet, and in each delete anything before the function's name, such as a path "
+        "or _xludf. Enter an array formula with Ctrl+Shift+Enter."
+    ),
     "UNION": N_("An argument has several separate ranges. Put the data side by side, and select one range."),
 }
 

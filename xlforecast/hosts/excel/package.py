@@ -8,6 +8,7 @@ from importlib.metadata import version
 from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from zlib import crc32
 
 from xlforecast.hosts.commands import GROUPS, commands, fingerprint
 from xlforecast.hosts.excel import modules
@@ -63,12 +64,17 @@ def build_add_in() -> bytes:
 
 
 def stamp() -> str:
-    """What an add-in built now depends on: our functions, and the DLL of this version of xlwings."""
-    return f"{fingerprint()} {version('xlwings')}"
+    """What an add-in built now depends on: our functions and macros, and the DLL of this version of xlwings."""
+    return f"{own_version()} {version('xlwings')}"
+
+
+def own_version() -> str:
+    macros = "".join(modules.fixed_modules().values())
+    return f"{fingerprint()}-{crc32(macros.encode()):08x}"
 
 
 def read_stamp(add_in: Path) -> list[str]:
-    """The fingerprint and the version of xlwings that an add-in was built with, or nothing if it is damaged."""
+    """Our version and the version of xlwings that an add-in was built with, or nothing if it is damaged."""
     try:
         with zipfile.ZipFile(add_in) as archive:
             found = re.search(r"<dc:description>(\S+) (\S+)</", archive.read(_PROPERTIES).decode())

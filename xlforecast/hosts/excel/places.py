@@ -30,8 +30,15 @@ def settings_path() -> Path:
     return (mac_sandbox() if system() == "darwin" else Path.home() / f".{PROJECT}") / f"{PROJECT}.conf"
 
 
-def mac_script_path(xlwings_version: str) -> Path:
-    return Path.home() / f"Library/Application Scripts/com.microsoft.Excel/xlwings-{xlwings_version}.applescript"
+def mac_scripts_folder() -> Path:
+    """The only scripts that Excel for Mac may run are here."""
+    return Path.home() / "Library/Application Scripts/com.microsoft.Excel"
+
+
+def is_private_copy(path: Path) -> bool:
+    """The Microsoft Store's Python keeps what it writes to AppData in a folder of its own, which Excel never sees."""
+    folders = [folder.lower() for folder in path.resolve().parts]
+    return "packages" in folders and "localcache" in folders
 
 
 def xlwings_folder() -> Path:

@@ -3,14 +3,12 @@ Option Explicit
 Private WithEvents host As Application
 
 Private Sub Workbook_Open()
-    #If Not Mac Then
-        Dim book As Workbook
-        Set host = Application
-        XfDescribeOnce
-        For Each book In Application.Workbooks
-            XfRebind book
-        Next book
-    #End If
+    Dim book As Workbook
+    Set host = Application
+    XfDescribeOnce
+    For Each book In Application.Workbooks
+        XfRebind book
+    Next book
 End Sub
 
 Private Sub host_WorkbookOpen(ByVal Wb As Workbook)

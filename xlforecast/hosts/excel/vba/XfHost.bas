@@ -1,107 +1,130 @@
 Option Explicit
 Option Private Module
 
-' What Python asks of Excel through Application.Run, which works alike on Windows and macOS.
+' The workbook that a command works on.
 
+Private book As Workbook
 Private remembered As Collection
 Private hadEvents As Boolean
 
-Public Function XfAsk(ByVal question As String, ByVal suggested As String) As String
-    Dim answer As Variant
-    If Len(question) > 255 Then
-        ' Application.InputBox takes any alphabet, but no longer a prompt.
-        answer = InputBox(question, "xlforecast", suggested)
-    Else
-        answer = Application.InputBox(question, "xlforecast", suggested, , , , , 2)
-    End If
-    If VarType(answer) = vbString Then XfAsk = answer
+' Kept from the click, since pointing at cells can bring another workbook to the front.
+Public Sub XfUseActiveWorkbook()
+    Set book = ActiveWorkbook
+End Sub
+
+Public Sub XfForgetWorkbook()
+    Set book = Nothing
+End Sub
+
+Public Function XfIsInWorkbook(ByVal block As Range) As Boolean
+    XfIsInWorkbook = (block.Worksheet.Parent.Name = book.Name)
 End Function
 
-' The table around the active cell, the used range, then each selected area. Empty unless cells are selected.
-Public Function XfSelection() As String
-    Dim part As Range
-    If TypeName(Application.Selection) <> "Range" Then Exit Function
-    XfSelection = ActiveCell.CurrentRegion.Address & " " & ActiveSheet.UsedRange.Address
-    For Each part In Application.Selection.Areas
-        XfSelection = XfSelection & " " & part.Address
-    Next part
+Public Function XfSheet(ByVal sheetName As String) As Worksheet
+    Set XfSheet = book.Worksheets(sheetName)
 End Function
+
+' No text on a chart's sheet, or with no workbook open.
+Public Function XfActiveSheet() As String
+    If book Is Nothing Then Exit Function
+    If TypeName(book.ActiveSheet) = "Worksheet" Then XfActiveSheet = book.ActiveSheet.Name
+End Function
+
+' The sheet's name, the table around the active cell, the used range, then each selected area.
+Public Function XfSelection() As Variant
+    Dim found As New Collection
+    If book Is Nothing Then Exit Function
+    If TypeName(Application.Selection) <> "Range" Then Exit Function
+    found.Add book.ActiveSheet.Name
+    found.Add XfRegionAround(ActiveCell).Address
+    found.Add book.ActiveSheet.UsedRange.Address
+    XfAddAreas found, Application.Selection
+    XfSelection = XfAsRow(found)
+End Function
+
+' CurrentRegion fails on a protected sheet.
+Private Function XfRegionAround(ByVal one As Range) As Range
+    Set XfRegionAround = one.Worksheet.UsedRange
+    On Error Resume Next
+    Set XfRegionAround = one.CurrentRegion
+    Err.Clear
+End Function
+
+Public Sub XfAddAreas(ByVal found As Collection, ByVal block As Range)
+    Dim part As Range
+    For Each part In block.Areas
+        found.Add part.Address
+    Next part
+End Sub
 
 Public Function XfDate1904() As Boolean
-    XfDate1904 = ActiveWorkbook.Date1904
+    XfDate1904 = book.Date1904
 End Function
 
-Public Function XfSheetNames() As String
-    Dim page As Object
-    For Each page In ActiveWorkbook.Sheets
-        XfSheetNames = XfSheetNames & page.Name & "/"
+Public Function XfSheetNames() As Variant
+    Dim page As Object, found As New Collection
+    For Each page In book.Sheets
+        found.Add page.Name
     Next page
+    XfSheetNames = XfAsRow(found)
 End Function
 
-' Returns Excel's reason if it refuses.
-Public Function XfCopySheet(ByVal filePath As String) As String
-    Dim neighbour As Object, report As Workbook
-    Set neighbour = ActiveSheet
-    Application.ScreenUpdating = False
-    On Error Resume Next
-    Set report = Workbooks.Open(filePath, 0, True)
-    If Not report Is Nothing Then
-        Err.Clear
-        report.Worksheets(1).Copy After:=neighbour
-    End If
-    XfCopySheet = Err.Description
-    report.Close False
-    neighbour.Parent.Activate
-    Application.ScreenUpdating = True
-End Function
-
-Public Sub XfOpenWorkbook(ByVal filePath As String)
-    ' As a new workbook, so that saving asks for a lasting place.
-    XfRebind Workbooks.Add(filePath)
-End Sub
-
-' After Python has returned: the wizard evaluates our functions as the user types.
-Public Sub XfOpenWizardSoon()
-    Application.OnTime Now, "'" & ThisWorkbook.Name & "'!XfOpenWizard"
-End Sub
-
-Public Sub XfOpenWizard()
-    On Error Resume Next
-    Application.Dialogs(xlDialogFunctionWizard).Show
-End Sub
-
-' A line per name that the sheet sees: the name, a tab, its formula. The sheet's own come last.
-Public Function XfNames(ByVal sheetName As String) As String
-    Dim defined As Object
-    For Each defined In ActiveWorkbook.Names
-        If InStr(defined.Name, "!") = 0 Then XfNames = XfNames & defined.Name & vbTab & defined.RefersTo & vbLf
+' Each name that the sheet sees, followed by its formula. The sheet's own come last.
+Public Function XfNames(ByVal sheetName As String) As Variant
+    Dim defined As Object, found As New Collection
+    For Each defined In book.Names
+        If InStr(defined.Name, "!") = 0 Then XfAddName found, defined
     Next defined
-    For Each defined In ActiveWorkbook.Worksheets(sheetName).Names
-        XfNames = XfNames & Mid$(defined.Name, InStrRev(defined.Name, "!") + 1) & vbTab & defined.RefersTo & vbLf
+    For Each defined In XfSheet(sheetName).Names
+        XfAddName found, defined
     Next defined
+    XfNames = XfAsRow(found)
 End Function
 
-Public Function XfMerged(ByVal sheetName As String, ByVal cellsAddress As String) As String
-    Dim block As Range, one As Range
-    Set block = ActiveWorkbook.Worksheets(sheetName).Range(cellsAddress)
+Private Sub XfAddName(ByVal found As Collection, ByVal defined As Object)
+    found.Add Mid$(defined.Name, InStrRev(defined.Name, "!") + 1)
+    found.Add defined.RefersTo
+End Sub
+
+Public Function XfMerged(ByVal block As Range) As Variant
+    Dim one As Range, found As New Collection
     ' MergeCells is Null if only some are merged.
     If Not IsNull(block.MergeCells) Then
         If Not block.MergeCells Then Exit Function
     End If
     For Each one In block.Cells
-        If one.MergeCells Then XfMerged = XfMerged & one.MergeArea.Address & " "
+        If one.MergeCells Then found.Add one.MergeArea.Address
     Next one
+    XfMerged = XfAsRow(found)
 End Function
 
+' The numbers come row by row, with a decimal point and a space between them.
+Public Sub XfWrite(ByVal block As Range, ByVal numbers As String)
+    Dim written() As String, table() As Variant, columnCount As Long, position As Long
+    written = Split(numbers, " ")
+    columnCount = block.Columns.Count
+    ReDim table(0 To block.Rows.Count - 1, 0 To columnCount - 1)
+    For position = 0 To UBound(written)
+        table(position \ columnCount, position Mod columnCount) = Val(written(position))
+    Next position
+    block.Value2 = table
+End Sub
+
 Public Function XfCalculateText(ByVal sheetName As String, ByVal expression As String) As Variant
-    XfCalculateText = ActiveWorkbook.Worksheets(sheetName).Evaluate(expression)
-    If IsError(XfCalculateText) Or IsArray(XfCalculateText) Then XfCalculateText = "#VALUE!"
+    Dim found As Variant, result As Variant, item As Variant, itemCount As Long
+    ' A reference evaluates to a range, whose default Value would round currency.
+    found = Array(XfSheet(sheetName).Evaluate(expression))
+    If IsObject(found(0)) Then result = found(0).Value2 Else result = found(0)
+    If Not IsArray(result) Then result = Array(result)
+    ' One value may come as an array of one.
+    For Each item In result
+        itemCount = itemCount + 1
+        If itemCount = 1 Then XfCalculateText = item Else XfCalculateText = CVErr(xlErrValue)
+    Next item
 End Function
 
 ' The former values are kept here and not in Python, so that they come back even if Python stops.
-Public Sub XfRemember(ByVal sheetName As String, ByVal cellsAddress As String)
-    Dim block As Range
-    Set block = ActiveWorkbook.Worksheets(sheetName).Range(cellsAddress)
+Public Sub XfRemember(ByVal block As Range)
     If remembered Is Nothing Then
         Set remembered = New Collection
         hadEvents = Application.EnableEvents
@@ -121,4 +144,35 @@ Public Sub XfRelease(ByVal putBack As Boolean)
     Set remembered = Nothing
     Application.Calculate
     Application.EnableEvents = hadEvents
+End Sub
+
+Public Function XfScratchFolder() As String
+    #If Mac Then
+        ' Excel's home is its sandbox.
+        XfScratchFolder = Environ$("HOME")
+    #Else
+        XfScratchFolder = Environ$("TEMP")
+    #End If
+End Function
+
+' Returns Excel's reason if it refuses.
+Public Function XfCopySheet(ByVal filePath As String) As String
+    Dim neighbour As Object, report As Workbook
+    Set neighbour = book.ActiveSheet
+    Application.ScreenUpdating = False
+    On Error Resume Next
+    Set report = Workbooks.Open(Filename:=filePath, UpdateLinks:=0, ReadOnly:=True)
+    If Not report Is Nothing Then
+        Err.Clear
+        report.Worksheets(1).Copy After:=neighbour
+    End If
+    XfCopySheet = Err.Description
+    report.Close False
+    book.Activate
+    Application.ScreenUpdating = True
+End Function
+
+Public Sub XfOpenWorkbook(ByVal filePath As String)
+    ' As a new workbook, so that saving asks for a lasting place.
+    XfRebind Workbooks.Add(filePath)
 End Sub

@@ -11,11 +11,15 @@ Function GetConfig(configKey As String, Optional default As String = "") As Vari
 End Function
 
 Function XLPyCommand()
-    Dim interpreter As String, consoleSwitch As String
+    Dim interpreter As String, consoleSwitch As String, folders As String, folderName As Variant
     interpreter = GetConfig("INTERPRETER_WIN")
-    If Not FileExists(interpreter) Then Err.Raise 1000, Description:=GetConfigFilePath()
+    If Not FileExists(interpreter) Then Err.Raise 1000, Description:=IIf(interpreter = "", GetConfigFilePath(), interpreter)
     If LCase$(GetConfig("SHOW CONSOLE")) = "true" Then consoleSwitch = "/showconsole"
+    ' The DLL can garble non-Latin letters in the environment, and pywin32 does not start without a real TEMP.
+    For Each folderName In Array("TEMP", "TMP", "USERPROFILE", "APPDATA", "LOCALAPPDATA")
+        folders = folders & "set """ & folderName & "=" & Environ$(CStr(folderName)) & """&& "
+    Next folderName
     ' ComSpec is a full path: a bare cmd.exe would be looked for in the current folder first.
-    XLPyCommand = Environ$("ComSpec") & " " & consoleSwitch & " /C """"" & interpreter & """ " & XF_PYTHON_FLAGS & _
-        " -c ""import xlwings; xlwings.serve('$(CLSID)')"""""
+    XLPyCommand = Environ$("ComSpec") & " " & consoleSwitch & " /C """ & folders & """" & interpreter & """ " & _
+        XF_PYTHON_FLAGS & " -c ""import xlwings; xlwings.serve('$(CLSID)')"""""
 End Function

@@ -1,0 +1,59 @@
+"""Answers one call of Excel's: the request is on standard input, and the reply goes to standard output.
+
+A command makes many calls, which are only passed on to its process. Importing xlforecast would make each ten times
+slower, so this file is installed beside the launcher, and imports it only for other calls.
+"""
+
+import os
+import socket
+import sys
+
+_REPLY_SECONDS = 120
+
+
+def local_socket() -> socket.socket:
+    assert sys.platform != "win32"
+    return socket.socket(socket.AF_UNIX)
+
+
+def read_all(connection: socket.socket) -> str:
+    with connection.makefile(encoding="ascii") as stream:
+        return stream.read()
+
+
+def exchange(link: str, request: str) -> str:
+    """The reply of the command whose folder the link leads to, or no text if its process has ended."""
+    try:
+        with local_socket() as connection:
+            connection.settimeout(_REPLY_SECONDS)
+            connection.connect(f"{os.path.realpath(link)}/socket")
+            connection.sendall(request.encode("ascii"))
+            connection.shutdown(socket.SHUT_WR)
+            return read_all(connection)
+    except OSError:
+        return ""
+
+
+def _last_words(link: str) -> str:
+    from pathlib import Path
+
+    log = Path(link, "log")
+    return (log.read_text(errors="replace") if log.exists() else "") or "The command's process has ended."
+
+
+def _reply(link: str, request: str) -> str:
+    name = request.partition(":")[0]
+    if name not in ("resume_command", "stop_command"):
+        from xlforecast.hosts.excel.mac import serving
+
+        if name != "start_command":
+            return serving.answer(request)
+        serving.start_command_process(link)
+    return exchange(link, request) or sys.exit(_last_words(link))
+
+
+if __name__ == "__main__":
+    # A library that prints must not write into the reply.
+    with os.fdopen(os.dup(1), "w") as _output:
+        os.dup2(2, 1)
+        _output.write(_reply(sys.argv[1], sys.stdin.read()))

@@ -1,0 +1,145 @@
+Option Explicit
+Option Private Module
+
+' Enters again the formulas that name our functions as another machine or another spreadsheet saved them.
+
+Private Const MOST_LISTED As Long = 10
+
+Public Sub XfRebind(ByVal book As Workbook)
+    Dim holders As New Collection, formulas As New Collection, unbound As New Collection
+    Dim mended As Variant, holder As Variant, position As Long
+    If book.IsAddin Then Exit Sub
+    On Error GoTo failed
+    XfFindSuspects book, holders, formulas
+    If holders.Count = 0 Then Exit Sub
+    mended = XfCallPython("rebind", Array(XfAsRow(formulas)))
+    For Each holder In holders
+        If mended(0, position) <> "" Then
+            If Not XfEnter(holder, mended(0, position)) Then unbound.Add XfPlaceOf(holder)
+        End If
+        position = position + 1
+    Next holder
+    If unbound.Count > 0 Then XfTell XfText(XF_TEXT_UNBOUND) & XfFirstOf(unbound)
+    Exit Sub
+failed:
+    XfTell Err.Description
+End Sub
+
+' A holder is a cell or a defined name.
+Private Sub XfFindSuspects(ByVal book As Workbook, ByVal holders As Collection, ByVal formulas As Collection)
+    Dim page As Worksheet, formulaCells As Range, part As Range, defined As Object, written As String
+    On Error Resume Next
+    For Each page In book.Worksheets
+        Set formulaCells = Nothing
+        ' SpecialCells fails on a protected sheet, and on one with no formula.
+        If page.ProtectContents Then
+            Set formulaCells = page.UsedRange
+        Else
+            Set formulaCells = page.Cells.SpecialCells(xlCellTypeFormulas)
+        End If
+        If Not formulaCells Is Nothing Then
+            For Each part In formulaCells.Areas
+                XfFindInArea part, holders, formulas
+            Next part
+        End If
+    Next page
+    For Each defined In book.Names
+        written = ""
+        written = defined.RefersTo
+        If XfIsSuspect(written, Empty) Then
+            holders.Add defined
+            formulas.Add written
+        End If
+    Next defined
+    Err.Clear
+End Sub
+
+Private Sub XfFindInArea(ByVal part As Range, ByVal holders As Collection, ByVal formulas As Collection)
+    Dim texts As Variant, shown As Variant, i As Long, j As Long
+    texts = part.Formula
+    shown = part.Value2
+    If Not IsArray(texts) Then
+        If XfIsSuspect(texts, shown) Then XfAddCell part, holders, formulas
+        Exit Sub
+    End If
+    For i = 1 To UBound(texts, 1)
+        For j = 1 To UBound(texts, 2)
+            If XfIsSuspect(texts(i, j), shown(i, j)) Then XfAddCell part.Cells(i, j), holders, formulas
+        Next j
+    Next i
+End Sub
+
+' A quick look, so that Python is not started for a workbook that does not use xlforecast.
+Private Function XfIsSuspect(ByVal written As String, ByVal shown As Variant) As Boolean
+    Static lastWritten As String, lastCallsOurs As Boolean
+    Dim unbound As Boolean, functionName As Variant
+    If Left$(written, 1) <> "=" Then Exit Function
+    If IsError(shown) Then unbound = (CStr(shown) = CStr(CVErr(xlErrName)))
+    If Not unbound Then unbound = InStr(1, written, "xlforecast", vbTextCompare) > 0
+    If Not unbound Then unbound = InStr(1, written, "_xludf.", vbTextCompare) > 0
+    If Not unbound Then Exit Function
+    ' Every cell of an array has the same formula.
+    If written <> lastWritten Then
+        lastWritten = written
+        lastCallsOurs = False
+        For Each functionName In Split(XfFunctionNames(), " ")
+            If InStr(1, written, functionName & "(", vbTextCompare) > 0 Then lastCallsOurs = True
+        Next functionName
+    End If
+    XfIsSuspect = lastCallsOurs
+End Function
+
+' Cells are late-bound here and below, because Excel before 2021 has no Formula2 or HasSpill.
+Private Sub XfAddCell(ByVal target As Object, ByVal holders As Collection, ByVal formulas As Collection)
+    If XfIsFixedArray(target) Then
+        ' Its first cell stands for the whole array.
+        If target.Address <> target.CurrentArray.Cells(1, 1).Address Then Exit Sub
+    End If
+    If XfHasDynamicArrays(target) Then formulas.Add target.Formula2 Else formulas.Add target.Formula
+    holders.Add target
+End Sub
+
+Private Function XfHasDynamicArrays(ByVal target As Object) As Boolean
+    On Error Resume Next
+    XfHasDynamicArrays = Len(target.Formula2) >= 0
+    Err.Clear
+End Function
+
+' One that was entered with Ctrl+Shift+Enter.
+Private Function XfIsFixedArray(ByVal target As Object) As Boolean
+    If Not target.HasArray Then Exit Function
+    If XfHasDynamicArrays(target) Then XfIsFixedArray = Not target.HasSpill Else XfIsFixedArray = True
+End Function
+
+' False if Excel refuses: the cell is protected, or an array formula is over VBA's 255 characters.
+Private Function XfEnter(ByVal holder As Object, ByVal mended As String) As Boolean
+    On Error GoTo refused
+    If TypeName(holder) <> "Range" Then
+        holder.RefersTo = mended
+    ElseIf XfIsFixedArray(holder) Then
+        holder.CurrentArray.FormulaArray = mended
+    ElseIf XfHasDynamicArrays(holder) Then
+        holder.Formula2 = mended
+    Else
+        holder.Formula = mended
+    End If
+    XfEnter = True
+refused:
+End Function
+
+Private Function XfPlaceOf(ByVal holder As Object) As String
+    If TypeName(holder) = "Range" Then
+        XfPlaceOf = holder.Worksheet.Name & "!" & holder.Address(False, False)
+    Else
+        XfPlaceOf = holder.Name
+    End If
+End Function
+
+Private Function XfFirstOf(ByVal places As Collection) As String
+    Dim listed As String, i As Long
+    For i = 1 To IIf(places.Count > MOST_LISTED, MOST_LISTED, places.Count)
+        listed = listed & vbNewLine & places(i)
+    Next i
+    If places.Count > MOST_LISTED Then listed = listed & vbNewLine & "+" & (places.Count - MOST_LISTED)
+    XfFirstOf = listed
+End Function
