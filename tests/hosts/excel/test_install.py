@@ -39,10 +39,24 @@ def test_doctor_names_each_fault_and_its_remedy(cli, home, monkeypatch):
     assert [line for line in faults() if ".dll is missing" not in line] == []
     monkeypatch.setattr(package, "stamp", lambda: "0.0-older 0.1.0")
     cli("install", "excel")
-    older, mismatch = faults()
-    assert "another version" in older and f"needs xlwings 0.1.0, and {version('xlwings')}" in mismatch
+    older, *mismatch = faults()
+    assert "another version" in older
+    # A Mac's add-in does not call xlwings.
+    assert places.system() == "darwin" or f"needs xlwings 0.1.0, and {version('xlwings')}" in mismatch[0]
     places.settings_path().write_text(places.settings_path().read_text().replace(sys.executable, str(home / "gone")))
-    assert "gone is missing" in faults()[-1] and cli("doctor", "excel")[0] == 1
+    assert "gone is missing" in faults()[1] and cli("doctor", "excel")[0] == 1
+
+
+def test_the_stores_private_copy_of_appdata_is_noticed(cli, home, monkeypatch):
+    """Windows redirects the Store's Python, and the real path shows it, as a link's does."""
+    monkeypatch.setattr(places, "system", lambda: "win32")
+    private = home / "AppData/Local/Packages/PythonSoftwareFoundation.Python.3.12_qbz5n2kfra8p0/LocalCache/Roaming"
+    private.mkdir(parents=True)
+    (home / "AppData/Roaming").symlink_to(private)
+    status, _, message = cli("install", "excel")
+    assert status == 1 and "Microsoft Store" in message and "python.org" in message and not list(home.rglob("*.xlam"))
+    places.add_in_path().write_bytes(package.build_add_in())
+    assert "Microsoft Store" in cli("doctor", "excel")[1]
 
 
 def test_build_only_installs_nothing(cli, home, tmp_path):

@@ -1,11 +1,9 @@
-"""The built add-in, read back by oletools. Nothing here runs in Excel."""
+"""The built add-in, read back by oletools. These are the checks that running it in an interpreter would miss."""
 
 import re
 import subprocess
 import sys
-import zipfile
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pytest
 from oletools.olevba import VBA_Parser
@@ -13,7 +11,6 @@ from openpyxl.utils import FORMULAE
 
 from tests.support import audit
 from xlforecast.functions import FUNCTIONS
-from xlforecast.hosts.commands import commands
 from xlforecast.hosts.excel.package import build_add_in
 
 # From the VBA language specification's reserved identifiers, and the functions and statements of its library.
@@ -45,12 +42,6 @@ def modules(add_in):
     found = {Path(name).stem: code.replace("\r\n", "\n") for _, _, name, code in parser.extract_macros()}
     parser.close()
     return found
-
-
-@pytest.fixture(scope="module")
-def texts(add_in):
-    sheet = ElementTree.fromstring(zipfile.ZipFile(add_in).read("xl/worksheets/sheet1.xml"))
-    return {int(row.get("r")): list(row.itertext()) for row in sheet.findall(".//{*}row")}
 
 
 def statements(code):
@@ -102,11 +93,13 @@ def test_every_procedure_that_is_called_exists_once(modules):
     code = "\n".join(modules.values())
     defined = [name.lower() for name, _ in re.findall(PROCEDURE, code, re.MULTILINE)]
     assert len(defined) == len(set(defined))
-    from_python = (Path(sys.modules["xlforecast.hosts.excel"].__file__).parent / "live.py").read_text()
-    assert {name.lower() for name in re.findall(r"\bXf[A-Z]\w+", code + from_python)} <= {
-        *defined,
-        *map(str.lower, modules),
-    }
+    assert {name.lower() for name in re.findall(r"\bXf[A-Z]\w+", "\n".join(statements(code)))} <= set(defined)
+
+
+def test_python_asks_for_just_the_macros_that_there_are(modules):
+    package = Path(sys.modules["xlforecast.hosts.excel"].__file__).parent
+    python = "".join((package / name).read_text(encoding="utf-8") for name in ("live.py", "conversation.py"))
+    assert set(re.findall(r'"(Xf\w+)"', python)) == set(re.findall(r'Case "(\w+)"', modules["XfCommand"]))
 
 
 def test_wrappers_match_the_registry_and_collide_with_nothing(modules):
@@ -121,31 +114,14 @@ def test_wrappers_match_the_registry_and_collide_with_nothing(modules):
             assert not re.fullmatch(r"[a-z]{1,3}\d+|r\d*(c\d*)?|c\d*", word, re.IGNORECASE)
 
 
-def test_the_wizard_gets_help_in_both_languages(modules, texts):
-    described = re.findall(r'XfDescribe "(\w+)", (\d+), (\d+)', modules["XfRegistry"])
-    assert [name for name, _, _ in described] == list(FUNCTIONS)
-    for name, first, count in described:
-        rows = [texts[row] for row in range(int(first), int(first) + int(count) + 1)]
-        assert [row[0] for row in rows] == [FUNCTIONS[name].summary, *(a.help for a in FUNCTIONS[name].arguments)]
-        assert all(re.search("[а-я]", russian) and max(len(english), len(russian)) <= 255 for english, russian in rows)
-
-
-def test_the_ribbon_has_every_command_and_its_callbacks_exist(add_in, modules, texts):
-    ribbon = ElementTree.fromstring(zipfile.ZipFile(add_in).read("customUI/customUI.xml"))
-    buttons = ribbon.findall(".//{*}button")
-    shown = [(b.get("id"), texts[int(b.get("tag"))][0], texts[int(b.get("tag")) + 1][0]) for b in buttons]
-    assert shown == [(f"xf_{command.name}", command.label, command.tip) for command in commands()]
-    callbacks = dict(re.findall(PROCEDURE, modules["XfRibbon"], re.MULTILINE))
-    for element in ribbon.iter():
-        for attribute, name in element.attrib.items():
-            if attribute.startswith(("get", "on")):
-                assert callbacks[name].count(" As ") == (2 if attribute.startswith("get") else 1)
-    assert all(button.get("imageMso") and button.get("onAction") for button in buttons)
+def test_no_branch_is_chosen_by_not(modules):
+    """Mac is 1 on a Mac, so Not Mac is true there too."""
+    assert not re.search(r"^ *#(Else)?If .*\bNot\b", "\n".join(modules.values()), re.MULTILINE)
 
 
 def test_a_workbook_cannot_choose_the_interpreter_or_the_imports(modules):
     """Everything that starts Python is in these two modules, and neither can see a user's workbook."""
-    starting = "\n".join(statements(modules["xlwings"] + modules["XfRibbon"]))
+    starting = "\n".join(statements(modules["xlwings"] + modules["XfPython"]))
     assert "XLPyCommand" in starting and "AppleScriptTask" in starting
     assert not re.search(r"ActiveWorkbook|ActiveSheet|Workbooks|Sheets|FullName|CurDir", starting, re.IGNORECASE)
     everything = "\n".join(modules.values())

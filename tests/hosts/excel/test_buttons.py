@@ -1,0 +1,128 @@
+"""The ribbon's buttons, from their callbacks to Python and back."""
+
+import io
+import re
+import zipfile
+from datetime import datetime
+
+import openpyxl
+import pytest
+
+from tests.hosts.excel.excel import Choose, Excel
+from tests.support import PROFIT, PROFIT_INDICES, case, column, flat, printed
+from xlforecast.files.source import bundled
+from xlforecast.hosts.commands import commands
+from xlforecast.i18n import translated
+from xlforecast.reports import REPORTS
+from xlforecast.reports.model import Chart
+from xlforecast.templates import TEMPLATES
+
+SHEET = "Д'ан\"ные; 1"
+FUNCTION_WIZARD = 450
+
+
+def with_data(excel, rows, selected="A2"):
+    excel.book.active_sheet.vba_set("Name", SHEET)
+    excel.put("A1", rows)
+    excel.select(selected)
+    return excel
+
+
+def added_file(excel):
+    return io.BytesIO(excel.book.active_sheet.content)
+
+
+@pytest.mark.parametrize("language", ["en", "ru"])
+def test_the_ribbon_has_every_command(windows, language):
+    excel = Excel(windows, language)
+    shown = {label: excel.shown(button, "getSupertip") for label, button in excel.buttons().items()}
+    assert shown == {translated(c.label, language): translated(c.tip, language) for c in commands()}
+
+
+def test_seasonal_forecast_gives_the_worked_example(excel):
+    with_data(excel, case("profit_quarterly")).click("Seasonal forecast")
+    assert (excel.told, excel.asked, excel.sheets()) == ([], [], [SHEET, "Seasonal forecast"])
+    numbers = [cell for cell in flat(excel.read()) if isinstance(cell, float)]
+    assert all(printed(figure) in numbers for figure in (*PROFIT_INDICES, 39.670998))
+    assert len(excel.application.workbooks_.books) == 1 and not list(excel.system.scratch.glob("xlforecast-*"))
+
+
+@pytest.mark.parametrize("kind", REPORTS.values(), ids=REPORTS)
+def test_a_report_goes_on_a_new_sheet_with_its_charts(excel, kind):
+    before = with_data(excel, case(kind.demo), "A1:Z9000").read()
+    expected = kind.build(bundled(kind.demo), {})
+    excel.unplanned_answer = Choose(expected.results.get("column", ""))
+    excel.click(kind.label)
+    assert excel.told == [] and excel.sheets() == [SHEET, kind.label] and excel.read(None, SHEET) == before
+    assert all(finding.text in flat(excel.read()) for finding in expected.conclusion)
+    charts = [block for page in expected.pages for block in page.blocks if isinstance(block, Chart)]
+    assert sum("xl/charts/chart" in name for name in zipfile.ZipFile(added_file(excel)).namelist()) == len(charts)
+
+
+def test_dates_and_currency_reach_a_report_whole(excel):
+    with_data(excel, [[datetime(2020 + i // 4, 3 * (i % 4) + 1, 1), value / 7e4] for i, value in enumerate(PROFIT)])
+    excel.range("B1:B16").vba_set("NumberFormat", "$0.00")
+    excel.book.counts_from_1904 = True
+    excel.click("Seasonal forecast")
+    assert [row[1] * 7e4 for row in excel.read() if row[0] == "Q1 2024"] == [printed(39.670998)]
+    assert openpyxl.load_workbook(added_file(excel)).epoch.year == 1904
+
+
+def test_a_wrong_answer_is_asked_again_and_a_cancel_is_silent(excel):
+    with_data(excel, case("settlement_monthly")).click("Seasonal forecast", "7", None)
+    assert (len(excel.asked), excel.told, excel.sheets()) == (2, [], [SHEET])
+    excel.select("A:A,C:C")
+    excel.click("Seasonal forecast")
+    assert excel.read("A1") == [["Seasonal forecast: houses"]]
+
+
+def test_a_refusal_is_told_in_russian(system):
+    excel = with_data(Excel(system, "ru"), column([*PROFIT[:5], "ой", *PROFIT]))
+    excel.click(translated("Seasonal forecast", "ru"))
+    [message] = excel.told
+    assert "«ой»" in message and "6" in message and excel.sheets() == [SHEET]
+
+
+def test_a_protected_workbook_is_a_message(excel):
+    with_data(excel, case("profit_quarterly")).book.vba_get("Protect", [], {"Structure": True})
+    excel.click("Seasonal forecast")
+    assert "Unprotect the workbook" in excel.told[0] and len(excel.application.workbooks_.books) == 1
+
+
+def test_with_no_workbook_open_buttons_say_so_and_help_opens(excel):
+    excel.book.vba_get("Close", [False])
+    for label in ("Seasonal forecast", "Solve", "Help"):
+        excel.click(label)
+    assert [message[:19] for message in excel.told] == ["There is no table h", "No worksheet is ope"]
+    assert "SEASONAL_INDEX" in flat(excel.read(None, "Seasonal and trend"))
+
+
+def test_insert_function_opens_the_wizard(excel):
+    excel.click("Insert Function")
+    assert excel.dialogs == [FUNCTION_WIZARD]
+
+
+def test_a_template_is_chosen_from_pages_and_opens_alive(system):
+    """Russian titles take several prompts, each within the box's 255 characters."""
+    excel = Excel(system, "ru")
+    title = translated(TEMPLATES["practical5_multiplicative"].title, "ru")
+    excel.click(translated("Templates", "ru"), "0", Choose(title))
+    assert excel.told == [] and len(excel.asked) > 1 and excel.book.path == ""
+    cells = [cell for sheet in excel.sheets() for cell in flat(excel.read(None, sheet))]
+    assert all(printed(index) in cells for index in PROFIT_INDICES)
+
+
+def test_no_call_waits_with_alerts_on_or_holds_a_dialog(windows):
+    """Either would raise "Excel is waiting for another application to complete an OLE action"."""
+    excel = with_data(Excel(windows), case("inventory_case"))
+    excel.click(REPORTS["inventory"].label)
+    assert {alerts for _name, alerts in excel.python_calls} == {False}
+    assert any(re.search(r"Searching.*\d+%", str(status)) for status in excel.statuses)
+
+
+def test_a_moved_python_is_a_message(own_system):
+    own_system.move_python()
+    excel = Excel(own_system)
+    excel.click("Help")
+    [message] = excel.told
+    assert "xlforecast doctor" in message and "moved" in message
