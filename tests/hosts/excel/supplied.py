@@ -193,6 +193,21 @@ def Copy(sheet, Before, After):
     return EMPTY
 
 
+@supply(Range)
+def SpecialCells(cells, Type, Value):
+    """Every cell of an array formula is a formula cell. The model finds only the first."""
+    found = Range.SpecialCells(cells, Type, Value)
+    arrays = cells.sheet.array_formulas
+    single = [
+        Area(row, column, row, column, cells.sheet.name)
+        for area in found.areas
+        for row in range(area.top, area.bottom + 1)
+        for column in range(area.left, area.right + 1)
+        if (row, column) not in arrays
+    ]
+    return Range(cells.sheet, [*single, *arrays.values()])
+
+
 def _only_with_dynamic_arrays(name):
     real = Range._vba_members[name.lower()]
 

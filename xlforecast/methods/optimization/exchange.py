@@ -1,8 +1,8 @@
 """Programs for other solvers: as .lp or .mps text, or solved through PuLP."""
 
 import re
-from collections.abc import Sequence
-from contextlib import chdir
+from collections.abc import Iterator, Sequence
+from contextlib import chdir, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -24,6 +24,13 @@ def _portable(names: Sequence[str], letter: str) -> list[str]:
     ]
 
 
+@contextmanager
+def _in_scratch_folder() -> Iterator[str]:
+    """So that solvers get bare file names: on Windows HiGHS opens no Cyrillic path, and PuLP splits one at spaces."""
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder, chdir(folder):
+        yield folder
+
+
 def exported(program: LinearProgram, suffix: str) -> bytes:
     """The program in the format of a suffix. HiGHS writes it, as PuLP would drop the objective's constant."""
     import highspy
@@ -36,8 +43,7 @@ def exported(program: LinearProgram, suffix: str) -> bytes:
     solver = highs.new_solver()
     if solver.passModel(model).name == "kError":
         raise highs.badly_scaled()
-    # On Windows HiGHS cannot open a path with other letters than Latin ones, so it gets a bare name.
-    with TemporaryDirectory() as folder, chdir(folder):
+    with _in_scratch_folder() as folder:
         path = Path("model" + suffix.lower())
         if solver.writeModel(path.name).name == "kError":
             raise Refusal(_("The model could not be written in {folder}. Free some space there.", folder=folder))
@@ -65,7 +71,10 @@ def solve_with(program: LinearProgram, solver_name: str, time_limit: float) -> S
         terms = pulp.LpAffineExpression(zip((variables[i] for i in row.indices), row.data.tolist(), strict=True))
         problem += pulp.LpConstraint(terms, senses[program.relations[index]], rhs=float(program.limits[index]))
     try:
-        problem.solve(pulp.getSolver(name, msg=False, timeLimit=time_limit))
+        solver = pulp.getSolver(name, msg=False, timeLimit=time_limit)
+        solver.tmpDir = ""
+        with _in_scratch_folder():
+            problem.solve(solver)
     except pulp.PulpSolverError as fault:
         raise Refusal(
             _("The solver {name} failed ({fault}). Use another.", name=name, fault=str(fault)[:100])
