@@ -8,8 +8,8 @@ from xlforecast.cells.numbers import decimal_marks
 from xlforecast.cells.ranges import item
 from xlforecast.cells.values import Cell, label, transposed
 from xlforecast.errors import Refusal
-from xlforecast.files.dataset import Dataset, TimeSeries
 from xlforecast.files.layout import Kind, Table
+from xlforecast.files.series.dataset import Dataset, TimeSeries
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _, listed
 

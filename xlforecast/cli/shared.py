@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from xlforecast.files.text import DELIMITERS
+from xlforecast.files.formats.text import DELIMITERS
 from xlforecast.i18n import LANGUAGES, _
 from xlforecast.progress import watched_by
 

@@ -5,8 +5,8 @@ import numpy as np
 from xlforecast.cells.numbers import is_number
 from xlforecast.cells.ranges import is_name, not_a_number, read_numbers
 from xlforecast.cells.values import Cell, Rows, address, error_text, is_blank, label
-from xlforecast.files.dataset import settled_numbers
 from xlforecast.files.layout import means_no_value
+from xlforecast.files.series.dataset import settled_numbers
 from xlforecast.files.sheet import Sheet
 from xlforecast.files.source import Source
 from xlforecast.i18n import _, listed

@@ -9,11 +9,11 @@ from xlforecast.cells.numbers import decimal_marks
 from xlforecast.cells.values import Rows, transposed
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.calendar_grid import find_calendar_grid
-from xlforecast.files.dataset import Dataset, settled_numbers
+from xlforecast.files.formats.text import read_text
+from xlforecast.files.formats.workbook import OLE_MARK, ZIP_MARK, read_workbook
 from xlforecast.files.layout import Kind, find_table, kinds_of
+from xlforecast.files.series.dataset import Dataset, settled_numbers
 from xlforecast.files.sheet import ReadOptions, Sheet
-from xlforecast.files.text import read_text
-from xlforecast.files.workbook import OLE_MARK, ZIP_MARK, read_workbook
 from xlforecast.i18n import _, listed
 from xlforecast.methods.checks import no_numbers
 

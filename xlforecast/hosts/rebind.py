@@ -44,7 +44,7 @@ def add_in_links(workbook: Path) -> list[int]:
     import zipfile
     from xml.etree import ElementTree
 
-    from xlforecast.files.archive import relations
+    from xlforecast.files.formats.archive import relations
 
     try:
         with zipfile.ZipFile(workbook) as archive:

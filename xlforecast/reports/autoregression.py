@@ -3,7 +3,7 @@
 import numpy as np
 
 from xlforecast.errors import Refusal
-from xlforecast.files.dataset import Dataset, TimeSeries
+from xlforecast.files.series.dataset import Dataset, TimeSeries
 from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _, amount, percent
 from xlforecast.methods.autoregression import Autoregression, Estimator, best_order, fit_ar, fit_arx

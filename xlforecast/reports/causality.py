@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from itertools import permutations
 
 from xlforecast.errors import Refusal, Unanswered
-from xlforecast.files.mixed_frequencies import Aligned, read_aligned
+from xlforecast.files.series.mixed_frequencies import Aligned, read_aligned
 from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _, listed, percent
 from xlforecast.methods.diagnostics import ALPHA

@@ -8,7 +8,7 @@ import numpy as np
 
 from xlforecast.cells.dates import read_moments
 from xlforecast.errors import Refusal
-from xlforecast.files.dataset import Dataset, TimeSeries
+from xlforecast.files.series.dataset import Dataset, TimeSeries
 from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _, amount, listed, percent
 from xlforecast.methods import scores

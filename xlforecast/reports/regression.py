@@ -3,7 +3,7 @@
 import numpy as np
 
 from xlforecast.errors import Refusal
-from xlforecast.files.dataset import Dataset
+from xlforecast.files.series.dataset import Dataset
 from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _, listed, percent
 from xlforecast.methods import selection

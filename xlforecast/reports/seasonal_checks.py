@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, field
 
 import numpy as np
 
-from xlforecast.files.dataset import TimeSeries
+from xlforecast.files.series.dataset import TimeSeries
 from xlforecast.i18n import N_, _, amount, listed, percent
 from xlforecast.methods import diagnostics
 from xlforecast.methods.checks import Floats, is_constant, is_noise_of_rounding

@@ -5,8 +5,8 @@ from datetime import datetime
 
 import numpy as np
 
-from xlforecast.files.dataset import TimeSeries
-from xlforecast.files.placement import moment_text
+from xlforecast.files.series.dataset import TimeSeries
+from xlforecast.files.series.placement import moment_text
 from xlforecast.i18n import _, percent
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.forecast import Forecast

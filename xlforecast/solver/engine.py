@@ -11,12 +11,12 @@ from xml.etree import ElementTree
 from xlforecast.cells.areas import Area, parse_area
 from xlforecast.cells.values import Cell, Rows, is_blank
 from xlforecast.errors import Refusal
-from xlforecast.files.archive import checked_archive, sheet_parts
-from xlforecast.files.formula_engine import engine_value, load_engine, with_matrix_functions
+from xlforecast.files.formats.archive import checked_archive, sheet_parts
+from xlforecast.files.formats.formula_engine import engine_value, load_engine, with_matrix_functions
+from xlforecast.files.formats.table_references import with_plain_references
+from xlforecast.files.formats.workbook import ZIP_MARK, damage_refused, saved_sheets
 from xlforecast.files.sheet import Sheet
 from xlforecast.files.source import read_file
-from xlforecast.files.table_references import with_plain_references
-from xlforecast.files.workbook import ZIP_MARK, damage_refused, saved_sheets
 from xlforecast.i18n import _
 from xlforecast.solver.calculator import Expression, Spot
 from xlforecast.solver.probe import blocks

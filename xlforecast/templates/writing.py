@@ -9,7 +9,7 @@ from typing import Any
 
 from xlforecast.cells.areas import Area, sheet_prefix
 from xlforecast.cells.values import NA, Cell, CellError, Rows, address, error_text, serial_number
-from xlforecast.files.formula_engine import engine_value
+from xlforecast.files.formats.formula_engine import engine_value
 from xlforecast.functions.formula import parse_formula
 from xlforecast.reports.xlsx import new_workbook
 from xlforecast.reports.xlsx.charts import frame, series_look, titled_axis

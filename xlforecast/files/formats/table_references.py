@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 from xlforecast.cells.areas import Area, parse_area, sheet_prefix
 from xlforecast.cells.values import address
-from xlforecast.files.archive import checked_archive, relations, sheet_parts
+from xlforecast.files.formats.archive import checked_archive, relations, sheet_parts
 
 # Within brackets, an apostrophe escapes the next character.
 _ITEM = r"(?:'.|[^\[\]'])*"

@@ -13,7 +13,7 @@ from xlforecast.cells.values import Cell, quoted
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.date_columns import DateColumns, find_dates
 from xlforecast.files.layout import Kind, Table, means_no_value
-from xlforecast.files.placement import Placement
+from xlforecast.files.series.placement import Placement
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _, listed
 from xlforecast.methods.checks import Floats, as_floats, no_numbers

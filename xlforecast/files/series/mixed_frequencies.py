@@ -7,9 +7,9 @@ import numpy as np
 
 from xlforecast.cells.values import serial_number
 from xlforecast.errors import Refusal, Unanswered
-from xlforecast.files.dataset import Dataset, TimeSeries
 from xlforecast.files.date_columns import dates_of_column
 from xlforecast.files.layout import Kind, kinds_of
+from xlforecast.files.series.dataset import Dataset, TimeSeries
 from xlforecast.files.source import Source
 from xlforecast.i18n import _, listed
 from xlforecast.methods.checks import Floats

@@ -14,10 +14,10 @@ from xlforecast.cells.areas import parse_area, sheet_prefix
 from xlforecast.cells.dates import from_serial
 from xlforecast.cells.values import Cell, address, error_text
 from xlforecast.errors import Refusal
-from xlforecast.files.archive import checked_archive
-from xlforecast.files.formula_engine import engine_value, load_engine
+from xlforecast.files.formats.archive import checked_archive
+from xlforecast.files.formats.formula_engine import engine_value, load_engine
+from xlforecast.files.formats.table_references import with_plain_references
 from xlforecast.files.sheet import Sheet, check_cell_count
-from xlforecast.files.table_references import with_plain_references
 from xlforecast.i18n import _
 
 ZIP_MARK = b"PK\x03\x04"

@@ -8,7 +8,7 @@ import numpy as np
 
 from xlforecast.cells.areas import Area, parse_area
 from xlforecast.cells.values import Cell
-from xlforecast.files.archive import checked_archive, sheet_parts
+from xlforecast.files.formats.archive import checked_archive, sheet_parts
 from xlforecast.files.sheet import check_cell_count
 
 _ARRAY_RANGE = re.compile(rb'<(?:\w+:)?f (?=[^>]*t="array")[^>]*ref="(\w+:\w+)"')

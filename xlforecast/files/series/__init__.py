@@ -1,0 +1,1 @@
+"""A table to series: the choice of records and columns, the calendar, gathering and gaps."""
