@@ -8,6 +8,12 @@ from xlforecast.i18n import _
 from xlforecast.methods.checks import Floats, as_series, no_numbers
 from xlforecast.methods.seasonal import as_period
 
+# Seasons measured around one straight line are biased where the trend bends. Those measured between neighbours are
+# noisier, so they replace them only if they leave less than this share of the roughness.
+_CLEARLY_SMOOTHER = 0.5
+_LONGEST_LOCAL_PERIOD = 400
+_SMALLEST_F_RATIO = 2
+
 
 def fill_gaps(values: ArrayLike, period: int | None = None) -> Floats:
     """Replace each NaN between two numbers by linear interpolation, of the deseasonalised series if given a period.
@@ -27,7 +33,10 @@ def fill_gaps(values: ArrayLike, period: int | None = None) -> Floats:
 
 
 def _pattern(series: Floats, known: np.ndarray, period: int) -> Floats:
-    """The seasonal part at every position, additive or proportional to the level, whichever fits better."""
+    """The seasonal part at every position, additive or proportional to the level, whichever fits better.
+
+    It is zero if the data show no season, so that filling a gap invents none.
+    """
     season = np.arange(len(series)) % period
     counts = np.bincount(season[known], minlength=period)
     if not counts.all():
@@ -51,6 +60,7 @@ def _pattern(series: Floats, known: np.ndarray, period: int) -> Floats:
         return centre + slope * t, seasons - centre
 
     def roughness(pattern: Floats) -> float:
+        """The variance of the slopes between known values, once the pattern is taken out."""
         return float(np.var(np.diff((series - pattern)[known]) / np.diff(known)))
 
     patterns = [line_and_seasons(series)[1]]
@@ -61,4 +71,28 @@ def _pattern(series: Floats, known: np.ndarray, period: int) -> Floats:
         proportional = level * np.expm1(seasons)
         if np.isfinite(proportional).all():
             patterns.append(proportional)
-    return min(patterns, key=roughness)
+    best = min(patterns, key=roughness)
+    if period <= _LONGEST_LOCAL_PERIOD:
+        local = _seasons_from_slopes(series, known, period)[season]
+        best = local if roughness(local) < _CLEARLY_SMOOTHER * roughness(best) else best
+
+    # Any pattern fitted to noise takes out some roughness. A real one takes out more than its share of parameters.
+    parameters, spare = period - 1, max(1, len(known) - 1 - period)
+    explained, left = roughness(np.zeros(len(series))) - roughness(best), roughness(best)
+    return best if explained / parameters > _SMALLEST_F_RATIO * left / spare else np.zeros(len(series))
+
+
+def _seasons_from_slopes(series: Floats, known: np.ndarray, period: int) -> Floats:
+    """Seasons by least squares on the slopes between neighbours, which a bend in the trend does not bias.
+
+    Each slope is a common drift, plus the change of season over the distance.
+    """
+    distances, earlier, later = np.diff(known), known[:-1] % period, known[1:] % period
+    slopes, drift = np.diff(series[known]) / distances, np.full(len(distances), period)
+    terms = [(later, 1 / distances), (earlier, -1 / distances), (drift, np.ones(len(distances)))]
+    normal, right = np.zeros((period + 1, period + 1)), np.zeros(period + 1)
+    for rows, weights in terms:
+        np.add.at(right, rows, weights * slopes)
+        for columns, other_weights in terms:
+            np.add.at(normal, (rows, columns), weights * other_weights)
+    return np.linalg.lstsq(normal, right)[0][:period].astype(float)
