@@ -2,6 +2,10 @@
 
 from collections.abc import Sequence
 
+from xlforecast.i18n import _, listed
+
+_MOST_CHOICES_SHOWN = 20
+
 
 class Refusal(ValueError):
     """The input cannot give an answer. The message names the cause and the remedy."""
@@ -12,10 +16,25 @@ class Refusal(ValueError):
 class Unanswered(Refusal):
     """The input leaves a question that one option settles.
 
-    A spreadsheet asks the question; the command line names the option.
+    A spreadsheet asks the question; the command line names the option, and adds `other_way`. The likeliest choice
+    comes first.
     """
 
-    def __init__(self, question: str, option: str, choices: Sequence[str] = ()) -> None:
+    def __init__(self, question: str, option: str, choices: Sequence[str] = (), other_way: str = "") -> None:
         super().__init__(question)
         self.option = option
         self.choices = tuple(choices)
+        self.other_way = other_way
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.option.replace("_", "-")
+
+    def with_option(self) -> str:
+        """As the command line puts it."""
+        if self.choices:
+            choices = listed(self.choices, _MOST_CHOICES_SHOWN)
+            remedy = _("Add {option} with one of: {choices}.", option=self.flag, choices=choices)
+        else:
+            remedy = _("Add {option} with the answer.", option=self.flag)
+        return f"{self} {remedy} {self.other_way}".strip()

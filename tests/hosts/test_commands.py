@@ -1,8 +1,10 @@
 """Commands against a stand-in host: what is asked, and what is told."""
 
+from datetime import datetime, timedelta
+
 import openpyxl
 
-from tests.support import PROFIT, case, column
+from tests.support import PROFIT, case, column, flat
 from xlforecast.cells.areas import Area, parse_area
 from xlforecast.files.sheet import Sheet
 from xlforecast.hosts.commands import run_command
@@ -82,3 +84,20 @@ def test_cancelling_is_silent():
 def test_a_failure_is_a_plain_message():
     host = run(Host(column([*PROFIT[:5], "oops", *PROFIT])))
     assert host.added == [] and host.told == ['column A: row 6 is the text "oops". Enter a number there.']
+
+
+def orders():
+    days = [datetime(2021, 1, 1) + timedelta(days=day) for day in range(730)]
+    return [["date", "product", "amount"], *([day, name, 5 + day.month] for day in days for name in "AAB")]
+
+
+def test_a_list_of_orders_asks_for_the_period():
+    host = run(Host(orders(), "Months"))
+    assert host.asked == [["Months", "Days", "Weeks", "Quarters"]] and host.told == []
+    assert 3 * 31 * 6 in flat(host.added[0].values)
+
+
+def test_a_long_table_offers_each_series_and_all_together():
+    host = run(Host([row for n, row in enumerate(orders()) if n % 3 != 1], "All of them together", "Months"))
+    assert host.asked[0] == ["product=A", "product=B", "All of them together"]
+    assert 2 * 31 * 6 in flat(host.added[0].values) and "--" not in str(flat(host.added[0].values))

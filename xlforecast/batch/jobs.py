@@ -1,37 +1,50 @@
-"""Splitting a long or wide table into series. Their cells are read later, by the workers."""
+"""Splitting a long or wide table, or a list of orders, into series. Their cells are read later, by the workers."""
 
-import re
-import unicodedata
 from dataclasses import dataclass, replace
 
-from xlforecast.cells.numbers import decimal_marks
-from xlforecast.cells.ranges import item
-from xlforecast.cells.values import Cell, label, transposed
-from xlforecast.errors import Refusal
-from xlforecast.files.layout import Kind, Table
-from xlforecast.files.series.dataset import Dataset, TimeSeries
-from xlforecast.files.sheet import ReadOptions
-from xlforecast.i18n import _, listed
+import numpy as np
 
-_KEY_NAME = re.compile(r"(?:.*[\W_])?(?:id|sku|key|code|series|item|store|код|артикул|ряд)(?:[\W_].*)?", re.IGNORECASE)
+from xlforecast.batch.spellings import join_spellings
+from xlforecast.cells.ranges import item
+from xlforecast.cells.values import Cell, is_missing, label, transposed
+from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.layouts import words
+from xlforecast.files.layouts.axis import Axis
+from xlforecast.files.layouts.axis.model import as_stamps
+from xlforecast.files.layouts.kinds import Cells, Kind, taken
+from xlforecast.files.layouts.long import label_columns, records_of_each, series_codes
+from xlforecast.files.layouts.marks import means_no_value
+from xlforecast.files.layouts.table import Table, distinct
+from xlforecast.files.notes import Notes
+from xlforecast.files.series.dataset import Dataset, TimeSeries
+from xlforecast.files.series.gathering import Gathering
+from xlforecast.files.series.placement import uneven_dates
+from xlforecast.files.series.selecting import find_name
+from xlforecast.files.sheet import ReadOptions
+from xlforecast.files.source import Source
+from xlforecast.i18n import _, listed
+from xlforecast.methods.timeline import fit_timeline
 
 
 @dataclass(frozen=True)
 class Job:
-    """One series' cells, with its dates or step numbers if the table has any."""
+    """One series' cells, with its dates or step numbers if the table has any. `measure` names what they are."""
 
     name: str
     cells: list[Cell]
     times: list[Cell] | None = None
+    measure: str = ""
 
-    def series(self, options: ReadOptions, period: int | None) -> TimeSeries:
-        cells, dated = self.cells, bool(self.times and any(hasattr(time, "year") for time in self.times[:5]))
-        if self.times and not dated:
-            cells = self._by_step_number()
-        columns, count = [self.times or [], cells][not dated :], len(cells)
-        names, kinds = ["date", "values"][not dated :], [Kind.DATE, Kind.NUMBER][not dated :]
-        table = Table(names, columns, kinds, list(range(count)), item, [""] * len(names), has_header=True)
-        return Dataset(table, options, None, []).series("values", period)
+    def series(self, options: ReadOptions, period: int | None, notes: Notes) -> TimeSeries:
+        name = self.measure or _("values")
+        if self.times and any(hasattr(time, "year") for time in self.times[:5]):
+            axis = Axis([0], as_stamps(self.times))
+            names, columns, kinds = [_("date"), name], [self.times, self.cells], [Kind.DATE, Kind.NUMBER]
+        else:
+            axis, names, kinds = None, [name], [Kind.NUMBER]
+            columns = [self._by_step_number() if self.times else self.cells]
+        table = Table(names, list(columns), kinds, np.arange(len(columns[0])), item, [""] * len(names), axis=axis)
+        return Dataset(table, options, None, notes).series(name, period)
 
     def _by_step_number(self) -> list[Cell]:
         placed = dict(zip(self.times or (), self.cells, strict=True))
@@ -41,57 +54,134 @@ class Job:
         return [placed.get(step) for step in range(int(min(placed)), int(max(placed)) + 1)]
 
 
+def read_records(source: Source, value_column: str | None) -> Dataset:
+    return source.records(*source.reading(value_column, many_series=True))
+
+
 def split(data: Dataset, series_columns: str | None, value_column: str | None) -> tuple[list[Job], ReadOptions]:
     """The series, and the options that read every one of them as the whole table shows they should be read."""
-    table = data.table
-    marks = decimal_marks(cell for index in data.numeric_indices[:200] for cell in table.columns[index][:20_000])
-    decimal = data.options.decimal or ({",": "comma", ".": "point"}[marks.pop()] if len(marks) == 1 else None)
-    options = replace(data.options, decimal=decimal, dates=None)
-    moments = data.dates.moments if data.dates else None
-    keys = data.find_all(series_columns, "series") if series_columns else _keys(data)
-    labels = [" / ".join(map(label, key)) for key in zip(*map(data.cells, keys), strict=True)]
-    if len(set(labels)) < len(labels):
-        return _long(data, keys, labels, value_column), options
-    columns = [
-        index
-        for index in range(len(table.names))
-        if table.names[index] not in keys and not (data.dates and index in data.dates.indices)
-    ]
-    if labels and moments is None:
-        data.note(_("Each row was read as a series, named in {names}.", names=listed(keys)))
-        rows = transposed([table.columns[index] for index in columns])
-        return [Job(name, cells) for name, cells in zip(labels, rows, strict=True)], options
-    data.note(_("Each column was read as a series."))
-    wanted = data.find_all(value_column, "column") if value_column else None
-    columns = [index for index in columns if (table.names[index] in wanted if wanted else not data.counts_rows(index))]
-    return [Job(table.names[index], table.columns[index], moments) for index in columns], options
+    marks = data.amounts.file_marks
+    decimal = data.options.decimal or ({",": "comma", ".": "point"}[min(marks)] if len(marks) == 1 else None)
+    options = ReadOptions(decimal=decimal, gaps=data.options.gaps)
+    if data.options.aggregate and not data.options.by:
+        raise Unanswered(_("Which period are the records gathered by?"), "by", data.periods_to_gather_by())
+    names = _names_across(data, series_columns)
+    keys = data.find_all(series_columns, "series") if series_columns and not names else _keys(data)
+    if data.options.by:
+        return _gathered(data, keys, value_column), options
+    if data.dates and data.layout == "transactions" and not _could_be_series(data, keys, bool(series_columns)):
+        raise uneven_dates(data.dates, data.options)
+    if keys and series_codes(data.table, keys).max() + 1 < len(data.table):
+        jobs = _long(data, keys, value_column)
+    else:
+        jobs = _wide(data, keys, value_column, names)
+    return (_with_zeros(data, jobs) if data.options.gaps == "zero" and data.dates else jobs), options
+
+
+def _names_across(data: Dataset, series_columns: str | None) -> list[str]:
+    """For series laid across, each column's name by the labels that the user chose."""
+    traits = data.table.traits
+    if not (traits and series_columns):
+        return []
+    parts = [series_columns] if series_columns in traits else series_columns.replace(";", ",").split(",")
+    chosen = [find_name(part, list(traits)) for part in parts]
+    if None in chosen:
+        raise Unanswered(_('No single column is called "{name}".', name=series_columns), "series", list(traits))
+    return distinct([" / ".join(labels) for labels in zip(*(traits[name or ""] for name in chosen), strict=True)])
+
+
+def _could_be_series(data: Dataset, keys: list[str], are_given: bool) -> bool:
+    """Whether each series has one record to a date, and the user has said what the absent dates mean."""
+    assert data.dates
+    pairs = np.column_stack([series_codes(data.table, keys), data.dates.stamps.astype(np.int64)])
+    is_said = data.options.gaps == "zero" or (are_given and fit_timeline(data.dates.distinct.tolist()) is not None)
+    return is_said and len(np.unique(pairs, axis=0)) == len(pairs)
 
 
 def _keys(data: Dataset) -> list[str]:
-    """The columns that tell series apart. With one record per date, the table is most likely wide."""
-    if data.dates and len(set(data.dates.moments)) == len(data.dates.moments):
-        lone = len(data.numeric) == 1
-        return [
-            name
-            for name in data.text_columns
-            if _KEY_NAME.fullmatch(name) or (lone and len(set(data.cells(name))) == 1)
-        ]
-    numbered = [name for name in data.numeric[:3] if _KEY_NAME.fullmatch(name) and len(data.numeric) > 1]
-    leading = [
-        name for name in data.text_columns if data.table.names.index(name) <= max(data.numeric_indices, default=0)
+    """The columns that tell series apart."""
+    if data.keys:
+        return data.keys
+    if data.dates is None:
+        return _undated_keys(data)
+    if data.layout == "transactions":
+        return _keys_of_transactions(data)
+    # With one record per date the table is most likely wide, or else one series with its name on every row.
+    labels = [name for name in data.text_columns if data.table.kinds[data.table.names.index(name)] == Kind.TEXT]
+    is_lone = len(data.numeric) == 1
+    return [
+        name for name in labels if words.SERIES_KEY.match(name) or (is_lone and len(set(data.table.cells(name))) == 1)
     ]
-    keys = [name for name in leading if len(data.numeric) < 3 or data.table.names.index(name) < 3 or data.dates]
-    trailing = [name for name in data.text_columns if _KEY_NAME.fullmatch(name)] or data.text_columns[:1]
-    return keys + numbered or (trailing if data.dates else [])
 
 
-def _long(data: Dataset, keys: list[str], labels: list[str], value_column: str | None) -> list[Job]:
+def _undated_keys(data: Dataset) -> list[str]:
+    position, numeric = data.table.names.index, data.numeric
+    last_number = max(map(position, numeric), default=0)
+    leading = [name for name in data.text_columns if position(name) <= last_number]
+    numbered = [name for name in numeric[:3] if words.SERIES_KEY.match(name) and len(numeric) > 1]
+    return [name for name in leading if len(numeric) < 3 or position(name) < 3] + numbered
+
+
+def _keys_of_transactions(data: Dataset) -> list[str]:
+    """Orders name a customer and a region too. A series per product is what is usually meant."""
+    candidates = label_columns(data.table)
+    products = [name for name in candidates if words.PRODUCT.match(name)]
+    if len(candidates) > 1 and not products and data.options.by:
+        raise Unanswered(_("Which column names the series?"), "series", candidates)
+    chosen = products[:1] or candidates
+    if others := [name for name in candidates if name not in chosen]:
+        text = _('A series was made for each "{name}", and not for: {others}.', name=chosen[0], others=listed(others))
+        data.warn(text + " " + _("Choose another with {option}.", option="--series"))
+    return chosen
+
+
+def _records_by_series(data: Dataset, keys: list[str]) -> dict[str, np.ndarray]:
+    groups = records_of_each(series_codes(data.table, keys))
+    names = [" / ".join(label(data.table.cells(key)[group[0]]) for key in keys) for group in groups]
+    return dict(zip(distinct(names), groups, strict=True))
+
+
+def _gathered(data: Dataset, keys: list[str], value_column: str | None) -> list[Job]:
+    join_spellings(data, keys)
+    gathering = Gathering(data, keys)
+    times = gathering.starts.tolist()
+    if keys or (data.layout == "transactions" and not value_column):
+        column = data.find(value_column, "column") if value_column else gathering.default_column(keys)
+        names = list(_records_by_series(data, keys)) if keys else [column or _("count")]
+        return [
+            Job(name, row.tolist(), times, column or "")
+            for name, row in zip(names, gathering.values(column), strict=True)
+        ]
+    wanted = data.find_all(value_column, "column") if value_column else data.measured
+    return [Job(name, gathering.values(name)[0].tolist(), times) for name in wanted]
+
+
+def _wide(data: Dataset, keys: list[str], value_column: str | None, names: list[str]) -> list[Job]:
+    table = data.table
+    columns = [i for i, name in enumerate(table.names) if name not in keys and i not in table.time_columns]
+    if keys and data.dates is None:
+        data.note(_("Each row was read as a series, named in {names}.", names=listed(keys)))
+        rows = transposed([list(table.columns[index]) for index in columns])
+        return [Job(name, cells) for name, cells in zip(_records_by_series(data, keys), rows, strict=True)]
+    data.note(_("Each column was read as a series."))
+    wanted = data.find_all(value_column, "column") if value_column else data.measured
+    if not value_column and (others := [table.names[i] for i in columns if table.names[i] not in wanted]):
+        data.note(_("Not series, as they hold words or identify the records: {names}.", names=listed(others)))
+    moments = data.dates.moments if data.dates else None
+    chosen = set(wanted)
+    return [
+        Job((names or table.names)[i], list(table.columns[i]), moments) for i in columns if table.names[i] in chosen
+    ]
+
+
+def _long(data: Dataset, keys: list[str], value_column: str | None) -> list[Job]:
     others = [name for name in data.numeric if name not in keys]
-    counter = None if data.dates else next((name for name in others[:-1] if data.is_named_as_counter(name)), None)
+    counter = None if data.dates else next((name for name in others[:-1] if words.COUNTER.match(name)), None)
     candidates = [name for name in others if name != counter]
     if not candidates and not value_column:
         raise Refusal(_("The table has no column of numbers. Check that the data are numbers, not text."))
-    value = data.find(value_column, "column") if value_column else candidates[0]
+    likeliest = [name for name in data.targets if name in candidates] or candidates
+    value = data.find(value_column, "column") if value_column else data.first_of(likeliest, "column", asks=False)
     data.note(
         _(
             'A long table was read: series are named in {names}, and values are in "{value}".',
@@ -99,26 +189,41 @@ def _long(data: Dataset, keys: list[str], labels: list[str], value_column: str |
             value=value,
         )
     )
-    times: list[Cell] | None = data.dates.moments if data.dates else data.numbers(counter).tolist() if counter else None
-    records: dict[str, list[int]] = {}
-    for record, name in enumerate(labels):
-        records.setdefault(name, []).append(record)
-    if times:
-        _join_spellings(data, records, times)
-    cells = data.cells(value)
-    return [Job(name, [cells[i] for i in rows], times and [times[i] for i in rows]) for name, rows in records.items()]
+    times = data.dates.stamps if data.dates else data.numbers(counter) if counter else None
+    if times is not None:
+        join_spellings(data, keys, times)
+    cells = data.table.cells(value)
+    return [
+        Job(name, _as_list(taken(cells, rows)), None if times is None else times[rows].tolist(), value)
+        for name, rows in _records_by_series(data, keys).items()
+    ]
 
 
-def _join_spellings(data: Dataset, records: dict[str, list[int]], times: list[Cell]) -> None:
-    """North and NORTH are one series, unless they share a date: then they are codes that differ by case."""
-    spellings: dict[str, list[str]] = {}
-    for name in records:
-        spellings.setdefault(" ".join(unicodedata.normalize("NFKC", name).casefold().split()), []).append(name)
-    for names in (names for names in spellings.values() if len(names) > 1):
-        rows = sorted(row for name in names for row in records[name])
-        if len({times[row] for row in rows}) == len(rows):
-            usual = max(names, key=lambda name: len(records[name]))
-            for name in set(names) - {usual}:
-                del records[name]
-            records[usual] = rows
-            data.note(_("Read as one series: {names}.", names=listed(names)))
+def _as_list(cells: Cells) -> list[Cell]:
+    return cells.tolist() if isinstance(cells, np.ndarray) else list(cells)
+
+
+def _with_zeros(data: Dataset, jobs: list[Job]) -> list[Job]:
+    """Each series with a place for every date of the table's calendar, from its own first to the table's last.
+
+    A product that has not sold lately has no record of that, and a slow one's own dates show no calendar.
+    """
+
+    def known(job: Job) -> dict[Cell, Cell]:
+        pairs = zip(job.times or (), job.cells, strict=True)
+        return {time: cell for time, cell in pairs if not (is_missing(cell) or means_no_value(cell))}
+
+    fitted = fit_timeline(sorted({time for job in jobs for time in known(job) if time}), sparse=True)
+    if fitted is None:
+        return jobs
+    calendar, completed = fitted[0].moments, []
+    on_calendar = set(calendar)
+    for job in jobs:
+        values = known(job)
+        if values and values.keys() <= on_calendar and len(set(job.times or ())) == len(job.cells):
+            times: list[Cell] = calendar[calendar.index(min(values)) :]
+            cells = [values.get(time) for time in times]
+            # A blank at the very end would be taken for a period yet to come.
+            job = replace(job, cells=[*cells[:-1], 0.0 if cells[-1] is None else cells[-1]], times=times)
+        completed.append(job)
+    return completed

@@ -1,7 +1,7 @@
 """Writing a batch's forecasts and failures, as a workbook or as csv."""
 
 import csv
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,6 +14,7 @@ from xlforecast.i18n import _
 from xlforecast.reports.xlsx.styles import NAVY, write_value
 
 FORECAST_HEADER, FAILURE_HEADER = ("series", "step", "date", "forecast", "lower", "upper"), ("series", "reason")
+WARNING_HEADER = ("series", "warning")
 
 
 def _forecast_rows(outcomes: list[Outcome]) -> Iterator[tuple[Cell, ...]]:
@@ -23,21 +24,29 @@ def _forecast_rows(outcomes: list[Outcome]) -> Iterator[tuple[Cell, ...]]:
             yield outcome.name, step + 1, outcome.dates[step] if outcome.dates else None, *figures
 
 
-def write_outcomes(outcomes: list[Outcome], path: Path, source: Path) -> list[str]:
+def write_outcomes(outcomes: list[Outcome], table_warnings: list[str], path: Path, source: Path) -> list[str]:
     """Returns what to tell the user."""
+    warnings = [
+        WARNING_HEADER,
+        *(("", text) for text in table_warnings),
+        *((outcome.name, text) for outcome in outcomes for text in outcome.warnings),
+    ]
     failures = [FAILURE_HEADER, *((outcome.name, outcome.failure) for outcome in outcomes if outcome.failure)]
     rows, told = 1 + sum(len(outcome.figures) for outcome in outcomes if outcome.figures is not None), []
-    if path.suffix.lower() == ".xlsx" and max(rows, len(failures)) > limits.SHEET_ROWS:
+    if path.suffix.lower() == ".xlsx" and max(rows, len(failures), len(warnings)) > limits.SHEET_ROWS:
         path = path.with_suffix(".csv")
         told.append(
             _("The result has {rows} rows, more than a sheet holds, so it is written as csv.", rows=float(rows))
         )
     if path.suffix.lower() == ".xlsx":
-        _write_workbook(path, {_("Forecast"): _forecast_rows(outcomes), _("Failures"): failures})
+        sheets = {_("Forecast"): _forecast_rows(outcomes), _("Failures"): iter(failures)}
+        _write_workbook(path, sheets | ({_("Warnings"): iter(warnings)} if warnings[1:] else {}))
         return [_("Written: {path}", path=path)]
-    # An earlier run's list of failures must not outlive it.
-    beside = path.with_name(f"{path.stem}_failures.csv")
-    files = {path: _forecast_rows(outcomes)} | ({beside: iter(failures)} if failures[1:] or beside.exists() else {})
+    files = {path: _forecast_rows(outcomes)}
+    for ending, listing in (("failures", failures), ("warnings", warnings)):
+        # An earlier run's list must not outlive it.
+        if (beside := path.with_name(f"{path.stem}_{ending}.csv")).exists() or listing[1:]:
+            files[beside] = iter(listing)
     with ExitStack() as stack:
         for target, lines in files.items():
             refuse_input_as_output(target, source)
@@ -50,7 +59,7 @@ def _csv_cell(cell: Cell) -> Cell:
     return cell if isinstance(cell, int | float) else inert_text(label(cell))
 
 
-def _write_workbook(path: Path, sheets: dict[str, Iterable[tuple[Cell, ...]]]) -> None:
+def _write_workbook(path: Path, sheets: dict[str, Iterator[tuple[Cell, ...]]]) -> None:
     import xlsxwriter
     from xlsxwriter.exceptions import FileCreateError
 
@@ -58,7 +67,7 @@ def _write_workbook(path: Path, sheets: dict[str, Iterable[tuple[Cell, ...]]]) -
         book = xlsxwriter.Workbook(draft, {"constant_memory": True, "tmpdir": folder})
         header = book.add_format({"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY})
         day, moment = (book.add_format({"num_format": _("yyyy-mm-dd") + clock}) for clock in ("", " hh:mm"))
-        for (name, rows), widths in zip(sheets.items(), ((28, 7, 18, 15, 15, 15), (28, 120)), strict=True):
+        for (name, rows), widths in zip(sheets.items(), ((28, 7, 18, 15, 15, 15), (28, 120), (28, 120)), strict=False):
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)
             sheet.repeat_rows(0)

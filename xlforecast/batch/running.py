@@ -14,6 +14,7 @@ import numpy as np
 
 from xlforecast.batch.jobs import Job
 from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.notes import Notes
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _, language
 from xlforecast.methods.automatic import auto_forecast
@@ -40,6 +41,7 @@ class Outcome:
     figures: Floats | None = None
     dates: list[datetime] | None = None
     failure: str = ""
+    warnings: tuple[str, ...] = ()
 
 
 Finished = Iterator[tuple[int, list[Outcome]]]
@@ -55,16 +57,18 @@ def forecast_chunk(jobs: list[Job], settings: Settings) -> list[Outcome]:
 
 def _forecast(job: Job, settings: Settings) -> Outcome:
     try:
-        series = job.series(settings.reading, settings.period)
+        notes = Notes()
+        series = job.series(settings.reading, settings.period, notes)
         period = settings.period or (series.timeline.assumed_period if series.timeline else None)
         found = auto_forecast(series.values, settings.horizon, period, settings.level).forecast
         return Outcome(
             job.name,
             np.column_stack(list(vars(found).values())),
             series.timeline.following(settings.horizon) if series.timeline else None,
+            warnings=tuple(notes.warnings),
         )
     except Unanswered as question:
-        return Outcome(job.name, failure=f"{question} (--{question.option})")
+        return Outcome(job.name, failure=question.with_option())
     except Exception as reason:  # One bad series must not stop a hundred thousand.
         return Outcome(
             job.name, failure=str(reason) if isinstance(reason, Refusal) else f"{type(reason).__name__}: {reason}"

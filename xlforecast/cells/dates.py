@@ -27,11 +27,16 @@ _QUARTER_WORD = r"(?:quarter|qtr|q|квартал|кв|к)\.?"
 _QUARTER = re.compile(rf"{_QUARTER_WORD} ?([1-4])|([1-4]|i{{1,3}}|iv)(?:-?й|st|nd|rd|th)?[ -]?(?:{_QUARTER_WORD})?")
 _WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|пн|вт|ср|чт|пт|сб|вс)\.?,? ")
 _YEAR_WORD = re.compile(r"(?<=\d) ?(?:года?|г)\b\.?")
-_CLOCK = re.compile(r"(?:^|,? |t)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|[+-]\d\d(?::?\d\d)?)?$")
+_ZONE = r"(?:z|utc|gmt|мск|[cew]es?t|[ecmp][sd]t|bst|msk)"
+_OFFSET = rf"{_ZONE}?([+-])(\d\d)(?::?(\d\d))?"
+_CLOCK = re.compile(rf"(?:^|,? |t)(\d{{1,2}}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:\(?{_ZONE}\)?|{_OFFSET})?$")
+# An hour with no minutes, as in 2024-01-31T18.
+_BARE_HOUR = re.compile(r"(?<=\d{4}-\d\d-\d\d)[t ]([01]\d|2[0-4])$")
+_INTERVAL_DIVIDER = re.compile(r" (?:[-–—/]|to|по) | ?[–—] ?|(?<=\.\d{4})-(?=\d\d\.)|(?<=[\dz])/(?=\d{4}-)")
 _YEAR = r"(?:1[6-9]|2[0-2])\d\d"
-_YEAR_FIRST = re.compile(rf"({_YEAR})(?:[-./]|m)(\d\d?)(?:[-./](\d\d?))?")
+_YEAR_FIRST = re.compile(rf"({_YEAR})(?:[-./]|[-: ]?m)(\d\d?)(?:[-./](\d\d?))?")
 _YEAR_LAST = re.compile(rf"(\d\d?)([-./])(?:(\d\d?)\2({_YEAR}|\d\d)|({_YEAR}))")
-_YEAR_AND_REST = re.compile(rf"({_YEAR})[-./ ,]*(.+)|(.+?)[-./ ,']*({_YEAR})|(.+?)[-./ ']+(\d\d)")
+_YEAR_AND_REST = re.compile(rf"({_YEAR})[-./ ,:]*(.+)|(.+?)[-./ ,']*({_YEAR})|(.+?)[-./ ']+(\d\d)")
 _DAY_AND_MONTH = re.compile(r"(?:(\d\d?)(?:st|nd|rd|th)?[-./ ]*)?([^\W\d]+)\.?(?:[-/ ]*(\d\d?)(?:st|nd|rd|th)?)?")
 _WEEK = re.compile(r"w(\d\d?)")
 
@@ -65,18 +70,46 @@ def _clock(found: re.Match[str]) -> timedelta:
 
 
 def read_date(cell: Cell, day_first: bool = True) -> datetime | None:
-    """The moment in a cell, on the wall clock. A month or quarter counts as its first day."""
+    """The moment in a cell, on the wall clock. A month, a quarter or an interval counts as its start."""
     if isinstance(cell, datetime):
         # Workbooks store time as a fraction of a day, which can come back a microsecond short.
         return (cell + timedelta(milliseconds=500)).replace(microsecond=0, tzinfo=None)
     if isinstance(cell, date):
         return datetime(cell.year, cell.month, cell.day)
-    return _read_text(cell, day_first) if isinstance(cell, str) and len(cell) < 60 else None
+    return _read_text(cell, day_first) if isinstance(cell, str) and len(cell) < 80 else None
+
+
+def utc_offset(cell: Cell) -> timedelta | None:
+    """The offset that a time such as 18:00+03:00 or 15:00Z states."""
+    found = _CLOCK.search(cell.strip().casefold()) if isinstance(cell, str) and ":" in cell else None
+    if not found or not found[5]:
+        return timedelta() if found and found[0].endswith("z") else None
+    return timedelta(hours=int(found[6]), minutes=int(found[7] or 0)) * (-1 if found[5] == "-" else 1)
+
+
+def months_covered(text: Cell) -> int:
+    """3 if a date names a quarter, 1 if it names a month and no day, and otherwise 0."""
+    if not isinstance(text, str):
+        return 0
+    words = re.findall(r"[^\W\d]+|\d+", _YEAR_WORD.sub("", text.casefold()))
+    if len(words) > 5 or read_date(text) is None:
+        return 0
+    if re.search(rf"(?<![^\W\d]){_QUARTER_WORD}(?![^\W\d])", text.casefold()):
+        return 3
+    return int(sum(map(str.isdigit, words)) + sum(word in _MONTHS for word in words) == 2 and "w" not in words)
 
 
 @lru_cache(maxsize=65536)
 def _read_text(cell: str, day_first: bool) -> datetime | None:
-    text = _YEAR_WORD.sub("", _WEEKDAY.sub("", " ".join(cell.casefold().split()))).strip()
+    text = " ".join(cell.casefold().split())
+    start, *end = _INTERVAL_DIVIDER.split(text, maxsplit=1)
+    if end and (is_date(end[0]) or time_of_day(end[0]) is not None) and (moment := _read_moment(start, day_first)):
+        return moment
+    return _read_moment(text, day_first)
+
+
+def _read_moment(text: str, day_first: bool) -> datetime | None:
+    text = _BARE_HOUR.sub(r" \1:00", _YEAR_WORD.sub("", _WEEKDAY.sub("", text)).strip())
     clock = timedelta()
     if ":" in text and (found := _CLOCK.search(text)):
         clock, text = _clock(found), text[: found.start()]
@@ -120,7 +153,11 @@ def read_dates(cells: Sequence[Cell], order: str | None = None) -> list[datetime
     as_dmy = [read_date(cell) for cell in cells]
     if order == "dmy" or not any(isinstance(cell, str) for cell in cells):
         return as_dmy
-    as_mdy = [read_date(cell, day_first=False) for cell in cells]
+    # Only a date that begins with a short number reads two ways.
+    as_mdy = [
+        moment if moment and str(cell)[:4].isdigit() else read_date(cell, day_first=False)
+        for cell, moment in zip(cells, as_dmy, strict=True)
+    ]
     if order == "mdy" or as_mdy.count(None) < as_dmy.count(None):
         return as_mdy
     if as_dmy == as_mdy or as_dmy.count(None) < as_mdy.count(None):

@@ -4,11 +4,11 @@ import os
 
 import click
 
-from xlforecast.cli import batch, evaluating, installing, reporting, solving
+from xlforecast.cli import batch, evaluating, inspecting, installing, reporting, solving
 from xlforecast.cli.shared import language_option, progress_bar
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.functions import fault_message
-from xlforecast.i18n import _, listed
+from xlforecast.i18n import _
 from xlforecast.version import __version__
 
 
@@ -17,6 +17,7 @@ def application() -> click.Group:
         "xlforecast",
         commands=[
             *reporting.commands(),
+            *inspecting.commands(),
             *evaluating.commands(),
             *solving.commands(),
             *batch.commands(),
@@ -40,12 +41,7 @@ def run(arguments: list[str]) -> int:
         click.echo(_("Interrupted. No file was left half written."), err=True)
         return 130
     except Unanswered as question:
-        option = "--" + question.option.replace("_", "-")
-        if question.choices:
-            remedy = _("Add {option} with one of: {choices}.", option=option, choices=listed(question.choices, 20))
-        else:
-            remedy = _("Add {option} with the answer.", option=option)
-        click.echo(f"{question} {remedy}", err=True)
+        click.echo(question.with_option(), err=True)
     except Refusal as reason:
         click.echo(str(reason), err=True)
     except Exception as fault:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from xlforecast.batch import running
-from xlforecast.batch.jobs import split
+from xlforecast.batch.jobs import read_records, split
 from xlforecast.batch.output import write_outcomes
 from xlforecast.cells.scalars import read_scalar
 from xlforecast.cli.shared import PATH, command, output_option, table_options
@@ -26,7 +26,7 @@ def commands() -> list[click.Command]:
         command(
             "batch",
             _batch,
-            _("Forecast every series of a long or wide table."),
+            _("Forecast every series of a long or wide table, or of a list of orders."),
             click.Argument(["file"], type=PATH),
             click.Option(["--horizon"], type=float, required=True, help=_("How many steps to forecast.")),
             output_option(_("The xlsx or csv file to write. By default, beside the input.")),
@@ -59,20 +59,26 @@ def _batch(
     steps, level = as_horizon(horizon), as_share(read_scalar(options["level"], "level"))
     period = None if options["period"] is None else as_whole(options["period"], "period", 1)
     source = open_source(file, ReadOptions.among(options))
-    series, reading = split(source.dataset(), options["series"], options["column"])
+    series, reading = split(read_records(source, options["column"]), options["series"], options["column"])
     as_whole(steps, "horizon", 1, BATCH_ROWS // max(1, len(series)))
-    for note in source.notes:
-        click.echo(note)
+    notes = source.notes
+    for line in (*notes.routine, *(_("Warning: {text}", text=text) for text in notes.warnings)):
+        click.echo(line)
     del source
 
     settings = running.Settings(steps, period, level, reading, current_language())
     outcomes = running.run(series, settings, jobs or running.all_cores(), scheduler)
+    warned = [f"{outcome.name}: {text}" for outcome in outcomes for text in outcome.warnings]
+    for text in warned[:_FAILURES_SHOWN]:
+        click.echo(_("Warning: {text}", text=text))
+    if warned[_FAILURES_SHOWN:]:
+        click.echo(_("More warnings are in the output: {count}.", count=len(warned) - _FAILURES_SHOWN))
     failed = [outcome for outcome in outcomes if outcome.failure]
     for outcome in failed[:_FAILURES_SHOWN]:
         click.echo(f"{outcome.name}: {outcome.failure}", err=True)
     click.echo(_("Series forecast: {done}. Failed: {failed}.", done=len(outcomes) - len(failed), failed=len(failed)))
     if len(failed) == len(outcomes):
         return 1
-    for line in write_outcomes(outcomes, path, file):
+    for line in write_outcomes(outcomes, notes.warnings, path, file):
         click.echo(line)
     return 0

@@ -72,7 +72,8 @@ def deliver(report: Report, path: Path | None, as_json: bool) -> None:
     if as_json:
         click.echo(report_json(report))
         return
-    for line in (*report.notes, *(finding.text for finding in report.conclusion)):
+    routine = [note for note in report.notes if note not in report.warnings]
+    for line in (*routine, *(finding.text for finding in report.conclusion)):
         click.echo(line)
     click.echo(_("Written: {path}", path=path))
 

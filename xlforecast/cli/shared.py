@@ -9,6 +9,8 @@ from typing import Any
 import click
 
 from xlforecast.files.formats.text import DELIMITERS
+from xlforecast.files.series.gathering import AGGREGATES
+from xlforecast.files.series.periods import PERIODS
 from xlforecast.i18n import LANGUAGES, _
 from xlforecast.progress import watched_by
 
@@ -53,7 +55,18 @@ def table_options() -> list[click.Option]:
             ["--dates"], type=click.Choice(["dmy", "mdy", "ignore"]), help=_("Day first, month first, or use no dates.")
         ),
         click.Option(
-            ["--gaps"], type=click.Choice(["fill", "skip"]), help=_("Interpolate missing values, or skip empty lines.")
+            ["--gaps"],
+            type=click.Choice(["fill", "zero", "skip"]),
+            help=_("Interpolate missing values, count them as 0, or skip empty lines and holidays."),
+        ),
+        click.Option(["--by"], type=click.Choice(PERIODS), help=_("Gather the records into these periods.")),
+        click.Option(
+            ["--aggregate"],
+            type=click.Choice(list(AGGREGATES)),
+            help=_("How to gather them. By default, amounts are summed and prices averaged."),
+        ),
+        click.Option(
+            ["--where"], multiple=True, metavar="COLUMN=VALUE", help=_("Keep only these records. May be repeated.")
         ),
     ]
 

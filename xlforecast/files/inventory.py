@@ -8,7 +8,7 @@ from xlforecast.cells.numbers import is_number
 from xlforecast.cells.ranges import is_name
 from xlforecast.cells.values import is_blank, label
 from xlforecast.files.labelled import Grid
-from xlforecast.files.layout import is_total
+from xlforecast.files.layouts.words import is_total
 from xlforecast.files.source import Source
 from xlforecast.methods.checks import Floats
 

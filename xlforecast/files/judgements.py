@@ -12,7 +12,7 @@ from xlforecast.cells.scalars import read_switch
 from xlforecast.cells.tables import named
 from xlforecast.cells.values import is_blank, label
 from xlforecast.files.labelled import Grid
-from xlforecast.files.layout import is_total
+from xlforecast.files.layouts.words import is_total
 from xlforecast.i18n import _
 from xlforecast.methods.ahp import Place
 from xlforecast.methods.checks import Floats, no_numbers

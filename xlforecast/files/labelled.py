@@ -5,8 +5,9 @@ import numpy as np
 from xlforecast.cells.numbers import is_number
 from xlforecast.cells.ranges import is_name, not_a_number, read_numbers
 from xlforecast.cells.values import Cell, Rows, address, error_text, is_blank, label
-from xlforecast.files.layout import means_no_value
-from xlforecast.files.series.dataset import settled_numbers
+from xlforecast.errors import Refusal
+from xlforecast.files.layouts.marks import means_no_value
+from xlforecast.files.series.amounts import settled_numbers
 from xlforecast.files.sheet import Sheet
 from xlforecast.files.source import Source
 from xlforecast.i18n import _, listed
@@ -17,6 +18,8 @@ class Grid:
     """A sheet without its empty rows and columns, which remembers where each cell was."""
 
     def __init__(self, source: Source, sheet: Sheet | None = None) -> None:
+        if source.options.where or source.options.by:
+            raise Refusal(_("This report reads a whole table, and no records. Leave out --where and --by."))
         self.source, self.sheet = source, sheet or source.main_sheet()
         cells = self.sheet.rows
         self._rows = [index for index, row in enumerate(cells) if not all(map(is_blank, row))]
@@ -53,7 +56,7 @@ class Grid:
             if any(map(is_number, last)) or sum(map(is_name, last)) < 2:
                 break
             name = label(next(filter(is_name, last)))
-            self.source.notes.append(_("Columns of text were skipped: {names}.", names=name))
+            self.source.notes.note(_("Columns of text were skipped: {names}.", names=name))
             self.rows, self.width = [row[:-1] for row in self.rows], self.width - 1
 
     def naming_row(self, candidates: list[int], columns: list[int]) -> list[int]:
@@ -69,4 +72,4 @@ class Grid:
             _("row {row}", row=self.sheet.top + line + 1) for index, line in enumerate(self._rows) if index not in used
         ]
         if rows:
-            self.source.notes.append(_("Skipped as titles or notes: {places}.", places=listed(rows)))
+            self.source.notes.note(_("Skipped as titles or notes: {places}.", places=listed(rows)))

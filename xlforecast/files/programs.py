@@ -13,7 +13,9 @@ from xlforecast.cells.tables import named
 from xlforecast.cells.values import Cell, is_blank, label
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.labelled import Grid
-from xlforecast.files.layout import distinct, is_total, means_no_value
+from xlforecast.files.layouts.marks import means_no_value
+from xlforecast.files.layouts.table import distinct
+from xlforecast.files.layouts.words import is_total
 from xlforecast.i18n import _
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.optimization.program import LinearProgram, Relation, Sense, VariableType, linear_program

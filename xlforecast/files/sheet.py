@@ -22,7 +22,14 @@ class ReadOptions:
     decimal: str | None = None
     dates: str | None = None
     gaps: str | None = None
+    by: str | None = None
+    aggregate: str | None = None
+    where: tuple[str, ...] = ()
     can_ask: bool = False
+
+    def advice(self, text: str) -> str:
+        """Words about the command line's options, which a button's user is spared."""
+        return "" if self.can_ask else text
 
     @classmethod
     def among(cls, answers: Mapping[str, Any]) -> "ReadOptions":

@@ -12,6 +12,7 @@ from zlib import crc32
 from xlforecast.cells.areas import Area
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.output import write_bytes
+from xlforecast.files.series.selecting import EVERY
 from xlforecast.files.sheet import ReadOptions, Sheet, check_cell_count
 from xlforecast.files.source import Source
 from xlforecast.functions import FUNCTIONS, fault_message
@@ -35,7 +36,17 @@ _CHOICE_LABELS = {
     ("dates", "mdy"): N_("Month first"),
     ("dates", "ignore"): N_("Ignore the dates"),
     ("gaps", "fill"): N_("Fill the gaps by interpolation"),
-    ("gaps", "skip"): N_("Skip the empty lines"),
+    ("gaps", "zero"): N_("Count them as 0"),
+    ("gaps", "skip"): N_("Skip them"),
+    ("by", "day"): N_("Days"),
+    ("by", "week"): N_("Weeks"),
+    ("by", "month"): N_("Months"),
+    ("by", "quarter"): N_("Quarters"),
+    ("by", "year"): N_("Years"),
+    ("aggregate", "sum"): N_("Add them up"),
+    ("aggregate", "mean"): N_("Average them"),
+    ("aggregate", "last"): N_("Take the last"),
+    ("aggregate", "count"): N_("Count them"),
     ("decimal", "comma"): N_("The comma"),
     ("decimal", "point"): N_("The point"),
 }
@@ -119,17 +130,23 @@ def _report(kind: ReportKind, host: Host, answers: Answers) -> None:
             source = Source(sheet.name, [sheet], ReadOptions.among(answers | {"can_ask": True}))
             return show_report(host, kind.build(source, answers), _(kind.label))
         except Unanswered as question:
-            answers[question.option] = _answer(host, question)
+            answer = _answer(host, question)
+            # A table may need a choice in each of several columns.
+            answers[question.option] = (*answers.get("where", ()), answer) if question.option == "where" else answer
 
 
 def _answer(host: Host, question: Unanswered) -> str:
-    labels = [
-        _(label) if (label := _CHOICE_LABELS.get((question.option, choice))) else choice for choice in question.choices
-    ]
+    labels = [_label(question.option, choice) for choice in question.choices]
     answer = host.ask(str(question), labels)
     if not answer:
         raise Cancelled
     return question.choices[labels.index(answer)] if labels else answer
+
+
+def _label(option: str, choice: str) -> str:
+    if option == "where" and choice.endswith("=" + EVERY):
+        return _("All of them together")
+    return _(label) if (label := _CHOICE_LABELS.get((option, choice))) else choice
 
 
 def _selected_cells(host: Host) -> Sheet:

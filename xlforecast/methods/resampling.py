@@ -36,6 +36,17 @@ class Resampled:
     counts: np.ndarray
 
 
+def period_numbers(moments: np.ndarray, frequency: Frequency) -> np.ndarray:
+    """Each moment's period, counted from 1970."""
+    unit, size, shift = _UNITS[frequency]
+    return (moments.astype(f"datetime64[{unit}]").astype(np.int64) + shift) // size
+
+
+def period_starts(numbers: np.ndarray, frequency: Frequency) -> np.ndarray:
+    unit, size, shift = _UNITS[frequency]
+    return (numbers * size - shift).astype(f"datetime64[{unit}]").astype("datetime64[s]")
+
+
 def resample(
     dates: Sequence[datetime] | ArrayLike, values: ArrayLike, frequency: Frequency, how: How = "mean"
 ) -> Resampled:
@@ -47,8 +58,7 @@ def resample(
     known = ~np.isnan(numbers) & ~np.isnat(moments)
     if not known.any():
         raise Refusal(_("No row has both a date and a value. Select ranges for the same rows."))
-    unit, size, shift = _UNITS[frequency]
-    periods = (moments[known].astype(f"datetime64[{unit}]").astype(int) + shift) // size
+    periods = period_numbers(moments[known], frequency)
     first, count = periods.min(), int(np.ptp(periods)) + 1
     if count >= limits.SHEET_ROWS:
         raise Refusal(_("frequency: the result would have more rows than a sheet. Choose a coarser one."))
@@ -58,5 +68,4 @@ def resample(
     filled = np.flatnonzero(counts)
     if len(filled) > 1 and np.median(np.diff(filled)) > 1:
         result = np.interp(np.arange(count), filled, result[filled])
-    starts = ((first + np.arange(count)) * size - shift).astype(f"datetime64[{unit}]")
-    return Resampled(starts.astype("datetime64[s]").tolist(), result, counts)
+    return Resampled(period_starts(first + np.arange(count), frequency).tolist(), result, counts)

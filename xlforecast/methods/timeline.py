@@ -3,7 +3,7 @@
 from calendar import monthrange
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Literal
@@ -12,17 +12,28 @@ import numpy as np
 
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
+from xlforecast.limits import SHEET_ROWS
 
 HOUR, DAY, WEEK = 3600, 86400, 7 * 86400
+
+_USUAL_STEPS = (60, 300, 600, 900, 1800, HOUR, DAY, WEEK, 2 * WEEK)
+_FEWEST_TO_ALIGN = 6
+# As shares of a step: an hour of a day, and three days of a week.
+_SLIGHTLY_OFF, _FARTHEST_OFF = 0.05, 0.45
+_SHARE_ON_STEP = 0.75
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """Moments one step apart. A step is a number of months, of seconds, or one trading day."""
+    """Moments one step apart. A step is a number of months, of seconds, or one trading day.
+
+    Fiscal years are dated 1 January of their first year, and `fiscal_mark` is the / of 2023/24.
+    """
 
     moments: list[datetime]
     unit: Literal["month", "second", "trading_day"]
     step: int
+    fiscal_mark: str = ""
 
     @property
     def period(self) -> int | None:
@@ -44,11 +55,10 @@ class Timeline:
         return self.step * {"month": 365.25 * DAY / 12, "second": 1, "trading_day": DAY}[self.unit]
 
     def part(self, span: slice) -> "Timeline":
-        return Timeline(self.moments[span], self.unit, self.step)
+        return replace(self, moments=self.moments[span])
 
     def clocks_may_change(self, moment: datetime) -> bool:
-        """They do so in the small hours of a spring or autumn Sunday."""
-        return self.seconds <= HOUR and moment.weekday() == 6 and moment.hour <= 4 and moment.month in (3, 4, 9, 10, 11)
+        return self.seconds <= HOUR and clocks_may_change(moment)
 
     def skipped_by_clocks(self, positions: np.ndarray) -> list[int]:
         """The positions that are not among those given because the clocks went forward."""
@@ -81,6 +91,11 @@ class Timeline:
         return [month_start(month_index(last) + self.step * ahead, day) for ahead in range(1, count + 1)]
 
 
+def clocks_may_change(moment: datetime) -> bool:
+    """They do so in the small hours of a spring or autumn Sunday."""
+    return moment.weekday() == 6 and moment.hour <= 4 and moment.month in (3, 4, 9, 10, 11)
+
+
 def month_index(moment: datetime) -> int:
     return 12 * moment.year + moment.month - 1
 
@@ -97,29 +112,60 @@ def _usual_day(moments: Sequence[datetime]) -> int:
     return Counter(moment.day for moment in moments).most_common(1)[0][0]
 
 
-def fit_timeline(moments: Sequence[datetime]) -> tuple[Timeline, list[int]] | None:
-    """The even timeline through rising, distinct moments, and each one's position on it. None if there is none."""
+def fit_timeline(moments: Sequence[datetime], sparse: bool = False) -> tuple[Timeline, list[int]] | None:
+    """The even timeline through rising, distinct moments, and each one's position on it. None if there is none.
+
+    The moments must fill half of it, unless they are known to be `sparse`, as the days on which a product sold are.
+    """
     if len(moments) < 2:
         return None
+    step_of, fits = (_common_divisor, _fits_a_sheet) if sparse else (_commonest, _fits)
     seconds = np.array([round((moment - moments[0]).total_seconds()) for moment in moments])
     gaps = np.diff(seconds)
-    step = _commonest(gaps)
+    step = step_of(gaps)
     months = np.array([month_index(moment) - month_index(moments[0]) for moment in moments])
     four_weekly = len(moments) > 3 and step == 28 * DAY and not (seconds % step).any()
     if np.median(gaps) >= 26 * DAY and not four_weekly and np.diff(months).all():
-        step = _commonest(np.diff(months))
-        if not _fits(months, step):
+        step = step_of(np.diff(months))
+        if not fits(months, step):
             return None
         known, day = {month_index(moment): moment for moment in moments}, _usual_day(moments)
         indices = range(month_index(moments[0]), month_index(moments[-1]) + 1, step)
         line = [known.get(index) or month_start(index, day) for index in indices]
         return Timeline(line, "month", step), (months // step).tolist()
-    if step == DAY and _are_trading_days(moments):
+    if step == DAY and not sparse and _are_trading_days(moments):
         return Timeline(list(moments), "trading_day", 1), list(range(len(moments)))
-    if not _fits(seconds, step):
+    if not fits(seconds, step):
         return None
     line = [moments[0] + timedelta(seconds=offset) for offset in range(0, int(seconds[-1]) + 1, step)]
     return Timeline(line, "second", step), (seconds // step).tolist()
+
+
+def nearest_timeline(moments: Sequence[datetime]) -> tuple[Timeline, list[int]] | None:
+    """As `fit_timeline`, but a few moments may be off their step, or all may be slightly off.
+
+    A holiday moves a weekly date by a day or two, and a logger's clock slips by seconds.
+    """
+    if (exact := fit_timeline(moments)) or len(moments) < _FEWEST_TO_ALIGN:
+        return exact
+    seconds = np.array(moments, dtype="datetime64[s]").astype(np.int64)
+    usual_gap = np.median(np.diff(seconds))
+    step = min(_USUAL_STEPS, key=lambda step: abs(usual_gap / step - 1))
+    phase = _commonest(seconds % step + 1) - 1
+    positions = np.round((seconds - phase) / step).astype(np.int64)
+    off = np.abs(seconds - phase - positions * step) / step
+    is_near = np.mean(off <= _SLIGHTLY_OFF) >= _SHARE_ON_STEP and off.max() < _FARTHEST_OFF
+    if not (is_near and abs(usual_gap / step - 1) <= _SLIGHTLY_OFF and np.diff(positions).all()):
+        return None
+    return fit_timeline((phase + positions * step).astype("datetime64[s]").tolist())
+
+
+def _common_divisor(steps: np.ndarray) -> int:
+    return max(1, int(np.gcd.reduce(steps)))
+
+
+def _fits_a_sheet(offsets: np.ndarray, step: int) -> bool:
+    return offsets[-1] // step < SHEET_ROWS
 
 
 def _commonest(steps: np.ndarray) -> int:

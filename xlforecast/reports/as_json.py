@@ -12,7 +12,7 @@ from xlforecast.reports.model import Report
 
 def report_json(report: Report) -> str:
     findings = [finding.text for finding in report.conclusion]
-    return to_json(report.results | {"findings": findings, "notes": report.notes})
+    return to_json(report.results | {"findings": findings, "notes": report.notes, "warnings": report.warnings})
 
 
 def to_json(results: object) -> str:

@@ -53,7 +53,7 @@ def autoregression(
         horizon: How many steps to forecast. By default, 4, or as many as the factor is known for.
         level: The confidence of the limits. By default, 0.95.
     """
-    data = source.dataset()
+    data = source.dataset(column)
     target = data.target(column)
     driver = _factor(data, target, factor, order)
     findings: list[Finding] = []
@@ -120,7 +120,7 @@ def _factor(data: Dataset, target: str, wanted: str | None, order: int | None) -
     others = [name for name in data.measured if name != target]
     if len(others) != 1 or order is not None:
         return None
-    data.note(_('"{name}" was taken as the factor.', name=others[0]))
+    data.warn(_('"{name}" was taken as the factor.', name=others[0]))
     return others[0]
 
 

@@ -74,7 +74,7 @@ def forecast(
         weights: Weights for MASE, sMAPE, RMSE, bias, first-step error and worst error, separated by spaces.
         level: The confidence of the limits. By default, 0.95.
     """
-    data = source.dataset()
+    data = source.dataset(column)
     series = data.series(data.target(column), period)
     if period is None and series.timeline:
         period = series.timeline.assumed_period

@@ -134,7 +134,7 @@ def inventory(
 def _first_columns(source: Source) -> Floats:
     data = source.dataset()
     names = data.numeric if len(data.numeric) == 2 and not data.dates else [data.target(None)]
-    data.note(_("A distribution was read from: {names}.", names=", ".join(names)))
+    data.warn(_("A distribution was read from: {names}.", names=", ".join(names)))
     return data.records(names)[0]
 
 

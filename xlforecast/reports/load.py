@@ -51,8 +51,8 @@ def load(
         replay_days: How many past days to replay. By default, up to 28.
         level: The confidence of the limits. By default, 0.95.
     """
-    data = source.dataset()
-    called_load = [name for name in data.measured if _LOAD.search(name)]
+    data = source.dataset(column)
+    called_load = [name for name in data.targets if _LOAD.search(name)]
     target = data.target(column or (called_load[0] if len(called_load) == 1 else None))
     flags = (
         holidays

@@ -90,6 +90,8 @@ class Report:
     results: dict[str, Any]
     source: str = ""
     notes: Sequence[str] = field(default_factory=tuple)
+    # Those of the notes that could change the answer. They end the conclusion.
+    warnings: Sequence[str] = field(default_factory=tuple)
 
     @property
     def conclusion(self) -> Sequence[Finding]:

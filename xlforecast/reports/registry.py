@@ -27,10 +27,14 @@ class ReportKind(Declaration):
         with np.errstate(all="ignore"):
             report = self.body(source, *(argument.convert(options.get(argument.name)) for argument in self.arguments))
         first, *later = report.pages
-        if source.notes:
-            notes = Findings(_("How the data were read"), [Finding(note) for note in source.notes])
-            first = Page(first.name, [*first.blocks, notes])
-        return replace(report, pages=[first, *later], source=source.name, notes=tuple(source.notes))
+        conclusion, *blocks = first.blocks
+        assert isinstance(conclusion, Findings)
+        warnings = [Finding(_("Warning: {text}", text=text), warning=True) for text in source.notes.warnings]
+        if routine := source.notes.routine:
+            blocks.append(Findings(_("How the data were read"), list(map(Finding, routine))))
+        first = Page(first.name, [replace(conclusion, items=[*conclusion.items, *warnings]), *blocks])
+        notes = tuple(source.notes)
+        return replace(report, pages=[first, *later], source=source.name, notes=notes, warnings=source.notes.warnings)
 
 
 REPORTS: dict[str, ReportKind] = {}

@@ -53,14 +53,17 @@ def regression(
         max_correlation: Factors correlated above this are collinear. By default, 0.8.
         level: The confidence of the limits. By default, 0.95.
     """
-    data = source.dataset()
+    data = source.dataset(column)
     target = data.target(column)
-    names = factor_names(data, target, factors, data.numeric)
+    # A column that counts the rows may be a trend. An order's or a customer's number explains nothing.
+    if identifiers := [name for name in data.numeric if not factors and name != target and data.is_identifier(name)]:
+        data.note(_("Not used as factors, since they identify the records: {names}.", names=listed(identifiers)))
+    names = factor_names(data, target, factors, [name for name in data.numeric if name not in identifiers])
     table, records = data.records([target, *names])
     places = [data.place(record) for record in records]
     if len(incomplete := np.flatnonzero(np.isnan(table).any(axis=1))):
         skipped = listed([places[row] for row in incomplete[:9]])
-        data.note(
+        data.warn(
             _("Incomplete rows were left out of the fit ({count}): {places}.", count=len(incomplete), places=skipped)
         )
     y, x = table[:, 0], table[:, 1:]
@@ -118,7 +121,7 @@ def factor_names(data: Dataset, target: str, wanted: str | None, otherwise: list
         raise Refusal(_('There is no column of numbers besides "{name}". Add a column per factor.', name=target))
     unused = [name for name in data.text_columns if name not in names]
     if unused and not wanted:
-        data.note(_("Columns of text were skipped: {names}.", names=listed(unused)))
+        data.warn(_("Columns of text were skipped: {names}.", names=listed(unused)))
     return names
 
 

@@ -54,7 +54,7 @@ def seasonal(
         replace_anomalies: Replace each anomaly by the mean of its neighbours. By default, they are only listed.
         threshold: The largest normal jump, in standard deviations. By default, 2.5.
     """
-    data = source.dataset()
+    data = source.dataset(column)
     series = data.series(data.target(column), period)
     period = _period(data, series) if period is None else period
     checks = Checks()

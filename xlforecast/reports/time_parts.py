@@ -39,6 +39,8 @@ class TimeAxis:
         months = self.timeline.step if self.timeline.unit == "month" else 0
         if months == 3:
             return Column(_("Quarter"), [self.name(step) for step in steps])
+        if self.timeline.fiscal_mark:
+            return Column(_("Year"), [self.name(step) for step in steps])
         if months and months % 12 == 0:
             return Column(_("Year"), [self.moments[step].year for step in steps], WHOLE)
         shown = _("mmm yyyy") if months else _("yyyy-mm-dd") + (" hh:mm" if self.timeline.seconds < DAY else "")
@@ -50,6 +52,8 @@ class TimeAxis:
         moment = self.moments[step]
         if self.timeline.unit != "month":
             return moment_text(moment)
+        if mark := self.timeline.fiscal_mark:
+            return f"{moment.year}{mark}{(moment.year + 1) % 100:02}"
         if self.timeline.step == 3:
             return f"{quarter_name(moment)} {moment.year}"
         return str(moment.year) if self.timeline.step % 12 == 0 else f"{month_name(moment)} {moment.year}"

@@ -5,7 +5,7 @@ import csv
 import io
 import re
 from collections import Counter
-from itertools import islice
+from dataclasses import dataclass
 
 from xlforecast.cells.dates import is_date
 from xlforecast.cells.numbers import is_number
@@ -23,9 +23,31 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE_LINES = 400
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 
 
-def read_text(content: bytes, name: str, options: ReadOptions) -> Sheet:
+@dataclass(frozen=True)
+class Text:
+    """A decoded file, not yet split into cells."""
+
+    name: str
+    text: str
+    delimiter: str
+    notes: tuple[str, ...]
+
+    def sheet(self, most_lines: int | None = None) -> Sheet:
+        try:
+            rows = _split(self.text if most_lines is None else _head(self.text, most_lines), self.delimiter)
+        except csv.Error:
+            raise _unclosed_quote() from None
+        width = max(map(len, rows), default=0)
+        check_cell_count(width * len(rows))
+        for row in rows:
+            row.extend([""] * (width - len(row)))
+        return Sheet(self.name, rows, delimiter=self.delimiter, notes=self.notes)
+
+
+def decode(content: bytes, name: str, options: ReadOptions) -> Text:
     encoding = options.encoding or _encoding(content)
     try:
         text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
@@ -38,23 +60,26 @@ def read_text(content: bytes, name: str, options: ReadOptions) -> Sheet:
         # Excel does not show this line, so it is not counted in addresses.
         text = text[declared.end() :]
     try:
-        delimiter = (
-            DELIMITERS[options.delimiter]
-            if options.delimiter
-            else declared[1]
-            if declared
-            else _delimiter(text, options)
-        )
-        check_cell_count(text.count(delimiter) + text.count("\n"))
-        rows = _split(text, delimiter)
+        delimiter = DELIMITERS.get(options.delimiter or "") or (declared[1] if declared else _delimiter(text, options))
     except csv.Error:
-        raise Refusal(_("The file has a quotation mark that is never closed. Remove or close it.")) from None
-    width = max(map(len, rows), default=0)
-    check_cell_count(width * len(rows))
-    for row in rows:
-        row.extend([""] * (width - len(row)))
+        raise _unclosed_quote() from None
+    check_cell_count(text.count(delimiter) + text.count("\n"))
     notes = () if encoding.startswith("utf-8") else (_("The text was read as {encoding}.", encoding=encoding),)
-    return Sheet(name, rows, delimiter=delimiter, notes=notes)
+    return Text(name, text, delimiter, notes)
+
+
+def _unclosed_quote() -> Refusal:
+    return Refusal(_("The file has a quotation mark that is never closed. Remove or close it."))
+
+
+def _head(text: str, count: int) -> str:
+    """The first lines, and on to the end of a quoted cell that spans them."""
+    end = quotes = 0
+    for number, line in enumerate(_LINE.finditer(text), 1):
+        end, quotes = line.end(), quotes + line[0].count('"')
+        if number >= count * (1 + quotes % 2):
+            break
+    return text[:end]
 
 
 def _encoding(content: bytes) -> str:
@@ -83,7 +108,7 @@ def _split(text: str, delimiter: str) -> Rows:
 
 
 def _delimiter(text: str, options: ReadOptions) -> str:
-    lines = [line.strip(" \r\n") for line in islice(io.StringIO(text, newline=""), _SAMPLE_LINES) if line.strip()]
+    lines = [line.strip(" \r\n") for line in _LINE.findall(_head(text, _SAMPLE_LINES)) if line.strip()]
     data = [line for line in lines if re.search(r"\d", line)] or lines
     for delimiter in "\t;|,":
         widths = [len(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))) for line in data]

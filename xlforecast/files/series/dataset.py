@@ -1,30 +1,30 @@
 """A user's table, ready for a method: columns by name, in order of time, with a note of everything done to it."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 
-from xlforecast.cells.numbers import decimal_marks, readings
-from xlforecast.cells.ranges import is_name, read_numbers
-from xlforecast.cells.values import Cell, quoted
+from xlforecast.cells.values import is_blank
 from xlforecast.errors import Refusal, Unanswered
-from xlforecast.files.date_columns import DateColumns, find_dates
-from xlforecast.files.layout import Kind, Table, means_no_value
-from xlforecast.files.series.placement import Placement
+from xlforecast.files.layouts import words
+from xlforecast.files.layouts.axis import Axis
+from xlforecast.files.layouts.long import label_columns
+from xlforecast.files.layouts.table import Table
+from xlforecast.files.notes import Notes
+from xlforecast.files.series.amounts import Amounts
+from xlforecast.files.series.gaps import Gaps
+from xlforecast.files.series.periods import fitting_periods
+from xlforecast.files.series.placement import Placement, uneven_dates
+from xlforecast.files.series.roles import Roles
+from xlforecast.files.series.selecting import EVERY, find_name
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _, listed
-from xlforecast.methods.checks import Floats, as_floats, no_numbers
+from xlforecast.methods.checks import Floats, no_numbers
 from xlforecast.methods.gaps import fill_gaps
 from xlforecast.methods.timeline import Timeline
-
-_COUNTER_NAME = re.compile(
-    r"(?:№.*|#|n|no\.?|t|ds|step|id|index|time|period|year|quarter|month|год|квартал|месяц|период|номер.*)"
-)
-# A few holes in a factor, such as a weather feed, are filled without asking. The target's never are.
-_FACTOR_GAPS = 0.02
 
 
 @dataclass(frozen=True)
@@ -37,99 +37,64 @@ class TimeSeries:
     lead: int = 0
 
 
-def settled_numbers(cells: Sequence[Cell], mark: str | None) -> list[Cell]:
-    """The cells with text such as 1,234 read by the file's decimal mark, where their own column shows none."""
-    if mark is None or len(decimal_marks(cells)) == 1:
-        return list(cells)
-    return [found[mark] if isinstance(cell, str) and len(found := readings(cell)) == 2 else cell for cell in cells]
-
-
 class Dataset:
-    def __init__(self, table: Table, options: ReadOptions, delimiter: str | None, notes: list[str]) -> None:
-        self.table, self.options, self.notes = table, options, notes
-        self._delimiter = delimiter
-        self.note(*table.notes)
+    """`layout` and `keys` are the reading's. `unselected` has the dates of all the records, before `--where`."""
 
-    def note(self, *notes: str) -> None:
-        self.notes.extend(note for note in notes if note not in self.notes)
+    def __init__(
+        self,
+        table: Table,
+        options: ReadOptions,
+        delimiter: str | None,
+        notes: Notes,
+        layout: str = "columns",
+        keys: Sequence[str] = (),
+        unselected: Axis | None = None,
+    ) -> None:
+        ignored_time = table.time_columns if options.dates == "ignore" else []
+        self.table = replace(table, axis=None) if ignored_time else table
+        if self.table.axis and self.table.axis.doubt:
+            raise self.table.axis.doubt
+        self.options, self.notes, self.layout, self.keys = options, notes, layout, list(keys)
+        self.note, self.warn = notes.note, notes.warn
+        self._unselected = unselected
+        self.roles = Roles(self.table, ignored_time, self.keys)
+        self.amounts = Amounts(self.table, options, delimiter, notes)
+        self._placement = Placement(self.table, self.roles, options, notes)
+        notes.take(table.notes)
 
-    @cached_property
-    def dates(self) -> DateColumns | None:
-        return None if self.options.dates == "ignore" else find_dates(self.table, self.options.dates)
+    @property
+    def dates(self) -> Axis | None:
+        return self.table.axis
 
-    @cached_property
-    def _placement(self) -> Placement:
-        return Placement(self.table, self.dates, self.numeric_indices, self.options, self.note, self._counts_down())
-
-    def _counts_down(self) -> bool:
-        """Whether a column such as t runs 16, 15, 14: the newest record is then the first."""
-        return self.dates is None and any(
-            self.is_named_as_counter(name)
-            and self.counts_rows(index)
-            and bool((np.diff(self.numbers(name)) == -1).all())
-            for index, name in zip(self.numeric_indices, self.numeric, strict=True)
-            if len(self.table.lines) > 2
-        )
-
-    @cached_property
-    def numeric_indices(self) -> list[int]:
-        """The columns of numbers, without those that tell the time."""
-        dated = self.dates.indices if self.dates else []
-        return [index for index, kind in enumerate(self.table.kinds) if kind == Kind.NUMBER and index not in dated]
+    @property
+    def all_moments(self) -> np.ndarray:
+        axis = self._unselected or self.dates
+        assert axis
+        return axis.distinct
 
     @cached_property
     def numeric(self) -> list[str]:
-        return [self.table.names[index] for index in self.numeric_indices]
+        return self.roles.numeric
 
     @cached_property
     def measured(self) -> list[str]:
-        """The numeric columns, without those that only count the rows."""
-        return [
-            self.table.names[index] for index in self.numeric_indices if not self.counts_rows(index)
-        ] or self.numeric
+        return self.roles.measured
+
+    @cached_property
+    def targets(self) -> list[str]:
+        return self.roles.targets
 
     @property
     def text_columns(self) -> list[str]:
-        used = {*self.numeric_indices, *(self.dates.indices if self.dates else ())}
-        return [name for index, name in enumerate(self.table.names) if index not in used]
+        return self.roles.text
 
-    @staticmethod
-    def is_named_as_counter(name: str) -> bool:
-        return bool(_COUNTER_NAME.fullmatch(name.casefold()))
-
-    def counts_rows(self, index: int) -> bool:
-        name = self.table.names[index]
-        if (
-            len(self.numeric) == 1
-            or self.table.kinds[index] != Kind.NUMBER
-            or (index and not self.is_named_as_counter(name))
-        ):
-            return False
-        if any(map(is_name, self.table.columns[index])):
-            return False
-        numbers = self.numbers(name)
-        steps = np.diff(numbers)
-        # Seasons counted 1, 2, 3, 4, 1, 2 count rows too.
-        return bool(((steps == 1) | (numbers[1:] == np.nanmin(numbers))).all() and (steps == 1).any()) or bool(
-            (steps == -1).all()
-        )
+    def is_identifier(self, name: str) -> bool:
+        return self.roles.identifies(name)
 
     def find(self, wanted: str, option: str) -> str:
         """The column with this name, part of a name, letter or number."""
-        names, typed = self.table.names, wanted.strip().casefold()
-        for matches in (
-            [name for name in names if name == wanted],
-            [name for name in names if name.casefold() == typed],
-            [
-                name
-                for name, letter in zip(names, self.table.letters, strict=True)
-                if letter and letter.casefold() == typed
-            ],
-            [name for number, name in enumerate(names, 1) if str(number) == typed],
-            [name for name in names if typed and typed in name.casefold()],
-        ):
-            if len(matches) == 1:
-                return matches[0]
+        if name := find_name(wanted, self.table.names, self.table.letters):
+            return name
         raise Unanswered(_('No single column is called "{name}".', name=wanted), option, self.numeric)
 
     def find_all(self, wanted: str, option: str) -> list[str]:
@@ -141,59 +106,41 @@ class Dataset:
         """The column asked for, or else the first that measures something."""
         if wanted:
             return self.find(wanted, option)
-        if not self.measured:
-            raise Refusal(_("The table has no column of numbers. Check that the data are numbers, not text."))
-        first, *others = self.measured
-        if others and (self.options.can_ask or not self.table.has_header or f"{first} (2)" in others):
-            raise Unanswered(_("Which column is the one to explain or forecast?"), option, self.measured)
+        if self.targets:
+            return self.first_of(self.targets, option)
+        if self.layout == "transactions" and self.dates:
+            raise uneven_dates(self.dates, self.options)
+        if self.numeric:
+            question = _("The columns of numbers seem only to count, name or date the records. Is one of them meant?")
+            raise Unanswered(question, option, self.numeric)
+        raise Refusal(_("The table has no column of numbers. Check that the data are numbers, not text."))
+
+    def first_of(self, names: list[str], option: str, asks: bool = True) -> str:
+        """A guess among several columns is a warning, or a question if there is nothing to guess by."""
+        first, *others = names
+        if others and asks and (self.options.can_ask or not self.table.has_header or f"{first} (2)" in others):
+            choices = list(dict.fromkeys([*names, *self.measured]))
+            raise Unanswered(_("Which column is the one to explain or forecast?"), option, choices)
         if others:
-            self.note(
-                _(
-                    'The first column of numbers, "{name}", was analysed. The others: {others}.',
-                    name=first,
-                    others=listed(others),
-                )
+            others_too = [name for name in dict.fromkeys([*others, *self.targets, *self.measured]) if name != first]
+            text = _('"{name}" was analysed. The others: {others}.', name=first, others=listed(others_too))
+            advice = _("Choose another with {option}.", option=f"--{option}")
+            self.warn(
+                f"{text} {advice} {_('xlforecast batch forecasts them all.') if self.table.traits else ''}".strip()
             )
+        elif passed_over := [name for name in self.measured if name != first]:
+            text = _("Not analysed, as dates, counts, constants or forecasts: {names}.", names=listed(passed_over))
+            # The first column may be the series, and stand still for real.
+            earlier = takewhile(first.__ne__, self.measured)
+            (self.warn if any(map(self.roles.is_constant, earlier)) else self.note)(text)
         return first
 
-    def cells(self, name: str) -> list[Cell]:
-        return self.table.columns[self.table.names.index(name)]
-
     def place(self, record: int) -> str:
-        return self.table.place(self.table.lines[record])
+        return self.table.place_of(record)
 
     def numbers(self, name: str) -> Floats:
         """A column in the sheet's order, NaN where it is missing."""
-        cells = [None if means_no_value(cell) else cell for cell in self.cells(name)]
-        doubtful = next((c for c in cells if isinstance(c, str) and len(set(readings(c).values())) == 2), None)
-        if doubtful is not None and len(decimal_marks(cells)) != 1:
-            cells = settled_numbers(cells, self._decimal_mark(name, doubtful))
-        return as_floats(read_numbers(cells, name, self.place, dates=True), name)
-
-    def _decimal_mark(self, name: str, doubtful: str) -> str:
-        if self.options.decimal:
-            return "," if self.options.decimal == "comma" else "."
-        marks = self._file_marks
-        if len(marks) == 1:
-            return next(iter(marks))
-        if not marks and "," not in doubtful and self._delimiter != ";":
-            return "."
-        if not marks and "," in doubtful and self._delimiter == ";":
-            self.note(_('In "{name}", the comma was read as a decimal mark.', name=name))
-            return ","
-        raise Unanswered(
-            _(
-                'In "{name}", "{text}" reads two ways. Which is the decimal mark?',
-                name=name,
-                text=quoted(doubtful),
-            ),
-            "decimal",
-            ("comma", "point"),
-        )
-
-    @cached_property
-    def _file_marks(self) -> set[str]:
-        return decimal_marks(cell for name in self.numeric for cell in self.cells(name))
+        return self.amounts.read(name)
 
     def records(self, names: Sequence[str]) -> tuple[Floats, list[int]]:
         """Columns side by side, oldest first if every record has its own date, and each row's record number."""
@@ -202,15 +149,18 @@ class Dataset:
 
     def series(self, name: str, period: int | None = None) -> TimeSeries:
         """One column as a time series with no gaps. `period` guides the filling of gaps, if that was asked for."""
-        values, timeline = self.in_time([name])
-        known = np.flatnonzero(~np.isnan(values[:, 0]))
+        table, timeline = self.in_time([name])
+        known = np.flatnonzero(~np.isnan(table[:, 0]))
         if not len(known):
             raise no_numbers(name)
         span = slice(known[0], known[-1] + 1)
-        if span.stop - span.start < len(values):
+        if span.stop - span.start < len(table):
             self.note(_('Records before the first and after the last number of "{name}" were skipped.', name=name))
-        timeline = timeline and timeline.part(span)
-        return TimeSeries(name, self.without_gaps(name, values[span, 0], span.start, period), timeline, int(span.start))
+        gaps, timeline = Gaps(self._placement, name, table[span, 0], span.start), timeline and timeline.part(span)
+        if timeline and (is_holiday := gaps.holidays(timeline)).any():
+            moments = [moment for moment, shut in zip(timeline.moments, is_holiday, strict=True) if not shut]
+            return TimeSeries(name, gaps.values[~is_holiday], replace(timeline, moments=moments), int(span.start))
+        return TimeSeries(name, gaps.closed(period), timeline, int(span.start))
 
     def series_with_factors(self, name: str, factors: Sequence[str]) -> tuple[TimeSeries, Floats, Floats]:
         """A series and its factors where all are known, and the factors' values past the series' end."""
@@ -220,64 +170,55 @@ class Dataset:
         stop, last = int(ends.min()), int(ends[1:].min())
         if stop <= start or not known.any(axis=0).all():
             raise Refusal(_("The columns have no period in common. Check their dates and their numbers."))
-        if start or stop < ends[0]:
-            self.note(_("Only the records for which every column has begun and none has ended were used."))
+        if start > known[:, 0].argmax() or stop < ends[0]:
+            self.warn(_("Only the records for which every column has begun and none has ended were used."))
         x = np.column_stack(
             [
-                self.without_gaps(factor, table[start:last, i], start, tolerated=_FACTOR_GAPS)
-                for i, factor in enumerate(factors, 1)
+                Gaps(self._placement, factor, table[start:last, index], start).closed(is_factor=True)
+                for index, factor in enumerate(factors, 1)
             ]
         )
-        timeline = timeline and timeline.part(slice(start, stop))
-        series = TimeSeries(name, self.without_gaps(name, table[start:stop, 0], start), timeline, start)
+        values = Gaps(self._placement, name, table[start:stop, 0], start).closed()
+        series = TimeSeries(name, values, timeline and timeline.part(slice(start, stop)), start)
         return series, x[: stop - start], x[stop - start :]
 
     def in_time(self, names: Sequence[str]) -> tuple[Floats, Timeline | None]:
         """Columns on an even timeline, with NaN for what is missing."""
+        self.refuse_unless_one_series()
         slots, timeline = self._placement.slots
-        table = np.column_stack([self.numbers(name) for name in names])
-        placed = slots >= 0
         length = int(slots.max()) + 1
         columns = []
-        for column in table.T:
-            known = placed & ~np.isnan(column)
+        for name in names:
+            numbers = self.numbers(name)
+            known = (slots >= 0) & ~np.isnan(numbers)
             counts = np.bincount(slots[known], minlength=length)
-            values = np.bincount(slots[known], column[known], length) / np.where(counts, counts, np.nan)
-            if (skipped := self._placement.skipped_hours) and known.any():
+            values = np.bincount(slots[known], numbers[known], length) / np.where(counts, counts, np.nan)
+            if skipped := self._placement.skipped_hours(counts > 0):
                 values[skipped] = fill_gaps(values)[skipped]
             columns.append(values)
         return np.column_stack(columns), timeline
 
-    def without_gaps(
-        self, name: str, values: Floats, first_slot: int = 0, period: int | None = None, tolerated: float = 0
-    ) -> Floats:
-        """Gaps are filled if that was asked for, or if they are within the `tolerated` share."""
-        gaps = np.flatnonzero(np.isnan(values))
-        if not len(gaps):
-            return values
-        timeline = self._placement.slots[1]
-        places = listed([self._placement.slot_name(first_slot + int(gap)) for gap in gaps[:9]])
-        if self.options.gaps != "fill" and len(gaps) > tolerated * len(values):
-            empty = timeline is None and bool(self.table.empty_lines)
-            raise Unanswered(
-                _(
-                    '"{name}" has no value at {places}. Enter the numbers, or have the gaps filled.',
-                    name=name,
-                    places=places,
-                ),
-                "gaps",
-                ("fill", "skip") if empty else ("fill",),
+    def periods_to_gather_by(self) -> list[str]:
+        return fitting_periods(self.dates.distinct) if self.dates else []
+
+    def refuse_unless_one_series(self) -> None:
+        """Several series, or records that are not yet a series, need a choice first."""
+        if self.dates is None:
+            return
+        if self.layout == "transactions" and (self.dates.repeats or self.options.gaps != "zero"):
+            products = [name for name in label_columns(self.table) if words.PRODUCT.match(name)]
+            each = (
+                _("To forecast each of {name}, run xlforecast batch with --by.", name=products[0]) if products else ""
             )
-        self.note(
-            _(
-                'Gaps in "{name}" were filled by interpolation ({count}): {places}.',
-                name=name,
-                count=len(gaps),
-                places=places,
-            )
-        )
-        period = period or (timeline.period if timeline else None)
-        try:
-            return fill_gaps(values, period)
-        except Refusal:
-            return fill_gaps(values)
+            raise uneven_dates(self.dates, self.options, each)
+        for key in self.keys:
+            labels = [text for text in self.table.labels(key)[1] if not is_blank(text)]
+            if len(labels) > 1 and f"{key}={EVERY}" in self.options.where:
+                raise uneven_dates(self.dates, self.options)
+            if len(labels) > 1:
+                raise Unanswered(
+                    _('The table holds several series, named in "{name}". Which one is meant?', name=key),
+                    "where",
+                    [f"{key}={text}" for text in [*labels, *[EVERY] * self.options.can_ask]],
+                    self.options.advice(_("Or forecast each with xlforecast batch, or add them up with --by.")),
+                )

@@ -5,15 +5,18 @@ from datetime import datetime
 
 import numpy as np
 
+from xlforecast.cells.areas import sheet_prefix
 from xlforecast.cells.values import serial_number
-from xlforecast.errors import Refusal, Unanswered
-from xlforecast.files.date_columns import dates_of_column
-from xlforecast.files.layout import Kind, kinds_of
+from xlforecast.errors import Refusal
+from xlforecast.files.layouts.axis.written import read_column
+from xlforecast.files.layouts.contents import is_contents
+from xlforecast.files.layouts.kinds import Kind
 from xlforecast.files.series.dataset import Dataset, TimeSeries
+from xlforecast.files.series.placement import uneven_dates
 from xlforecast.files.source import Source
 from xlforecast.i18n import _, listed
 from xlforecast.methods.checks import Floats
-from xlforecast.methods.timeline import Timeline, fit_timeline, month_index, month_start
+from xlforecast.methods.timeline import Timeline, month_index, month_start, nearest_timeline
 
 
 @dataclass(frozen=True)
@@ -31,15 +34,8 @@ class Aligned:
 
 def read_aligned(source: Source, target: str | None) -> Aligned:
     """Every series at the target's frequency, over the span that all of them cover."""
-    main = source.dataset()
-    datasets = [main]
-    if main.dates and not (source.options.sheet or source.options.range):
-        others = [sheet for sheet in source.sheets if sheet is not source.main_sheet() and not sheet.hidden]
-        datasets += [
-            data
-            for sheet in others
-            if (kinds_of(sheet.rows) == Kind.NUMBER).any() and (data := source.dataset(sheet)).dates
-        ]
+    datasets = _dated_tables(source) or [source.dataset(target)]
+    main = datasets[0]
     holder = next((data for data in datasets if target in data.table.names), main)
     name = holder.target(target)
     if main.dates is None:
@@ -47,12 +43,9 @@ def read_aligned(source: Source, target: str | None) -> Aligned:
         columns = dict(zip(main.measured, table.T, strict=True))
     else:
         observed = {column: _observations(data, column) for data in reversed(datasets) for column in data.measured}
-        if not (fitted := fit_timeline(list(observed[name]))):
-            raise Unanswered(
-                _("The dates are not evenly spaced. Even them out with RESAMPLE, or have them ignored."),
-                "dates",
-                ("ignore",),
-            )
+        if not (fitted := nearest_timeline(list(observed[name]))):
+            assert holder.dates
+            raise uneven_dates(holder.dates, source.options)
         timeline, columns = fitted[0], {}
         for column in dict.fromkeys(column for data in datasets for column in data.measured):
             columns[column], averaged = _on_timeline(observed[column], timeline)
@@ -65,24 +58,51 @@ def read_aligned(source: Source, target: str | None) -> Aligned:
             spacing[column] = widest
             columns[column] = np.interp(np.arange(len(values)), known, values[known], np.nan, np.nan)
     if interpolated := [column for column in columns if spacing[column] > 1]:
-        main.note(_("Interpolated linearly: {names}.", names=listed(interpolated)))
+        main.warn(_("Interpolated linearly: {names}.", names=listed(interpolated)))
     shared = np.flatnonzero(~np.isnan(list(columns.values())).any(axis=0))
     if not len(shared):
         raise Refusal(_("The columns have no period in common. Check their dates and their numbers."))
     if len(shared) < len(columns[name]):
-        main.note(_("Only the records for which every column has begun and none has ended were used."))
+        main.warn(_("Only the records for which every column has begun and none has ended were used."))
     span = slice(shared[0], shared[-1] + 1)
     return Aligned(
         name, {column: values[span] for column, values in columns.items()}, spacing, timeline and timeline.part(span)
     )
 
 
+def _dated_tables(source: Source) -> list[Dataset]:
+    """Every table with dates of its own, if there are several and the user has not narrowed the data down."""
+    options = source.options
+    if options.range or options.by or options.where or options.dates == "ignore" or source.is_large_text:
+        return []
+    # The choice of a sheet is nothing to warn of when all are used.
+    home = source.named(source.with_options(options).main_sheet().name)
+    at_home = source.tables(home)
+    if not at_home or not max(at_home, key=lambda table: table.weight).best.is_dated:
+        return []
+    others = [sheet for sheet in source.sheets if sheet is not home and not (sheet.hidden or options.sheet)]
+    found = [(home, table) for table in at_home]
+    found += [(sheet, table) for sheet in others if not is_contents(sheet, [home]) for table in source.tables(sheet)]
+    dated = [(sheet, table) for sheet, table in found if table.best.is_dated and table.weight and not table.is_title]
+    if len(dated) < 2:
+        return []
+    places = [sheet_prefix(sheet.name) + table.best.area.address for sheet, table in dated]
+    source.notes.note(*(note for sheet, _table in dated for note in sheet.notes))
+    source.notes.note(_("These tables were read together: {places}.", places=listed(places)))
+    return [source.records(table.best, sheet.delimiter) for sheet, table in dated]
+
+
 def _observations(data: Dataset, name: str) -> dict[datetime, float]:
     """A column's values by the dates in the nearest date column on its left."""
     assert data.dates
+    if data.dates.repeats:
+        data.refuse_unless_one_series()
     index = data.table.names.index(name)
-    own = [i for i in range(index) if data.table.kinds[i] == Kind.DATE and i not in data.dates.indices]
-    moments = (own and dates_of_column(data.table, own[-1], data.options.dates)) or data.dates.moments
+    own = [i for i in range(index) if data.table.kinds[i] == Kind.DATE and i not in data.dates.columns]
+    axis = read_column(own[-1], data.table.columns[own[-1]], data.options.dates) if own else data.dates
+    if axis.doubt:
+        raise axis.doubt
+    moments = axis.moments if axis.is_dated.any() else data.dates.moments
     found: dict[datetime, float] = {}
     for record, (moment, value) in enumerate(zip(moments, data.numbers(name), strict=True)):
         if not np.isnan(value):

@@ -1,153 +1,201 @@
-"""Where each record of a table stands in time, and what had to be sorted, merged or skipped to put it there."""
+"""Where each record of a table stands in time, and what had to be sorted, merged or moved to put it there."""
 
-from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from datetime import datetime, time
 from functools import cached_property
 
 import numpy as np
 
-from xlforecast.cells.values import quoted
+from xlforecast.cells.values import is_missing, label, quoted
 from xlforecast.errors import Refusal, Unanswered
-from xlforecast.files.date_columns import DateColumns
-from xlforecast.files.layout import Table, means_no_value
+from xlforecast.files.layouts.axis import Axis
+from xlforecast.files.layouts.long import SPARSEST
+from xlforecast.files.layouts.marks import means_no_value
+from xlforecast.files.layouts.table import Table
+from xlforecast.files.notes import Notes, first_few
+from xlforecast.files.series.periods import fitting_periods
+from xlforecast.files.series.roles import Roles
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _, listed
-from xlforecast.methods.timeline import Timeline, fit_timeline
+from xlforecast.methods.timeline import Timeline, fit_timeline, nearest_timeline
+
+# A year, or three numbers: a label like this is probably a date in a style that is not known here.
+_LIKE_A_DATE = re.compile(r".*(?:(?<!\d)(?:19|20)\d\d|\d\D+\d+\D+\d)")
 
 
 def moment_text(moment: datetime) -> str:
     return moment.strftime(_("%Y-%m-%d") + ("" if moment.time() == time() else " %H:%M"))
 
 
+def uneven_dates(axis: Axis, options: ReadOptions, other_way: str = "") -> Unanswered:
+    """Gathering is the remedy. Ignoring the dates is one only for a few readings, each with its own date."""
+    if axis.repeats:
+        question = _("There are several records to a date, as in a list of orders. Which period are they gathered by?")
+    else:
+        question = _("The dates are not evenly spaced. Which period are the records gathered by?")
+    periods = fitting_periods(axis.distinct)
+    if periods or axis.repeats:
+        return Unanswered(question, "by", periods or ["day", "week", "month"], options.advice(other_way))
+    question = _("The dates follow no calendar. Even them out with RESAMPLE, or take the records as equal steps.")
+    return Unanswered(question, "dates", ["ignore"])
+
+
+def refuse_undated_records(table: Table, numeric: list[str], notes: Notes) -> None:
+    assert table.axis
+    undated = np.flatnonzero(~table.axis.is_dated).tolist()
+    for record in undated:
+        cells = (table.cells(name)[record] for name in numeric)
+        if not all(means_no_value(cell) or is_missing(cell) for cell in cells):
+            text = " ".join(quoted(table.columns[index][record]) for index in table.axis.columns).strip()
+            raise Refusal(
+                _(
+                    '{place}: "{text}" is not a date. Enter the date, or delete the record.',
+                    place=table.place_of(record),
+                    text=text,
+                )
+            )
+    if undated:
+        notes.note(_("Skipped as titles or notes: {places}.", places=first_few(undated, table.place_of)))
+
+
 @dataclass
 class Placement:
-    """`numeric` indexes the columns of numbers. `counts_down` marks an undated table that is newest first."""
-
     table: Table
-    dates: DateColumns | None
-    numeric: list[int]
+    roles: Roles
     options: ReadOptions
-    note: Callable[[str], None]
-    counts_down: bool
+    notes: Notes
 
     def record_order(self) -> list[int]:
         """Oldest first if every record has its own date, or else as in the table."""
         self._note_empty_lines()
-        if self.dates and None not in self.dates.moments and len(set(self.dates.moments)) == len(self.table.lines):
-            return self._order_in_time()
+        axis = self.table.axis
+        if axis and len(axis.distinct) == len(self.table):
+            self._note_sorting(axis)
+            return np.argsort(axis.stamps).tolist()
         return self._undated_order()
 
     def _undated_order(self) -> list[int]:
-        order = list(range(len(self.table.lines)))
-        if self.counts_down:
-            self.note(_("The records are numbered downwards, so the last one was taken as the oldest."))
+        order = list(range(len(self.table)))
+        if self.table.axis is None and self.roles.counts_down():
+            self.notes.note(_("The records are numbered downwards, so the last one was taken as the oldest."))
             order.reverse()
         return order
 
-    def _order_in_time(self) -> list[int]:
-        assert self.dates
-        moments = self.dates.moments
-        order = sorted(
-            (record for record, moment in enumerate(moments) if moment), key=lambda record: moments[record] or 0
-        )
-        if order != sorted(order):
-            self.note(_("The records were sorted by date, oldest first."))
-        return order
-
-    def _place(self, record: int) -> str:
-        return self.table.place(self.table.lines[record])
+    def _note_sorting(self, axis: Axis) -> None:
+        if (np.diff(axis.stamps[axis.is_dated]).astype(np.int64) < 0).any():
+            self.notes.note(_("The records were sorted by date, oldest first."))
 
     def _note_empty_lines(self) -> None:
-        if lines := self.table.empty_lines:
-            self.note(_("Skipped as empty: {places}.", places=listed([self.table.place(line) for line in lines[:9]])))
+        if not (lines := self.table.empty_lines):
+            return
+        text = _("Skipped as empty: {places}.", places=first_few(lines, self.table.place))
+        # With no dates to say so, what follows a single break may be workings and not more records.
+        is_one_break = lines[-1] - lines[0] == len(lines) - 1
+        if self.table.axis is None and is_one_break and self.options.gaps != "skip":
+            self.notes.warn(text + " " + _("The records on both sides were read as one table."))
+        else:
+            self.notes.note(text)
 
     def _note_unread_labels(self) -> None:
-        if len(self.numeric) < len(self.table.names) and self.options.dates != "ignore" and not self.counts_down:
-            self.note(_("No dates were recognised, so the first record was taken as the oldest."))
+        if not self.roles.text or self.options.dates == "ignore" or self.roles.counts_down():
+            return
+        text = _("No dates were recognised, so the first record was taken as the oldest.")
+        labels = [label(cell) for cell in self.table.cells(self.roles.text[0])[:50]]
+        numbers = [int(found[0][:15]) for name in labels if (found := re.search(r"\d+", name))]
+        is_doubtful = 2 * sum(bool(_LIKE_A_DATE.match(name)) for name in labels) > len(labels)
+        self.notes.warn(text) if is_doubtful or np.sum(np.sign(np.diff(numbers))) < 0 else self.notes.note(text)
 
     def slot_name(self, slot: int) -> str:
         slots, timeline = self.slots
         records = np.flatnonzero(slots == slot)
-        if timeline:
-            return moment_text(timeline.moments[slot]) + (f" ({self._place(records[0])})" if len(records) else "")
-        return self._place(records[0]) if len(records) else self.table.place(self.table.lines[0] + slot)
+        place = self.table.place_of(records[0]) if len(records) else ""
+        if not timeline:
+            return place or self.table.place(self.table.lines[0] + slot)
+        moment = moment_text(timeline.moments[slot])
+        return moment if place in ("", moment) else f"{moment} ({place})"
 
     @cached_property
     def slots(self) -> tuple[np.ndarray, Timeline | None]:
         """Each record's position in time, or -1 for one that is skipped."""
-        if self.dates is None:
+        axis = self.table.axis
+        if axis is None:
             return self._undated_slots(), None
         self._note_empty_lines()
-        self._refuse_undated_numbers(self.dates)
-        order = self._order_in_time()
-        counts = Counter(moment for record in order if (moment := self.dates.moments[record]))
-        fitted = fit_timeline(list(counts))
-        if fitted is None:
-            raise Unanswered(
-                _("The dates are not evenly spaced. Even them out with RESAMPLE, or have them ignored."),
-                "dates",
-                ("ignore",),
-            )
-        timeline, positions = fitted
-        for moment, count in counts.items():
-            if count == 2 and timeline.clocks_may_change(moment):
-                self.note(_("{moment} occurs twice at a clock change: the mean was used.", moment=moment_text(moment)))
-            elif count > 1:
-                records = [record for record in order if self.dates.moments[record] == moment]
-                raise Refusal(
-                    _(
-                        "{moment} occurs more than once: {places}. Keep one record per date.",
-                        moment=moment_text(moment),
-                        places=listed([self._place(record) for record in records[:9]]),
-                    )
+        refuse_undated_records(self.table, self.roles.numeric, self.notes)
+        self._note_sorting(axis)
+        fitted = self._calendar(axis)
+        timeline, positions = replace(fitted[0], fiscal_mark=axis.fiscal_mark), np.array(fitted[1])
+        slots = np.full(len(self.table), -1)
+        slots[axis.is_dated] = positions[axis.distinct.searchsorted(axis.stamps[axis.is_dated])]
+        self._check_repeats(slots, timeline)
+        self._note_calendar(axis, timeline, positions)
+        return slots, timeline
+
+    def _calendar(self, axis: Axis) -> tuple[Timeline, list[int]]:
+        """The usual one; or else one with many gaps, which the user may count as zeros."""
+        moments, wants_zeros = axis.distinct.tolist(), self.options.gaps == "zero"
+        usual = nearest_timeline(moments)
+        if usual and not (wants_zeros and usual[0].unit == "trading_day"):
+            return usual
+        sparse = fit_timeline(moments, sparse=True)
+        if sparse and (wants_zeros or len(moments) >= SPARSEST * len(sparse[0].moments)):
+            return sparse
+        raise uneven_dates(axis, self.options)
+
+    def _check_repeats(self, slots: np.ndarray, timeline: Timeline) -> None:
+        counts = np.bincount(slots[slots >= 0])
+        for slot in np.flatnonzero(counts > 1):
+            moment = timeline.moments[slot]
+            if counts[slot] == 2 and timeline.clocks_may_change(moment):
+                self.notes.note(
+                    _("{moment} occurs twice at a clock change: the mean was used.", moment=moment_text(moment))
                 )
-        self.note(
+                continue
+            places = first_few(np.flatnonzero(slots == slot).tolist(), self.table.place_of)
+            text = _(
+                "{moment} occurs more than once: {places}. Keep one record per date.",
+                moment=moment_text(moment),
+                places=places,
+            )
+            advice = self.options.advice(_("If they are parts of one amount, add them up with --by."))
+            raise Refusal(f"{text} {advice}".strip())
+
+    def _note_calendar(self, axis: Axis, timeline: Timeline, positions: np.ndarray) -> None:
+        self.notes.note(
             _(
                 "The dates are in {columns}, from {first} to {last}.",
-                columns=listed([f'"{self.table.names[index]}"' for index in self.dates.indices]),
+                columns=listed([f'"{self.table.names[index]}"' for index in axis.columns]),
                 first=moment_text(timeline.moments[0]),
                 last=moment_text(timeline.moments[-1]),
-            )
+            ),
+            *filter(None, [axis.note]),
         )
         if timeline.unit == "trading_day":
-            self.note(_("The dates are trading days: weekends and holidays do not count as gaps."))
-        slot_of: dict[datetime | None, int] = dict(zip(counts, positions, strict=True))
-        return np.array([slot_of.get(moment, -1) for moment in self.dates.moments]), timeline
+            self.notes.note(_("The dates are trading days: weekends and holidays do not count as gaps."))
+        pairs = zip(axis.distinct.tolist(), positions.tolist(), strict=True)
+        if moved := [moment for moment, position in pairs if moment != timeline.moments[position]]:
+            self.notes.note(
+                _("Taken for the nearest step of the calendar: {moments}.", moments=first_few(moved, moment_text))
+            )
 
     def _undated_slots(self) -> np.ndarray:
         """In a lone column an empty line is how a missing value looks, unless every other line is empty."""
-        lines = np.array(self.table.lines)
+        lines = self.table.lines
         if len(self.table.names) > 1 or self.options.gaps == "skip" or (np.diff(lines) > 1).all():
             self._note_empty_lines()
             self._note_unread_labels()
             return np.array(self._undated_order())
-        empty = np.searchsorted(self.table.empty_lines, lines)
-        return np.arange(len(lines)) + empty
+        return np.arange(len(lines)) + np.searchsorted(self.table.empty_lines, lines)
 
-    def _refuse_undated_numbers(self, dates: DateColumns) -> None:
-        skipped = []
-        for record in (record for record, moment in enumerate(dates.moments) if moment is None):
-            if any(not means_no_value(self.table.columns[index][record]) for index in self.numeric):
-                text = " ".join(quoted(self.table.columns[index][record]) for index in dates.indices).strip()
-                raise Refusal(
-                    _(
-                        '{place}: "{text}" is not a date. Enter the date, or delete the record.',
-                        place=self._place(record),
-                        text=text,
-                    )
-                )
-            skipped.append(self._place(record))
+    def skipped_hours(self, is_known: np.ndarray) -> list[int]:
+        """Slots with no value because the clocks went forward. Some files list that hour, and leave it blank."""
+        timeline = self.slots[1]
+        if timeline is None or not is_known.any():
+            return []
+        known = np.flatnonzero(is_known)
+        skipped = [slot for slot in timeline.skipped_by_clocks(known) if known[0] < slot < known[-1]]
         if skipped:
-            self.note(_("Skipped as titles or notes: {places}.", places=listed(skipped)))
-
-    @cached_property
-    def skipped_hours(self) -> list[int]:
-        """Slots with no record because the clocks went forward."""
-        slots, timeline = self.slots
-        skipped = timeline.skipped_by_clocks(slots) if timeline else []
-        if timeline and skipped:
             moments = listed([moment_text(timeline.moments[slot]) for slot in skipped])
-            self.note(_("Missing at a clock change, and interpolated: {moments}.", moments=moments))
+            self.notes.note(_("Missing at a clock change, and interpolated: {moments}.", moments=moments))
         return skipped

@@ -1,0 +1,166 @@
+"""What `inspect` finds in a file: each table, its doubts, and the command that forecasts it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any
+
+from xlforecast.batch.jobs import split
+from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.layouts.kinds import Kind
+from xlforecast.files.layouts.table import Reading
+from xlforecast.files.series.dataset import Dataset
+from xlforecast.files.sheet import ReadOptions, Sheet
+from xlforecast.files.source import Source
+from xlforecast.methods.timeline import DAY, HOUR, WEEK, Timeline, nearest_timeline
+
+_MOST_QUESTIONS = 6
+_BATCH_HORIZON = 12
+_STEP_NAMES = {
+    ("second", HOUR): "hour", ("second", DAY): "day", ("second", WEEK): "week", ("trading_day", 1): "trading day",
+    ("month", 1): "month", ("month", 3): "quarter", ("month", 12): "year",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Dates:
+    columns: list[str]
+    first: datetime
+    last: datetime
+    count: int
+    step: str | None
+
+
+@dataclass
+class FoundTable:
+    """`is_default` marks the table that a command takes unless it is told otherwise.
+
+    `arguments` follow `xlforecast`, with the likeliest answer to each question that is listed among the `doubts`.
+    """
+
+    sheet: str
+    range: str
+    layout: str
+    is_default: bool
+    records: int
+    dates: Dates | None
+    series: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    arguments: list[str] | None = None
+
+
+def inspect(source: Source, given: list[str]) -> list[FoundTable]:
+    """`given` is the file's path and the user's own options, as they were typed."""
+    if large := source.large_reading():
+        return [_described(source, source.name, large, None, True, given, {})]
+    default = _default(source)
+    found = []
+    for sheet, reading in _readings(source):
+        is_default = default == (sheet.name, reading.area)
+        where = {} if is_default else {"sheet": sheet.name} if len(source.sheets) > 1 else {}
+        where |= {} if is_default or source.options.range else {"range": reading.area.address}
+        found.append(_described(source, sheet.name, reading, sheet.delimiter, is_default, given, where))
+    if not found:
+        source.reading()
+    return found
+
+
+def _default(source: Source) -> tuple[str, object] | None:
+    trial = source.with_options(source.options)
+    try:
+        return trial.main_sheet().name, trial.reading()[0].area
+    except Refusal:
+        return None
+
+
+def _readings(source: Source) -> Iterator[tuple[Sheet, Reading]]:
+    is_chosen = source.options.sheet or source.options.range
+    for sheet in [source.main_sheet()] if is_chosen else source.sheets:
+        tables = [table for table in source.tables(sheet) if table.weight or table.best.layout == "transactions"]
+        for table in [table for table in tables if not table.is_title] or tables:
+            yield sheet, table.best
+
+
+def _described(
+    source: Source,
+    sheet: str,
+    reading: Reading,
+    delimiter: str | None,
+    is_default: bool,
+    given: list[str],
+    where: dict[str, str],
+) -> FoundTable:
+    table = FoundTable(sheet, reading.area.address, reading.layout, is_default, len(reading.table), _dates(reading))
+    numbers = [i for i, kind in enumerate(reading.table.kinds) if kind == Kind.NUMBER]
+    table.series = [reading.table.names[i] for i in numbers if i not in reading.table.time_columns]
+    is_batch = reading.layout == "long" or (reading.layout == "across" and len(table.series) > 1)
+    answers: dict[str, Any] = dict(where)
+    for _question in range(_MOST_QUESTIONS):
+        trial = source.with_options(_answered(source.options, answers))
+        try:
+            # Dates that read two ways, and another range, change the table itself.
+            is_same = answers.get("range") == where.get("range") and not {"dates", "by"} & answers.keys()
+            records = trial.records(*((reading, delimiter) if is_same and not is_default else trial.reading()))
+            table.series = _series(trial, records, is_batch, answers.get("column"))
+        except Refusal as reason:
+            table.doubts.append(reason.with_option() if isinstance(reason, Unanswered) else str(reason))
+            if not (isinstance(reason, Unanswered) and reason.choices):
+                return table
+            answers[reason.option] = reason.choices[0]
+            continue
+        table.doubts += trial.notes.warnings
+        table.notes = trial.notes.routine
+        action = ["batch", *given, "--horizon", str(_BATCH_HORIZON)] if is_batch else ["report", "forecast", *given]
+        table.arguments = [*action, *(word for name, value in answers.items() for word in (f"--{name}", value))]
+        break
+    return table
+
+
+def _answered(options: ReadOptions, answers: dict[str, Any]) -> ReadOptions:
+    known = {name: value for name, value in answers.items() if hasattr(options, name)}
+    if "where" in known:
+        known["where"] = (*options.where, known["where"])
+    return replace(options, **known)
+
+
+def _series(source: Source, records: Dataset, is_batch: bool, column: str | None) -> list[str]:
+    """Their names, once the command is known to get as far as a series."""
+    if not is_batch:
+        data = source.prepared(records)
+        target = data.target(column)
+        data.series(target)
+        return list(dict.fromkeys([target, *data.measured]))
+    jobs, options = split(records, None, column)
+    # What stops every series stops the command.
+    failures = []
+    for job in jobs[:20]:
+        try:
+            job.series(options, None, source.with_options(options).notes)
+            return [job.name for job in jobs]
+        except Refusal as reason:
+            failures.append(reason)
+    raise failures[0]
+
+
+def _dates(reading: Reading) -> Dates | None:
+    axis = reading.table.axis
+    if axis is None or not len(axis.distinct):
+        return None
+    fitted = None if reading.layout == "transactions" else nearest_timeline(axis.distinct.tolist())
+    names = [reading.table.names[index] for index in axis.columns]
+    first, last = axis.distinct[[0, -1]].tolist()
+    return Dates(names, first, last, len(axis.distinct), _step_name(fitted[0]) if fitted else None)
+
+
+def _step_name(timeline: Timeline) -> str:
+    if timeline.fiscal_mark:
+        return "fiscal year"
+    if name := _STEP_NAMES.get((timeline.unit, timeline.step)):
+        return name
+    if timeline.unit == "month":
+        return f"{timeline.step} months"
+    size, unit = next(
+        pair for pair in ((DAY, "days"), (HOUR, "hours"), (60, "min"), (1, "s")) if timeline.step % pair[0] == 0
+    )
+    return f"{timeline.step // size} {unit}"

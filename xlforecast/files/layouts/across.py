@@ -1,0 +1,117 @@
+"""Series laid across: a row per series, with labels on the left and time in one or two header rows."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xlforecast.cells.values import label
+from xlforecast.files.layouts import records
+from xlforecast.files.layouts.axis import Axis, find_axis
+from xlforecast.files.layouts.axis.model import filled_down
+from xlforecast.files.layouts.block import Block
+from xlforecast.files.layouts.blocks import FEWEST_DATES, lists_seasons, time_headers
+from xlforecast.files.layouts.kinds import Kind
+from xlforecast.files.layouts.table import Reading, Table, distinct
+from xlforecast.files.notes import first_few
+from xlforecast.i18n import _
+
+_HEADER_DEPTH = 50
+
+
+def offer(block: Block, order: str | None) -> Reading | None:
+    """Its evidence is the dates or months that run along a row; or else a shape that is wide and has no header."""
+    start, axis = _first_line_of_time(block), None
+    if start is not None:
+        turned = block.lines(start, block.height).turned()
+        axis = found if (found := find_axis(turned, order)) and len(found.distinct) >= FEWEST_DATES else None
+    has_seasons = start is not None and lists_seasons(block, start)
+    if not (axis or has_seasons):
+        if not _is_wide_and_unheaded(block):
+            return None
+        turned, start = block.turned(), 0
+    lines = records.sort_lines(turned, axis)
+    if not len(lines.records):
+        return None
+    if axis:
+        lines.header = [line for line in range(lines.span.start) if turned.filled[line, max(axis.columns) + 1 :].any()]
+    used = records.used_columns(turned, lines, axis)
+    table = records.as_table(turned, lines, axis, used)
+    if axis:
+        table = _named_by_labels(table, turned, lines.header, used, axis)
+    if titles := np.flatnonzero(block.filled[:start].any(axis=1)).tolist():
+        table.notes.note(_("Skipped as titles or notes: {places}.", places=first_few(titles, block.quote)))
+    table.notes.note(_("The data lie across the sheet, and were read from left to right."))
+    times = len(table.axis.distinct) if table.axis else int(has_seasons)
+    return Reading("across", table, records.area_of(turned, lines, used), times_across=times)
+
+
+def _first_line_of_time(block: Block) -> int | None:
+    """The first row of dates, of years or of months."""
+    top = block.lines(0, 2 * _HEADER_DEPTH)
+    headers = time_headers(top)
+    for line in range(min(_HEADER_DEPTH, top.height)):
+        if line in headers:
+            return line
+        if lists_seasons(top, line):
+            return line
+    return None
+
+
+def _is_wide_and_unheaded(block: Block) -> bool:
+    height, width = block.numbers.sum(axis=0).max(), block.numbers.sum(axis=1).max()
+    has_header = (2 * block.texts[:, block.numbers.any(axis=0)].sum(axis=1) > width).any()
+    is_labelled = block.texts[2 * block.numbers.sum(axis=1) > width].any(axis=1).all()
+    return bool(width > max(height, 3) and (height == 1 or (not has_header and (is_labelled or height == 2))))
+
+
+def _named_by_labels(table: Table, turned: Block, label_lines: list[int], used: list[int], axis: Axis) -> Table:
+    """A series is named by as few of its labels as tell it from the others."""
+    series = [index for index, column in enumerate(used) if column not in axis.columns]
+    rows = [used[index] for index in series]
+    traits: dict[str, list[str]] = {}
+    for line in label_lines:
+        heading = next(filter(None, (label(turned.rows[line][column]) for column in reversed(axis.columns))), "")
+        cells = [label(cell) if column > max(axis.columns) else "" for column, cell in enumerate(turned.rows[line])]
+        # A group's label is written once, in a merged cell; the last label is each row's own.
+        written = np.array(list(map(bool, cells))) | (line == label_lines[-1] and len(label_lines) == 1)
+        traits[distinct([*traits, heading or turned.place(line)])[-1]] = [cells[i] for i in filled_down(written)[used]]
+    is_pair = len(label_lines) == 2 and bool(turned.filled[np.ix_(label_lines, rows)].all())
+    names = list(table.names)
+    own = _joined([[labels[index] for index in series] for labels in traits.values()], len(series), is_pair)
+    for index, row, name in zip(series, rows, _with_sections(own, turned, label_lines, rows), strict=True):
+        names[index] = name or _("row {row}", row=turned.left + row + 1)
+    for index, column in enumerate(used):
+        names[index] = _("row {row}", row=turned.left + column + 1) if column in axis.columns else names[index]
+    empty = (
+        [c for c in range(rows[0], rows[-1]) if c not in used and turned.filled[label_lines, c].any()] if rows else []
+    )
+    if empty:
+        untouched = turned.turned()
+        table.notes.note(_("Skipped, as they hold no numbers: {places}.", places=first_few(empty, untouched.quote)))
+    kinds = [
+        Kind.NUMBER if kind == Kind.TEXT and not turned.texts[table.lines, column].any() else kind
+        for kind, column in zip(table.kinds, used, strict=True)
+    ]
+    return replace(table, names=distinct(names), kinds=kinds, traits=traits, has_header=bool(label_lines))
+
+
+def _joined(traits: list[list[str]], count: int, is_pair: bool) -> list[str]:
+    """A pair, such as a code and a name or a name and a unit, is kept whole."""
+    if is_pair:
+        return [" ".join(pair) for pair in zip(*traits, strict=True)]
+    names = [""] * count
+    for labels in traits:
+        longer = [" / ".join(filter(None, pair)) for pair in zip(names, labels, strict=True)]
+        if len(set(longer)) > len(set(names)) or not any(longer[:count] if count > 1 else names):
+            names = longer
+    return names
+
+
+def _with_sections(names: list[str], turned: Block, label_lines: list[int], rows: list[int]) -> list[str]:
+    """Names that repeat under sub-headings, which are rows with a label and nothing else, take those in front."""
+    if len(set(names)) == len(names) or not label_lines:
+        return names
+    is_heading = turned.filled[label_lines[0]] & (turned.filled.sum(axis=0) == 1)
+    above = filled_down(is_heading)[rows]
+    sections = [label(turned.rows[label_lines[0]][row]) if is_heading[row] else "" for row in above]
+    return [" / ".join(filter(None, pair)) for pair in zip(sections, names, strict=True)]

@@ -1,0 +1,94 @@
+"""A grid of years by months or quarters, either way round, read as one series."""
+
+import re
+from datetime import datetime
+from itertools import pairwise
+
+import numpy as np
+
+from xlforecast.cells.values import Cell, label
+from xlforecast.files.layouts.axis.model import filled_down
+from xlforecast.files.layouts.axis.written import season_of
+from xlforecast.files.layouts.block import Block
+from xlforecast.files.layouts.grids import GridCell, unfolded
+from xlforecast.files.layouts.kinds import fiscal_year, year_number
+from xlforecast.files.layouts.table import Reading
+from xlforecast.files.notes import first_few
+from xlforecast.i18n import _
+
+_NARROW_SIDE = 500
+_HEADER_DEPTH = 50
+
+
+def offer(block: Block, order: str | None) -> Reading | None:
+    """Its evidence is a whole year's seasons on one side, and successive years on the other."""
+    return _years_down(block) or (_years_down(block.turned()) if block.height <= _NARROW_SIDE else None)
+
+
+def _years_down(block: Block) -> Reading | None:
+    for header in range(min(block.height, _HEADER_DEPTH)):
+        seasons = _season_columns(block.rows[header])
+        for column in reversed(range(min(seasons, default=0))):
+            if years := _years(block, header, column, starts_in_january=next(iter(seasons.values())) == 1):
+                return _reading(block, header, seasons, column, years)
+    return None
+
+
+def _season_columns(cells: list[Cell]) -> dict[int, int]:
+    """The first month of the season that heads each column, for the first whole year that a line lists."""
+    named = {index: season for index, cell in enumerate(cells) if (season := season_of(cell))}
+    numbers = {index: int(text) for index, cell in enumerate(cells) if re.fullmatch(r"\d\d?", text := label(cell))}
+    for covered in (1, 3):
+        months = [(index, month) for index, (month, length) in named.items() if length == covered][: 12 // covered]
+        steps = {(later - earlier) % 12 for (_i, earlier), (_j, later) in pairwise(months)}
+        if len(months) == 12 // covered and steps == {covered}:
+            return dict(months)
+    for count in (12, 4):
+        if list(numbers.values()) == list(range(1, count + 1)):
+            return {index: (season - 1) * 12 // count + 1 for index, season in numbers.items()}
+    return {}
+
+
+def _years(block: Block, header: int, column: int, starts_in_january: bool) -> dict[int, int]:
+    """Each line's year. Seasons that start in another month belong to fiscal years, which say when they begin."""
+    years = {}
+    for line in range(header + 1, block.height):
+        cell = block.rows[line][column]
+        if year := year_number(cell) if starts_in_january else (fiscal_year(cell) or [0])[0]:
+            years[line] = year
+    steps = np.abs(np.diff(list(dict.fromkeys(years.values()))))
+    return years if len(steps) and np.median(steps) == 1 else {}
+
+
+def _series_labels(block: Block, years: dict[int, int], year_column: int, first_season: int) -> dict[int, str]:
+    """Where years repeat, the labels or sub-headings that tell the series apart; or else the first run of years."""
+    if len(set(years.values())) == len(years):
+        return dict.fromkeys(years, "")
+    for column in range(first_season):
+        is_label = block.texts[:, column] if column == year_column else block.filled[:, column]
+        labels = {line: label(block.rows[filled_down(is_label)[line]][column]) for line in years}
+        if len({(labels[line], year) for line, year in years.items()}) == len(years):
+            return labels
+    first_lines = {year: line for line, year in reversed(years.items())}
+    return dict.fromkeys(sorted(first_lines.values()), "")
+
+
+def _reading(block: Block, header: int, seasons: dict[int, int], column: int, years: dict[int, int]) -> Reading | None:
+    labels = _series_labels(block, years, column, min(seasons))
+    opening = next(iter(seasons.values()))
+    cells = [
+        GridCell(name, datetime(years[line] + (month < opening), month, 1), line, season)
+        for line, name in labels.items()
+        for season, month in seasons.items()
+    ]
+    if not (table := unfolded(block, cells)):
+        return None
+    table.notes.note(_("A grid of years by months or quarters was read as one series; cells around it were skipped."))
+    # A second set of months, or of years, is another series.
+    later = [c for c in range(max(seasons) + 1, block.width) if (season_of(block.rows[header][c]) or (0, 0))[1] == 1]
+    places = [*(block.turned().quote(c) for c in later[:9]), *(block.quote(n) for n in years if n not in labels)]
+    if places:
+        table.notes.warn(_("Left out, though they hold numbers: {places}.", places=first_few(places, str)))
+    area = block.area(header, max(labels), 0 if any(labels.values()) else column, max(seasons))
+    down, across = len(set(years.values())), len(seasons)
+    return Reading("calendar_grid", table, area, *((across, down) if block.is_turned else (down, across)))

@@ -1,0 +1,44 @@
+"""What the grids share: cells that a row and a column date together become one series."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from xlforecast.files.layouts.axis import Axis
+from xlforecast.files.layouts.axis.model import as_stamps
+from xlforecast.files.layouts.block import Block
+from xlforecast.files.layouts.kinds import Cells, Kind
+from xlforecast.files.layouts.table import Table
+from xlforecast.i18n import _
+
+
+class GridCell(NamedTuple):
+    """`series` is a label, where a grid holds several."""
+
+    series: str
+    moment: datetime
+    line: int
+    column: int
+
+
+def unfolded(block: Block, cells: list[GridCell]) -> Table | None:
+    """The cells in order of time, without the blank ones at either end."""
+    cells = sorted(cells)
+    present = [index for index, cell in enumerate(cells) if block.filled[cell.line, cell.column]]
+    if not any(block.numbers[cell.line, cell.column] for cell in cells):
+        return None
+    cells = cells[present[0] : present[-1] + 1]
+    moments = [cell.moment for cell in cells]
+    names, kinds = [_("date"), _("value")], [Kind.DATE, Kind.NUMBER]
+    columns: list[Cells] = [moments, [block.rows[cell.line][cell.column] for cell in cells]]
+    if len({cell.series for cell in cells}) > 1:
+        names, kinds, columns = [_("series"), *names], [Kind.TEXT, *kinds], [[c.series for c in cells], *columns]
+
+    def place(position: int) -> str:
+        line, column = divmod(position, block.width)
+        return _("cell {cell}", cell=block.area(line, line, column, column).address)
+
+    positions = np.array([cell.line * block.width + cell.column for cell in cells])
+    axis = Axis([kinds.index(Kind.DATE)], as_stamps(moments))
+    return Table(names, columns, kinds, positions, place, [""] * len(names), axis=axis)

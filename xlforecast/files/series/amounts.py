@@ -1,0 +1,136 @@
+"""A table's column as numbers: its decimal mark, its flags and footnotes, and its marks for no value."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from xlforecast.cells.numbers import decimal_marks, is_number, readings
+from xlforecast.cells.ranges import plain_numbers, read_numbers
+from xlforecast.cells.values import Cell, quoted
+from xlforecast.errors import Unanswered
+from xlforecast.files.layouts import marks
+from xlforecast.files.layouts.kinds import Kind, factorised
+from xlforecast.files.layouts.table import Table
+from xlforecast.files.notes import Notes, first_few
+from xlforecast.files.sheet import ReadOptions
+from xlforecast.i18n import _
+from xlforecast.methods.checks import Floats, as_floats
+
+# Weather services write these for a reading that they lack.
+_CODES_FOR_NO_VALUE = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, 999.9, 9999.9)
+_SAMPLE = 20_000
+
+
+def settled_numbers(cells: Sequence[Cell], mark: str | None) -> list[Cell]:
+    """The cells with text such as 1,234 read by the file's decimal mark, where their own column shows none."""
+    if mark is None or len(decimal_marks(cells)) == 1:
+        return list(cells)
+    return [found[mark] if isinstance(cell, str) and len(found := readings(cell)) == 2 else cell for cell in cells]
+
+
+class Amounts:
+    def __init__(self, table: Table, options: ReadOptions, delimiter: str | None, notes: Notes) -> None:
+        self._table, self._options, self._delimiter, self._notes = table, options, delimiter, notes
+
+    def read(self, name: str) -> Floats:
+        """In the table's order, with NaN for what is missing."""
+        cells = self._table.cells(name)
+        if isinstance(cells, np.ndarray):
+            plain = None if cells.dtype == object else cells.astype(float)
+        else:
+            plain = plain_numbers(cells)
+        return self._without_codes(name, as_floats(self._from_text(name) if plain is None else plain, name))
+
+    def _from_text(self, name: str) -> Floats:
+        codes, distinct = factorised(self._table.cells(name))
+
+        def place(index: int) -> str:
+            return self._table.place_of(int((codes == index).argmax()))
+
+        if self._table.kinds[self._table.names.index(name)] == Kind.FLAG:
+            return np.array(list(map(marks.truth_value, distinct)), dtype=float)[codes]
+        cells, flagged, bounded = list(distinct), [], []
+        for index, cell in enumerate(distinct):
+            if marks.means_no_value(cell) or marks.is_withheld(cell):
+                cells[index] = None
+            elif isinstance(cell, str) and not is_number(cell):
+                if bound := marks.upper_bound(cell):
+                    cells[index] = bound
+                    bounded.append(index)
+                elif is_number(unmarked := marks.without_marks(cell)):
+                    cells[index] = unmarked
+                    flagged.append(index)
+
+        doubtful = next((c for c in cells if isinstance(c, str) and len(set(readings(c).values())) == 2), None)
+        if doubtful is not None and len(decimal_marks(cells)) != 1:
+            cells = settled_numbers(cells, self._decimal_mark(name, doubtful))
+        numbers = read_numbers(cells, name, place, dates=True)
+        numbers[bounded] /= 2
+
+        def example(index: int) -> str:
+            return _('"{text}" as {number}', text=quoted(distinct[index]), number=float(numbers[index]))
+
+        if flagged:
+            text = _(
+                'In "{name}", flags and footnote marks were ignored: {examples}.',
+                name=name,
+                examples=first_few(flagged, example),
+            )
+            # A footnote's digit can be taken for the number's own.
+            is_guess = any(
+                str(distinct[index]).strip()[-2:-1].isdigit() and ")" in distinct[index] for index in flagged
+            )
+            self._notes.warn(text) if is_guess else self._notes.note(text)
+        if bounded:
+            examples = first_few(bounded, example)
+            self._notes.warn(
+                _(
+                    'In "{name}", a value below a limit was read as half of it: {examples}.',
+                    name=name,
+                    examples=examples,
+                )
+            )
+        return numbers[codes]
+
+    def _without_codes(self, name: str, numbers: Floats) -> Floats:
+        """A code counts as one only if it lies farther from the other values than they do from each other."""
+        is_code = np.isin(numbers, _CODES_FOR_NO_VALUE)
+        others = numbers[~is_code & ~np.isnan(numbers)] if is_code.any() else ()
+        if len(others) < 3:
+            return numbers
+        spread = np.ptp(others)
+        is_code &= (numbers < np.min(others) - spread) | (numbers > np.max(others) + 3 * spread)
+        if is_code.any():
+            self._notes.warn(
+                _(
+                    'In "{name}", {code} was taken to mean no value: {places}.',
+                    name=name,
+                    code=float(numbers[is_code][0]),
+                    places=first_few(np.flatnonzero(is_code).tolist(), self._table.place_of),
+                )
+            )
+        return np.where(is_code, np.nan, numbers)
+
+    def _decimal_mark(self, name: str, doubtful: str) -> str:
+        if self._options.decimal:
+            return "," if self._options.decimal == "comma" else "."
+        if len(self.file_marks) == 1:
+            return next(iter(self.file_marks))
+        if not self.file_marks and "," not in doubtful and self._delimiter != ";":
+            return "."
+        if not self.file_marks and "," in doubtful and self._delimiter == ";":
+            self._notes.warn(_('In "{name}", the comma was read as a decimal mark.', name=name))
+            return ","
+        raise Unanswered(
+            _('In "{name}", "{text}" reads two ways. Which is the decimal mark?', name=name, text=quoted(doubtful)),
+            "decimal",
+            ("comma", "point"),
+        )
+
+    @cached_property
+    def file_marks(self) -> set[str]:
+        """The decimal marks that the table's numbers show."""
+        table = self._table
+        numeric = [i for i, kind in enumerate(table.kinds) if kind == Kind.NUMBER and i not in table.time_columns]
+        return decimal_marks(cell for index in numeric[:200] for cell in table.columns[index][:_SAMPLE])

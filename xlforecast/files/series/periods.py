@@ -1,0 +1,62 @@
+"""Calendar periods, and which of them a set of records covers whole."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from xlforecast.methods.resampling import Frequency, period_numbers, period_starts
+
+PERIODS: tuple[Frequency, ...] = ("day", "week", "month", "quarter", "year")
+
+# An edge is short of records only if it misses this share of the period more than other periods' edges do.
+_MISSING_THAT_MATTERS = 0.02
+_FEWEST_PERIODS = 3
+_SHARE_WITH_RECORDS = 0.8
+_MONTHS_FOR_A_SEASON = 24
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """The numbers of the first and last whole periods, and the partial ones beside them."""
+
+    first: int
+    last: int
+    partial: list[datetime]
+
+
+def coverage(moments: np.ndarray, by: Frequency) -> Coverage:
+    """For distinct moments in order of time.
+
+    A first or last period is partial if its records begin later, or end earlier, than both the usual pause between
+    records and the other periods explain. So a shop that is shut at weekends loses no month that ends on one.
+    """
+    numbers = period_numbers(moments, by)
+    periods, firsts = np.unique(numbers, return_index=True)
+    first, last = int(periods[0]), int(periods[-1])
+    if len(periods) < 2:
+        return Coverage(first, last, [])
+    starts, ends = period_starts(periods, by), period_starts(periods + 1, by)
+    leads = (moments[firsts] - starts).astype(float)
+    slacks = (ends - moments[np.append(firsts[1:], len(moments)) - 1]).astype(float)
+    pause = np.quantile(np.diff(moments).astype(float), 0.9, method="lower")
+    margin = _MISSING_THAT_MATTERS * (ends[0] - starts[0]).astype(float)
+
+    def is_unusual(edge: float, others: np.ndarray) -> bool:
+        return edge > np.quantile(others, 0.95, method="higher") and edge > np.median(others) + margin
+
+    begins_late = leads[0] >= pause and is_unusual(leads[0], leads[1:])
+    ends_early = slacks[-1] > pause and is_unusual(slacks[-1], slacks[:-1])
+    partial = starts[[0] * bool(begins_late) + [-1] * bool(ends_early)].tolist()
+    return Coverage(first + bool(begins_late), last - bool(ends_early), partial)
+
+
+def fitting_periods(moments: np.ndarray) -> list[str]:
+    """Those of which there are enough, nearly all with a record. Months come first if they can show a season."""
+    counts: dict[str, int] = {}
+    for by in PERIODS:
+        numbers = period_numbers(moments, by)
+        spanned, filled = int(np.ptp(numbers)) + 1, 1 + np.count_nonzero(np.diff(numbers))
+        if spanned >= _FEWEST_PERIODS and filled >= _SHARE_WITH_RECORDS * spanned:
+            counts[by] = spanned
+    return sorted(counts, key=lambda by: by != "month" or counts[by] < _MONTHS_FOR_A_SEASON)

@@ -1,0 +1,127 @@
+"""Which columns measure something, and which only count, name or date the records."""
+
+from functools import cached_property
+
+import numpy as np
+
+from xlforecast.files.layouts import words
+from xlforecast.files.layouts.axis.numeric import are_dates, are_timestamps
+from xlforecast.files.layouts.kinds import Kind, rough_numbers
+from xlforecast.files.layouts.long import series_codes
+from xlforecast.files.layouts.table import Table
+from xlforecast.i18n import _
+
+_SAMPLE = 20_000
+# Names of parts of a date, each with the largest number that it can hold.
+_TIME_PARTS = (
+    (words.YEAR, 2200), (words.QUARTER, 4), (words.MONTH, 12), (words.WEEK, 53), (words.DAY, 366), (words.HOUR, 25),
+    (words.MINUTE, 59), (words.DAY_OF_YEAR, 366),
+)  # fmt: skip
+
+
+class Roles:
+    """`ignored_time` are the columns of time when the user has the dates ignored. They may then be factors.
+
+    `keys` tell a long table's series apart.
+    """
+
+    def __init__(self, table: Table, ignored_time: list[int], keys: list[str]) -> None:
+        self._keys = keys
+        self._table, self._ignored_time = table, [table.names[index] for index in ignored_time]
+
+    def _of_kind(self, *kinds: Kind) -> list[str]:
+        table = self._table
+        return [name for i, name in enumerate(table.names) if table.kinds[i] in kinds and i not in table.time_columns]
+
+    @cached_property
+    def numeric(self) -> list[str]:
+        """The columns of numbers or flags, without those that tell the time."""
+        return self._of_kind(Kind.NUMBER, Kind.FLAG)
+
+    @cached_property
+    def text(self) -> list[str]:
+        return self._of_kind(Kind.TEXT, Kind.DATE)
+
+    @cached_property
+    def _plain(self) -> list[str]:
+        return self._of_kind(Kind.NUMBER)
+
+    @cached_property
+    def measured(self) -> list[str]:
+        """The columns of numbers, without those that only count or identify the records."""
+        return [name for name in self._plain if not (self.counts_rows(name) or self.identifies(name))] or self._plain
+
+    @cached_property
+    def targets(self) -> list[str]:
+        """The columns that may be analysed without being asked for, the likeliest first."""
+        amounts = [name for name in self._plain if not (self.identifies(name) or self._tells_time(name))]
+        counters = [name for name in amounts if self.counts_rows(name) or self._counts_from_one(name)]
+        # The only numbers of a table may count up by chance, unless their name says that they count.
+        if len(self._plain) > 1 or any(map(self._is_named, counters)):
+            amounts = [name for name in amounts if name not in counters]
+        amounts = [name for name in amounts if not words.FORECAST.match(name)] or amounts
+        return [name for name in amounts if not self.is_constant(name)] or amounts
+
+    def is_constant(self, name: str) -> bool:
+        """Within each series. Such a column describes the series: its scale, its decimals or its place in a list."""
+        numbers = rough_numbers(self._table.cells(name)[: 10 * _SAMPLE])
+        known = np.isfinite(numbers)
+        codes, numbers = self._series_codes[: len(numbers)][known], numbers[known]
+        some_value = np.zeros(len(self._series_codes))
+        some_value[codes] = numbers
+        return len(numbers) > max(2, len(set(codes.tolist()))) and bool((some_value[codes] == numbers).all())
+
+    @cached_property
+    def _series_codes(self) -> np.ndarray:
+        return series_codes(self._table, self._keys)
+
+    def _is_named(self, counter: str) -> bool:
+        return bool(words.COUNTER.match(counter)) and counter.casefold() != "index"
+
+    def _numbers(self, name: str) -> np.ndarray:
+        return rough_numbers(self._table.cells(name)[:_SAMPLE])
+
+    def counts_rows(self, name: str) -> bool:
+        """A first column, or one named so, that steps by 1. Seasons counted 1, 2, 3, 4, 1, 2 count rows too."""
+        if len(self._plain) == 1 or name not in self._plain:
+            return False
+        if name != self._table.names[0] and not words.COUNTER.match(name):
+            return False
+        numbers = self._numbers(name)
+        steps = np.diff(numbers)
+        rises = ((steps == 1) | (numbers[1:] == np.fmin.reduce(numbers))).all() and (steps == 1).any()
+        return bool(rises or (steps == -1).all())
+
+    def counts_down(self) -> bool:
+        """Whether a column such as t runs 16, 15, 14: the newest record is then the first."""
+        counters = (name for name in self._plain if words.COUNTER.match(name) and self.counts_rows(name))
+        return len(self._table) > 2 and any((np.diff(self._numbers(name)) == -1).all() for name in counters)
+
+    def _counts_from_one(self, name: str) -> bool:
+        """Or only rises, in the first column with no heading where R and pandas write their rows' numbers."""
+        table, numbers = self._table, self._numbers(name)
+        steps = np.diff(numbers)
+        is_unheaded = table.has_header and table.names[0] == name == _("column {column}", column=table.letters[0])
+        if is_unheaded and len(self._plain) > 1 and (steps >= 1).all() and not (numbers % 1).any():
+            return True
+        return len(numbers) > 2 and numbers[0] in (0, 1) and bool((steps == 1).all())
+
+    def identifies(self, name: str) -> bool:
+        """Whole numbers under a name such as OrderID. A number of things sold is named otherwise."""
+        is_named = words.IDENTIFIER.match(name) and not self._table.traits
+        return bool(is_named) and not (np.nan_to_num(self._numbers(name)) % 1).any()
+
+    def _tells_time(self, name: str) -> bool:
+        if name in self._ignored_time:
+            return True
+        numbers = self._numbers(name)
+        if are_timestamps(numbers):
+            return True
+        is_whole = not (np.nan_to_num(numbers) % 1).any()
+        is_dates = (is_whole and np.fmin.reduce(numbers) > 10_000) or are_dates(numbers)
+        if words.DATE.match(name) and is_dates and len(self._plain) > 1:
+            return True
+        if not is_whole:
+            return False
+        largest = np.fmax.reduce(numbers)
+        return len(self._plain) > 1 and any(part.match(name) and largest <= most for part, most in _TIME_PARTS)
