@@ -1,6 +1,7 @@
 """Ways of writing time and marking numbers, totals, the default column, and where warnings appear."""
 
 import json
+import unicodedata
 from datetime import UTC, datetime, timedelta, timezone
 
 import openpyxl
@@ -9,6 +10,7 @@ import pytest
 from tests.files.reading import RUSSIAN, months, series_of, source_of, write_csv
 from tests.support import PROFIT, flat, write_xlsx
 from xlforecast import Refusal
+from xlforecast.batch.jobs import read_records, split
 from xlforecast.errors import Unanswered
 
 HOURS = [datetime(2024, 2, 5) + timedelta(hours=hour) for hour in range(72)]
@@ -50,6 +52,19 @@ def test_time_in_parts():
     assert_reads(dated(days, lambda m: [m.year, m.timetuple().tm_yday], ["YEAR", "DOY"]), days)
     assert_reads(dated(days, lambda m: [m, m.year, m.month], ["date", "year", "month"]), days)
     assert_reads(dated(months(30), lambda m: round(m.year + (m.month - 1) / 12, 4)), months(30))
+
+
+def test_fiscal_quarters_half_years_and_hours_counted_from_zero():
+    assert_reads(dated(months(36)[::3], lambda m: f"Q{m.month // 3 + 1} FY{m:%y}"), months(36)[::3])
+    assert_reads(dated(months(60)[::6], lambda m: f"{m.year}-S{m.month // 6 + 1}"), months(60)[::6])
+    assert_reads(dated(HOURS, lambda m: [m.hour, f"{m:%d.%m.%Y} 0:00:00"], ["INTERVAL", "M_DATE"]), HOURS)
+
+
+def test_optional_labels_are_not_carried_down_and_numbered_days_run_across():
+    rows = [[*names, *VALUES[:9]] for names in [(None, "Albania"), ("Victoria", "Australia"), (None, "Austria")]]
+    assert source_of([["state", "country", *months(9)], *rows]).dataset().measured[-1] == "Austria"
+    wide = [["item", *(f"d_{day}" for day in range(1, 10))], ["a", *VALUES[:9]], ["b", *VALUES[1:10]]]
+    assert series_of(wide)[0].values.tolist() == VALUES[:9]
 
 
 def test_offsets_follow_the_wall_clock_unless_they_are_mixed():
@@ -188,6 +203,31 @@ def test_a_total_needs_arithmetic():
     assert len(series.values) == 17 and "Kept as records" in notes.warnings[0]
     graded = [["average" if n % 3 == 2 else "slow", [2.0, 4.0, 3.0, 9.0, 1.0, 7.0][n % 6]] for n in range(24)]
     assert len(series_of([["learner", "absent"], *graded])[0].values) == 24
+
+
+def test_a_row_of_totals_is_no_series_of_a_batch():
+    rows = [
+        ["A", *VALUES[:12]],
+        ["Total Care", *VALUES[12:24]],
+        ["Total", *map(sum, zip(VALUES, VALUES[12:24], strict=False))],
+    ]
+    jobs = split(read_records(source_of([["product", *months(12)], *rows]), None), None, None)[0]
+    assert [job.name for job in jobs] == ["A", "Total Care"]
+
+
+def test_a_grids_spoilt_year_is_a_warning_and_decomposed_letters_are_read():
+    header = ["год", *(unicodedata.normalize("NFD", name) for name in RUSSIAN)]
+    rows = [header, ["2O20", *VALUES[100:112]], ["２０２１", *VALUES[:12]], ["2 022", *VALUES[12:24]]]
+    assert "row 2" in assert_reads(rows, months(24)).warnings[0]
+
+
+def test_a_stray_byte_does_not_garble_the_rest(tmp_path):
+    lines = [
+        "месяц;выручка",
+        *(f"{RUSSIAN[m.month - 1]} {m.year};{v}" for m, v in zip(months(12), VALUES, strict=False)),
+    ]
+    (tmp_path / "a.csv").write_bytes("\n".join(lines).encode() + b"\n\x98")
+    assert_reads(tmp_path / "a.csv", months(12))
 
 
 def test_close_tables_and_two_directions_of_time_are_questions():

@@ -94,7 +94,9 @@ def _described(
     table = FoundTable(sheet, reading.area.address, reading.layout, is_default, len(reading.table), _dates(reading))
     numbers = [i for i, kind in enumerate(reading.table.kinds) if kind == Kind.NUMBER]
     table.series = [reading.table.names[i] for i in numbers if i not in reading.table.time_columns]
-    is_batch = reading.layout == "long" or (reading.layout == "across" and len(table.series) > 1)
+    is_batch = reading.layout == "long" or (
+        reading.layout == "across" and len(table.series) > (1 if reading.is_dated else 2)
+    )
     answers: dict[str, Any] = dict(where)
     for _question in range(_MOST_QUESTIONS):
         trial = source.with_options(_answered(source.options, answers))

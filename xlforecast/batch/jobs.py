@@ -8,7 +8,7 @@ from xlforecast.batch.spellings import join_spellings
 from xlforecast.cells.ranges import item
 from xlforecast.cells.values import Cell, is_missing, label, transposed
 from xlforecast.errors import Refusal, Unanswered
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import totals, words
 from xlforecast.files.layouts.axis import Axis
 from xlforecast.files.layouts.axis.model import as_stamps
 from xlforecast.files.layouts.kinds import Cells, Kind, taken
@@ -18,7 +18,7 @@ from xlforecast.files.layouts.table import Table, distinct
 from xlforecast.files.notes import Notes
 from xlforecast.files.series.dataset import Dataset, TimeSeries
 from xlforecast.files.series.gathering import Gathering
-from xlforecast.files.series.placement import uneven_dates
+from xlforecast.files.series.placement import moment_text, uneven_dates
 from xlforecast.files.series.selecting import find_name
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.files.source import Source
@@ -43,7 +43,11 @@ class Job:
         else:
             axis, names, kinds = None, [name], [Kind.NUMBER]
             columns = [self._by_step_number() if self.times else self.cells]
-        table = Table(names, list(columns), kinds, np.arange(len(columns[0])), item, [""] * len(names), axis=axis)
+
+        def place(record: int) -> str:
+            return moment_text(moment) if axis and (moment := axis.moments[record]) else item(record)
+
+        table = Table(names, list(columns), kinds, np.arange(len(columns[0])), place, [""] * len(names), axis=axis)
         return Dataset(table, options, None, notes).series(name, period)
 
     def _by_step_number(self) -> list[Cell]:
@@ -159,7 +163,7 @@ def _gathered(data: Dataset, keys: list[str], value_column: str | None) -> list[
 def _wide(data: Dataset, keys: list[str], value_column: str | None, names: list[str]) -> list[Job]:
     table = data.table
     columns = [i for i, name in enumerate(table.names) if name not in keys and i not in table.time_columns]
-    if keys and data.dates is None:
+    if keys and columns and data.dates is None:
         data.note(_("Each row was read as a series, named in {names}.", names=listed(keys)))
         rows = transposed([list(table.columns[index]) for index in columns])
         return [Job(name, cells) for name, cells in zip(_records_by_series(data, keys), rows, strict=True)]
@@ -168,10 +172,23 @@ def _wide(data: Dataset, keys: list[str], value_column: str | None, names: list[
     if not value_column and (others := [table.names[i] for i in columns if table.names[i] not in wanted]):
         data.note(_("Not series, as they hold words or identify the records: {names}.", names=listed(others)))
     moments = data.dates.moments if data.dates else None
-    chosen = set(wanted)
+    chosen = set(wanted) - set(_rows_of_totals(data) if table.traits and not value_column else ())
     return [
         Job((names or table.names)[i], list(table.columns[i]), moments) for i in columns if table.names[i] in chosen
     ]
+
+
+def _rows_of_totals(data: Dataset) -> list[str]:
+    """Among series laid across, those that are labelled as totals and add up the rows above or below them."""
+    names = data.measured
+    if not any(map(words.may_be_total, names)):
+        return []
+    arithmetic = totals.Arithmetic(transposed([list(data.table.cells(name)) for name in names]))
+    is_bare = totals.labelled([names], len(names), bare=True)
+    confirmed = arithmetic.confirmed(totals.labelled([names], len(names)), is_bare, strictly=True)
+    if found := [name for name, is_total in zip(names, confirmed, strict=True) if is_total]:
+        data.note(_("Skipped as totals: {places}.", places=listed(found)))
+    return found
 
 
 def _long(data: Dataset, keys: list[str], value_column: str | None) -> list[Job]:

@@ -1,6 +1,7 @@
 """Dates typed as text, in English or Russian style."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
@@ -25,6 +26,8 @@ _MONTHS = {
 _QUARTERS = {"1": 1, "2": 2, "3": 3, "4": 4, "i": 1, "ii": 2, "iii": 3, "iv": 4}
 _QUARTER_WORD = r"(?:quarter|qtr|q|квартал|кв|к)\.?"
 _QUARTER = re.compile(rf"{_QUARTER_WORD} ?([1-4])|([1-4]|i{{1,3}}|iv)(?:-?й|st|nd|rd|th)?[ -]?(?:{_QUARTER_WORD})?")
+_HALF_YEAR = re.compile(r"[hs]([12])|([12]|ii?)(?:-?е)? ?(?:h|полугодие)")
+_FISCAL_PREFIX = re.compile(r"\bfy ?'?(?:20)?(?=\d\d\b)")
 _WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|пн|вт|ср|чт|пт|сб|вс)\.?,? ")
 _YEAR_WORD = re.compile(r"(?<=\d) ?(?:года?|г)\b\.?")
 _ZONE = r"(?:z|utc|gmt|мск|[cew]es?t|[ecmp][sd]t|bst|msk)"
@@ -41,12 +44,17 @@ _DAY_AND_MONTH = re.compile(r"(?:(\d\d?)(?:st|nd|rd|th)?[-./ ]*)?([^\W\d]+)\.?(?
 _WEEK = re.compile(r"w(\d\d?)")
 
 
+def _folded(text: str) -> str:
+    """A Mac may store the й of май as two characters."""
+    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+
+
 def month_number(cell: Cell) -> int | None:
-    return _MONTHS.get(cell.strip().casefold().rstrip(".")) if isinstance(cell, str) else None
+    return _MONTHS.get(_folded(cell).rstrip(".")) if isinstance(cell, str) else None
 
 
 def quarter_number(cell: Cell) -> int | None:
-    found = _QUARTER.fullmatch(cell.strip().casefold()) if isinstance(cell, str) else None
+    found = _QUARTER.fullmatch(_folded(cell)) if isinstance(cell, str) else None
     return _QUARTERS[found[1] or found[2]] if found and not cell.strip().isdigit() else None
 
 
@@ -88,7 +96,7 @@ def utc_offset(cell: Cell) -> timedelta | None:
 
 
 def months_covered(text: Cell) -> int:
-    """3 if a date names a quarter, 1 if it names a month and no day, and otherwise 0."""
+    """6, 3 or 1 if a date names a half-year, a quarter, or a month and no day; and otherwise 0."""
     if not isinstance(text, str):
         return 0
     words = re.findall(r"[^\W\d]+|\d+", _YEAR_WORD.sub("", text.casefold()))
@@ -96,12 +104,14 @@ def months_covered(text: Cell) -> int:
         return 0
     if re.search(rf"(?<![^\W\d]){_QUARTER_WORD}(?![^\W\d])", text.casefold()):
         return 3
+    if {"h", "s", "полугодие"} & set(words):
+        return 6
     return int(sum(map(str.isdigit, words)) + sum(word in _MONTHS for word in words) == 2 and "w" not in words)
 
 
 @lru_cache(maxsize=65536)
 def _read_text(cell: str, day_first: bool) -> datetime | None:
-    text = " ".join(cell.casefold().split())
+    text = _folded(cell)
     start, *end = _INTERVAL_DIVIDER.split(text, maxsplit=1)
     if end and (is_date(end[0]) or time_of_day(end[0]) is not None) and (moment := _read_moment(start, day_first)):
         return moment
@@ -110,7 +120,7 @@ def _read_text(cell: str, day_first: bool) -> datetime | None:
 
 def _read_moment(text: str, day_first: bool) -> datetime | None:
     text = _BARE_HOUR.sub(r" \1:00", _YEAR_WORD.sub("", _WEEKDAY.sub("", text)).strip())
-    clock = timedelta()
+    text, clock = _FISCAL_PREFIX.sub("20", text), timedelta()
     if ":" in text and (found := _CLOCK.search(text)):
         clock, text = _clock(found), text[: found.start()]
     try:
@@ -133,6 +143,8 @@ def _read_day(text: str, day_first: bool) -> datetime | None:
     year, rest = _full_year(found[1] or found[4] or found[6]), found[2] or found[3] or found[5]
     if quarter := quarter_number(rest):
         return datetime(year, 3 * quarter - 2, 1)
+    if half := _HALF_YEAR.fullmatch(rest):
+        return datetime(year, 6 * _QUARTERS[half[1] or half[2]] - 5, 1)
     if week := _WEEK.fullmatch(rest):
         return datetime.fromisocalendar(year, int(week[1]), 1)
     if (named := _DAY_AND_MONTH.fullmatch(rest)) and named[2] in _MONTHS:

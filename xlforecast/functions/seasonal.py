@@ -110,8 +110,8 @@ def seasonal_forecast(
 def fill_gaps(values: Observations, period: int | None = None) -> Rows:
     """The series with its gaps filled by interpolation.
 
-    With a period, the seasonal pattern is taken out before interpolating and put back after. Missing cells before
-    the first number and after the last stay #N/A.
+    With a period, the seasonal pattern is taken out before interpolating and put back after, if the data show
+    one. Missing cells before the first number and after the last stay #N/A.
 
     Args:
         values: The series, with blanks or #N/A where it has gaps.

@@ -23,6 +23,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE_LINES = 400
+# Text in another encoding is seldom valid UTF-8 for two bytes together.
+_LETTERS_PER_STRAY_BYTE = 2
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 
 
@@ -50,7 +52,8 @@ class Text:
 def decode(content: bytes, name: str, options: ReadOptions) -> Text:
     encoding = options.encoding or _encoding(content)
     try:
-        text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
+        text = content.decode(encoding, "replace" if encoding == "utf-8" and not options.encoding else "strict")
+        text = text.lstrip("\ufeff").rstrip("\x1a\0")
     except (UnicodeError, LookupError):
         raise Unanswered(_("The file is not text in the encoding {encoding}.", encoding=encoding), "encoding") from None
     if re.search("[\0-\x08]", text[:4096]):
@@ -64,7 +67,11 @@ def decode(content: bytes, name: str, options: ReadOptions) -> Text:
     except csv.Error:
         raise _unclosed_quote() from None
     check_cell_count(text.count(delimiter) + text.count("\n"))
-    notes = () if encoding.startswith("utf-8") else (_("The text was read as {encoding}.", encoding=encoding),)
+    notes: tuple[str, ...] = (
+        () if encoding.startswith("utf-8") else (_("The text was read as {encoding}.", encoding=encoding),)
+    )
+    if "\ufffd" in text:
+        notes = (*notes, _("Bytes that are not text were read as {mark}.", mark="\ufffd"))
     return Text(name, text, delimiter, notes)
 
 
@@ -92,6 +99,9 @@ def _encoding(content: bytes) -> str:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
+        lenient = content.decode("utf-8", "replace")
+        if len(re.findall("[^\0-\x7f\ufffd]", lenient)) > _LETTERS_PER_STRAY_BYTE * lenient.count("\ufffd"):
+            return "utf-8"
         # Accented letters stand beside Latin ones; Cyrillic letters do not. 0x80 and 0x88 are the two euro signs.
         western = len(re.findall(rb"(?<=[A-Za-z])[\xc0-\xff]|[\xc0-\xff](?=[A-Za-z])|\x80", content))
         return "windows-1251" if len(re.findall(rb"[\xc0-\xff\x80\x88]", content)) > 2 * western else "windows-1252"

@@ -1,5 +1,6 @@
 """Series laid across: a row per series, with labels on the left and time in one or two header rows."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,8 @@ from xlforecast.files.notes import first_few
 from xlforecast.i18n import _
 
 _HEADER_DEPTH = 50
+_NUMBERED_PERIOD = re.compile(r"(?:d|day|wk|week|month|period|день|неделя|месяц|период)[ _]?(\d+)", re.IGNORECASE)
+_FEWEST_NUMBERED = 8
 
 
 def offer(block: Block, order: str | None) -> Reading | None:
@@ -24,7 +27,7 @@ def offer(block: Block, order: str | None) -> Reading | None:
     if start is not None:
         turned = block.lines(start, block.height).turned()
         axis = found if (found := find_axis(turned, order)) and len(found.distinct) >= FEWEST_DATES else None
-    has_seasons = start is not None and lists_seasons(block, start)
+    has_seasons = start is not None and _lists_periods(block, start)
     if not (axis or has_seasons):
         if not _is_wide_and_unheaded(block):
             return None
@@ -52,9 +55,16 @@ def _first_line_of_time(block: Block) -> int | None:
     for line in range(min(_HEADER_DEPTH, top.height)):
         if line in headers:
             return line
-        if lists_seasons(top, line):
+        if _lists_periods(top, line):
             return line
     return None
+
+
+def _lists_periods(block: Block, line: int) -> bool:
+    """Months, or Week 1, Week 2 and so on beside a column of labels."""
+    numbers = [int(found[1]) for cell in block.rows[line] if (found := _NUMBERED_PERIOD.fullmatch(label(cell)))]
+    are_counted = len(numbers) >= _FEWEST_NUMBERED and bool((np.diff(numbers) == 1).all())
+    return lists_seasons(block, line) or (are_counted and bool(block.texts[line + 1 :, 0].all()))
 
 
 def _is_wide_and_unheaded(block: Block) -> bool:
@@ -72,8 +82,9 @@ def _named_by_labels(table: Table, turned: Block, label_lines: list[int], used: 
     for line in label_lines:
         heading = next(filter(None, (label(turned.rows[line][column]) for column in reversed(axis.columns))), "")
         cells = [label(cell) if column > max(axis.columns) else "" for column, cell in enumerate(turned.rows[line])]
-        # A group's label is written once, in a merged cell; the last label is each row's own.
-        written = np.array(list(map(bool, cells))) | (line == label_lines[-1] and len(label_lines) == 1)
+        # A group's label is written once, in a merged cell. Labels that begin with a blank are optional ones.
+        is_grouped = len(label_lines) > 1 and bool(rows) and any(cells[: rows[0] + 1])
+        written = np.array(list(map(bool, cells))) | (not is_grouped)
         traits[distinct([*traits, heading or turned.place(line)])[-1]] = [cells[i] for i in filled_down(written)[used]]
     is_pair = len(label_lines) == 2 and bool(turned.filled[np.ix_(label_lines, rows)].all())
     names = list(table.names)

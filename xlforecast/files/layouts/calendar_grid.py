@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from xlforecast.cells.values import Cell, label
+from xlforecast.files.layouts import words
 from xlforecast.files.layouts.axis.model import filled_down
 from xlforecast.files.layouts.axis.written import season_of
 from xlforecast.files.layouts.block import Block
@@ -84,9 +85,15 @@ def _reading(block: Block, header: int, seasons: dict[int, int], column: int, ye
     if not (table := unfolded(block, cells)):
         return None
     table.notes.note(_("A grid of years by months or quarters was read as one series; cells around it were skipped."))
-    # A second set of months, or of years, is another series.
+    # A second set of months or of years is another series, and a line with no year may have a spoilt one.
     later = [c for c in range(max(seasons) + 1, block.width) if (season_of(block.rows[header][c]) or (0, 0))[1] == 1]
-    places = [*(block.turned().quote(c) for c in later[:9]), *(block.quote(n) for n in years if n not in labels)]
+    is_full = 2 * block.numbers[:, list(seasons)].sum(axis=1) > len(seasons)
+    unused = [
+        line
+        for line in np.flatnonzero(is_full).tolist()
+        if line > header and line not in labels and not any(map(words.may_be_total, block.rows[line]))
+    ]
+    places = [*(block.turned().quote(column) for column in later[:9]), *map(block.quote, unused[:9])]
     if places:
         table.notes.warn(_("Left out, though they hold numbers: {places}.", places=first_few(places, str)))
     area = block.area(header, max(labels), 0 if any(labels.values()) else column, max(seasons))

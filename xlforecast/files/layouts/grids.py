@@ -24,7 +24,8 @@ class GridCell(NamedTuple):
 
 def unfolded(block: Block, cells: list[GridCell]) -> Table | None:
     """The cells in order of time, without the blank ones at either end."""
-    cells = sorted(cells)
+    order = {name: position for position, name in enumerate(dict.fromkeys(cell.series for cell in cells))}
+    cells = sorted(cells, key=lambda cell: (order[cell.series], cell.moment))
     present = [index for index, cell in enumerate(cells) if block.filled[cell.line, cell.column]]
     if not any(block.numbers[cell.line, cell.column] for cell in cells):
         return None

@@ -1,6 +1,7 @@
 """What kind of thing each cell holds."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from datetime import date, time, timedelta
 from enum import IntEnum
@@ -36,7 +37,8 @@ class Kind(IntEnum):
 
 
 def year_number(cell: Cell) -> int | None:
-    text = label(without_marks(cell))
+    text = unicodedata.normalize("NFKC", label(without_marks(cell)))
+    text = re.sub(r"^(\d) (\d{3})\b", r"\1\2", text)
     if short := re.fullmatch(r"FY ?'?(\d\d)", text):
         return 2000 + int(short[1]) - 100 * (int(short[1]) >= 50)
     found = _YEAR.fullmatch(text)

@@ -41,6 +41,8 @@ class Lines:
 
 def sort_lines(block: Block, axis: Axis | None) -> Lines:
     span = spans.dated_span(block, axis) if axis else spans.undated_span(block)
+    if not span:
+        return Lines(span, [], np.array([], int))
     main = spans.main_columns(block)
     header = header_lines(block, main, span.start, axis.columns[0] if axis else None)
     lines = Lines(span, header, span.start + np.flatnonzero(block.filled[span].any(axis=1)))

@@ -73,6 +73,8 @@ def undated_span(block: Block) -> range:
     # Lines of values with no word among them are surely records.
     sure = np.flatnonzero((texts == 0) & (2 * values > values.max()))
     sure = sure if len(sure) else np.flatnonzero(values)
+    if not len(sure):
+        return range(0)
     first, last = int(sure[0]), int(sure[-1])
     while first > 0 and (values[first - 1] > texts[first - 1] or lacks_value[first - 1]):
         first -= 1

@@ -9,7 +9,7 @@ from xlforecast.files.layouts.table import Reading
 from xlforecast.i18n import N_, _
 
 _MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
-_NAMES = {1: N_("months"), 3: N_("quarters"), 12: N_("years")}
+_NAMES = {1: N_("months"), 3: N_("quarters"), 6: N_("half-years"), 12: N_("years")}
 
 
 def offer(reading: Reading, by: str | None) -> Reading | None:

@@ -65,10 +65,13 @@ class Arithmetic:
         telling = np.isfinite(total) & (total != 0)
         return int((agrees & telling & (counts > 1)).sum()), int(telling.sum())
 
-    def confirmed(self, suspects: np.ndarray, bare: np.ndarray, stamps: np.ndarray | None = None) -> np.ndarray:
+    def confirmed(
+        self, suspects: np.ndarray, bare: np.ndarray, stamps: np.ndarray | None = None, strictly: bool = False
+    ) -> np.ndarray:
         """Which suspects add up the records since the last total, all of them, those below, or those of their date.
 
-        A `bare` one, labelled Total and no more, need agree in one column only, and may be a mean.
+        Most columns must agree. For a `bare` one, labelled Total and no more, one is enough unless `strictly`, since
+        the others may hold ratios; and it may be a mean.
         """
         found = np.zeros(len(suspects), bool)
         if not suspects.any() or not self._columns:
@@ -90,7 +93,7 @@ class Arithmetic:
                 groups = [same[same != record], same[(same > since) & (same < record)]]
             for parts in groups:
                 agreeing, given = self._agreement(record, parts, or_mean=bool(bare[record]))
-                if agreeing and (bare[record] or 2 * agreeing > given):
+                if agreeing and ((bare[record] and not strictly) or 2 * agreeing > given):
                     found[record], since = True, record
         return found
 

@@ -125,7 +125,8 @@ class Amounts:
         raise Unanswered(
             _('In "{name}", "{text}" reads two ways. Which is the decimal mark?', name=name, text=quoted(doubtful)),
             "decimal",
-            ("comma", "point"),
+            # Three digits after the mark, all down a column, are more often thousands.
+            ("point", "comma") if "," in doubtful else ("comma", "point"),
         )
 
     @cached_property

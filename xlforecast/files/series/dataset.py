@@ -7,13 +7,13 @@ from itertools import takewhile
 
 import numpy as np
 
-from xlforecast.cells.values import is_blank
+from xlforecast.cells.values import is_blank, quoted
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.layouts import words
 from xlforecast.files.layouts.axis import Axis
 from xlforecast.files.layouts.long import label_columns
 from xlforecast.files.layouts.table import Table
-from xlforecast.files.notes import Notes
+from xlforecast.files.notes import Notes, first_few
 from xlforecast.files.series.amounts import Amounts
 from xlforecast.files.series.gaps import Gaps
 from xlforecast.files.series.periods import fitting_periods
@@ -123,7 +123,7 @@ class Dataset:
             raise Unanswered(_("Which column is the one to explain or forecast?"), option, choices)
         if others:
             others_too = [name for name in dict.fromkeys([*others, *self.targets, *self.measured]) if name != first]
-            text = _('"{name}" was analysed. The others: {others}.', name=first, others=listed(others_too))
+            text = _('"{name}" was analysed. The others: {others}.', name=first, others=first_few(others_too, quoted))
             advice = _("Choose another with {option}.", option=f"--{option}")
             self.warn(
                 f"{text} {advice} {_('xlforecast batch forecasts them all.') if self.table.traits else ''}".strip()
@@ -213,6 +213,7 @@ class Dataset:
             raise uneven_dates(self.dates, self.options, each)
         for key in self.keys:
             labels = [text for text in self.table.labels(key)[1] if not is_blank(text)]
+            labels.sort(key=lambda text: bool(words.FORECAST.match(text)))
             if len(labels) > 1 and f"{key}={EVERY}" in self.options.where:
                 raise uneven_dates(self.dates, self.options)
             if len(labels) > 1:

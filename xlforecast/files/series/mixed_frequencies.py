@@ -39,15 +39,17 @@ def read_aligned(source: Source, target: str | None) -> Aligned:
     holder = next((data for data in datasets if target in data.table.names), main)
     name = holder.target(target)
     if main.dates is None:
-        table, timeline = main.in_time(main.measured)[0], None
-        columns = dict(zip(main.measured, table.T, strict=True))
+        names, timeline = list(dict.fromkeys([*main.measured, name])), None
+        columns = dict(zip(names, main.in_time(names)[0].T, strict=True))
     else:
         observed = {column: _observations(data, column) for data in reversed(datasets) for column in data.measured}
+        # A target that the user names may be no measure of the table's, such as a count.
+        observed = observed if name in observed else {name: _observations(holder, name)} | observed
         if not (fitted := nearest_timeline(list(observed[name]))):
             assert holder.dates
             raise uneven_dates(holder.dates, source.options)
         timeline, columns = fitted[0], {}
-        for column in dict.fromkeys(column for data in datasets for column in data.measured):
+        for column in dict.fromkeys([*(column for data in datasets for column in data.measured), name]):
             columns[column], averaged = _on_timeline(observed[column], timeline)
             if averaged:
                 main.note(_('"{name}" is more frequent than the target, and was averaged.', name=column))

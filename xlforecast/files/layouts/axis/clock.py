@@ -46,7 +46,7 @@ def _seconds(column: Column) -> np.ndarray | None:
     if not (is_hours or column.is_named(words.PART_OF_DAY)) or not column.count(Kind.NUMBER):
         return None
     numbers = column.numbers
-    lowest, highest = np.nanmin(numbers), np.nanmax(numbers)
+    lowest, highest = np.fmin.reduce(numbers), np.fmax.reduce(numbers)
     if is_hours and lowest >= 0 and highest <= 25:
         # Below 1 they are fractions of a day; from 1 to 24 they name the hour that ends.
         return numbers * DAY if highest < 1 else (numbers - (lowest == 1 and highest >= 24)) * HOUR
@@ -55,5 +55,5 @@ def _seconds(column: Column) -> np.ndarray | None:
         hours, minutes = numbers // per_hour, numbers % per_hour * 100 // per_hour
         if per_hour * 9 <= highest <= per_hour * 24 and np.nanmax(minutes) < 60:
             return hours * HOUR + minutes * 60 + numbers % (per_hour // 100)
-    parts = next((count for count in _PARTS_OF_DAY if count <= highest <= count * 25 / 24), None)
-    return (numbers - 1) * DAY / parts if parts and lowest == 1 else None
+    parts = next((count for count in _PARTS_OF_DAY if count <= highest - lowest + 1 <= count * 25 / 24), None)
+    return (numbers - lowest) * DAY / parts if parts and lowest in (0, 1) else None

@@ -62,7 +62,7 @@ def _seasons(column: Column) -> tuple[np.ndarray, np.ndarray] | None:
         return months, covered.astype(int)
     per_year = 12 if column.is_named(words.MONTH) else 4 if column.is_named(words.QUARTER) else 0
     if not per_year and column.is_named(words.SEASON) and column.count(Kind.NUMBER):
-        per_year = int(highest) if (highest := np.nanmax(column.numbers)) in (2, 4, 12) else 0
+        per_year = int(highest) if (highest := np.fmax.reduce(column.numbers)) in (2, 4, 12) else 0
     if not per_year:
         return None
     return (column.whole_numbers(1, per_year) - 1) * (12 // per_year) + 1, np.full(len(column.kinds), 12 // per_year)
