@@ -260,3 +260,12 @@ def test_a_warning_is_in_the_conclusion_on_the_terminal_and_in_json(cli, tmp_pat
     assert cli("report", "seasonal", path, "--gaps", "fill")[1].count(f"Warning: {warning}") == 1
     cells = flat(openpyxl.load_workbook(tmp_path / "a_seasonal.xlsx").active.values)
     assert cells.index(f"Warning: {warning}") < cells.index("How the data were read") and warning not in cells
+
+
+@pytest.mark.parametrize("periods", [[f"d_{day}" for day in range(1, 13)], list(RUSSIAN)])
+@pytest.mark.parametrize("labels", [1, 3])
+def test_a_batch_under_undated_periods_has_a_series_for_each_row(periods, labels):
+    rows = [["item", "store", "state"][:labels] + periods]
+    rows += [[name, "north", "CA"][:labels] + VALUES[shift : shift + 12] for shift, name in enumerate(["tea", "jam"])]
+    jobs = split(read_records(source_of(rows), None), None, None)[0]
+    assert [(job.name, job.cells) for job in jobs] == [("tea", VALUES[:12]), ("jam", VALUES[1:13])]

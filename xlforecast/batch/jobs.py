@@ -163,7 +163,7 @@ def _gathered(data: Dataset, keys: list[str], value_column: str | None) -> list[
 def _wide(data: Dataset, keys: list[str], value_column: str | None, names: list[str]) -> list[Job]:
     table = data.table
     columns = [i for i, name in enumerate(table.names) if name not in keys and i not in table.time_columns]
-    if keys and columns and data.dates is None:
+    if keys and columns and data.dates is None and data.layout != "across":
         data.note(_("Each row was read as a series, named in {names}.", names=listed(keys)))
         rows = transposed([list(table.columns[index]) for index in columns])
         return [Job(name, cells) for name, cells in zip(_records_by_series(data, keys), rows, strict=True)]

@@ -7,8 +7,9 @@ import numpy as np
 
 from xlforecast.cells.values import label
 from xlforecast.files.layouts import records
-from xlforecast.files.layouts.axis import Axis, find_axis
+from xlforecast.files.layouts.axis import find_axis
 from xlforecast.files.layouts.axis.model import filled_down
+from xlforecast.files.layouts.axis.written import season_of
 from xlforecast.files.layouts.block import Block
 from xlforecast.files.layouts.blocks import FEWEST_DATES, lists_seasons, time_headers
 from xlforecast.files.layouts.kinds import Kind
@@ -37,10 +38,12 @@ def offer(block: Block, order: str | None) -> Reading | None:
         return None
     if axis:
         lines.header = [line for line in range(lines.span.start) if turned.filled[line, max(axis.columns) + 1 :].any()]
+    elif has_seasons:
+        _set_labels_aside(turned, lines)
     used = records.used_columns(turned, lines, axis)
     table = records.as_table(turned, lines, axis, used)
-    if axis:
-        table = _named_by_labels(table, turned, lines.header, used, axis)
+    if axis or (has_seasons and len(lines.header) > 1):
+        table = _named_by_labels(table, turned, lines.header, used, axis.columns if axis else [0])
     if titles := np.flatnonzero(block.filled[:start].any(axis=1)).tolist():
         table.notes.note(_("Skipped as titles or notes: {places}.", places=first_few(titles, block.quote)))
     table.notes.note(_("The data lie across the sheet, and were read from left to right."))
@@ -67,6 +70,19 @@ def _lists_periods(block: Block, line: int) -> bool:
     return lists_seasons(block, line) or (are_counted and bool(block.texts[line + 1 :, 0].all()))
 
 
+def _set_labels_aside(turned: Block, lines: records.Lines) -> None:
+    """With no dates, the labels are whatever stands before the first month or numbered period."""
+    first = next(
+        line
+        for line, cell in enumerate(turned.columns[0])
+        if season_of(cell) is not None or _NUMBERED_PERIOD.fullmatch(label(cell))
+    )
+    labels = [line for line in range(first) if turned.filled[line, 1:].any()]
+    if len(labels) > 1 and lines.records[-1] >= first:
+        lines.header, lines.records = labels, lines.records[lines.records >= first]
+        lines.span = range(lines.records[0], lines.span.stop)
+
+
 def _is_wide_and_unheaded(block: Block) -> bool:
     height, width = block.numbers.sum(axis=0).max(), block.numbers.sum(axis=1).max()
     has_header = (2 * block.texts[:, block.numbers.any(axis=0)].sum(axis=1) > width).any()
@@ -74,14 +90,14 @@ def _is_wide_and_unheaded(block: Block) -> bool:
     return bool(width > max(height, 3) and (height == 1 or (not has_header and (is_labelled or height == 2))))
 
 
-def _named_by_labels(table: Table, turned: Block, label_lines: list[int], used: list[int], axis: Axis) -> Table:
+def _named_by_labels(table: Table, turned: Block, label_lines: list[int], used: list[int], times: list[int]) -> Table:
     """A series is named by as few of its labels as tell it from the others."""
-    series = [index for index, column in enumerate(used) if column not in axis.columns]
+    series = [index for index, column in enumerate(used) if column not in times]
     rows = [used[index] for index in series]
     traits: dict[str, list[str]] = {}
     for line in label_lines:
-        heading = next(filter(None, (label(turned.rows[line][column]) for column in reversed(axis.columns))), "")
-        cells = [label(cell) if column > max(axis.columns) else "" for column, cell in enumerate(turned.rows[line])]
+        heading = next(filter(None, (label(turned.rows[line][column]) for column in reversed(times))), "")
+        cells = [label(cell) if column > max(times) else "" for column, cell in enumerate(turned.rows[line])]
         # A group's label is written once, in a merged cell. Labels that begin with a blank are optional ones.
         is_grouped = len(label_lines) > 1 and bool(rows) and any(cells[: rows[0] + 1])
         written = np.array(list(map(bool, cells))) | (not is_grouped)
@@ -92,7 +108,7 @@ def _named_by_labels(table: Table, turned: Block, label_lines: list[int], used: 
     for index, row, name in zip(series, rows, _with_sections(own, turned, label_lines, rows), strict=True):
         names[index] = name or _("row {row}", row=turned.left + row + 1)
     for index, column in enumerate(used):
-        names[index] = _("row {row}", row=turned.left + column + 1) if column in axis.columns else names[index]
+        names[index] = _("row {row}", row=turned.left + column + 1) if column in times else names[index]
     empty = (
         [c for c in range(rows[0], rows[-1]) if c not in used and turned.filled[label_lines, c].any()] if rows else []
     )
