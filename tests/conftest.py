@@ -14,6 +14,8 @@ settings.register_profile(
 settings.register_profile("deep", settings.get_profile("quick"), max_examples=600)
 settings.load_profile("quick")
 os.environ["XLFORECAST_LANG"] = "en"
+# Parallel workers would each start a BLAS thread per core, and those spin while they wait for one another.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(scope="session")

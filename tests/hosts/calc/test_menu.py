@@ -25,9 +25,10 @@ def test_a_report_goes_on_a_new_sheet_with_its_charts(calc, kind):
     calc.rename('Д"ан ные')
     calc.put("A1", case(kind.demo))
     before = calc.read()
-    expected = kind.build(bundled(kind.demo), {})
+    answers = {"column": kind.build(bundled(kind.demo), {}).results.get("column", "")}
+    expected = kind.build(bundled(kind.demo), answers)
     calc.select("A1:Z9000")
-    calc.click(kind.label, {"column": expected.results.get("column", "")})
+    calc.click(kind.label, answers)
     assert calc.sheets() == ['Д"ан ные', kind.label] and calc.read(None, 'Д"ан ные') == before
     cells = flat(calc.read())
     assert all(finding.text in cells for finding in expected.conclusion)

@@ -50,8 +50,8 @@ def test_seasonal_forecast_gives_the_worked_example(excel):
 @pytest.mark.parametrize("kind", REPORTS.values(), ids=REPORTS)
 def test_a_report_goes_on_a_new_sheet_with_its_charts(excel, kind):
     before = with_data(excel, case(kind.demo), "A1:Z9000").read()
-    expected = kind.build(bundled(kind.demo), {})
-    excel.unplanned_answer = Choose(expected.results.get("column", ""))
+    chosen = kind.build(bundled(kind.demo), {}).results.get("column", "")
+    expected, excel.unplanned_answer = kind.build(bundled(kind.demo), {"column": chosen}), Choose(chosen)
     excel.click(kind.label)
     assert excel.told == [] and excel.sheets() == [SHEET, kind.label] and excel.read(None, SHEET) == before
     assert all(finding.text in flat(excel.read()) for finding in expected.conclusion)
