@@ -22,9 +22,13 @@ from xlforecast.methods.checks import (
     refuse_constant,
 )
 from xlforecast.methods.forecast import Forecast, with_limits
+from xlforecast.methods.nested_fits import lags_by_bic
 from xlforecast.methods.regression import Regression
 
 Estimator = Literal["ols", "two-step", "2sls"]
+_LEAST_FREEDOM = 4
+# Durbin's h is normal only in long series. In short ones its tails are Student's with about this share of the freedom.
+_SHARE_OF_FREEDOM_FOR_H = 1 / 2
 
 
 def lags(series: Floats, order: int) -> Floats:
@@ -32,6 +36,10 @@ def lags(series: Floats, order: int) -> Floats:
     if order * len(series) > limits.RANGE_CELLS * 4:
         raise Refusal(_("So many lags of so long a series do not fit in memory. Use fewer lags or less data."))
     return sliding_window_view(series[:-1], order)[:, ::-1]
+
+
+def _is_stable(lag_coefficients: Floats) -> bool:
+    return bool(np.abs(np.roots([1, *-lag_coefficients])).max(initial=0) < 1 - 1e-9)
 
 
 @dataclass(frozen=True)
@@ -49,13 +57,15 @@ class Autoregression:
 
     @property
     def is_stable(self) -> bool:
-        return bool(np.abs(np.roots([1, *-self.lag_coefficients])).max(initial=0) < 1 - 1e-9)
+        return _is_stable(self.lag_coefficients)
 
     def multipliers(self, count: int) -> Floats:
         """The effect on y of a lasting unit rise in the factor, after 0, 1, ... steps."""
         return self.model.coefficients[1] * np.cumsum(self.lag_coefficients[0] ** np.arange(count))
 
     def factor_statistics(self) -> dict[str, float]:
+        from scipy.special import stdtr
+
         statistics, count = self.model.statistics(), self.model.observations
         short_run, spare = float(self.model.coefficients[1]), 1 - count * self.model.std_errors[-1] ** 2
         h = (1 - statistics["durbin_watson"] / 2) * math.sqrt(count / spare) if spare > 0 else np.nan
@@ -63,33 +73,67 @@ class Autoregression:
             "short_run": short_run,
             "long_run": short_run / (1 - float(self.lag_coefficients[0])) if self.is_stable else np.nan,
             "durbin_h": h,
-            "durbin_h_p_value": math.erfc(abs(h) / math.sqrt(2)),
+            "durbin_h_p_value": float(2 * stdtr(self.model.freedom * _SHARE_OF_FREEDOM_FOR_H, -abs(h))),
+            "breusch_godfrey_p_value": self._breusch_godfrey_p_value(),
         }
 
+    def _breusch_godfrey_p_value(self) -> float:
+        """Whether the previous error helps the model's own terms to explain the error. Unlike h, it always exists."""
+        if self.model.freedom < 2 or not self.model.sse:
+            return np.nan
+        previous = np.append(0.0, self.errors[:-1])
+        return float(regression.fit(self.errors, np.column_stack([self.model.design[:, 1:], previous])).p_values[-1])
+
     def forecast(self, horizon: int, level: float | None = None, factor: ArrayLike | None = None) -> Forecast:
-        """Limits allow for future noise and, to first order, for the error of the coefficients."""
-        horizon, order = as_horizon(horizon), self.order
+        """Limits allow for future noise and, to first order, for the error of the coefficients.
+
+        Least squares understates how long a short series remembers, so the errors are carried on by corrected lags.
+        """
+        horizon = as_horizon(horizon)
         given = np.ones((horizon, 1))
-        if len(self.model.terms) > order + 1:
+        if len(self.model.terms) > self.order + 1:
             given = np.column_stack([given, as_series([] if factor is None else factor, "factor", horizon)[:horizon]])
-        coefficients, oldest_first = np.nan_to_num(self.model.coefficients), self.lag_coefficients[::-1]
+        coefficients, order = np.nan_to_num(self.model.coefficients), self.order
         path = np.concatenate([self.values[-order:], np.zeros(horizon)])
-        impulse = np.zeros(order + horizon)
-        gradients = np.zeros((order, len(coefficients)))
-        estimation = np.zeros(horizon)
         for step in range(horizon):
-            terms = np.concatenate([given[step], path[step : step + order][::-1]])
-            path[order + step] = terms @ coefficients
+            path[order + step] = np.concatenate([given[step], path[step : step + order][::-1]]) @ coefficients
             if not abs(path[order + step]) < limits.LARGEST:
                 raise Refusal(_("horizon: the forecast grows without bound. Enter a shorter horizon."))
-            if level is not None:
-                impulse[order + step] = oldest_first @ impulse[step : step + order] + (step == 0)
-                gradients = np.vstack([gradients[1:], terms + oldest_first @ gradients])
-                estimation[step] = np.sum(
-                    (gradients[-1, self.model.solution.kept] @ self.model.solution.inverse_r) ** 2
-                )
-        variance = self.errors @ self.errors / self.model.freedom * (np.cumsum(impulse[order:] ** 2) + estimation)
-        return with_limits(path[order:], np.sqrt(variance), level, self.model.freedom)
+        if level is None:
+            return Forecast(path[order:])
+        memory = self._unbiased_lags()
+        growth = self._error_growth(given, path, memory)
+        variance = self.errors @ self.errors / self.model.freedom * growth
+        # Past the first step the growth is itself uncertain, which thickens the tails (Satterthwaite).
+        shorter = memory * (1 - min(1.0, self._error_of_lag_sum() / (np.abs(memory).sum() or 1.0)))
+        doubt = np.log(growth / self._error_growth(given, path, shorter)) ** 2
+        freedom = np.maximum(2 / (2 / self.model.freedom + doubt), min(self.model.freedom, _LEAST_FREEDOM))
+        return with_limits(path[order:], np.sqrt(variance), level, freedom)
+
+    def _error_of_lag_sum(self) -> float:
+        solution = self.model.solution
+        is_lag = np.array(solution.kept) >= len(self.model.terms) - self.order
+        return self.model.std_error * float(np.linalg.norm(solution.inverse_r[is_lag].sum(axis=0)))
+
+    def _error_growth(self, given: Floats, path: Floats, lag_coefficients: Floats) -> Floats:
+        """Each step's variance in one-step variances. A shock, like an error in a coefficient, feeds later steps."""
+        from scipy.signal import lfilter
+
+        memory, solution = np.append(1, -lag_coefficients), self.model.solution
+        impulse = lfilter([1.0], memory, np.eye(1, len(given))[0])
+        gradients = lfilter([1.0], memory, np.column_stack([given, lags(path, self.order)]), axis=0)
+        return np.cumsum(impulse**2) + np.sum((gradients[:, solution.kept] @ solution.inverse_r) ** 2, axis=1)
+
+    def _unbiased_lags(self) -> Floats:
+        """The lags' sum r is too low by about (1 + 3r) / n (Kendall, 1954). The correction stops at a unit root."""
+        fitted, total = self.lag_coefficients, float(self.lag_coefficients.sum())
+        if len(self.model.terms) > self.order + 1 or not self.is_stable:
+            return fitted
+        bias = max(0.0, (1 + 3 * total) / self.model.observations)
+        for share in np.linspace(1, 0, 10, endpoint=False):
+            if _is_stable(corrected := fitted + share * bias * np.eye(1, self.order)[0]):
+                return corrected
+        return fitted
 
 
 def fit_ar(values: ArrayLike, order: int = 1) -> Autoregression:
@@ -105,11 +149,7 @@ def best_order(values: ArrayLike, longest: int) -> int:
     series = as_series(values, minimum=4)
     longest = max(1, min(longest, (len(series) - 2) // 4))
     centred = series - series.mean()
-    table = np.column_stack([np.ones(len(series) - longest), lags(centred, longest), centred[longest:]])
-    # The last column of R holds what each further lag explains.
-    parts = np.asarray(np.linalg.qr(table, mode="r"))[:, -1] ** 2
-    sse = np.cumsum(parts[::-1])[::-1][2:] + 1e-20 * parts.sum() + 1e-300
-    return 1 + int(np.argmin(len(table) * np.log(sse) + np.log(len(table)) * np.arange(len(sse))))
+    return lags_by_bic(centred[longest:], lags(centred, longest))
 
 
 def fit_arx(y: ArrayLike, x: ArrayLike, method: Estimator = "ols") -> Autoregression:

@@ -23,8 +23,11 @@ def t_quantile(level: float, freedom: float) -> float:
     return float(-stdtrit(freedom, (1 - as_share(level)) / 2))
 
 
-def with_limits(mean: Floats, std_error: Floats, level: float | None, freedom: float = np.inf) -> Forecast:
+def with_limits(mean: Floats, std_error: Floats, level: float | None, freedom: float | Floats = np.inf) -> Forecast:
+    """`freedom` may differ from step to step."""
     if level is None:
         return Forecast(mean)
-    margin = t_quantile(level, freedom) * std_error
+    from scipy.special import stdtrit
+
+    margin = -stdtrit(freedom, (1 - as_share(level)) / 2) * std_error
     return Forecast(mean, mean - margin, mean + margin)

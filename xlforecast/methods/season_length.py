@@ -1,8 +1,14 @@
-"""Finding the length of a series' season. No library has a test that works on as few as three short cycles."""
+"""Finding the length of a series' season. No library has a test that works on as few as three short cycles.
+
+Each period is scored by the F-test that adds season means to a regression on time and the previous value. Two things
+pass that test and are no season. Waves that keep to no calendar are told by a second lag, which explains them. A few
+large steps that fall a long period apart by chance are told by counting how much evidence there is.
+"""
 
 import math
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from xlforecast.methods.checks import Floats, as_series, is_noise_of_rounding
@@ -11,22 +17,58 @@ CALENDAR_PERIODS = (4, 7, 12, 24, 48, 52)
 ALWAYS_TRIED = 60
 RECENT_POINTS = 30_000
 FALSE_ALARMS = 0.01
+# Standard errors by which the changes a period apart must agree. A long period is the best of many lags, and needs
+# more. A short one can be judged so only from many cycles.
+_AGREEMENT, _LONG_AGREEMENT, _MANY_CYCLES = 2.0, 4.0, 10
+_EXACT_SHARE = 1e-20
 
 
 def season_length(values: ArrayLike) -> int:
-    """The period whose season means explain most beyond a trend and the previous value; 1 if none is significant."""
+    """The period whose season means explain most beyond a trend and the previous values; 1 if none is significant."""
     series = as_series(values)[-RECENT_POINTS:]
     if len(series) < 8:
         return 1
     variants = [series, np.log(series)] if series.min() > 0 else [series]
     candidates = _candidates(series)
-    evidence = {}
-    for period in candidates:
-        # Calendar periods are likelier beforehand, so they pay less for the number of periods tried.
-        tried = len(CALENDAR_PERIODS) if period in CALENDAR_PERIODS else 4 * len(candidates)
-        evidence[period] = min(log_p_of_season(variant, period) for variant in variants) + math.log(tried)
-    best = min(evidence, key=lambda period: evidence[period])
-    return best if evidence[best] < math.log(FALSE_ALARMS) else 1
+
+    def log_p(period: int, lags: int) -> float:
+        return min(log_p_of_season(variant, period, lags) for variant in variants)
+
+    def log_tried(period: int) -> float:
+        """Calendar periods are likelier beforehand, so they pay less for the number of periods tried."""
+        return math.log(len(CALENDAR_PERIODS) if period in CALENDAR_PERIODS else 4 * len(candidates))
+
+    def is_no_mere_wave(period: int) -> bool:
+        if is_noise_of_rounding(np.diff(series[period:] - series[:-period]) / 100, series):
+            return True
+        penalty = 0.0 if period in CALENDAR_PERIODS else log_tried(period)
+        return log_p(period, 2) + penalty < math.log(FALSE_ALARMS)
+
+    evidence = {period: log_p(period, 1) + log_tried(period) for period in candidates}
+    for period in sorted(candidates, key=evidence.__getitem__):
+        if evidence[period] >= math.log(FALSE_ALARMS):
+            break
+        can_be_counted = period > ALWAYS_TRIED or len(series) >= _MANY_CYCLES * period
+        if is_no_mere_wave(period) and (not can_be_counted or _recurs(series, period)):
+            return period
+    return 1
+
+
+def _recurs(series: Floats, period: int) -> bool:
+    """Whether many changes agree with those in the same season of other cycles, or just a few large ones.
+
+    The products of all such pairs are summed, and compared with their spread if the signs were random. A smooth season
+    hides in single steps, so changes over a twelfth and a quarter of the period are tried too.
+    """
+    needed = _LONG_AGREEMENT if period > ALWAYS_TRIED else _AGREEMENT
+    for span in {1, max(1, period // 12), max(1, period // 4)}:
+        changes = (series[span:] - series[:-span]) / series.std()
+        changes = np.where(np.arange(len(changes)) % period % span == 0, changes - changes.mean(), 0)
+        sums, squares, fourths = (np.bincount(np.arange(len(changes)) % period, changes**k) for k in (1, 2, 4))
+        products, squared_products = np.sum(sums**2 - squares) / 2, np.sum(squares**2 - fourths) / 2
+        if products > needed * np.sqrt(max(squared_products, 0)):
+            return True
+    return False
 
 
 def _candidates(series: Floats) -> list[int]:
@@ -44,13 +86,13 @@ def _candidates(series: Floats) -> list[int]:
     return sorted(map(int, periods))
 
 
-def log_p_of_season(series: Floats, period: int) -> float:
-    """Log p-value of the F-test that adds season means to a regression on time and the previous value."""
+def log_p_of_season(series: Floats, period: int, lags: int = 1) -> float:
+    """Log p-value of the F-test that adds season means to a regression on time and `lags` previous values."""
     from scipy.special import betainc, betaln
 
     scaled = (series - series.mean()) / (series.std() or 1.0)
-    columns = np.column_stack([scaled[1:], scaled[:-1], np.linspace(-1, 1, len(series) - 1)])
-    added, freedom = (period - 1) / 2, (len(columns) - period - 2) / 2
+    columns = np.column_stack([sliding_window_view(scaled, lags + 1)[:, ::-1], np.linspace(-1, 1, len(series) - lags)])
+    added, freedom = (period - 1) / 2, (len(columns) - period - lags - 1) / 2
     without = _unexplained(columns - columns.mean(axis=0))
     if freedom <= 0 or is_noise_of_rounding(without * series.std() / 100, series):
         return 0.0
@@ -58,7 +100,7 @@ def log_p_of_season(series: Floats, period: int) -> float:
     means = np.column_stack([np.bincount(season, column) for column in columns.T]) / np.bincount(season)[:, None]
     within = _unexplained(columns - means[season])
     # The floor makes an exact period beat its own multiples.
-    share = min(max(float(within @ within / (without @ without)), 1e-20), 1.0)
+    share = min(max(float(within @ within / (without @ without)), _EXACT_SHARE), 1.0)
     p_value = betainc(freedom, added, share)
     if p_value > 1e-300:
         return math.log(p_value)

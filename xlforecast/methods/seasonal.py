@@ -77,17 +77,37 @@ class Decomposition:
         }
 
     def forecast(self, horizon: int, level: float | None = None) -> Forecast:
-        """The trend and indices continued. Limits allow for noise and for the error of both estimates."""
+        """The trend and indices continued. Limits allow for noise and for the error of both estimates.
+
+        In the multiplicative model the noise is a share of the value, so it grows and shrinks with the trend.
+        """
         count, t = len(self.values), self.t
         future = count + np.arange(1.0, as_horizon(horizon) + 1)
-        freedom = count - self.period - 1
-        variance = np.sum((self.deseasonalized - self.trend) ** 2) / freedom
-        # Level and index together are the mean of one season's observations.
-        leverage = self.period / count + (future - t.mean()) ** 2 / np.sum((t - t.mean()) ** 2)
-        std_error = np.sqrt(variance * (1 + leverage))
+        size, size_ahead = self._size_of_noise(t), self._size_of_noise(future)
+        # The moving average leaves a cycle out of the indices, so the residuals keep more than least squares would.
+        index_error = (self.period - 1) / (count - self.period)
+        variance = np.sum((self.deseasonalized - self.trend) ** 2) / (size @ size) * count / self._residual_share
+        # The line's forecast is a weighted sum of the values: weight = 1/n + (t - mean t) * lever.
+        centred = t - t.mean()
+        lever = (future - t.mean()) / (centred @ centred)
+        line_error = size @ size / count**2 + 2 * lever * (size**2 @ centred) / count
+        line_error += lever**2 * (size**2 @ centred**2)
+        std_error = np.sqrt(variance * (size_ahead**2 * (1 + index_error) + line_error))
         if self.model == "multiplicative":
             std_error *= self.index_at(future)
-        return with_limits(self.model_at(future), std_error, level, freedom)
+        return with_limits(self.model_at(future), std_error, level, count - self.period - 1)
+
+    @property
+    def _residual_share(self) -> float:
+        """The expected sum of squared residuals, in variances of the noise."""
+        count = len(self.values)
+        return count - 2 - (self.period - 1) * (2 - count / (count - self.period))
+
+    def _size_of_noise(self, t: Floats) -> Floats:
+        """Up to a factor. A line may reach zero, and the noise of a positive series does not."""
+        if self.model == "additive":
+            return np.ones(len(t))
+        return np.maximum(self.intercept + self.slope * t, self.deseasonalized.min() / 2) / self.deseasonalized.mean()
 
 
 def moving_average(values: ArrayLike, window: int, centered: bool = True) -> Floats:

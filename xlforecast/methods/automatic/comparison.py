@@ -27,9 +27,8 @@ _MOST_VALUES, _LONGEST_ORDER = 5000, 200
 
 def _seasonal_naive(y: Floats, horizon: int, period: int, level: float | None) -> Fitted:
     spread = np.sqrt(np.mean((y[period:] - y[:-period]) ** 2) * (1 + np.arange(horizon) // period))
-    return Fitted(
-        with_limits(np.resize(y[-period:], horizon), spread, level, len(y) - period), "the last cycle repeated", period
-    )
+    forecast = with_limits(np.resize(y[-period:], horizon), spread, level, len(y) - period)
+    return Fitted(forecast, "the last cycle repeated" if period > 1 else "the last value repeated", period)
 
 
 def _decomposition(y: Floats, horizon: int, period: int, level: float | None) -> Fitted:
@@ -37,6 +36,12 @@ def _decomposition(y: Floats, horizon: int, period: int, level: float | None) ->
         raise Refusal(_("There is no season to decompose."))
     fit = seasonal.decompose(y, period, "multiplicative" if y.min() > 0 else "additive")
     return Fitted(fit.forecast(horizon, level), f"{fit.model}, linear trend", period)
+
+
+def _trend_line(y: Floats, horizon: int) -> Fitted:
+    """All that a decomposition has, while no season shows yet."""
+    intercept, slope = seasonal.fit_line(y)
+    return Fitted(Forecast(intercept + slope * (len(y) + np.arange(1, horizon + 1))), "linear trend", 1)
 
 
 def _autoregression(y: Floats, horizon: int, period: int, level: float | None) -> Fitted:
@@ -94,11 +99,13 @@ def compare(values: ArrayLike, horizon: int, period: int | None = None, weights:
         )
     ahead = max(1, min(horizon, len(series) // 4))
     last = len(series) - ahead
-    period = as_task(series[:last], 1, period, None)[2]
+    asked, period = period, as_task(series[:last], 1, period, None)[2]
     earliest = min(last, max(len(series) // 2, 2 * period + 2, 8))
     stride = max(1, min(ahead, (last - earliest) // (ORIGINS - 1)))
     origins = list(range(last, earliest - 1, -stride))[:ORIGINS][::-1]
-    trials = [_trial(name, series, origins, ahead, period) for name in steps(_("Comparing methods"), list(METHODS))]
+    # A period that is not given is detected at each origin, from the values before it.
+    periods = {origin: period if asked else as_task(series[:origin], 1, None, None)[2] for origin in origins}
+    trials = [_trial(name, series, periods, ahead) for name in steps(_("Comparing methods"), list(METHODS))]
     passed = [trial for trial in trials if not trial.failure]
     if importance is not None:
         table = np.abs([[trial.errors[name] for name in CRITERIA[: len(importance)]] for trial in passed])
@@ -112,17 +119,20 @@ def compare(values: ArrayLike, horizon: int, period: int | None = None, weights:
     return Comparison(passed + [trial for trial in trials if trial.failure], origins, ahead, period)
 
 
-def _trial(name: str, series: Floats, origins: list[int], ahead: int, period: int) -> Trial:
+def _trial(name: str, series: Floats, periods: dict[int, int], ahead: int) -> Trial:
+    """`periods` has the period at each origin."""
+    origins = list(periods)
     fits: list[Fitted] = []
     try:
-        for origin in origins:
-            # ARIMA's search is slow, so it keeps the orders that it found at the first origin.
-            again = name == "arima" and fits and fits[0].model != "constant"
-            fits.append(
-                arima(series[:origin], ahead, period, None, fits[0].model)
-                if again
-                else METHODS[name](series[:origin], ahead, period, None)
-            )
+        for origin, period in periods.items():
+            past, earlier = series[:origin], fits[-1] if fits else None
+            if name == "arima" and earlier and earlier.model != "constant" and earlier.period == period:
+                # ARIMA's search is slow, so it keeps the orders that it has found.
+                fits.append(arima(past, ahead, period, None, earlier.model))
+            elif name == "decomposition" and period == 1 and origin != origins[-1]:
+                fits.append(_trend_line(past, ahead))
+            else:
+                fits.append(METHODS[name](past, ahead, period, None))
     except Refusal as reason:
         return Trial(name, failure=str(reason))
     actual, guessed = (
@@ -130,7 +140,7 @@ def _trial(name: str, series: Floats, origins: list[int], ahead: int, period: in
         np.array([fit.forecast.mean for fit in fits]),
     )
     try:
-        found = scores.accuracy(actual.ravel(), guessed.ravel(), series[: origins[0]], period)
+        found = scores.accuracy(actual.ravel(), guessed.ravel(), series[: origins[0]], periods[origins[-1]])
     except Refusal as reason:
         return Trial(name, failure=str(reason))
     misses = np.abs(guessed - actual)

@@ -1,7 +1,8 @@
 """Exponential smoothing in state space form (ETS), chosen by AICc.
 
 Written here because statsmodels' takes seconds per model. Parameters are searched on a grid; the initial level and
-slope come from least squares, and the initial season from a decomposition of the early cycles.
+slope come from least squares, and the initial season from a decomposition of the early cycles. The forecast is the
+best model's. Its limits cover the other parameters and models too, each by its probability, and the initial states.
 """
 
 import re
@@ -12,9 +13,10 @@ from numpy.typing import ArrayLike
 
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
-from xlforecast.methods.automatic.kernel import LONGEST, Grid, smooth
+from xlforecast.methods.automatic.kernel import LONGEST, Grid, error_from_first_states, smooth
 from xlforecast.methods.automatic.seasons import RECENT, carry_over, recent, seasonal_pass, seasonal_pattern
 from xlforecast.methods.automatic.task import Fitted, Scale, as_task, constant_forecast
+from xlforecast.methods.automatic.uncertainty import probabilities, season_error, squared_error
 from xlforecast.methods.checks import Floats, is_constant
 from xlforecast.methods.forecast import with_limits
 
@@ -27,14 +29,19 @@ _GRIDS = {
 }
 _GAMMAS = np.array([0, 0.05, 0.15, 0.3, 0.6])
 _SHORTLIST = 60
+# Fewer points stand for the rest when the forecast is long.
+_MOST_PATH_CELLS = 200_000
 
 
 @dataclass(frozen=True)
 class _Candidate:
+    """`mean` is the forecast with the best parameters. `expected` and `variance` are the future's, over all of them."""
+
     criterion: float
     name: str
     mean: Floats
-    std_error: Floats
+    expected: Floats
+    variance: Floats
     freedom: int
 
 
@@ -78,7 +85,11 @@ def ets(
     if not candidates:
         raise Refusal(_("model: it cannot be fitted to these values. Add data, or use a simpler model."))
     best = min(candidates, key=lambda candidate: candidate.criterion)
-    return Fitted(with_limits(best.mean, best.std_error, level, best.freedom), best.name, period)
+    criteria, paths, variances = (
+        np.array([getattr(one, part) for one in candidates]) for part in ("criterion", "expected", "variance")
+    )
+    std_error = np.sqrt(squared_error(best.mean, probabilities(criteria), paths, variances))
+    return Fitted(with_limits(best.mean, std_error, level, best.freedom), best.name, period)
 
 
 def _fit(y: Floats, horizon: int, period: int, errors: list[str], trend: str, season: str) -> list[_Candidate]:
@@ -93,13 +104,27 @@ def _fit(y: Floats, horizon: int, period: int, errors: list[str], trend: str, se
     start = smooth(_GRIDS[trend], scale.to(adjusted)[:LONGEST])
     gammas = _GAMMAS if period > 1 else _GAMMAS[:1]
     ranked = np.argsort(start.penalised_sse, kind="stable")
-    shortlist = np.union1d(ranked[:_SHORTLIST], ranked[:: max(1, len(ranked) // _SHORTLIST)])
+    stride = max(1, len(ranked) // _SHORTLIST)
+    shortlist = np.union1d(ranked[:_SHORTLIST], ranked[::stride])
     point = np.tile(shortlist, len(gammas))
     grid = _GRIDS[trend][point]
     gamma = np.repeat(gammas, len(shortlist)) * (1 - grid.alpha)
     run = seasonal_pass(
         y, grid, gamma, scale.back(start.first_level[point]), scale.unit * start.first_slope[point], pattern, ratios
     )
+
+    stands_for = np.where(np.isin(point, ranked[:_SHORTLIST]), 1, stride)
+
+    def future(chosen: np.ndarray, error: str) -> tuple[Floats, Floats]:
+        """Paths, and their variances in one-step variances."""
+        line = run.level[chosen, None] + run.slope[chosen, None] * grid[chosen].reach(horizon)
+        ahead = run.seasons[chosen][:, np.arange(horizon) % period]
+        paths, ratio = (line * ahead, ahead) if ratios else (line + ahead, np.ones_like(ahead))
+        # Each step's error is carried into later steps; to first order, through the season's ratio if there is one.
+        shocks = ((paths if error == "M" else scale.unit) / ratio) ** 2
+        noise = _running_products(shocks, carry_over(grid[chosen], gamma[chosen], period, horizon) ** 2)
+        states = error_from_first_states(_GRIDS[trend], point[chosen], min(count, LONGEST), horizon)
+        return paths, (noise + shocks * (states + season_error(period, count))) * ratio**2
 
     found = []
     for error in errors:
@@ -109,22 +134,19 @@ def _fit(y: Floats, horizon: int, period: int, errors: list[str], trend: str, se
         if not np.isfinite(deviance).any():
             continue
         best = np.nanargmin(deviance, keepdims=True)
-        line = (run.level[best] + run.slope[best] * grid[best].reach(horizon))[0]
-        ahead = np.resize(run.seasons[best], horizon)
-        mean = line * ahead if ratios else line + ahead
-        carried = carry_over(grid[best], gamma[best], period, horizon)[0]
-        # Each step's error is carried into later steps; to first order, through the season's ratio if there is one.
-        shocks = (mean if error == "M" else np.full(horizon, scale.unit)) / (ahead if ratios else 1)
-        spread = np.sqrt(sse[best] / (count - size) * _running_products(shocks**2, carried**2)) * np.abs(
-            ahead if ratios else 1
-        )
-        criterion = deviance[best][0] + 2 * (size + 1) * count / max(count - size - 2, 0.1)
-        found.append(_Candidate(float(criterion), f"ETS({error},{trend},{season})", mean, spread, count - size))
+        # The best fit favours states that never move. With the initial states integrated out, it does not.
+        restricted = deviance * (count - 1 - (trend != "N")) / count + start.log_volume[point] - 2 * np.log(stands_for)
+        likely = np.argsort(restricted, kind="stable")[: max(1, min(2 * _SHORTLIST, _MOST_PATH_CELLS // horizon))]
+        weights, (paths, growth) = probabilities(restricted[likely]), future(likely, error)
+        expected = weights[weights > 0] @ paths[weights > 0]
+        variance = squared_error(expected, weights, paths, sse[likely, None] / (count - size) * growth)
+        criterion = float(deviance[best][0] + 2 * (size + 1) * count / max(count - size - 2, 0.1))
+        name, mean = f"ETS({error},{trend},{season})", future(best, error)[0][0]
+        found.append(_Candidate(criterion, name, mean, expected, variance, count - size))
     return found
 
 
 def _running_products(first: Floats, second: Floats) -> Floats:
-    """The start of a convolution."""
-    if len(first) <= 2000:
-        return np.convolve(first, second)[: len(first)]
-    return np.abs(np.fft.irfft(np.fft.rfft(first, 2 * len(first)) * np.fft.rfft(second, 2 * len(first)))[: len(first)])
+    """The start of the convolution of each pair of rows."""
+    length = first.shape[1]
+    return np.abs(np.fft.irfft(np.fft.rfft(first, 2 * length) * np.fft.rfft(second, 2 * length))[:, :length])

@@ -15,6 +15,7 @@ from xlforecast.methods.checks import Floats
 # Older values have no say in a smoother's forecast.
 LONGEST = 2048
 _SHORT = 256
+FLAT_PRIOR = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +66,10 @@ def _responses(grid: Grid, length: int) -> Floats:
     return errors
 
 
+def _responses_of_length(grid: Grid, count: int) -> Floats:
+    return _responses(grid, _SHORT if count <= _SHORT else LONGEST)[:, :, :count]
+
+
 def _dot(first: Floats, second: Floats) -> Floats:
     return np.einsum("gt,gt->g", first, second)
 
@@ -86,7 +91,7 @@ class Smoothed:
 def filtered(grid: Grid, y: Floats) -> tuple[Floats, Floats]:
     """The errors from initial states of zero, and the responses cut to the series' length."""
     count = len(y)
-    responses = _responses(grid, _SHORT if count <= _SHORT else LONGEST)[:, :, :count]
+    responses = _responses_of_length(grid, count)
     if count <= _SHORT:
         return responses[0] @ sliding_window_view(np.concatenate([np.zeros(count - 1), y]), count)[
             ::-1
@@ -95,22 +100,38 @@ def filtered(grid: Grid, y: Floats) -> tuple[Floats, Floats]:
     return np.fft.irfft(np.fft.rfft(responses[0], size) * np.fft.rfft(y, size))[:, :count], responses
 
 
-def smooth(grid: Grid, y: Floats, slope_precision: Floats | float = 1e-9) -> Smoothed:
+def smooth(grid: Grid, y: Floats, slope_precision: Floats | float = FLAT_PRIOR) -> Smoothed:
     """The initial states are fitted by least squares. `slope_precision` shrinks the initial slope toward zero."""
     raw, (_impulse, by_level, by_slope, decay) = filtered(grid, y)
+    # The normal equations are [[ll, ls], [ls, ss]] (level, slope) = (on_level, on_slope), solved by Cramer's rule.
     ll, ls, ss = _dot(by_level, by_level), _dot(by_level, by_slope), _dot(by_slope, by_slope) + slope_precision
-    on_level, on_slope, volume = -_dot(by_level, raw), -_dot(by_slope, raw), ll * ss - ls**2
-    first_level, first_slope = (ss * on_level - ls * on_slope) / volume, (ll * on_slope - ls * on_level) / volume
+    on_level, on_slope, determinant = -_dot(by_level, raw), -_dot(by_slope, raw), ll * ss - ls**2
+    first_level = (ss * on_level - ls * on_slope) / determinant
+    first_slope = (ll * on_slope - ls * on_level) / determinant
     errors = raw + by_level * first_level[:, None] + by_slope * first_slope[:, None]
-    left = decay[:, -1] * grid.phi
-    slope = left * first_slope + grid.beta * _dot(decay[:, ::-1], errors)
+    # The last slope is what has not decayed of the first, and of each error's share.
+    surviving, decay_to_end = decay[:, -1] * grid.phi, decay[:, ::-1]
+    last_by_first_slope = surviving + grid.beta * _dot(decay_to_end, by_slope)
+    first_slope_variance = ll / determinant
     return Smoothed(
-        errors,
-        _dot(errors, errors) + slope_precision * first_slope**2,
-        np.log(volume / slope_precision),
-        first_level,
-        first_slope,
-        y[-1] - (1 - grid.alpha) * errors[:, -1],
-        slope,
-        (left + grid.beta * _dot(decay[:, ::-1], by_slope)) ** 2 * ll / volume,
+        errors=errors,
+        penalised_sse=_dot(errors, errors) + slope_precision * first_slope**2,
+        log_volume=np.log(determinant / slope_precision),
+        first_level=first_level,
+        first_slope=first_slope,
+        level=y[-1] - (1 - grid.alpha) * errors[:, -1],
+        slope=surviving * first_slope + grid.beta * _dot(decay_to_end, errors),
+        slope_variance=last_by_first_slope**2 * first_slope_variance,
     )
+
+
+def error_from_first_states(grid: Grid, points: np.ndarray, count: int, horizon: int) -> Floats:
+    """What the error of the fitted initial states adds to each step's variance, in one-step variances."""
+    _impulse, by_level, by_slope, decay = _responses_of_length(grid, count)[:, points]
+    chosen, responses = grid[points], np.stack([by_level, by_slope], axis=1)
+    last_level = -(1 - chosen.alpha[:, None]) * responses[:, :, -1]
+    last_slope = chosen.beta[:, None] * np.einsum("gst,gt->gs", responses, decay[:, ::-1])
+    last_slope[:, 1] += decay[:, -1] * chosen.phi
+    gradient = last_level[:, :, None] + last_slope[:, :, None] * chosen.reach(horizon)[:, None]
+    information = responses @ responses.transpose(0, 2, 1) + np.diag([0, FLAT_PRIOR])
+    return np.sum(gradient * np.linalg.solve(information, gradient), axis=1)

@@ -5,9 +5,10 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlforecast.methods.automatic.kernel import LONGEST, Grid, filtered, smooth
+from xlforecast.methods.automatic.kernel import LONGEST, Grid, Smoothed, error_from_first_states, filtered, smooth
 from xlforecast.methods.automatic.seasons import Adjustment
 from xlforecast.methods.automatic.task import Fitted, Scale, as_task, constant_forecast
+from xlforecast.methods.automatic.uncertainty import probabilities, season_error, squared_error
 from xlforecast.methods.checks import Floats, check_choice, is_constant
 from xlforecast.methods.forecast import with_limits
 from xlforecast.methods.seasonal import fit_line
@@ -42,9 +43,28 @@ def theta(
     optimized = fit(np.clip(np.sum(plain.errors * ramp, axis=1) / (np.sum(ramp**2, axis=1) * (slope or 1)), 0, 1))
     if model is None:
         model = "optimized" if count * np.log(standard[0] / optimized[0]) > 2 * np.log(count) else "standard"
-    sse, point, share = optimized if model == "optimized" else standard
+    _sse, point, share = optimized if model == "optimized" else standard
     alpha = _GRID.alpha[point]
     mean = plain.level[point] + share * slope * ((1 - alpha) * ramp[point, -1] + np.arange(1, horizon + 1))
-    std_error = np.sqrt(sse / (count - 2) * (1 + alpha**2 * np.arange(horizon))) * scale.unit
-    forecast = with_limits(season.restore(scale.back(mean)), season.spread(std_error), level, count - 2)
+    std_error = scale.unit * np.sqrt(_squared_error(mean, plain, ramp, period))
+    forecast = with_limits(season.restore(scale.back(mean)), season.spread(std_error), level, _freedom(count, period))
     return Fitted(forecast, f"{model} Theta, alpha {alpha:.2f}, drift {share:.2f} of the slope", period)
+
+
+def _freedom(count: int, period: int) -> int:
+    return max(2, count - period - 1)
+
+
+def _squared_error(forecast: Floats, plain: Smoothed, ramp: Floats, period: int) -> Floats:
+    """If the series is simple smoothing with some drift, whose size and alpha are known only from the data."""
+    count, horizon, alpha = ramp.shape[1], len(forecast), _GRID.alpha[:, None]
+    information = np.sum(ramp**2, axis=1, keepdims=True)
+    drift = np.sum(plain.errors * ramp, axis=1, keepdims=True) / information
+    sse = np.sum((plain.errors - drift * ramp) ** 2, axis=1, keepdims=True) + 1e-20
+    weights = probabilities((count - 2) * np.log(sse[:, 0]) + plain.log_volume + np.log(information[:, 0]))
+    drifts_ahead = (1 - alpha) * ramp[:, -1:] + np.arange(1, horizon + 1)
+    noise = 1 + alpha**2 * np.arange(horizon)
+    first_level = error_from_first_states(_GRID, np.arange(len(alpha)), count, horizon)
+    growth = noise + first_level + drifts_ahead**2 / information + season_error(period, count)
+    paths = plain.level[:, None] + drift * drifts_ahead
+    return squared_error(forecast, weights, paths, sse / _freedom(count, period) * growth)

@@ -1,0 +1,23 @@
+"""A forecast's error when its parameters, or its model, are themselves uncertain."""
+
+import numpy as np
+
+from xlforecast.methods.checks import Floats
+
+
+def probabilities(deviance: Floats) -> Floats:
+    """Of alternatives with these values of -2 log likelihood. One that could not be computed has none."""
+    finite = np.where(np.isfinite(deviance), deviance, np.inf)
+    odds = np.exp((finite.min() - finite) / 2)
+    return odds / odds.sum()
+
+
+def squared_error(forecast: Floats, weights: Floats, paths: Floats, variances: Floats) -> Floats:
+    """The forecast's mean squared error, if the future follows each row of `paths` with that probability."""
+    likely = weights > 0
+    return weights[likely] @ (variances + (paths - forecast) ** 2)[likely]
+
+
+def season_error(period: int, count: int) -> float:
+    """The variance of a seasonal index, in one-step variances: it is a mean over the cycles, less one for the trend."""
+    return (period - 1) / max(count - period, period)
