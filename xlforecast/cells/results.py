@@ -12,6 +12,7 @@ from xlforecast.errors import Refusal
 from xlforecast.i18n import language
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.forecast import Forecast
+from xlforecast.methods.significance import Test
 
 Result = TypeVar("Result")
 
@@ -50,6 +51,10 @@ def in_english(compute: Callable[[], Result]) -> Result:
 
 def pairs(values: Mapping[str, Cell]) -> Rows:
     return [[name, value] for name, value in values.items()]
+
+
+def tests(found: Iterable[Test]) -> Rows:
+    return [["test", "statistic", "p_value", "verdict"], *([t.name, t.statistic, t.p_value, t.verdict] for t in found)]
 
 
 def forecast(result: Forecast, across: bool = False) -> Rows:

@@ -32,7 +32,7 @@ def _is_header(cells: list[Cell]) -> bool:
     return any(map(is_name, cells)) and all(is_name(cell) or is_blank(cell) for cell in cells)
 
 
-def _numbers(rows: Rows, argument: str, dates: bool = False) -> Floats:
+def read_cells(rows: Rows, argument: str, dates: bool = False) -> Floats:
     def read(index: int, cells: list[Cell]) -> Floats:
         return read_numbers(
             cells, argument, lambda row: _("row {row} of column {column}", row=row + 1, column=index + 1), dates
@@ -50,7 +50,7 @@ def read_columns(source: Range, across: bool = False, prefix: str = "x") -> Colu
     rows = transposed(source.rows) if across else source.rows
     first = next((index for index, row in enumerate(rows) if not all(map(is_blank, row))), 0)
     top = first + 1 if _is_header(rows[first]) else 0
-    cells = _numbers(rows[top:], source.argument, dates=True)
+    cells = read_cells(rows[top:], source.argument, dates=True)
     used = np.flatnonzero(~np.isnan(cells).all(axis=0))
     if not len(used):
         raise no_numbers(source.argument)
@@ -77,9 +77,14 @@ def side_by_side(first: Columns, second: Columns) -> tuple[Floats, Floats]:
     return one[:shared], other[:shared]
 
 
-def observations(y: Series, x: Range) -> tuple[Floats, Floats, list[str]]:
-    """A target and its factors, which lie as it does, without the rows at either end that hold nothing."""
-    factors = read_columns(x, across=y.across if min(x.shape) > 1 else x.shape[1] > 1 and len(y.cells) > 1)
+def factors_lie_across(y: Series, x: Range) -> bool:
+    """They lie as the target does, unless they are a single line."""
+    return y.across if min(x.shape) > 1 else x.shape[1] > 1 and len(y.cells) > 1
+
+
+def observations(y: Series, x: Range | Columns) -> tuple[Floats, Floats, list[str]]:
+    """A target and its factors, without the rows at either end that hold nothing."""
+    factors = x if isinstance(x, Columns) else read_columns(x, factors_lie_across(y, x))
     target, table = side_by_side(as_columns(y), factors)
     used = np.flatnonzero(~(np.isnan(target[:, 0]) & np.isnan(table).all(axis=1)))
     span = slice(used[0], used[-1] + 1) if len(used) else slice(0)
@@ -102,7 +107,7 @@ def series_pair(first: Series, second: Series) -> tuple[Floats, Floats]:
     return both[:, 0], both[:, 1]
 
 
-def series_with_factors(y: Series, x: Range) -> tuple[Floats, Floats, list[str]]:
+def series_with_factors(y: Series, x: Range | Columns) -> tuple[Floats, Floats, list[str]]:
     target, table, names = observations(y, x)
     both = common_span(np.column_stack([target, table]), [y.argument, *names])
     return both[:, 0], both[:, 1:], names
@@ -138,7 +143,7 @@ def split_labels(rows: Rows) -> tuple[Rows, list[str], list[str]]:
 
 def read_matrix(source: Range) -> Matrix:
     body, row_names, column_names = split_labels(source.rows)
-    return Matrix(_numbers(body, source.argument), row_names, column_names)
+    return Matrix(read_cells(body, source.argument), row_names, column_names)
 
 
 def named(given: list[str], count: int, pattern: str) -> list[str]:

@@ -4,6 +4,7 @@ from functools import partial
 
 from xlforecast.cells import results, tables
 from xlforecast.cells.declaration import Dates, Observations
+from xlforecast.cells.factors import read_factors
 from xlforecast.cells.load import read_history
 from xlforecast.cells.ranges import Range, Series
 from xlforecast.cells.values import Rows
@@ -44,8 +45,8 @@ def ets_forecast(
 ) -> Rows:
     """A forecast by exponential smoothing, with trend and season as needed.
 
-    The model is chosen by AICc, and its parameters on a grid. Its limits assume that the model is right, and on real
-    data are often too narrow.
+    The model is chosen by AICc, and its parameters on a grid. Its limits allow for the error of both, and assume
+    that the series goes on as one of these models would.
 
     Args:
         values: The series, oldest first.
@@ -63,8 +64,8 @@ def theta_forecast(
 ) -> Rows:
     """A forecast by the Theta method: simple smoothing with a drift, after seasonal adjustment.
 
-    The drift is half the trend line's slope, or a fitted share of it in the optimized model. Its limits assume that
-    the model is right, and on real data are often too narrow.
+    The drift is half the trend line's slope, or a fitted share of it in the optimized model. Its limits allow for
+    the error of the drift and the smoothing, and assume that the true drift stays the same.
 
     Args:
         values: The series, oldest first.
@@ -82,8 +83,12 @@ def arima_forecast(
 ) -> Rows:
     """A forecast by a seasonal ARIMA model.
 
-    The orders are found by at most 14 fits on the last 600 values. A season longer than 12 is taken out by
-    decomposition first. Its limits assume that the model is right, and on real data are often too narrow.
+    The orders are found by at most 14 fits on the last 600 values. A season longer than 12 is then taken out by
+    decomposition first. The limits allow for the error of the coefficients, and assume that the orders are right.
+
+    A named model is fitted as written, in R's notation: (p,d,q), then (P,D,Q) and [period] if it is seasonal, then
+    "with drift", "without drift" or "with zero mean". End it with "after seasonal adjustment" to have the season taken
+    out first. Any other words are refused.
 
     Args:
         values: The series, oldest first.
@@ -99,8 +104,9 @@ def arima_forecast(
 def forecast_compare(values: Series, horizon: int, period: int | None = None, weights: Series | None = None) -> Rows:
     """Eight forecasting methods, best first, by their errors in forecasting this series' own past.
 
-    Each forecasts from up to five rolling origins. The horizon is cut to a quarter of the series. `model` is the one
-    fitted at the last origin. A method that fails has #N/A, and its reason there. With `weights`, methods are ranked
+    Each forecasts from up to five rolling origins. The horizon is cut to a quarter of the series. A period that is
+    not given is detected anew at each origin. `model` is the one fitted at the last origin.
+    A method that fails has #N/A, and its reason there. With `weights`, methods are ranked
     by `priority`, their weighted share of each criterion.
 
     Args:
@@ -124,7 +130,8 @@ def season_length(values: Series) -> Rows:
     """The number of seasons in the series' cycle, or 1 if it has none.
 
     It is the period whose season means explain most beyond a trend and the previous value, if that is significant at
-    1% after allowing for the periods tried. Hourly data with a weekly cycle may give 168.
+    1% after allowing for the periods tried. Waves that two previous values explain are no season, nor are a few large
+    steps that fall a long period apart. Hourly data with a weekly cycle may give 168.
 
     Args:
         values: The series, oldest first.
@@ -145,8 +152,9 @@ def adaptive_forecast(
         forgetting: Each row's weight beside the next, such as 0.98; 1 forgets nothing. By default, the best lately.
         level: Such as 0.95, to add columns with the lower and upper limits.
     """
-    target, table, names = tables.observations(y, x)
-    points = tables.read_points(new_x, names, y.across)
+    factors = read_factors(x, y)
+    target, table, names = tables.observations(y, factors.columns)
+    points = factors.points(new_x, y.across)
     return results.forecast(adaptive.adaptive_forecast(target, table, points, forgetting, level, names), y.across)
 
 

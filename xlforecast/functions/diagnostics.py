@@ -6,6 +6,7 @@ import numpy as np
 
 from xlforecast.cells import results, tables
 from xlforecast.cells.declaration import Observations
+from xlforecast.cells.factors import read_factors
 from xlforecast.cells.ranges import Range, Series, read_observations
 from xlforecast.cells.values import Rows
 from xlforecast.functions.registry import worksheet_function
@@ -13,10 +14,6 @@ from xlforecast.i18n import N_
 from xlforecast.methods import correlogram, diagnostics, scores
 
 declare = partial(worksheet_function, N_("Diagnostics"), data="settlement_monthly")
-
-
-def _tests(tests: list[diagnostics.Test]) -> Rows:
-    return [["test", "statistic", "p_value", "verdict"], *([t.name, t.statistic, t.p_value, t.verdict] for t in tests)]
 
 
 @declare("=AUTOCORRELATION(B1:B121, 12)")
@@ -60,27 +57,33 @@ def residual_tests(residuals: Series, x: Range | None = None) -> Rows:
     """Whether residuals are unbiased, free of autocorrelation and normal, at the 5% level.
 
     The Durbin-Watson p-value is one-sided, against positive autocorrelation. It needs `x`, and is exact up to 1,000
-    rows. Ljung-Box uses up to 10 lags. Normality is by Shapiro-Wilk, or by Jarque-Bera past 5,000 rows.
+    rows. Its verdict shares the 5% between both tails: positive below 0.04, and negative above 0.99. Ljung-Box uses
+    up to 10 lags. Normality is by Shapiro-Wilk, or by Jarque-Bera past 5,000 rows.
 
     Args:
         residuals: A model's errors, oldest first.
         x: The regression's factors, for the exact Durbin-Watson p-value.
     """
     if x is None:
-        return _tests(diagnostics.residual_tests(residuals.values))
-    return _tests(diagnostics.residual_tests(*tables.series_with_factors(residuals, x)[:2]))
+        return results.tests(diagnostics.residual_tests(residuals.values))
+    return results.tests(
+        diagnostics.residual_tests(*tables.series_with_factors(residuals, read_factors(x, residuals).columns)[:2])
+    )
 
 
 @declare("=STATIONARITY_TEST(B1:B121)")
-def stationarity_test(values: Series) -> Rows:
+def stationarity_test(values: Series, trend: bool = False, lags: int | None = None) -> Rows:
     """Whether a series keeps to a steady level, by the ADF and KPSS tests.
 
-    Both allow for a constant and no trend. KPSS's p-value comes from a table, and stays between 0.01 and 0.1.
+    ADF's lags are chosen by AIC. Below 80 values, or 200 with a trend, they are chosen by BIC among few, and its
+    p-value is corrected for the length. KPSS's p-value comes from a table, and stays between 0.01 and 0.1.
 
     Args:
         values: The series, oldest first.
+        trend: TRUE to test whether it keeps to a straight line instead.
+        lags: How many lags both tests use. By default, chosen from the data.
     """
-    return _tests(diagnostics.stationarity_tests(values.values))
+    return results.tests(diagnostics.stationarity_tests(values.values, trend, lags))
 
 
 @declare("=FOSTER_STUART(B1:B121)")
@@ -95,17 +98,22 @@ def foster_stuart(values: Series) -> Rows:
     return results.pairs(diagnostics.foster_stuart(values.values))
 
 
-@declare("=IRWIN_TEST(B1:B121)")
-def irwin_test(values: Series, threshold: float = 2.5) -> Rows:
+@declare("=IRWIN_TEST(B1:B121, 2.5, 12)")
+def irwin_test(values: Series, threshold: float = 2.5, period: int | None = None) -> Rows:
     """Irwin's screening for anomalies: jumps that are large beside the series' standard deviation.
 
     `cleaned` has the mean of its neighbours in place of an anomaly. The fall back from a spike is not an anomaly.
 
+    Without a period this is the textbook rule, which also flags a sharp season, and one value of plain noise in
+    thirteen. With a period, jumps and neighbours are taken without the season, and a value must also be a significant
+    outlier from the trend and season. That takes three cycles, and flags fewer than one clean series in twenty.
+
     Args:
         values: The series, oldest first.
         threshold: The largest normal jump, in standard deviations. By default, 2.5.
+        period: Seasons in a cycle, or 1 for none. By default, the series is screened as it is.
     """
-    found = diagnostics.irwin(values.values, threshold)
+    found = diagnostics.irwin(values.values, threshold, period)
     t = range(1, len(found.cleaned) + 1)
     return results.table(
         t=t, value=values.values, statistic=found.statistics, anomaly=found.anomalies, cleaned=found.cleaned

@@ -40,7 +40,8 @@ def factor_model(y: Series, x: Range, lag: int | None = None) -> Rows:
 
     A factor's lag is its autocorrelation peak, unless its surprises plainly reach y at another lag. At that lag it is
     dropped if it is unrelated to y (both correlations below 0.1, or not significant), if it correlates above 0.7 with
-    a better factor, or if its p-value is above 0.05. Its form is linear, hyperbolic, logarithmic or exponential, by
+    a better factor, or if its p-value is above 0.05, as it stands or once the residuals' autocorrelation is allowed
+    for: series that merely wander look related. Its form is linear, hyperbolic, logarithmic or exponential, by
     the Bayesian criterion beside the other factors. `expression` is what the coefficient multiplies.
 
     Args:
@@ -120,8 +121,9 @@ def ssa_forecast(values: Range, horizon: int, window: int | None = None, rank: i
 def granger_test(effect: Series, cause: Series, lags: int | None = None) -> Rows:
     """Whether one series' past helps to explain another, beyond that one's own past. It is no proof of cause.
 
-    Without `lags`, both series are differenced if the ADF test leaves a unit root possible in either, and the lags
-    are chosen by the Bayesian criterion.
+    Without `lags`, a season found in either series is taken out of both, and `period` gives its length. Both are
+    differenced if the ADF test leaves a unit root possible in either, and the lags are chosen by the Bayesian
+    criterion.
 
     Args:
         effect: The series to forecast, oldest first.
@@ -140,7 +142,7 @@ def granger_ssa(
     The differencing, scaling, shift, window and rank are chosen before the test period. The trajectory matrices are
     stacked, so that news in the cause can reach the effect. `statistic` is (N - 2k) / k × (mse_alone - mse_joint) /
     mse_joint, for N test points and rank k. It is not F-distributed: the p-value comes from surrogates, made by
-    rotating the cause's share of the forecast in time.
+    rotating the cause's share of the forecast in time. `helps` means a lower error and a p-value below 0.05.
 
     Args:
         effect: The series to forecast, oldest first.
@@ -149,7 +151,8 @@ def granger_ssa(
         rank: How many components to use. By default, chosen from the data.
         test_size: How many of the latest values to test on. By default, a quarter.
     """
-    return results.pairs(asdict(out_of_sample.granger_ssa(*tables.series_pair(effect, cause), window, rank, test_size)))
+    found = out_of_sample.granger_ssa(*tables.series_pair(effect, cause), window, rank, test_size)
+    return results.pairs(asdict(found) | {"helps": found.helps()})
 
 
 @declare('=RESAMPLE(A1:A121, B1:B121, "year", "sum")', data="settlement_monthly")

@@ -6,6 +6,7 @@ import numpy as np
 
 from xlforecast.cells import results, tables
 from xlforecast.cells.declaration import Observations
+from xlforecast.cells.factors import read_factors
 from xlforecast.cells.ranges import Range, Series
 from xlforecast.cells.toolpak import summary_output
 from xlforecast.cells.values import Rows
@@ -13,7 +14,9 @@ from xlforecast.functions.registry import worksheet_function
 from xlforecast.i18n import N_, language
 from xlforecast.methods import autoregression, correlation, selection
 from xlforecast.methods.autoregression import Estimator
-from xlforecast.methods.regression import Regression, fit
+from xlforecast.methods.heteroscedasticity import heteroscedasticity_tests
+from xlforecast.methods.regression import Errors, Regression, fit
+from xlforecast.methods.significance import SIGNIFICANCE
 
 declare = partial(worksheet_function, N_("Regression and autoregression"), data="sales_factors")
 
@@ -31,26 +34,34 @@ def _coefficients(model: Regression, level: float) -> Rows:
     )
 
 
-def _fit(y: Series, x: Range, intercept: bool = True) -> tuple[Regression, int]:
+def _fit(y: Series, x: Range, intercept: bool = True, errors: Errors = "classical") -> tuple[Regression, int]:
     """The model, and how many rows were offered to it."""
-    target, table, names = tables.observations(y, x)
-    return fit(target, table, intercept, names), len(target)
+    target, table, names = tables.observations(y, read_factors(x, y, intercept).columns)
+    return fit(target, table, intercept, names, errors), len(target)
 
 
 @declare("=REGRESSION(A1:A17, C1:F17)")
-def regression(y: Observations, x: Range, intercept: bool = True, level: float = 0.95) -> Rows:
+def regression(
+    y: Observations, x: Range, intercept: bool = True, level: float = 0.95, errors: Errors = "classical"
+) -> Rows:
     """Coefficients of a linear regression, with their errors, tests and confidence limits.
 
     A column that follows from those on its left gets #N/A, and so do the tests of a perfect fit. Incomplete rows
-    are dropped, and a column `observations` then says how many were used.
+    are dropped, and a column `observations` then says how many were used. A column of words becomes an indicator for
+    each word but the first, and their coefficients are differences from that word.
+
+    "robust" errors (HC3) allow for unequal variances. "newey-west" errors allow for autocorrelation too, with the
+    rows in order of time. They equal R's `NeweyWest`: prewhitened, with automatic lags. As they are loosely estimated,
+    their p-values and limits use a tenth of the degrees of freedom.
 
     Args:
         y: The values to explain.
         x: The factors, one column each.
         intercept: FALSE to fit through the origin.
         level: The confidence of the limits. By default, 0.95.
+        errors: The kind of standard errors: "classical" (the default), "robust" or "newey-west".
     """
-    model, offered = _fit(y, x, intercept)
+    model, offered = _fit(y, x, intercept, errors)
     return results.with_count(_coefficients(model, level), model.observations, offered)
 
 
@@ -93,12 +104,53 @@ def regression_predict(y: Observations, x: Range, new_x: Range, level: float | N
         new_x: New values of the factors, a row per prediction.
         level: Such as 0.95, to add columns with the lower and upper limits.
     """
-    model = _fit(y, x)[0]
-    return results.forecast(model.predict(tables.read_points(new_x, model.terms[1:], y.across), level), y.across)
+    factors = read_factors(x, y)
+    target, table, names = tables.observations(y, factors.columns)
+    return results.forecast(fit(target, table, names=names).predict(factors.points(new_x, y.across), level), y.across)
+
+
+@declare("=REGRESSION_RESIDUALS(A1:A17, C1:F17)")
+def regression_residuals(y: Observations, x: Range, intercept: bool = True) -> Rows:
+    """Each row's fitted value and residual, and how much it sways the fit.
+
+    `row` counts from the first row below the names, and an incomplete row is left out. `studentized` is the residual
+    over its standard error, estimated without that row; beyond 3 is rare. A Cook's distance above 1 is large.
+
+    Args:
+        y: The values to explain.
+        x: The factors, one column each.
+        intercept: FALSE to fit through the origin.
+    """
+    factors = read_factors(x, y, intercept).columns
+    target, table = tables.side_by_side(tables.as_columns(y), factors)
+    model = fit(target, table, intercept, factors.names)
+    return results.table(
+        row=model.rows + 1,
+        fitted=model.fitted,
+        residual=model.residuals,
+        studentized=model.studentized,
+        leverage=model.leverage,
+        cooks_distance=model.cooks_distance,
+    )
+
+
+@declare("=HETEROSCEDASTICITY_TEST(A1:A17, C1:D17)")
+def heteroscedasticity_test(y: Observations, x: Range) -> Rows:
+    """Whether a regression's errors vary more in some rows than in others, at the 5% level.
+
+    If they do, use REGRESSION's "robust" errors. Breusch-Pagan is studentized. White uses the factors' squares and
+    products, or the fitted value and its square if those would be too many for the rows. Goldfeld-Quandt sorts the
+    rows by the factor, or by the fitted value if there are several, and compares the halves; its p-value is two-sided.
+
+    Args:
+        y: The values to explain.
+        x: The factors, one column each.
+    """
+    return results.tests(heteroscedasticity_tests(_fit(y, x)[0]))
 
 
 @declare("=REGRESSION_SELECT(A1:A17, B1:F17)")
-def regression_select(y: Observations, x: Range, alpha: float = 0.05, max_correlation: float = 0.8) -> Rows:
+def regression_select(y: Observations, x: Range, alpha: float = SIGNIFICANCE, max_correlation: float = 0.8) -> Rows:
     """Which factors to keep in a regression, and why the others go.
 
     Of a collinear pair it drops the one less correlated with y. Then it drops the factor with the largest p-value,
@@ -110,7 +162,7 @@ def regression_select(y: Observations, x: Range, alpha: float = 0.05, max_correl
         alpha: The largest p-value that is significant. By default, 0.05.
         max_correlation: Factors correlated above this are collinear. By default, 0.8.
     """
-    target, table, names = tables.observations(y, x)
+    target, table, names = tables.observations(y, read_factors(x, y).columns)
     chosen = results.in_english(lambda: selection.select(target, table, alpha, max_correlation, names))
     with language("en"):
         reasons = dict(zip(chosen.kept, map(selection.kept_reason, chosen.model.p_values[1:]), strict=True))
@@ -156,7 +208,7 @@ def variance_inflation(x: Range) -> Rows:
     Args:
         x: The factors, one column each.
     """
-    columns = tables.read_columns(x)
+    columns = read_factors(x).columns
     rows = results.table(term=columns.names, vif=correlation.variance_inflation(columns.cells))
     return results.with_count(rows, _complete_rows(columns), len(columns.filled))
 
@@ -209,7 +261,8 @@ def arx_stats(y: Series, x: Series, method: Estimator = "ols") -> Rows:
     """The fit of y(t) = a + b x(t) + c y(t-1), its multipliers, and Durbin's h.
 
     `long_run` is b / (1 - c), and undefined unless |c| < 1. `durbin_h` is undefined when n var(c) is 1 or more; its
-    p-value is two-sided.
+    p-value is two-sided, from Student's t with half the degrees of freedom, since the normal one is too small
+    in a short series. Breusch and Godfrey's p-value tests the same thing, and is defined where h is not.
 
     Args:
         y: The series, oldest first.

@@ -1,7 +1,4 @@
-"""Tests of residuals, stationarity, trend and anomalies."""
-
-import warnings
-from dataclasses import dataclass
+"""Tests of residuals and of trend. Those of stationarity and anomalies are public under this name too."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,33 +6,24 @@ from numpy.typing import ArrayLike
 from xlforecast.errors import Refusal
 from xlforecast.i18n import N_, _
 from xlforecast.methods import correlogram, durbin_watson, least_squares, scores
+from xlforecast.methods.anomalies import Screening, irwin
 from xlforecast.methods.checks import (
     Floats,
     as_series,
     check_same_length,
     is_constant,
-    is_noise_of_rounding,
     refuse_constant,
 )
 from xlforecast.methods.regression import as_table
+from xlforecast.methods.significance import Test, is_significant
+from xlforecast.methods.stationarity import stationarity_tests
 
-ALPHA = 0.05
-_SHAPIRO_UP_TO, _SEARCHED_LAGS_UP_TO = 5000, 20_000
+__all__ = ["Screening", "Test", "foster_stuart", "irwin", "residual_tests", "stationarity_tests"]
 
-
-@dataclass(frozen=True)
-class Test:
-    """`verdict` is in English, and is a message of the catalogue. `passed` means that nothing is amiss at 5%."""
-
-    name: str
-    statistic: float
-    p_value: float
-    passed: bool
-    verdict: str
-
-
-def _test(name: str, statistic: float, p_value: float, fine: str, amiss: str) -> Test:
-    return Test(name, float(statistic), float(p_value), not p_value < ALPHA, amiss if p_value < ALPHA else fine)
+_SHAPIRO_UP_TO = 5000
+# Durbin-Watson's verdict looks both ways, so its tails share the level. Negative autocorrelation is the rarer fault.
+_NEGATIVE_SHARE = 0.2
+_MOST_LJUNG_BOX_LAGS, _VALUES_PER_LAG = 10, 5
 
 
 def residual_tests(residuals: ArrayLike, x: ArrayLike | None = None) -> list[Test]:
@@ -49,21 +37,21 @@ def residual_tests(residuals: ArrayLike, x: ArrayLike | None = None) -> list[Tes
         )
     count, scaled = len(errors), errors / np.abs(errors).max()
     mean = stats.ttest_1samp(scaled, 0)
-    lags = max(1, min(10, count // 5))
+    lags = max(1, min(_MOST_LJUNG_BOX_LAGS, count // _VALUES_PER_LAG))
     acf = correlogram.autocorrelation(scaled, lags)
     ljung_box = count * (count + 2) * np.sum(acf.values**2 / (count - acf.lags))
     normal = stats.shapiro(scaled) if count <= _SHAPIRO_UP_TO else stats.jarque_bera(scaled)
     return [
-        _test("zero_mean", mean.statistic, mean.pvalue, N_("no sign of bias"), N_("the mean is not zero")),
+        Test.of("zero_mean", mean.statistic, mean.pvalue, N_("no sign of bias"), N_("the mean is not zero")),
         _durbin_watson(scaled, x),
-        _test(
+        Test.of(
             "ljung_box",
             ljung_box,
             stats.chi2.sf(ljung_box, lags),
             N_("no sign of a pattern left"),
             N_("a pattern is left"),
         ),
-        _test(
+        Test.of(
             "normality",
             normal.statistic,
             normal.pvalue,
@@ -81,54 +69,18 @@ def _durbin_watson(errors: Floats, x: ArrayLike | None) -> Test:
         as_series(table.sum(axis=1), "x")
         design = np.column_stack([design, table])
     statistic = scores.durbin_watson(errors, errors)
-    tail = durbin_watson.lower_tail(statistic, least_squares.solve(design, errors).basis)
+    # The distribution is that of a fit's residuals. Errors given alone, such as a forecast's, first lose their mean.
+    refit = least_squares.solve(design, errors)
+    tail = durbin_watson.lower_tail(
+        statistic if x is not None else scores.durbin_watson(refit.residuals, errors), refit.basis
+    )
     if np.isnan(tail):
         raise Refusal(_("x: there are too many factors for so few residuals. Add rows, or use fewer factors."))
-    verdict = (
-        N_("positive autocorrelation")
-        if tail < ALPHA
-        else N_("negative autocorrelation")
-        if tail > 1 - ALPHA
-        else N_("no sign of autocorrelation")
-    )
+    passed = not is_significant(min(tail / (1 - _NEGATIVE_SHARE), (1 - tail) / _NEGATIVE_SHARE))
+    direction = N_("positive autocorrelation") if tail < 1 - tail else N_("negative autocorrelation")
+    verdict = N_("no sign of autocorrelation") if passed else direction
     # Without the factors the tail is near enough for a verdict, but is not the exact p-value.
-    return Test("durbin_watson", statistic, np.nan if x is None else tail, ALPHA <= tail <= 1 - ALPHA, verdict)
-
-
-def adf(series: Floats) -> tuple[float, float]:
-    from statsmodels.tsa.stattools import adfuller
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        statistic, p_value, *_rest = adfuller(
-            series / series.std(), maxlag=None if len(series) <= _SEARCHED_LAGS_UP_TO else 24
-        )
-    return float(statistic), float(p_value)
-
-
-def stationarity_tests(values: ArrayLike) -> list[Test]:
-    """ADF, whose null is a unit root, and KPSS, whose null is stationarity about a level."""
-    from statsmodels.tsa.stattools import kpss
-
-    series = as_series(values, minimum=10)
-    refuse_constant(series, "values")
-    statistic, p_value = (np.inf, 0.0) if is_noise_of_rounding(np.diff(series, 2), series) else adf(series)
-    if not abs(statistic) < 1e6:
-        raise Refusal(
-            _("values: the series follows an exact rule, so there is nothing to test. Select data that vary.")
-        )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
-            level, level_p, *_rest = kpss(series / series.std())
-        except (OverflowError, ValueError):
-            # Its choice of lags divides by a sum that can be zero.
-            level, level_p, *_rest = kpss(series / series.std(), nlags=int(len(series) ** 0.5))
-    verdict = N_("stationary") if p_value < ALPHA else N_("may be non-stationary")
-    return [
-        Test("adf", statistic, p_value, p_value < ALPHA, verdict),
-        _test("kpss", level, level_p, N_("may be stationary"), N_("non-stationary")),
-    ]
+    return Test("durbin_watson", statistic, np.nan if x is None else tail, passed, verdict)
 
 
 def foster_stuart(values: ArrayLike) -> dict[str, float]:
@@ -145,31 +97,3 @@ def foster_stuart(values: ArrayLike) -> dict[str, float]:
     t_d = float((highs - lows) / np.sqrt(expected))
     p_variance, p_mean = 2 * stdtr(len(series) - 1, -np.abs([t_s, t_d]))
     return {"s": highs + lows, "d": highs - lows, "t_s": t_s, "t_d": t_d, "p_variance": p_variance, "p_mean": p_mean}
-
-
-@dataclass(frozen=True)
-class Screening:
-    statistics: Floats
-    anomalies: np.ndarray
-    cleaned: Floats
-
-
-def irwin(values: ArrayLike, threshold: float = 2.5) -> Screening:
-    """Jumps of more than `threshold` standard deviations. An anomaly is replaced by the mean of its neighbours."""
-    series = as_series(values, minimum=3)
-    refuse_constant(series, "values")
-    if not threshold > 0:
-        raise Refusal(_("threshold: it must be above zero. The usual one is 2.5."))
-    spread = series.std(ddof=1)
-    statistics = np.abs(np.diff(series, prepend=np.nan)) / spread
-    cleaned, anomalies, usual = series.copy(), np.zeros(len(series), dtype=bool), np.median(series)
-    for t in np.flatnonzero(statistics > threshold):
-        # The fall back from a spike is no anomaly, and the first value can be the odd one.
-        if abs(series[t] - cleaned[t - 1]) <= threshold * spread:
-            continue
-        if t == 1 and abs(series[0] - usual) > abs(series[1] - usual):
-            anomalies[0], cleaned[0] = True, series[1]
-        else:
-            anomalies[t] = True
-            cleaned[t] = (cleaned[t - 1] + series[t + 1]) / 2 if t + 1 < len(series) else cleaned[t - 1]
-    return Screening(statistics, anomalies, cleaned)

@@ -8,7 +8,16 @@ from xlforecast.methods.correlation import ranks
 from xlforecast.methods.correlogram import correlations
 
 LONGEST_LAG = 200
-_DISTINCT = 0.2
+# Between unrelated series a correlation has a standard error of 1 / sqrt(n). These many are passed by chance at one of
+# 200 lags less than once in twenty times.
+_PEAK_ERRORS, _LEAD_ERRORS = 4.0, 3.7
+# However long the series, a peak must rise this far from the dip before it, and a lead must be this strong.
+_LEAST_RISE, _LEAST_LEAD = 0.02, 0.2
+# However short the series, such a rise is enough.
+_AMPLE_RISE = 0.5
+# Noise can lift a multiple of the cycle a little above the cycle itself.
+_NEARLY_HIGHEST = 0.75
+_LONGEST_FILTER, _VALUES_PER_LAG = 30, 10
 
 
 def longest_lag(count: int) -> int:
@@ -21,13 +30,10 @@ def autocorrelation_peak(x: Floats) -> int | None:
     acf = correlations(x, x, longest)[longest:]
     inner = acf[1:-1]
     peaks = 1 + np.flatnonzero((inner > acf[:-2]) & (inner >= acf[2:]))
-    clear = [
-        lag
-        for lag in peaks
-        if acf[lag] > 4 / np.sqrt(len(x)) and acf[lag] - acf[:lag].min() > min(0.02 + 4 / np.sqrt(len(x)), 0.5)
-    ]
-    # Noise can lift a multiple of the cycle a little above the cycle itself.
-    return next((int(lag) for lag in clear if acf[lag] >= 0.75 * acf[clear].max()), None)
+    chance = _PEAK_ERRORS / np.sqrt(len(x))
+    rise = min(_LEAST_RISE + chance, _AMPLE_RISE)
+    clear = [lag for lag in peaks if acf[lag] > chance and acf[lag] - acf[:lag].min() > rise]
+    return next((int(lag) for lag in clear if acf[lag] >= _NEARLY_HIGHEST * acf[clear].max()), None)
 
 
 def distinct_lead(y: Floats, x: Floats, rival: int | None) -> int | None:
@@ -35,7 +41,7 @@ def distinct_lead(y: Floats, x: Floats, rival: int | None) -> int | None:
 
     Both series are first filtered by the factor's own autoregression; else any two cycles correlate at every lag.
     """
-    order, longest = min(30, len(x) // 10), longest_lag(len(x))
+    order, longest = min(_LONGEST_FILTER, len(x) // _VALUES_PER_LAG), longest_lag(len(x))
     if order < 1 or is_constant(x):
         return None
     cause, effect = (ranks(series) - (len(x) + 1) / 2 for series in (x, y))
@@ -43,7 +49,7 @@ def distinct_lead(y: Floats, x: Floats, rival: int | None) -> int | None:
     surprises = [series[order:] - lags(series, order) @ weights for series in (cause, effect)]
     strength = np.abs(correlations(surprises[0], surprises[1], longest)[longest:])
     best = 1 + int(strength[1:].argmax())
-    plain = strength[best] > max(_DISTINCT, 3.7 / np.sqrt(len(x) - order))
+    plain = strength[best] > max(_LEAST_LEAD, _LEAD_ERRORS / np.sqrt(len(x) - order))
     return best if plain and (rival is None or strength[best] > 2 * strength[rival]) else None
 
 

@@ -24,8 +24,11 @@ from xlforecast.methods.factor_forms import Form, choose_forms
 from xlforecast.methods.factor_lags import choose_lags
 from xlforecast.methods.forecast import Forecast
 from xlforecast.methods.regression import Regression
+from xlforecast.methods.significance import SIGNIFICANCE, is_significant
+from xlforecast.methods.spurious import corrected_p_values
 
-UNRELATED, COLLINEAR, ALPHA = 0.1, 0.7, 0.05
+# Correlations: the weakest on Chaddock's scale, and the strongest allowed between two factors.
+UNRELATED, COLLINEAR = 0.1, 0.7
 
 
 @dataclass(frozen=True)
@@ -92,7 +95,7 @@ def fit_factors(y: ArrayLike, x: ArrayLike, lag: int | None = None, names: Seque
     for index in range(width):
         if is_constant(shifted[:, index]):
             reasons[index] = _("is constant, or follows from the other factors")
-        elif strength[index] < UNRELATED or correlation_p_value(strength[index], len(target)) > ALPHA:
+        elif strength[index] < UNRELATED or correlation_p_value(strength[index], len(target)) > SIGNIFICANCE:
             reasons[index] = _("unrelated to y: r = {r}", r=round(float(pearson[index]), 3))
     kept = [index for index in range(width) if index not in reasons]
     for removal in selection.collinear_removals(target, shifted[:, kept], [labels[index] for index in kept], COLLINEAR):
@@ -105,8 +108,17 @@ def fit_factors(y: ArrayLike, x: ArrayLike, lag: int | None = None, names: Seque
             [shifted[:, :0], *(form(shifted[:, index]) for index, form in zip(kept, forms, strict=True))]
         )
         model = regression.fit(target, design, names=[labels[index] for index in kept])
-        if not kept or not (weakest := selection.weakest(model, ALPHA)):
+        if not kept or not (weakest := selection.weakest(model, SIGNIFICANCE) or _spurious(model)):
             break
         reasons[kept.pop(weakest[0])] = weakest[1]
     reasons |= dict(zip(kept, map(selection.kept_reason, model.p_values[1:]), strict=True))
     return FactorModel(labels, table, lags, dict(zip(kept, forms, strict=True)), reasons, model)
+
+
+def _spurious(model: Regression) -> tuple[int, str] | None:
+    """The position of a factor that may only wander alongside y, and the reason to drop it."""
+    p_values = np.nan_to_num(corrected_p_values(model))
+    worst = int(p_values.argmax())
+    if is_significant(p_values[worst]):
+        return None
+    return worst, _("may be spurious: p = {p} once autocorrelation is allowed for", p=float(p_values[worst]))

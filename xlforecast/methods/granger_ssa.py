@@ -18,6 +18,7 @@ from xlforecast.methods.checks import Floats, as_horizon, as_whole, is_constant
 from xlforecast.methods.correlogram import correlations
 from xlforecast.methods.forecast import Forecast, with_limits
 from xlforecast.methods.granger import as_pair, differences_needed, perfect_fit
+from xlforecast.methods.significance import is_significant
 from xlforecast.methods.ssa import no_recurrence, recurrence
 
 _WINDOWS, _LONGEST_SHIFT, _LONGEST_WINDOW = (2, 3, 4, 6, 8, 12, 16, 24), 36, 200
@@ -123,6 +124,14 @@ class SsaTest:
     mse_joint: float
     differences: int
     test_size: int
+
+    @property
+    def gain(self) -> float:
+        return 1 - self.mse_joint / self.mse_alone
+
+    def helps(self, among: int = 1) -> bool:
+        """The cause lowers the held-out error, by more than chance would for one of `among` causes tried."""
+        return self.gain > 0 and is_significant(self.p_value, among)
 
 
 def as_test_size(test_size: int | None, count: int) -> int:

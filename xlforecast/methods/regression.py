@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,14 +11,27 @@ from numpy.typing import ArrayLike
 from xlforecast import limits
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
-from xlforecast.methods import least_squares, scores
-from xlforecast.methods.checks import Floats, as_floats, as_series, check_same_length, is_constant, is_noise_of_rounding
+from xlforecast.methods import least_squares, robust_errors, scores
+from xlforecast.methods.checks import (
+    Floats,
+    as_floats,
+    as_series,
+    check_choice,
+    check_same_length,
+    is_constant,
+    is_noise_of_rounding,
+)
 from xlforecast.methods.forecast import Forecast, t_quantile, with_limits
+
+Errors = Literal["classical", "robust", "newey-west"]
 
 
 @dataclass(frozen=True)
 class Regression:
-    """A fitted model. `rows` are the complete rows that it used; a redundant term has NaN for its estimates."""
+    """A fitted model. `rows` are the complete rows that it used; a redundant term has NaN for its estimates.
+
+    `errors` is the kind of the coefficients' standard errors, tests and limits. Nothing else depends on it.
+    """
 
     terms: list[str]
     has_intercept: bool
@@ -24,6 +39,7 @@ class Regression:
     y: Floats
     design: Floats
     solution: least_squares.Solution
+    errors: Errors = "classical"
 
     @property
     def observations(self) -> int:
@@ -78,9 +94,18 @@ class Regression:
     def coefficients(self) -> Floats:
         return self._per_term(self.solution.coefficients)
 
-    @property
+    @cached_property
     def std_errors(self) -> Floats:
+        if self.sse and self.errors == "robust":
+            return self._per_term(robust_errors.hc3(self.solution))
+        if self.sse and self.errors == "newey-west":
+            is_factor = np.array(self.solution.kept) >= self.has_intercept
+            return self._per_term(robust_errors.newey_west(self.solution, is_factor))
         return self._per_term(self.std_error * np.linalg.norm(self.solution.inverse_r, axis=1))
+
+    @property
+    def t_freedom(self) -> float:
+        return robust_errors.newey_west_freedom(self.freedom) if self.errors == "newey-west" else self.freedom
 
     @property
     def t_values(self) -> Floats:
@@ -90,15 +115,23 @@ class Regression:
     def p_values(self) -> Floats:
         from scipy.special import stdtr
 
-        return 2 * stdtr(self.freedom, -np.abs(self.t_values))
+        return 2 * stdtr(self.t_freedom, -np.abs(self.t_values))
 
     def confidence_limits(self, level: float) -> tuple[Floats, Floats]:
-        margin = t_quantile(level, self.freedom) * self.std_errors
+        margin = t_quantile(level, self.t_freedom) * self.std_errors
         return self.coefficients - margin, self.coefficients + margin
 
     @property
     def leverage(self) -> Floats:
         return np.sum(self.solution.basis**2, axis=1)
+
+    @property
+    def studentized(self) -> Floats:
+        """Each residual over its standard error, which is estimated without that row: R's rstudent."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            share_left = np.where(self.leverage < 1 - 1e-12, 1 - self.leverage, np.nan)
+            variance_of_rest = (self.sse - self.residuals**2 / share_left) / (self.freedom - 1)
+            return self.residuals / np.sqrt(variance_of_rest * share_left)
 
     @property
     def cooks_distance(self) -> Floats:
@@ -190,8 +223,11 @@ def complete_rows(y: ArrayLike, table: Floats) -> tuple[Floats, np.ndarray]:
     return target, np.flatnonzero(~np.isnan(target) & ~np.isnan(table).any(axis=1))
 
 
-def fit(y: ArrayLike, x: ArrayLike, intercept: bool = True, names: Sequence[str] | None = None) -> Regression:
+def fit(
+    y: ArrayLike, x: ArrayLike, intercept: bool = True, names: Sequence[str] | None = None, errors: Errors = "classical"
+) -> Regression:
     """Ordinary least squares on the rows that have no NaN."""
+    check_choice(errors, "errors", get_args(Errors))
     table, terms = as_table(x, names=names)
     target, rows = complete_rows(y, table)
     # Stored by columns, as LAPACK and every sum down a column want it.
@@ -202,4 +238,4 @@ def fit(y: ArrayLike, x: ArrayLike, intercept: bool = True, names: Sequence[str]
         raise too_few_rows(len(rows), design.shape[1] + 1)
     if not solution.kept:
         raise Refusal(_("x: every factor is zero. Select the cells that hold the data."))
-    return Regression(["intercept"] * intercept + terms, intercept, rows, target[rows], design, solution)
+    return Regression(["intercept"] * intercept + terms, intercept, rows, target[rows], design, solution, errors)

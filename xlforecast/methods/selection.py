@@ -11,6 +11,7 @@ from xlforecast.methods import regression
 from xlforecast.methods.checks import Floats, as_share, is_noise_of_rounding, refuse_constant
 from xlforecast.methods.correlation import correlation_matrix
 from xlforecast.methods.regression import Regression
+from xlforecast.methods.significance import SIGNIFICANCE
 from xlforecast.progress import announce
 
 
@@ -54,12 +55,12 @@ def collinear_removals(y: Floats, table: Floats, names: Sequence[str], threshold
 def select(
     y: ArrayLike,
     x: ArrayLike,
-    alpha: float = 0.05,
+    alpha: float = SIGNIFICANCE,
     max_correlation: float = 0.8,
     names: Sequence[str] | None = None,
     intercept: bool = True,
 ) -> Selection:
-    as_share(alpha, "alpha", 0.05)
+    as_share(alpha, "alpha", SIGNIFICANCE)
     if max_correlation != 1:
         as_share(max_correlation, "max_correlation", 0.8)
     table, labels = regression.as_table(x, names=names)

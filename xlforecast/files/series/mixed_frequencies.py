@@ -53,14 +53,12 @@ def read_aligned(source: Source, target: str | None) -> Aligned:
             columns[column], averaged = _on_timeline(observed[column], timeline)
             if averaged:
                 main.note(_('"{name}" is more frequent than the target, and was averaged.', name=column))
-    spacing = dict.fromkeys(columns, 1)
-    for column, values in columns.items():
-        known = np.flatnonzero(~np.isnan(values))
-        if len(known) > 1 and (widest := int(np.diff(known).max())) > 1:
-            spacing[column] = widest
-            columns[column] = np.interp(np.arange(len(values)), known, values[known], np.nan, np.nan)
+    spacing = {column: _spacing(values) for column, values in columns.items()}
     if interpolated := [column for column in columns if spacing[column] > 1]:
         main.warn(_("Interpolated linearly: {names}.", names=listed(interpolated)))
+    if blank := [column for column in columns if spacing[column] == 1 and (_gaps(columns[column]) > 1).any()]:
+        main.warn(_("A missing value was taken to equal the one before it, in: {names}.", names=listed(blank)))
+    columns = {column: _filled(values, spacing[column]) for column, values in columns.items()}
     shared = np.flatnonzero(~np.isnan(list(columns.values())).any(axis=0))
     if not len(shared):
         raise Refusal(_("The columns have no period in common. Check their dates and their numbers."))
@@ -70,6 +68,26 @@ def read_aligned(source: Source, target: str | None) -> Aligned:
     return Aligned(
         name, {column: values[span] for column, values in columns.items()}, spacing, timeline and timeline.part(span)
     )
+
+
+def _gaps(values: Floats) -> np.ndarray:
+    return np.diff(np.flatnonzero(~np.isnan(values)))
+
+
+def _spacing(values: Floats) -> int:
+    """The usual gap, at its longest: months differ in days. One half as long again is a missing value."""
+    gaps = _gaps(values)
+    return int(gaps[gaps < 1.5 * np.quantile(gaps, 0.5, method="lower")].max()) if len(gaps) else 1
+
+
+def _filled(values: Floats, spacing: int) -> Floats:
+    """A rarer series is interpolated. An odd blank repeats the value before it, which borrows nothing from later."""
+    known, steps = np.flatnonzero(~np.isnan(values)), np.arange(len(values))
+    if len(known) < 2:
+        return values
+    between = np.interp(steps, known, values[known], np.nan, np.nan)
+    previous = values[known[np.maximum(np.searchsorted(known, steps, "right") - 1, 0)]]
+    return between if spacing > 1 else np.where(np.isnan(between), np.nan, previous)
 
 
 def _dated_tables(source: Source) -> list[Dataset]:

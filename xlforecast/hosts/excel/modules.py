@@ -20,7 +20,7 @@ _FROM_XLWINGS = (
     "FileOrFolderExistsOnMac", "ParentFolder", "GetMacDir",
 )  # fmt: skip
 # Our arguments' names that VBA or Excel has taken. They get an underscore.
-_TAKEN = {"effect", "load", "intercept", "rank", "frequency", "forecast", "lower", "upper", "window"}
+_TAKEN = {"trend", "effect", "load", "intercept", "rank", "frequency", "forecast", "lower", "upper", "window"}
 _MESSAGES = {
     "NO_PYTHON": N_("xlforecast cannot reach Python. Run in a terminal: xlforecast doctor"),
     "SCRIPT_REFUSED": N_(

@@ -1,0 +1,26 @@
+"""The level at which every test, verdict and sentence calls something significant."""
+
+from dataclasses import dataclass
+
+SIGNIFICANCE = 0.05
+
+
+def is_significant(p_value: float, among: int = 1) -> bool:
+    """Of several chances to find something, each gets an equal share of the level (Bonferroni). NaN finds nothing."""
+    return bool(p_value < SIGNIFICANCE / among)
+
+
+@dataclass(frozen=True)
+class Test:
+    """`verdict` is in English, and is a message of the catalogue. `passed` means that nothing is amiss."""
+
+    name: str
+    statistic: float
+    p_value: float
+    passed: bool
+    verdict: str
+
+    @classmethod
+    def of(cls, name: str, statistic: float, p_value: float, fine: str, amiss: str) -> "Test":
+        is_amiss = is_significant(p_value)
+        return cls(name, float(statistic), float(p_value), not is_amiss, amiss if is_amiss else fine)
