@@ -8,6 +8,7 @@ from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _, amount, percent
 from xlforecast.methods.autoregression import Autoregression, Estimator, best_order, fit_ar, fit_arx
 from xlforecast.methods.checks import Floats, as_horizon
+from xlforecast.methods.significance import SIGNIFICANCE, is_significant
 from xlforecast.reports import regression_parts as parts
 from xlforecast.reports import time_parts
 from xlforecast.reports.model import (
@@ -83,6 +84,7 @@ def autoregression(
                 error=model.std_error,
             )
         ),
+        *parts.chance_warning(model.statistics()["f_p_value"]),
         *(_factor_findings(fit, series, driver) if driver else []),
         *findings,
     ]
@@ -148,18 +150,25 @@ def _factor_findings(fit: Autoregression, series: TimeSeries, factor: str) -> li
     )
     if fit.is_stable:
         effect += " " + _("In the long run the change is {change}.", change=found["long_run"])
-    if np.isnan(found["durbin_h"]):
-        return [
-            Finding(effect),
-            Finding(_("Durbin's h is undefined here, so autocorrelation of the residuals is untested."), True),
-        ]
-    test = {"h": found["durbin_h"], "p": amount(found["durbin_h_p_value"], 2)}
-    if found["durbin_h_p_value"] < 0.05:
+    if (p_value := fit.model.p_values[1]) >= SIGNIFICANCE:
+        effect = _(
+            "The data do not show that {factor} matters to {name} (p = {p}).",
+            factor=factor,
+            name=series.name,
+            p=amount(p_value, 2),
+        )
+    if np.isnan(p_value := found["breusch_godfrey_p_value"]):
+        return [Finding(effect)]
+    if is_significant(p_value):
         text = _(
-            "The residuals are autocorrelated (Durbin's h = {h}, p = {p}), so the estimates may be biased.", **test
+            "The residuals are autocorrelated (Breusch-Godfrey, p = {p}), so the estimates may be biased.",
+            p=amount(p_value, 2),
         )
         return [Finding(effect), Finding(text, warning=True)]
-    return [Finding(effect), Finding(_("The residuals show no autocorrelation (Durbin's h = {h}, p = {p}).", **test))]
+    return [
+        Finding(effect),
+        Finding(_("The residuals show no autocorrelation (Breusch-Godfrey, p = {p}).", p=amount(p_value, 2))),
+    ]
 
 
 def _multiplier_blocks(fit: Autoregression) -> list[Block]:

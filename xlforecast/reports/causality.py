@@ -7,9 +7,9 @@ from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.series.mixed_frequencies import Aligned, read_aligned
 from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _, listed, percent
-from xlforecast.methods.diagnostics import ALPHA
 from xlforecast.methods.granger import GrangerTest, granger_test
 from xlforecast.methods.granger_ssa import SsaTest, as_test_size, granger_ssa, joint_forecast
+from xlforecast.methods.significance import is_significant
 from xlforecast.progress import steps
 from xlforecast.reports import time_parts
 from xlforecast.reports.model import (
@@ -38,20 +38,21 @@ class Link:
     classical: GrangerTest
     held_out: SsaTest
     interpolated: bool
+    # The links that share the significance level: those into the target, or all the rest.
+    among: int = 1
 
     @property
     def gain(self) -> float:
-        return 1 - self.held_out.mse_joint / self.held_out.mse_alone
+        return self.held_out.gain
 
     @property
     def helps(self) -> bool:
-        return self.held_out.p_value < ALPHA and self.gain > 0
+        return self.held_out.helps(self.among)
 
     @property
     def verdict(self) -> str:
-        text = (
-            _("helps") if self.helps else _("in the fit only") if self.classical.p_value < ALPHA else _("no evidence")
-        )
+        fits = is_significant(self.classical.p_value, self.among)
+        text = _("helps") if self.helps else _("in the fit only") if fits else _("no evidence")
         return _("{verdict}; unreliable", verdict=text) if self.interpolated else text
 
 
@@ -93,9 +94,10 @@ def causality(
     )
     for cause, effect in steps(_("Testing pairs of series"), pairs):
         y, x = data.columns[effect], data.columns[cause]
+        among = sum((other == target) == (effect == target) for _cause, other in pairs)
         try:
             tests = granger_test(y, x), granger_ssa(y, x, test_size=test_size, delay=data.spacing[cause])
-            links.append(Link(cause, effect, *tests, max(data.spacing[cause], data.spacing[effect]) > 1))
+            links.append(Link(cause, effect, *tests, max(data.spacing[cause], data.spacing[effect]) > 1, among))
         except Refusal as reason:
             failures.append(
                 _("{cause} → {effect} could not be tested. {reason}", cause=cause, effect=effect, reason=reason)
@@ -168,7 +170,7 @@ def _findings(target: str, links: list[Link], helpers: list[Link]) -> list[Findi
     ] or [Finding(_("No series was shown to help, so {name} is forecast from its own past.", name=target))]
     text = _(
         "This is predictive value, and no proof of cause: a third thing may move both series. "
-        "About one link in twenty shows by chance. Links tested: {count}.",
+        "The more links are tested, the stronger each must be to count. Links tested: {count}.",
         count=len(links),
     )
     findings.append(Finding(text))
@@ -198,6 +200,7 @@ def _tables(links: list[Link], test_size: int) -> list[Table]:
     classical = figures(
         "classical",
         (_("Differences"), "differences", WHOLE),
+        (_("Seasons in a cycle"), "period", WHOLE),
         (_("Lags"), "lags", WHOLE),
         ("F", "f", "0.00"),
         (_("p-value"), "p_value", P_VALUE),

@@ -11,6 +11,7 @@ from xlforecast.methods.correlation import correlation_matrix
 from xlforecast.methods.factor_forms import candidates
 from xlforecast.methods.factor_lags import longest_lag
 from xlforecast.methods.factors import FactorModel, fit_factors, lagged
+from xlforecast.methods.significance import SIGNIFICANCE, is_significant
 from xlforecast.reports import regression_parts as parts
 from xlforecast.reports import time_parts
 from xlforecast.reports.model import (
@@ -29,7 +30,7 @@ from xlforecast.reports.model import (
     measures,
 )
 from xlforecast.reports.registry import report_kind
-from xlforecast.reports.regression import factor_names
+from xlforecast.reports.regression_factors import factor_names
 from xlforecast.reports.time_parts import TimeAxis
 
 _FORMS = {
@@ -75,6 +76,8 @@ def factors(
     names = factor_names(data, target, factors, data.measured)
     series, table, _later = data.series_with_factors(target, names)
     fit = fit_factors(series.values, table, lag, names).require_factors()
+    if parts.p_value_of_best(fit.model, len(names)) >= SIGNIFICANCE:
+        data.warn(_("Among so many factors, one would fit this well by chance. Do not rely on the equation."))
     model, trend = fit.model, diagnostics.foster_stuart(series.values)
     forecast = fit.forecast(max(1, fit.reach) if horizon is None else horizon, level)
     axis = TimeAxis(series, len(forecast.mean))
@@ -187,11 +190,9 @@ def _trend_table(trend: dict[str, float]) -> Table:
         _("t for the variance"): trend["t_s"],
         _("t for the mean"): trend["t_d"],
     }
-    mean = _("The mean has a trend.") if trend["p_mean"] < diagnostics.ALPHA else _("No trend shows in the mean.")
+    mean = _("The mean has a trend.") if is_significant(trend["p_mean"]) else _("No trend shows in the mean.")
     variance = (
-        _("The variance has a trend.")
-        if trend["p_variance"] < diagnostics.ALPHA
-        else _("No trend shows in the variance.")
+        _("The variance has a trend.") if is_significant(trend["p_variance"]) else _("No trend shows in the variance.")
     )
     return measures(_("Step 1. The Foster-Stuart test"), values, f"{mean} {variance}")
 

@@ -89,7 +89,7 @@ def forecast(
         )
     steps = (period if period > 1 else _HORIZON) if horizon is None else horizon
     importance = [read_scalar(part, "weights") for part in _parts(weights)] if weights else None
-    comparison = compare(values, steps, period, importance) if len(values) >= 5 else Comparison([], [], 0, period)
+    comparison = compare(values, steps, asked, importance) if len(values) >= 5 else Comparison([], [], 0, period)
     used: str = method or ("best" if weights else "combination")
     if used == "best":
         used = next((t.method for t in comparison.trials if not t.failure and t.method != "ssa"), "combination")
@@ -137,25 +137,17 @@ def _method_findings(used: str, comparison: Comparison) -> list[Finding]:
     if not order:
         return [*findings, Finding(_("There are too few values to test it on the past."), warning=True)]
     relative = _relative_errors(comparison)[order.index(used)]
+    naive = _("repeating the last cycle") if comparison.period > 1 else _("repeating the last value")
     if relative < 1:
-        findings.append(
-            Finding(
-                _(
-                    "On the past, its error was {share} below that of repeating the last cycle.",
-                    share=percent(1 - relative, 0),
-                )
-            )
+        text = _(
+            "On the past, its error was {share} below that of {naive}.", share=percent(1 - relative, 0), naive=naive
         )
+        findings.append(Finding(text))
     elif relative > 1:
-        findings.append(
-            Finding(
-                _(
-                    "On the past, its error was {share} above that of repeating the last cycle.",
-                    share=percent(relative - 1, 0),
-                ),
-                True,
-            )
+        text = _(
+            "On the past, its error was {share} above that of {naive}.", share=percent(relative - 1, 0), naive=naive
         )
+        findings.append(Finding(text, warning=True))
     if order[0] != used and np.isfinite(relative):
         findings.append(
             Finding(

@@ -146,12 +146,16 @@ def _holidays(data: Dataset, flags: str | None, given: str | None) -> set[date]:
 
 
 def _replay_scores(values: Floats, replayed: Forecast, per_day: int) -> dict[str, float]:
+    """The naive forecast is the better of yesterday's load and last week's."""
     count = len(replayed.mean)
-    actual, yesterday = values[-count:], scores.accuracy(values[-count:], values[-count - per_day : -per_day])
+    actual = values[-count:]
+    repeats = {days: scores.accuracy(actual, values[-count - days * per_day : -days * per_day]) for days in (1, 7)}
+    days_back = min(repeats, key=lambda days: repeats[days]["mae"])
     inside = (np.asarray(replayed.lower) <= actual) & (actual <= np.asarray(replayed.upper))
     return scores.accuracy(actual, replayed.mean) | {
-        "naive_mape": yesterday["mape"],
-        "naive_mae": yesterday["mae"],
+        "naive_mape": repeats[days_back]["mape"],
+        "naive_mae": repeats[days_back]["mae"],
+        "naive_days_back": days_back,
         "coverage": float(inside.mean()),
     }
 
@@ -163,11 +167,13 @@ def _replay_findings(found: dict[str, float], drivers: list[str], level: float) 
     findings = [
         Finding(
             _(
-                "Past days replayed, a day ahead: {days}. "
-                "The mean error was {error}, against {naive} for repeating the day before.",
+                "Past days replayed, a day ahead: {days}. The mean error was {error}, against {naive} for {rule}.",
                 days=found["days"],
                 error=error(""),
                 naive=error("naive_"),
+                rule=_("repeating the day before")
+                if found["naive_days_back"] == 1
+                else _("repeating the same day of last week"),
             ),
             warning=found["mae"] > found["naive_mae"],
         ),

@@ -1,15 +1,19 @@
 """The regression report."""
 
+from dataclasses import asdict, replace
+from typing import get_args
+
 import numpy as np
 
 from xlforecast.errors import Refusal
-from xlforecast.files.series.dataset import Dataset
 from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _, listed, percent
 from xlforecast.methods import selection
-from xlforecast.methods.checks import Floats, refuse_constant
+from xlforecast.methods.checks import Floats, check_choice, refuse_constant
 from xlforecast.methods.correlation import correlation_matrix
-from xlforecast.methods.regression import Regression, fit
+from xlforecast.methods.heteroscedasticity import heteroscedasticity_tests
+from xlforecast.methods.regression import Errors, Regression, fit
+from xlforecast.methods.significance import SIGNIFICANCE, Test, is_significant
 from xlforecast.reports import regression_parts as parts
 from xlforecast.reports.model import (
     COEFFICIENT,
@@ -25,6 +29,7 @@ from xlforecast.reports.model import (
     marked_rows,
 )
 from xlforecast.reports.registry import report_kind
+from xlforecast.reports.regression_factors import default_factors, factor_names, factor_table
 from xlforecast.reports.time_parts import level_text
 
 
@@ -36,13 +41,16 @@ def regression(
     factors: str | None = None,
     select: bool = True,
     intercept: bool = True,
-    alpha: float = 0.05,
+    alpha: float = SIGNIFICANCE,
     max_correlation: float = 0.8,
     level: float = 0.95,
+    errors: Errors = "classical",
 ) -> Report:
     """Which factors explain a column, with the equation, its tests and the rows that sway it.
 
-    It reads a column to explain and a column per factor. Rows that have factors but no value get a prediction.
+    It reads a column to explain and a column per factor. Rows that have factors but no value get a prediction. A
+    column of words becomes an indicator for each word but the first; one with over 30 words, under three rows to a
+    word or many blanks, only if it is named as a factor. The residuals are tested for unequal variance.
 
     Args:
         column: The column to analyse, by name, letter or number. By default, the first column of numbers.
@@ -52,31 +60,35 @@ def regression(
         alpha: The largest p-value that is significant. By default, 0.05.
         max_correlation: Factors correlated above this are collinear. By default, 0.8.
         level: The confidence of the limits. By default, 0.95.
+        errors: The final model's standard errors, as in REGRESSION. By default, classical.
     """
     data = source.dataset(column)
     target = data.target(column)
-    # A column that counts the rows may be a trend. An order's or a customer's number explains nothing.
-    if identifiers := [name for name in data.numeric if not factors and name != target and data.is_identifier(name)]:
-        data.note(_("Not used as factors, since they identify the records: {names}.", names=listed(identifiers)))
-    names = factor_names(data, target, factors, [name for name in data.numeric if name not in identifiers])
-    table, records = data.records([target, *names])
+    check_choice(errors, "errors", get_args(Errors))
+    columns = factor_names(data, target, factors, [] if factors else default_factors(data, target))
+    values, records = data.records([target])
+    x, names = factor_table(data, columns, records, intercept)
+    table = np.column_stack([values, x])
     places = [data.place(record) for record in records]
     if len(incomplete := np.flatnonzero(np.isnan(table).any(axis=1))):
         skipped = listed([places[row] for row in incomplete[:9]])
         data.warn(
             _("Incomplete rows were left out of the fit ({count}): {places}.", count=len(incomplete), places=skipped)
         )
-    y, x = table[:, 0], table[:, 1:]
+    y = table[:, 0]
     if select:
         chosen = selection.select(y, x, alpha, max_correlation, names, intercept)
     else:
         chosen = selection.Selection(names, list(range(len(names))), [], fit(y, x, intercept, names))
-    model = chosen.model
+    model = replace(chosen.model, errors=errors)
     refuse_constant(model.y, target)
     models = [removal.before for removal in chosen.removals if removal.before] + [model]
     influential = _influential(models)
 
-    findings = _findings(target, chosen) + parts.autocorrelation_warning(model)
+    variance_tests = _variance_tests(model)
+    findings = _findings(target, chosen, _could_be_chance(y, x, chosen, alpha)) + _residual_warnings(
+        model, variance_tests
+    )
     if len(influential):
         rows = listed(
             [
@@ -101,7 +113,7 @@ def regression(
         ),
         Page(_("Correlations"), [parts.heat_map(_("Pearson's correlations"), [target, *names], matrix)]),
         *([Page(_("Selection"), _selection_blocks(chosen, level))] if select else []),
-        Page(_("Model"), [parts.fit_table(model), parts.variance_table(model), parts.coefficient_table(model, level)]),
+        Page(_("Model"), _model_blocks(model, level, variance_tests)),
         _residuals_page(models, [places[row] for row in model.rows], influential),
     ]
     results = {
@@ -110,19 +122,11 @@ def regression(
         "dropped": [{"term": names[removal.factor], "reason": removal.reason} for removal in chosen.removals],
         "influential_rows": model.rows[influential] + 1,
         "leverage": models[0].leverage[influential],
+        "errors": errors,
+        "heteroscedasticity_tests": list(map(asdict, variance_tests)),
         "correlations": dict(zip(names, matrix[0, 1:], strict=True)),
     }
     return Report(_("Regression: {name}", name=target), pages, results)
-
-
-def factor_names(data: Dataset, target: str, wanted: str | None, otherwise: list[str]) -> list[str]:
-    names = [name for name in (data.find_all(wanted, "factors") if wanted else otherwise) if name != target]
-    if not names:
-        raise Refusal(_('There is no column of numbers besides "{name}". Add a column per factor.', name=target))
-    unused = [name for name in data.text_columns if name not in names]
-    if unused and not wanted:
-        data.warn(_("Columns of text were skipped: {names}.", names=listed(unused)))
-    return names
 
 
 def _influential(models: list[Regression]) -> np.ndarray:
@@ -135,7 +139,41 @@ def _influential(models: list[Regression]) -> np.ndarray:
     return np.flatnonzero(flagged)
 
 
-def _findings(target: str, chosen: selection.Selection) -> list[Finding]:
+def _variance_tests(model: Regression) -> list[Test]:
+    try:
+        return heteroscedasticity_tests(model)
+    except Refusal:
+        # An exact fit, or no factor: the conclusion says so.
+        return []
+
+
+def _residual_warnings(model: Regression, variance_tests: list[Test]) -> list[Finding]:
+    findings = [] if model.errors == "newey-west" else parts.autocorrelation_warning(model)
+    if any(is_significant(test.p_value, len(variance_tests)) for test in variance_tests):
+        text = _("The errors vary more in some rows than in others, so the predictions' limits are unreliable.")
+        if model.errors == "classical":
+            text += " " + _("So are the p-values: use {option}.", option="--errors robust")
+        findings.append(Finding(text, warning=True))
+    return findings
+
+
+def _model_blocks(model: Regression, level: float, variance_tests: list[Test]) -> list[Block]:
+    blocks: list[Block] = [parts.fit_table(model), parts.variance_table(model), parts.coefficient_table(model, level)]
+    return [*blocks, parts.tests_table(_("Tests of equal variance"), variance_tests)] if variance_tests else blocks
+
+
+def _could_be_chance(y: Floats, x: Floats, chosen: selection.Selection, alpha: float) -> bool:
+    """Selection finds something in noise too. So its best factor, or else all the candidates together, must pass."""
+    model = chosen.model
+    if not model.sse or parts.p_value_of_best(model, len(chosen.names)) < alpha:
+        return False
+    try:
+        return bool(fit(y, x, model.has_intercept).statistics()["f_p_value"] >= alpha)
+    except Refusal:
+        return True
+
+
+def _findings(target: str, chosen: selection.Selection, could_be_chance: bool) -> list[Finding]:
     model = chosen.model
     if not model.model_freedom:
         return [
@@ -156,8 +194,9 @@ def _findings(target: str, chosen: selection.Selection) -> list[Finding]:
             error=model.std_error,
         )
         findings.append(Finding(text))
-        if model.statistics()["f_p_value"] > 0.05:
-            findings.append(Finding(_("A fit this good could well be chance."), warning=True))
+        if could_be_chance:
+            text = _("No factor is shown to explain {name}: a fit this good could well be chance.", name=target)
+            findings = [Finding(text, warning=True)]
     else:
         findings.append(
             Finding(

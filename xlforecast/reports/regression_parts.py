@@ -4,12 +4,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xlforecast.i18n import _, amount
+from xlforecast.i18n import N_, _, amount
 from xlforecast.methods import durbin_watson
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.regression import Regression
+from xlforecast.methods.significance import SIGNIFICANCE, Test, is_significant
 from xlforecast.reports.model import MIXED, P_VALUE, WHOLE, Chart, Column, Finding, Plot, Table, measures
 from xlforecast.reports.time_parts import CHART_POINTS, level_text
+
+_TESTS = {
+    "zero_mean": N_("Zero mean"),
+    "durbin_watson": N_("Durbin-Watson"),
+    "ljung_box": N_("Ljung-Box"),
+    "normality": N_("Normality"),
+    "breusch_pagan": N_("Breusch-Pagan"),
+    "white": N_("White"),
+    "goldfeld_quandt": N_("Goldfeld-Quandt"),
+}
+_ERRORS = {
+    "robust": N_("The standard errors are robust to unequal variances (HC3)."),
+    "newey-west": N_("The standard errors are Newey and West's, robust to unequal variances and autocorrelation."),
+}
 
 
 def term_names(model: Regression) -> list[str]:
@@ -38,7 +53,7 @@ def coefficient_table(model: Regression, level: float, names: Sequence[str] | No
         Column(_("Lower {level}", level=level_text(level)), lower, MIXED),
         Column(_("Upper {level}", level=level_text(level)), upper, MIXED),
     ]
-    return Table(title or _("Coefficients"), columns)
+    return Table(title or _("Coefficients"), columns, _(_ERRORS[model.errors]) if model.errors in _ERRORS else "")
 
 
 def fit_table(model: Regression) -> Table:
@@ -93,7 +108,26 @@ def autocorrelation_warning(model: Regression) -> list[Finding]:
         d=statistic,
         p=amount(p_value, 2),
     )
-    return [Finding(text, warning=True)] if p_value < 0.05 else []
+    return [Finding(text, warning=True)] if is_significant(p_value) else []
+
+
+def chance_warning(p_value: float) -> list[Finding]:
+    return [Finding(_("A fit this good could well be chance."), warning=True)] if p_value >= SIGNIFICANCE else []
+
+
+def p_value_of_best(model: Regression, candidates: int) -> float:
+    """How often the best of so many unrelated factors would do as well as this model's best (Bonferroni)."""
+    return float(candidates * np.fmin.reduce(model.p_values[model.has_intercept :], initial=np.nan))
+
+
+def tests_table(title: str, tests: Sequence[Test]) -> Table:
+    columns = [
+        Column(_("Test"), [_(_TESTS[test.name]) for test in tests]),
+        Column(_("Statistic"), [test.statistic for test in tests], "0.000"),
+        Column(_("p-value"), [test.p_value for test in tests], P_VALUE),
+        Column(_("Verdict"), [_(test.verdict) for test in tests]),
+    ]
+    return Table(title, columns)
 
 
 def model_results(model: Regression) -> dict[str, object]:

@@ -8,7 +8,9 @@ from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _, amount, percent
 from xlforecast.methods.checks import as_horizon
 from xlforecast.methods.season_length import season_length
-from xlforecast.methods.seasonal import Decomposition, Model, decompose
+from xlforecast.methods.seasonal import Decomposition, Model, as_period, decompose
+from xlforecast.methods.seasonal_evidence import season_p_value, trend_p_value
+from xlforecast.methods.significance import is_significant
 from xlforecast.reports import time_parts
 from xlforecast.reports.model import (
     COEFFICIENT,
@@ -42,8 +44,9 @@ def seasonal(
 ) -> Report:
     """Seasonal indices, a linear trend and a forecast with limits.
 
-    It reads one column of numbers, with or without dates. It screens them by Irwin's statistic, tests the
-    residuals, and compares the last forecast cycle's peak and total with the last actual one's.
+    It reads one column of numbers, with or without dates. It screens them as IRWIN_TEST does with a period, tests
+    the residuals, and compares the last forecast cycle's peak and total with the last actual one's. It speaks of a
+    trend or a season only if that is significant.
 
     Args:
         column: The column to analyse, by name, letter or number. By default, the first column of numbers.
@@ -58,18 +61,22 @@ def seasonal(
     series = data.series(data.target(column), period)
     period = _period(data, series) if period is None else period
     checks = Checks()
-    values = checks.screen(series, threshold, replace_anomalies)
+    values = checks.screen(series, as_period(period, len(series.values)), threshold, replace_anomalies)
     if model is None and values.min() <= 0:
         model = "additive"
         data.note(_("The additive model was used, because some values are zero or negative."))
     fit = decompose(values, period, model or "multiplicative", series.lead)
     axis = TimeAxis(series, as_horizon(fit.period if horizon is None else horizon))
     forecast = fit.forecast(axis.horizon, level)
-    checks.compare_cycles(fit, forecast.mean)
+    evidence = {"trend_p_value": trend_p_value(fit), "season_p_value": season_p_value(fit)}
+    has_trend, has_season = (is_significant(p_value, len(evidence)) for p_value in evidence.values())
+    checks.compare_cycles(fit, forecast.mean, has_trend)
     checks.test_residuals(fit)
 
     findings = (
-        time_parts.forecast_findings(series, axis, forecast, level) + _model_findings(fit, axis) + checks.findings
+        time_parts.forecast_findings(series, axis, forecast, level)
+        + _model_findings(fit, axis, has_trend, has_season)
+        + checks.findings
     )
     blocks, long_forecast = time_parts.forecast_blocks(series, axis, forecast, level, fit.fitted)
     pages = [
@@ -81,7 +88,7 @@ def seasonal(
         _residuals_page(fit, axis),
     ]
     results = {"column": series.name, "period": fit.period, "model": fit.model, "indices": fit.indices}
-    results |= fit.statistics() | checks.results | time_parts.forecast_results(axis, forecast, level)
+    results |= fit.statistics() | evidence | checks.results | time_parts.forecast_results(axis, forecast, level)
     return Report(_("Seasonal forecast: {name}", name=series.name), pages, results)
 
 
@@ -102,7 +109,7 @@ def _period(data: Dataset, series: TimeSeries) -> int:
     return period
 
 
-def _model_findings(fit: Decomposition, axis: TimeAxis) -> list[Finding]:
+def _model_findings(fit: Decomposition, axis: TimeAxis, has_trend: bool, has_season: bool) -> list[Finding]:
     names, statistics = axis.season_names(fit.period), fit.statistics()
     high, low = int(fit.indices.argmax()), int(fit.indices.argmin())
 
@@ -112,17 +119,24 @@ def _model_findings(fit: Decomposition, axis: TimeAxis) -> list[Finding]:
 
     if np.isnan(statistics["r_squared"]):
         return [Finding(_("The series is constant: it has no trend and no season."))]
-    direction = _("The trend rises by {slope} a step.", slope=fit.slope)
+    if not (has_trend or has_season):
+        text = _("Neither a trend nor a season stands out from chance, so this model may be fitting noise.")
+        return [Finding(f"{text} {_('Try the automatic forecast.')}", warning=True)]
+    rises, falls = (
+        _("The trend rises by {slope} a step.", slope=fit.slope),
+        _("The trend falls by {slope} a step.", slope=-fit.slope),
+    )
+    peak = _(
+        "The peak of the cycle is {high}, {above} above the trend; the low is {low}, {below} below it.",
+        high=names[high],
+        above=swing(high),
+        low=names[low],
+        below=swing(low),
+    )
     findings = [
-        Finding(direction if fit.slope >= 0 else _("The trend falls by {slope} a step.", slope=-fit.slope)),
+        Finding((rises if fit.slope >= 0 else falls) if has_trend else _("No steady trend stands out from chance.")),
         Finding(
-            _(
-                "The peak of the cycle is {high}, {above} above the trend; the low is {low}, {below} below it.",
-                high=names[high],
-                above=swing(high),
-                low=names[low],
-                below=swing(low),
-            )
+            peak if has_season else _("No season stands out from chance: the indices may be noise."), not has_season
         ),
         Finding(
             _(

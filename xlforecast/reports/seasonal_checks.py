@@ -5,19 +5,15 @@ from dataclasses import asdict, dataclass, field
 import numpy as np
 
 from xlforecast.files.series.dataset import TimeSeries
-from xlforecast.i18n import N_, _, amount, listed, percent
+from xlforecast.i18n import _, amount, listed, percent
 from xlforecast.methods import diagnostics
 from xlforecast.methods.checks import Floats, is_constant, is_noise_of_rounding
 from xlforecast.methods.seasonal import Decomposition
-from xlforecast.reports.model import P_VALUE, PERCENT, Block, Column, Finding, Findings, Table
+from xlforecast.methods.significance import is_significant
+from xlforecast.reports.model import PERCENT, Block, Column, Finding, Findings, Table
+from xlforecast.reports.regression_parts import tests_table
 from xlforecast.reports.time_parts import TimeAxis
 
-_TESTS = {
-    "zero_mean": N_("Zero mean"),
-    "durbin_watson": N_("Durbin-Watson"),
-    "ljung_box": N_("Ljung-Box"),
-    "normality": N_("Normality"),
-}
 _MOST_SEASON_COLUMNS = 2_000_000
 
 
@@ -27,20 +23,22 @@ class Checks:
     blocks: list[Block] = field(default_factory=list)
     results: dict[str, object] = field(default_factory=dict)
 
-    def screen(self, series: TimeSeries, threshold: float, replace: bool) -> Floats:
+    def screen(self, series: TimeSeries, period: int, threshold: float, replace: bool) -> Floats:
         """The values to fit: as they are, unless anomalies are to be replaced."""
         if len(series.values) < 3 or is_constant(series.values):
             return series.values
-        found, axis = diagnostics.irwin(series.values, threshold), TimeAxis(series)
+        found, axis = diagnostics.irwin(series.values, threshold, period), TimeAxis(series)
         odd, title = np.flatnonzero(found.anomalies), _("Irwin's screening for anomalies")
         self.results |= {
-            "largest_irwin_statistic": np.nanmax(found.statistics),
+            "largest_irwin_statistic": np.nanmax(diagnostics.irwin(series.values).statistics),
+            "largest_adjusted_irwin_statistic": np.nanmax(found.statistics),
             "anomalies": odd + 1,
             "anomalies_replaced": replace,
         }
         if not len(odd):
             text = _(
-                "There is none: the largest jump, at {when}, is {size} standard deviations, and {limit} are allowed.",
+                "There is none. Without the season, the largest jump is {size} standard deviations, at {when}. "
+                "An anomaly is a jump of more than {limit} to a value that is far from the trend and season.",
                 when=axis.name(int(np.nanargmax(found.statistics))),
                 size=amount(np.nanmax(found.statistics), 3),
                 limit=threshold,
@@ -63,14 +61,14 @@ class Checks:
         self.blocks.append(Table(title, [axis.column(odd.tolist()), *columns]))
         return found.cleaned if replace else series.values
 
-    def compare_cycles(self, fit: Decomposition, forecast: Floats) -> None:
+    def compare_cycles(self, fit: Decomposition, forecast: Floats, has_trend: bool) -> None:
         if len(forecast) < fit.period:
             return
         cycles = np.array([fit.values[-fit.period :], forecast[-fit.period :]])
         actual, coming = np.column_stack([cycles.max(axis=1), cycles.sum(axis=1)])
         growth = np.where(actual > 0, coming / actual - 1, np.nan)
         self.results |= {"peak_growth": growth[0], "total_growth": growth[1]}
-        if not np.isnan(growth).any():
+        if has_trend and not np.isnan(growth).any():
             text = _(
                 "From the last actual cycle to the last forecast one, the peak changes by {peak} and the total by "
                 "{total}.",
@@ -94,18 +92,19 @@ class Checks:
         seasons = np.arange(count)[:, None] % fit.period == np.arange(1, fit.period if small else 1)
         tests = diagnostics.residual_tests(fit.errors, np.column_stack([fit.t, seasons]))
         self.results["residual_tests"] = list(map(asdict, tests))
-        columns = [
-            Column(_("Test"), [_(_TESTS[test.name]) for test in tests]),
-            Column(_("Statistic"), [test.statistic for test in tests], "0.000"),
-            Column(_("p-value"), [test.p_value for test in tests], P_VALUE),
-            Column(_("Verdict"), [_(test.verdict) for test in tests]),
-        ]
-        self.blocks.append(Table(_("Tests of the residuals"), columns))
-        if failed := [_(test.verdict) for test in tests if not test.passed]:
+        self.blocks.append(tests_table(_("Tests of the residuals"), tests))
+        failed = [_(test.verdict) for test in tests if not test.passed]
+        if any(_fails_clearly(test, len(tests)) for test in tests):
             text = _(
                 "The residuals are not pure noise ({verdicts}), so the limits are approximate.",
                 verdicts="; ".join(failed),
             )
             self.findings.append(Finding(text, warning=True))
-        else:
+        elif not failed:
             self.findings.append(Finding(_("The residuals pass every test: they look like pure noise.")))
+
+
+def _fails_clearly(test: diagnostics.Test, among: int) -> bool:
+    """One of several tests often fails by chance, and that is no ground for a warning."""
+    is_two_tailed = test.name == "durbin_watson"
+    return is_significant(2 * min(test.p_value, 1 - test.p_value) if is_two_tailed else test.p_value, among)

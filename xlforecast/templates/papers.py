@@ -1,6 +1,7 @@
 """Papers B, C and D: lagged factors, predictive causality, and the analytic hierarchy process."""
 
 from xlforecast.i18n import _
+from xlforecast.methods.significance import SIGNIFICANCE
 from xlforecast.reports.model import P_VALUE
 from xlforecast.templates.book import (
     GENERAL,
@@ -54,7 +55,7 @@ def factors(book: Book) -> None:
     main.conclude(_("With each factor at its lag: y = {terms}"), terms=f"ROUND({model.cell(1, 5)},2)&{terms}")
     state_next_value(main, result)
     rising, level = literal(_("The mean has a trend.")), literal(_("No trend shows in the mean."))
-    main.state(f"IF({trend.named('p_mean')}<0.05,{rising},{level})")
+    main.state(f"IF({trend.named('p_mean')}<{SIGNIFICANCE},{rising},{level})")
 
 
 def causality(book: Book) -> None:
@@ -88,10 +89,10 @@ def causality(book: Book) -> None:
     forecast_chart(main, t, effect.body(), ahead, result)
     main.chart(_("Cross-correlation"), (_("Correlation"), shifts.body(0), shifts.body(1), "actual"), kind="column")
     classical = main.array(
-        _("The classical Granger test"), f"GRANGER_TEST({effect},{cause})", 4, [GENERAL, PRECISE], headed=False
+        _("The classical Granger test"), f"GRANGER_TEST({effect},{cause})", 5, [GENERAL, PRECISE], headed=False
     )
     held_out = main.array(
-        _("The SSA test on held-out data"), f"GRANGER_SSA({effect},{cause})", 7, [GENERAL, PRECISE], headed=False
+        _("The SSA test on held-out data"), f"GRANGER_SSA({effect},{cause})", 10, [GENERAL, PRECISE], headed=False
     )
     gain = f"ROUND(100*(1-{held_out.named('mse_joint')}/{held_out.named('mse_alone')}),0)"
     text = _(
@@ -101,7 +102,7 @@ def causality(book: Book) -> None:
         text, cause=cause.cell(0), effect=effect.cell(0), shift=held_out.named("shift"), gain=gain + '&"%"'
     )
     idle = literal(_("On held-out data, the cause was not shown to help."))
-    main.state(f"IF(AND({held_out.named('p_value')}<0.05,{gain}>0),{helps},{idle})")
+    main.state(f"IF({held_out.named('helps')},{helps},{idle})")
     main.conclude(
         _("The classical test gives F = {f}, with p at most {p}."),
         f=f"ROUND({classical.named('f')},2)",

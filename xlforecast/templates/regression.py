@@ -1,6 +1,7 @@
 """Practicals 3 and 6: regression and autoregression."""
 
 from xlforecast.i18n import _
+from xlforecast.methods.significance import SIGNIFICANCE
 from xlforecast.reports.model import P_VALUE
 from xlforecast.templates.book import (
     GENERAL,
@@ -12,6 +13,7 @@ from xlforecast.templates.book import (
     Page,
     forecast_chart,
     sample,
+    sentence,
     state_next_value,
 )
 
@@ -41,7 +43,7 @@ def fill(book: Book) -> None:
         _("Data: y, then the factors"), rows, ROOM, FACTORS + 1, ["y", *(f"x{n + 1}" for n in range(FACTORS))]
     )
     y, x = data.columns(0), data.columns(1, FACTORS)
-    alpha, collinear = main.value(_("Significance level"), 0.05), main.value(_("Largest correlation"), 0.8)
+    alpha, collinear = main.value(_("Significance level"), SIGNIFICANCE), main.value(_("Largest correlation"), 0.8)
     planned = [main.value(_("Planned x{number}", number=n + 1), {1: 10, 4: 113}.get(n)) for n in range(FACTORS)]
 
     work = book.page(_("Selection"))
@@ -133,13 +135,16 @@ def autoregression(book: Book) -> None:
     method = main.value(_("Method"), "two-step", choices=("ols", "two-step", "2sls"))
     arguments, t = f"{data.columns(0)},{data.columns(1)},{method}", steps.times(data.body())
     main.chart(_("Data"), ("y", t, data.body(0), "actual"), ("x", t, data.body(1), "other"))
-    _coefficients(main, f"ARX_FIT({arguments})", 3)
+    coefficients = _coefficients(main, f"ARX_FIT({arguments})", 3)
     found = main.array(_("Multipliers and Durbin's h"), f"ARX_STATS({arguments})", 17, [GENERAL, PRECISE], headed=False)
     short_run, long_run, h, p = (
         f"ROUND({found.named(name)},3)" for name in ("short_run", "long_run", "durbin_h", "durbin_h_p_value")
     )
-    main.conclude(
-        _("One unit more of {factor} changes {name} by {change} at once."), factor='"x"', name='"y"', change=short_run
-    )
-    main.conclude(_("In the long run the change is {change}."), change=long_run)
-    main.conclude(_("Durbin's h is {h}, with p = {p}; below 0.05 would mean autocorrelated residuals."), h=h, p=p)
+    names, p_of_x = {"factor": '"x"', "name": '"y"'}, coefficients.cell(2, 4)
+    at_once = sentence(_("One unit more of {factor} changes {name} by {change} at once."), change=short_run, **names)
+    later = sentence(_("In the long run the change is {change}."), change=long_run)
+    unproven = _("The data do not show that {factor} matters to {name} (p = {p}).")
+    main.state(f"IF({p_of_x}<{SIGNIFICANCE},{at_once},{sentence(unproven, p=f'ROUND({p_of_x},2)', **names)})")
+    main.state(f'IF({p_of_x}<{SIGNIFICANCE},{later},"")')
+    text = _("Durbin's h is {h}, with p = {p}; below {alpha} would mean autocorrelated residuals.")
+    main.conclude(text, h=h, p=p, alpha=str(SIGNIFICANCE))

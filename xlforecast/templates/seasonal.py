@@ -92,7 +92,11 @@ def settlement(book: Book) -> None:
     captions = ["t", _("Actual"), _("Statistic"), _("Anomaly"), _("Cleaned")]
     formats = [WHOLE, NUMBER, PRECISE, GENERAL, NUMBER]
     screened = steps.array(
-        _("Irwin's screening for anomalies"), f"IRWIN_TEST({data.columns(1)},{threshold})", ROOM, formats, captions
+        _("Irwin's screening for anomalies"),
+        f"IRWIN_TEST({data.columns(1)},{threshold},{period})",
+        ROOM,
+        formats,
+        captions,
     )
     cleaned = _numbers_only(steps, _("Cleaned"), screened.body(4))
     table, _statistics, result = _model(main, steps, cleaned, period, horizon, "multiplicative")
