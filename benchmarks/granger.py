@@ -1,12 +1,12 @@
-"""False alarms of both Granger tests on independent random walks, and how often they find a planted cause."""
+"""How often both Granger tests find a planted cause. Their false alarms are counted in benchmarks/calibration."""
 
 import numpy as np
 
-from benchmarks.measure import verdict
 from xlforecast.methods.granger import granger_test
 from xlforecast.methods.granger_ssa import granger_ssa
+from xlforecast.methods.significance import is_significant
 
-TRIALS = 2000
+TRIALS = 200
 
 
 def walks(seed: int, count: int, link: float) -> tuple[np.ndarray, np.ndarray]:
@@ -16,12 +16,5 @@ def walks(seed: int, count: int, link: float) -> tuple[np.ndarray, np.ndarray]:
 
 for test in (granger_test, granger_ssa):
     for count in (60, 200):
-        alarms, found = (
-            np.mean([test(*walks(seed, count, link)).p_value < 0.05 for seed in range(trials)])
-            for link, trials in ((0, TRIALS), (0.8, TRIALS // 10))
-        )
-        verdict(
-            f"{test.__name__}, {count} points: finds {found:.0%} of planted causes; false alarms, %",
-            100 * alarms,
-            at_most=8,
-        )
+        found = np.mean([is_significant(test(*walks(seed, count, 0.8)).p_value) for seed in range(TRIALS)])
+        print(f"{test.__name__}, {count} points: finds {found:.0%} of planted causes")

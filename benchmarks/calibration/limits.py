@@ -119,7 +119,7 @@ CASES = {
     "ARIMA_FORECAST drift, 12": automatic("ARIMA_FORECAST", _DRIFTING_WALK, 12, model="(0,1,0) with drift"),
     "ARIMA_FORECAST (0,1,1), 20": automatic("ARIMA_FORECAST", series.smoothing, 20, model="(0,1,1)"),
     "ARIMA_FORECAST airline, 32": automatic("ARIMA_FORECAST", series.airline, 32, 4, 4, "(0,1,1)(0,1,1)"),
-    "ARIMA_FORECAST chosen, 60": automatic("ARIMA_FORECAST", series.smoothing, 60),
+    **{f"ARIMA_FORECAST chosen, {n}": automatic("ARIMA_FORECAST", series.smoothing, n) for n in (20, 60)},
     **{f"AUTO_FORECAST trend, {n}": automatic("AUTO_FORECAST", _TRENDED, n) for n in (15, 60)},
     "AUTO_FORECAST level, 30": automatic("AUTO_FORECAST", series.smoothing, 30),
     "AUTO_FORECAST monthly, 48": automatic("AUTO_FORECAST", _MONTHLY, 48, 12, 12),

@@ -84,7 +84,7 @@ def arima_forecast(
     """A forecast by a seasonal ARIMA model.
 
     The orders are found by at most 14 fits on the last 600 values. A season longer than 12 is then taken out by
-    decomposition first. The limits allow for the error of the coefficients, and assume that the orders are right.
+    decomposition first. The limits allow for the error of the coefficients, and of the orders if they were chosen.
 
     A named model is fitted as written, in R's notation: (p,d,q), then (P,D,Q) and [period] if it is seasonal, then
     "with drift", "without drift" or "with zero mean". End it with "after seasonal adjustment" to have the season taken

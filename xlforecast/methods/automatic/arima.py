@@ -1,7 +1,8 @@
 """Seasonal ARIMA, with a bounded stepwise search for its orders (Hyndman and Khandakar, 2008).
 
 The series is differenced here, and statsmodels fits an ARMA model to what is left, by exact likelihood. The limits
-allow for future noise and, to first order, for the error of the coefficients and of the constant.
+allow for future noise and, to first order, for the error of the coefficients and of the constant. If the orders were
+chosen, the limits cover the runners-up too.
 """
 
 import warnings
@@ -16,7 +17,7 @@ from xlforecast.i18n import _
 from xlforecast.methods.automatic.arima_orders import AFTER_ADJUSTMENT, NamedModel, Orders, parse
 from xlforecast.methods.automatic.seasons import Adjustment
 from xlforecast.methods.automatic.task import Fitted, as_task, constant_forecast
-from xlforecast.methods.automatic.uncertainty import season_error
+from xlforecast.methods.automatic.uncertainty import probabilities, season_error, squared_error
 from xlforecast.methods.checks import Floats, is_constant, is_noise_of_rounding
 from xlforecast.methods.forecast import with_limits
 
@@ -25,7 +26,7 @@ LONGEST_SEASON, MOST_VALUES, MOST_FITS, _MOST_ITERATIONS = 12, 600, 14, 50
 _LONGEST_GIVEN_SEASON, _MOST_FINAL_ITERATIONS = 24, 200
 # As in R's auto.arima: the share of STL's season that calls for a seasonal difference, and STL's window in cycles.
 _STRONG_SEASON, _STL_CYCLES, _KPSS_5_PERCENT = 0.64, 11, 0.463
-_NUDGE = 1e-5
+_NUDGE, _MOST_RIVALS = 1e-5, 5
 
 
 def arima(
@@ -51,12 +52,16 @@ def arima(
     inner_period = 1 if is_adjusted and not (named and named.orders.is_seasonal) else period
     # The Kalman filter's matrices are tiny, and BLAS threads that wait for a busy core slow it tenfold.
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
-        fit = _Fit.of(y, named.orders, inner_period) if named else _search(y, inner_period)
-        if fit is None:
+        fits = list(filter(None, [_Fit.of(y, named.orders, inner_period)])) if named else _search(y, inner_period)
+        if not fits:
             raise Refusal(_("model: it cannot be fitted to these values. Add data, or use a simpler model."))
-        fit = fit.refined()
+        fit = fits[0].refined()
         mean = fit.forecast(y, horizon)
-        variance = np.zeros(horizon) if level is None else fit.forecast_variance(y, horizon)
+        if level is None or not fit.result:
+            variance = np.zeros(horizon)
+        else:
+            rivals = [] if named else [*fits[1:_MOST_RIVALS], *_wandering_rival(y, fits[:_MOST_RIVALS], inner_period)]
+            variance = _squared_error(y, mean, [fit, *(rival.refined() for rival in rivals)])
     if is_adjusted:
         # The indices were fitted to these values: they took some of their freedom, and have an error of their own.
         variance *= len(series) / (len(series) - period + 1)
@@ -179,6 +184,25 @@ class _Fit:
         return np.clip(np.nan_to_num(variance), 0, noise * np.arange(1, horizon + 1))
 
 
+def _wandering_rival(y: Floats, fits: list[_Fit], period: int) -> list[_Fit]:
+    """A level that wanders slowly often passes for a steady one or a straight drift, so the limits allow for it."""
+    best = fits[0]
+    orders = replace(best.orders, p=0, d=1, q=1, constant=False)
+    is_needed = best.orders.d <= 1 and all(fit.orders != orders for fit in fits)
+    if not is_needed or not (rival := _Fit.of(y, orders, period)):
+        return []
+    # A further difference costs it the first value, which is counted as the best model counts it.
+    first_value = 0.0 if best.orders.d else 2 * (np.log(best.unit) - best.result.llf_obs[0])
+    return [replace(rival, criterion=rival.criterion + first_value)] if rival.result else []
+
+
+def _squared_error(y: Floats, forecast: Floats, fits: list[_Fit]) -> Floats:
+    """If each model is right with its Akaike weight. The winner of a search is flattered, so its lead is halved."""
+    paths = np.array([fit.forecast(y, len(forecast)) for fit in fits])
+    variances = np.array([fit.forecast_variance(y, len(forecast)) for fit in fits])
+    return squared_error(forecast, probabilities(np.array([fit.criterion for fit in fits]) / 2), paths, variances)
+
+
 def _is_sound(result: Any) -> bool:
     """At the edge of stationarity the filter can break down, and claim one-step variances below the noise's own."""
     return bool(np.isfinite(result.llf) and result.forecasts_error_cov.min() > result.params[-1] / 2)
@@ -216,19 +240,19 @@ def _differences(y: Floats, period: int) -> Orders:
     return Orders(d=d, seasonal_d=seasonal, constant=d + seasonal < 2)
 
 
-def _search(y: Floats, period: int) -> _Fit | None:
+def _search(y: Floats, period: int) -> list[_Fit]:
+    """Every model fitted on the way, best first."""
     base, seasonal = _differences(y, period), int(period > 1)
     highest = {"p": 3, "q": 3, "seasonal_p": seasonal, "seasonal_q": seasonal}
     waiting = [base, replace(base, p=1, seasonal_p=seasonal), replace(base, q=1, seasonal_q=seasonal)]
     tried: set[Orders] = set()
-    best = None
+    fits: list[_Fit] = []
     while waiting and len(tried) < MOST_FITS:
         tried.add(orders := waiting.pop(0))
-        fit = _Fit.of(y, orders, period)
-        if fit and (best is None or fit.criterion < best.criterion):
-            best = fit
-        if best and len(tried) >= 3:
-            here = best.orders
+        if fit := _Fit.of(y, orders, period):
+            fits = sorted([*fits, fit], key=lambda one: one.criterion)
+        if fits and len(tried) >= 3:
+            here = fits[0].orders
             moves: list[dict[str, Any]] = [{"constant": not here.constant}] if here.d + here.seasonal_d == 1 else []
             moves += [
                 {name: value}
@@ -237,4 +261,4 @@ def _search(y: Floats, period: int) -> _Fit | None:
                 if 0 <= (value := getattr(here, name) + step) <= top
             ]
             waiting = [near for move in moves if (near := replace(here, **move)) not in tried]
-    return best
+    return fits
