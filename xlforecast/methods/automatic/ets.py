@@ -16,7 +16,7 @@ from xlforecast.i18n import _
 from xlforecast.methods.automatic.kernel import LONGEST, Grid, error_from_first_states, smooth
 from xlforecast.methods.automatic.seasons import RECENT, carry_over, recent, seasonal_pass, seasonal_pattern
 from xlforecast.methods.automatic.task import Fitted, Scale, as_task, constant_forecast
-from xlforecast.methods.automatic.uncertainty import probabilities, season_error, squared_error
+from xlforecast.methods.automatic.uncertainty import likeliest, probabilities, season_error, squared_error
 from xlforecast.methods.checks import Floats, is_constant
 from xlforecast.methods.forecast import with_limits
 
@@ -29,8 +29,6 @@ _GRIDS = {
 }
 _GAMMAS = np.array([0, 0.05, 0.15, 0.3, 0.6])
 _SHORTLIST = 60
-# Fewer points stand for the rest when the forecast is long.
-_MOST_PATH_CELLS = 200_000
 
 
 @dataclass(frozen=True)
@@ -136,7 +134,7 @@ def _fit(y: Floats, horizon: int, period: int, errors: list[str], trend: str, se
         best = np.nanargmin(deviance, keepdims=True)
         # The best fit favours states that never move. With the initial states integrated out, it does not.
         restricted = deviance * (count - 1 - (trend != "N")) / count + start.log_volume[point] - 2 * np.log(stands_for)
-        likely = np.argsort(restricted, kind="stable")[: max(1, min(2 * _SHORTLIST, _MOST_PATH_CELLS // horizon))]
+        likely = likeliest(restricted, horizon)
         weights, (paths, growth) = probabilities(restricted[likely]), future(likely, error)
         expected = weights[weights > 0] @ paths[weights > 0]
         variance = squared_error(expected, weights, paths, sse[likely, None] / (count - size) * growth)

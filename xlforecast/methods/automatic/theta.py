@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from xlforecast.methods.automatic.kernel import LONGEST, Grid, Smoothed, error_from_first_states, filtered, smooth
 from xlforecast.methods.automatic.seasons import Adjustment
 from xlforecast.methods.automatic.task import Fitted, Scale, as_task, constant_forecast
-from xlforecast.methods.automatic.uncertainty import probabilities, season_error, squared_error
+from xlforecast.methods.automatic.uncertainty import likeliest, probabilities, season_error, squared_error
 from xlforecast.methods.checks import Floats, check_choice, is_constant
 from xlforecast.methods.forecast import with_limits
 from xlforecast.methods.seasonal import fit_line
@@ -57,14 +57,17 @@ def _freedom(count: int, period: int) -> int:
 
 def _squared_error(forecast: Floats, plain: Smoothed, ramp: Floats, period: int) -> Floats:
     """If the series is simple smoothing with some drift, whose size and alpha are known only from the data."""
-    count, horizon, alpha = ramp.shape[1], len(forecast), _GRID.alpha[:, None]
+    count, horizon = ramp.shape[1], len(forecast)
     information = np.sum(ramp**2, axis=1, keepdims=True)
     drift = np.sum(plain.errors * ramp, axis=1, keepdims=True) / information
     sse = np.sum((plain.errors - drift * ramp) ** 2, axis=1, keepdims=True) + 1e-20
-    weights = probabilities((count - 2) * np.log(sse[:, 0]) + plain.log_volume + np.log(information[:, 0]))
-    drifts_ahead = (1 - alpha) * ramp[:, -1:] + np.arange(1, horizon + 1)
+    deviance = (count - 2) * np.log(sse[:, 0]) + plain.log_volume + np.log(information[:, 0])
+
+    likely = likeliest(deviance, horizon)
+    alpha = _GRID.alpha[likely, None]
+    drifts_ahead = (1 - alpha) * ramp[likely, -1:] + np.arange(1, horizon + 1)
+    paths = plain.level[likely, None] + drift[likely] * drifts_ahead
     noise = 1 + alpha**2 * np.arange(horizon)
-    first_level = error_from_first_states(_GRID, np.arange(len(alpha)), count, horizon)
-    growth = noise + first_level + drifts_ahead**2 / information + season_error(period, count)
-    paths = plain.level[:, None] + drift * drifts_ahead
-    return squared_error(forecast, weights, paths, sse / _freedom(count, period) * growth)
+    estimates = error_from_first_states(_GRID, likely, count, horizon) + drifts_ahead**2 / information[likely]
+    variances = sse[likely] / _freedom(count, period) * (noise + estimates + season_error(period, count))
+    return squared_error(forecast, probabilities(deviance[likely]), paths, variances)

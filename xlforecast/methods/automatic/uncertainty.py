@@ -4,6 +4,13 @@ import numpy as np
 
 from xlforecast.methods.checks import Floats
 
+# Fewer alternatives stand for the rest when the forecast is long.
+_MOST_ALTERNATIVES, _MOST_PATH_CELLS = 120, 200_000
+
+
+def likeliest(deviance: Floats, horizon: int) -> np.ndarray:
+    return np.argsort(deviance, kind="stable")[: max(1, min(_MOST_ALTERNATIVES, _MOST_PATH_CELLS // horizon))]
+
 
 def probabilities(deviance: Floats) -> Floats:
     """Of alternatives with these values of -2 log likelihood. One that could not be computed has none."""
