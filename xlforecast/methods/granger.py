@@ -7,6 +7,7 @@ needed, and a season is taken out of every column of both fits.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +27,7 @@ from xlforecast.methods.checks import (
 )
 from xlforecast.methods.nested_fits import lags_by_bic
 from xlforecast.methods.season_length import season_length
+from xlforecast.methods.seasonal import season_means
 from xlforecast.methods.significance import is_significant
 from xlforecast.methods.stationarity import adf
 
@@ -124,11 +126,7 @@ class _Season:
     def removed(self, table: Floats) -> Floats:
         if self.period == 1:
             return table
-        position = np.arange(len(table)) % self.period
-
-        def by_season(column: Floats) -> Floats:
-            return (np.bincount(position, column) / np.bincount(position))[position]
-
+        by_season = partial(season_means, period=self.period)
         columns = [column - by_season(column) for column in table.T]
         if self.has_slopes:
             t = np.arange(float(len(table)))

@@ -19,6 +19,7 @@ from xlforecast.methods.correlogram import correlations
 from xlforecast.methods.forecast import Forecast, with_limits
 from xlforecast.methods.granger import as_pair, differences_needed, perfect_fit
 from xlforecast.methods.season_length import season_length
+from xlforecast.methods.seasonal import season_means
 from xlforecast.methods.significance import is_significant
 from xlforecast.methods.ssa import no_recurrence, recurrence
 
@@ -165,7 +166,9 @@ def granger_ssa(
     statistic = (
         (size - 2 * joint.rank) / joint.rank * (mse_alone - mse_joint) / mse_joint if size > 2 * joint.rank else np.nan
     )
-    news = _without_season(from_cause[joint.window - 1 :], season_length(y[:-size]))
+    share = from_cause[joint.window - 1 :]
+    # Any series with the effect's season helps to pin that season down, and that is no news of its own.
+    news = share - season_means(share, season_length(y[:-size]))
     p_value = _surrogate_p_value(errors, news, joint.window)
     unit = data.scale**2
     return SsaTest(
@@ -179,12 +182,6 @@ def granger_ssa(
         data.differences,
         size,
     )
-
-
-def _without_season(share: Floats, period: int) -> Floats:
-    """Any series with the effect's season helps to pin that season down, and that is no news of its own."""
-    position = np.arange(len(share)) % period
-    return share - (np.bincount(position, share) / np.bincount(position))[position]
 
 
 def _surrogate_p_value(errors: Floats, news: Floats, window: int) -> float:

@@ -191,6 +191,12 @@ def decompose(values: ArrayLike, period: int, model: Model = "multiplicative", o
     return Decomposition(model, series, offset, average, estimates, means, indices, adjusted, *fit_line(adjusted))
 
 
+def season_means(values: Floats, period: int) -> Floats:
+    """In place of each value, the mean of all those in its season."""
+    position = np.arange(len(values)) % period
+    return (np.bincount(position, values) / np.bincount(position))[position]
+
+
 def fit_line(values: Floats) -> tuple[float, float]:
     """Intercept and slope of the least-squares line on t = 1..n."""
     middle = (len(values) + 1) / 2
