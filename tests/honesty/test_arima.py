@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -76,3 +79,8 @@ def test_a_models_name_reads_back_as_that_model(orders):
 @pytest.mark.parametrize("data", ["UKgas", "JohnsonJohnson"])
 def test_a_growing_season_is_differenced_as_in_r(data):
     assert parse(arima(R[data], 4, 4).model).orders.seasonal_d == 1
+
+
+def test_the_first_fit_in_a_process_prints_no_warning():
+    code = f"import xlforecast; xlforecast.evaluate('ARIMA_FORECAST', {R['UKgas'][:14]}, 2, 4, 0.9, '(1,1,1)(0,1,1)')"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stderr == ""

@@ -50,6 +50,9 @@ def arima(
     season = Adjustment.of(series, period, horizon) if is_adjusted else Adjustment.of(series, 1, horizon, False)
     y = season.remove(series)[-MOST_VALUES:]
     inner_period = 1 if is_adjusted and not (named and named.orders.is_seasonal) else period
+    # Its first import turns statsmodels' warnings on, so that must come before they are turned off.
+    import statsmodels.tsa.statespace.sarimax  # noqa: F401
+
     # The Kalman filter's matrices are tiny, and BLAS threads that wait for a busy core slow it tenfold.
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
         fits = list(filter(None, [_Fit.of(y, named.orders, inner_period)])) if named else _search(y, inner_period)
