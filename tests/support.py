@@ -51,7 +51,7 @@ def by_header(rows):
 def reason(rows):
     """The sentence of a refusal, after checking its shape."""
     [[error], [sentence]] = rows
-    assert isinstance(error, CellError) and str(error) != "#N/A"
+    assert isinstance(error, CellError) and isinstance(sentence, str)
     assert "Internal error" not in sentence
     return sentence
 

@@ -13,6 +13,18 @@ class Refusal(ValueError):
     cell_error = "#VALUE!"
 
 
+class NumberRefusal(Refusal):
+    """Where Excel's own function for the job gives #NUM!."""
+
+    cell_error = "#NUM!"
+
+
+class MissingRefusal(Refusal):
+    """Where Excel's own function for the job gives #N/A."""
+
+    cell_error = "#N/A"
+
+
 class Unanswered(Refusal):
     """The input leaves a question that one option settles.
 

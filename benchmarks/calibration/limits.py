@@ -24,6 +24,15 @@ def automatic(name, make, count, horizon=6, period=1, model=None):
     return forecast(name, make, count, horizon, lambda steps, level: (steps, period, level, *named))
 
 
+def at_dates(count, horizon=6):
+    def case(rng):
+        values, times = series.smoothing(rng, count + horizon), np.arange(count + horizon)
+        known = (values[:count], times[:count])
+        return values[count:], lambda level: evaluate("FORECAST_AT", times[count:], *known, 0, 1, 1, level)
+
+    return case
+
+
 def seasonal(make, count, period, model):
     return forecast("SEASONAL_FORECAST", make, count, period, lambda steps, level: (period, steps, model, level))
 
@@ -123,6 +132,7 @@ CASES = {
     **{f"AUTO_FORECAST trend, {n}": automatic("AUTO_FORECAST", _TRENDED, n) for n in (15, 60)},
     "AUTO_FORECAST level, 30": automatic("AUTO_FORECAST", series.smoothing, 30),
     "AUTO_FORECAST monthly, 48": automatic("AUTO_FORECAST", _MONTHLY, 48, 12, 12),
+    "FORECAST_AT level, 30": at_dates(30),
     **{f"LOAD_FORECAST, {days} days": load(days) for days in (21, 60)},
     "REGRESSION_PREDICT, 8": prediction("REGRESSION_PREDICT", 8),
     "ADAPTIVE_FORECAST 0.9, 15": prediction("ADAPTIVE_FORECAST", 15, 0.9),

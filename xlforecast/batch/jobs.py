@@ -1,24 +1,22 @@
 """Splitting a long or wide table, or a list of orders, into series. Their cells are read later, by the workers."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from xlforecast.batch.job import Job
 from xlforecast.batch.spellings import join_spellings
-from xlforecast.cells.ranges import item
 from xlforecast.cells.values import Cell, is_missing, label, transposed
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.layouts import totals, words
-from xlforecast.files.layouts.axis import Axis
-from xlforecast.files.layouts.axis.model import as_stamps
-from xlforecast.files.layouts.kinds import Cells, Kind, taken
+from xlforecast.files.layouts.kinds import Kind, taken
 from xlforecast.files.layouts.long import label_columns, records_of_each, series_codes
 from xlforecast.files.layouts.marks import means_no_value
-from xlforecast.files.layouts.table import Table, distinct
-from xlforecast.files.notes import Notes
-from xlforecast.files.series.dataset import Dataset, TimeSeries
+from xlforecast.files.layouts.table import distinct
+from xlforecast.files.series.dataset import Dataset
+from xlforecast.files.series.drivers import driver_names
 from xlforecast.files.series.gathering import Gathering
-from xlforecast.files.series.placement import moment_text, uneven_dates
+from xlforecast.files.series.placement import uneven_dates
 from xlforecast.files.series.selecting import find_name
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.files.source import Source
@@ -26,43 +24,13 @@ from xlforecast.i18n import _, listed
 from xlforecast.methods.timeline import fit_timeline
 
 
-@dataclass(frozen=True)
-class Job:
-    """One series' cells, with its dates or step numbers if the table has any. `measure` names what they are."""
-
-    name: str
-    cells: list[Cell]
-    times: list[Cell] | None = None
-    measure: str = ""
-
-    def series(self, options: ReadOptions, period: int | None, notes: Notes) -> TimeSeries:
-        name = self.measure or _("values")
-        if self.times and any(hasattr(time, "year") for time in self.times[:5]):
-            axis = Axis([0], as_stamps(self.times))
-            names, columns, kinds = [_("date"), name], [self.times, self.cells], [Kind.DATE, Kind.NUMBER]
-        else:
-            axis, names, kinds = None, [name], [Kind.NUMBER]
-            columns = [self._by_step_number() if self.times else self.cells]
-
-        def place(record: int) -> str:
-            return moment_text(moment) if axis and (moment := axis.moments[record]) else item(record)
-
-        table = Table(names, list(columns), kinds, np.arange(len(columns[0])), place, [""] * len(names), axis=axis)
-        return Dataset(table, options, None, notes).series(name, period)
-
-    def _by_step_number(self) -> list[Cell]:
-        placed = dict(zip(self.times or (), self.cells, strict=True))
-        whole = all(step == step and step % 1 == 0 for step in placed)
-        if not whole or len(placed) < len(self.cells) or max(placed) - min(placed) > 2 * len(placed):
-            raise Refusal(_("Its step numbers repeat or are far apart. Number the steps 1, 2, 3 and so on."))
-        return [placed.get(step) for step in range(int(min(placed)), int(max(placed)) + 1)]
-
-
 def read_records(source: Source, value_column: str | None) -> Dataset:
     return source.records(*source.reading(value_column, many_series=True))
 
 
-def split(data: Dataset, series_columns: str | None, value_column: str | None) -> tuple[list[Job], ReadOptions]:
+def split(
+    data: Dataset, series_columns: str | None, value_column: str | None, driver_columns: str | None = None
+) -> tuple[list[Job], ReadOptions]:
     """The series, and the options that read every one of them as the whole table shows they should be read."""
     marks = data.amounts.file_marks
     decimal = data.options.decimal or ({",": "comma", ".": "point"}[min(marks)] if len(marks) == 1 else None)
@@ -71,14 +39,17 @@ def split(data: Dataset, series_columns: str | None, value_column: str | None) -
         raise Unanswered(_("Which period are the records gathered by?"), "by", data.periods_to_gather_by())
     names = _names_across(data, series_columns)
     keys = data.find_all(series_columns, "series") if series_columns and not names else _keys(data)
+    drivers = driver_names(data, driver_columns, keys)
+    if drivers and (data.options.by or data.layout == "across"):
+        raise Refusal(_("drivers: they need a row for each period of each series. Gather the table so first."))
     if data.options.by:
         return _gathered(data, keys, value_column), options
     if data.dates and data.layout == "transactions" and not _could_be_series(data, keys, bool(series_columns)):
         raise uneven_dates(data.dates, data.options)
     if keys and series_codes(data.table, keys).max() + 1 < len(data.table):
-        jobs = _long(data, keys, value_column)
+        jobs = _long(data, keys, value_column, drivers)
     else:
-        jobs = _wide(data, keys, value_column, names)
+        jobs = _wide(data, keys, value_column, names, drivers)
     return (_with_zeros(data, jobs) if data.options.gaps == "zero" and data.dates else jobs), options
 
 
@@ -160,10 +131,10 @@ def _gathered(data: Dataset, keys: list[str], value_column: str | None) -> list[
     return [Job(name, gathering.values(name)[0].tolist(), times) for name in wanted]
 
 
-def _wide(data: Dataset, keys: list[str], value_column: str | None, names: list[str]) -> list[Job]:
+def _wide(data: Dataset, keys: list[str], value_column: str | None, names: list[str], drivers: list[str]) -> list[Job]:
     table = data.table
     columns = [i for i, name in enumerate(table.names) if name not in keys and i not in table.time_columns]
-    if keys and columns and data.dates is None and data.layout != "across":
+    if keys and columns and data.dates is None and data.layout != "across" and not drivers:
         data.note(_("Each row was read as a series, named in {names}.", names=listed(keys)))
         rows = transposed([list(table.columns[index]) for index in columns])
         return [Job(name, cells) for name, cells in zip(_records_by_series(data, keys), rows, strict=True)]
@@ -173,8 +144,11 @@ def _wide(data: Dataset, keys: list[str], value_column: str | None, names: list[
         data.note(_("Not series, as they hold words or identify the records: {names}.", names=listed(others)))
     moments = data.dates.moments if data.dates else None
     chosen = set(wanted) - set(_rows_of_totals(data) if table.traits and not value_column else ())
+    shared = {name: data.numbers(name) for name in drivers}
     return [
-        Job((names or table.names)[i], list(table.columns[i]), moments) for i in columns if table.names[i] in chosen
+        Job((names or table.names)[i], list(table.columns[i]), moments, drivers=shared)
+        for i in columns
+        if table.names[i] in chosen and table.names[i] not in shared
     ]
 
 
@@ -191,8 +165,8 @@ def _rows_of_totals(data: Dataset) -> list[str]:
     return found
 
 
-def _long(data: Dataset, keys: list[str], value_column: str | None) -> list[Job]:
-    others = [name for name in data.numeric if name not in keys]
+def _long(data: Dataset, keys: list[str], value_column: str | None, drivers: list[str]) -> list[Job]:
+    others = [name for name in data.numeric if name not in keys and name not in drivers]
     counter = None if data.dates else next((name for name in others[:-1] if words.COUNTER.match(name)), None)
     candidates = [name for name in others if name != counter]
     if not candidates and not value_column:
@@ -209,15 +183,17 @@ def _long(data: Dataset, keys: list[str], value_column: str | None) -> list[Job]
     times = data.dates.stamps if data.dates else data.numbers(counter) if counter else None
     if times is not None:
         join_spellings(data, keys, times)
-    cells = data.table.cells(value)
+    cells, known = data.table.cells(value), {name: data.numbers(name) for name in drivers if name != value}
     return [
-        Job(name, _as_list(taken(cells, rows)), None if times is None else times[rows].tolist(), value)
+        Job(
+            name,
+            taken(cells, rows),
+            None if times is None else times[rows],
+            value,
+            {k: v[rows] for k, v in known.items()},
+        )
         for name, rows in _records_by_series(data, keys).items()
     ]
-
-
-def _as_list(cells: Cells) -> list[Cell]:
-    return cells.tolist() if isinstance(cells, np.ndarray) else list(cells)
 
 
 def _with_zeros(data: Dataset, jobs: list[Job]) -> list[Job]:
@@ -230,6 +206,7 @@ def _with_zeros(data: Dataset, jobs: list[Job]) -> list[Job]:
         pairs = zip(job.times or (), job.cells, strict=True)
         return {time: cell for time, cell in pairs if not (is_missing(cell) or means_no_value(cell))}
 
+    jobs = [job.in_lists() for job in jobs]
     fitted = fit_timeline(sorted({time for job in jobs for time in known(job) if time}), sparse=True)
     if fitted is None:
         return jobs
@@ -237,7 +214,7 @@ def _with_zeros(data: Dataset, jobs: list[Job]) -> list[Job]:
     on_calendar = set(calendar)
     for job in jobs:
         values = known(job)
-        if values and values.keys() <= on_calendar and len(set(job.times or ())) == len(job.cells):
+        if values and not job.drivers and values.keys() <= on_calendar and len(set(job.times or ())) == len(job.cells):
             times: list[Cell] = calendar[calendar.index(min(values)) :]
             cells = [values.get(time) for time in times]
             # A blank at the very end would be taken for a period yet to come.

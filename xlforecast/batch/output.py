@@ -7,21 +7,23 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from xlforecast import limits
-from xlforecast.batch.running import Outcome
+from xlforecast.batch.forecasting import Outcome
 from xlforecast.cells.values import Cell, label
 from xlforecast.files.output import inert_text, refuse_input_as_output, whole_file
 from xlforecast.i18n import _
 from xlforecast.reports.xlsx.styles import NAVY, write_value
 
-FORECAST_HEADER, FAILURE_HEADER = ("series", "step", "date", "forecast", "lower", "upper"), ("series", "reason")
+FORECAST_HEADER = ("series", "step", "date", "forecast", "lower", "upper", "past_mae", "naive_mae", "warnings")
+FAILURE_HEADER = ("series", "reason")
 WARNING_HEADER = ("series", "warning")
 
 
 def _forecast_rows(outcomes: list[Outcome]) -> Iterator[tuple[Cell, ...]]:
     yield FORECAST_HEADER
     for outcome in outcomes:
+        quality = (outcome.past_error, outcome.naive_error, len(outcome.warnings))
         for step, figures in enumerate([] if outcome.figures is None else outcome.figures.tolist()):
-            yield outcome.name, step + 1, outcome.dates[step] if outcome.dates else None, *figures
+            yield outcome.name, step + 1, outcome.dates[step] if outcome.dates else None, *figures, *quality
 
 
 def write_outcomes(outcomes: list[Outcome], table_warnings: list[str], path: Path, source: Path) -> list[str]:
@@ -67,7 +69,9 @@ def _write_workbook(path: Path, sheets: dict[str, Iterator[tuple[Cell, ...]]]) -
         book = xlsxwriter.Workbook(draft, {"constant_memory": True, "tmpdir": folder})
         header = book.add_format({"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY})
         day, moment = (book.add_format({"num_format": _("yyyy-mm-dd") + clock}) for clock in ("", " hh:mm"))
-        for (name, rows), widths in zip(sheets.items(), ((28, 7, 18, 15, 15, 15), (28, 120), (28, 120)), strict=False):
+        for (name, rows), widths in zip(
+            sheets.items(), ((28, 7, 18, 15, 15, 15, 15, 15, 10), (28, 120), (28, 120)), strict=False
+        ):
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)
             sheet.repeat_rows(0)

@@ -5,74 +5,19 @@ import signal
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from dataclasses import dataclass
-from datetime import datetime
 from functools import partial
 from multiprocessing import get_context
 
-import numpy as np
-
-from xlforecast.batch.jobs import Job
-from xlforecast.errors import Refusal, Unanswered
-from xlforecast.files.notes import Notes
-from xlforecast.files.sheet import ReadOptions
-from xlforecast.i18n import _, language
-from xlforecast.methods.automatic import auto_forecast
-from xlforecast.methods.checks import Floats
+from xlforecast.batch.forecasting import Outcome, Settings, forecast_chunk
+from xlforecast.batch.job import Job
+from xlforecast.errors import Refusal
+from xlforecast.i18n import _
 from xlforecast.progress import announce
 
 _CHUNK, _RESTARTS, _SECONDS_FOR_WORKERS = 50, 2, 60
 
 
-@dataclass(frozen=True)
-class Settings:
-    horizon: int
-    period: int | None
-    level: float
-    reading: ReadOptions
-    language: str
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """`figures` has a row per step: forecast, lower, upper. A series that failed has a reason instead."""
-
-    name: str
-    figures: Floats | None = None
-    dates: list[datetime] | None = None
-    failure: str = ""
-    warnings: tuple[str, ...] = ()
-
-
 Finished = Iterator[tuple[int, list[Outcome]]]
-
-
-def forecast_chunk(jobs: list[Job], settings: Settings) -> list[Outcome]:
-    from threadpoolctl import threadpool_limits
-
-    # More threads would compete with the other workers, and could change the last digits.
-    with threadpool_limits(1), language(settings.language), np.errstate(all="ignore"):
-        return [_forecast(job, settings) for job in jobs]
-
-
-def _forecast(job: Job, settings: Settings) -> Outcome:
-    try:
-        notes = Notes()
-        series = job.series(settings.reading, settings.period, notes)
-        period = settings.period or (series.timeline.assumed_period if series.timeline else None)
-        found = auto_forecast(series.values, settings.horizon, period, settings.level).forecast
-        return Outcome(
-            job.name,
-            np.column_stack(list(vars(found).values())),
-            series.timeline.following(settings.horizon) if series.timeline else None,
-            warnings=tuple(notes.warnings),
-        )
-    except Unanswered as question:
-        return Outcome(job.name, failure=question.with_option())
-    except Exception as reason:  # One bad series must not stop a hundred thousand.
-        return Outcome(
-            job.name, failure=str(reason) if isinstance(reason, Refusal) else f"{type(reason).__name__}: {reason}"
-        )
 
 
 def all_cores() -> int:

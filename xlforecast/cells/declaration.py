@@ -18,6 +18,8 @@ Reader = Callable[[object, str], Any]
 # A series that may have gaps.
 Observations = Annotated[ranges.Series, ranges.read_observations]
 Dates = Annotated[ranges.Series, tables.read_date_series]
+# A number that may be typed as TRUE or FALSE, as in Excel's own functions.
+Code = Annotated[int, scalars.read_code]
 
 _READERS: dict[object, Reader] = {
     ranges.Series: ranges.read_series,

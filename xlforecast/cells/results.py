@@ -68,8 +68,9 @@ def refusal(reason: Refusal) -> Rows:
 
 
 def is_refusal(rows: Rows) -> bool:
-    """A result starts with no other error than #N/A."""
-    return isinstance(rows[0][0], CellError) and rows[0][0] != NA
+    """A result starts with no other error than #N/A, and is never that above a text alone."""
+    has_reason = len(rows) == 2 and len(rows[0]) == 1 and isinstance(rows[1][0], str)
+    return isinstance(rows[0][0], CellError) and (rows[0][0] != NA or has_reason)
 
 
 def finished(rows: Rows) -> Rows:

@@ -41,6 +41,9 @@ _SYNONYMS = {
     "month": "m monthly месяц месяцы",
     "quarter": "q quarterly квартал кварталы",
     "year": "y yearly annual год годы",
+    "auto": "automatic combination авто автоматический комбинация",
+    "theta": "тета",
+    "arima": "арима арпсс",
     "standard": "стандартная стандартный",
     "optimized": "optimised оптимизированная оптимизированный",
     "true": "истина да yes",
@@ -83,6 +86,11 @@ def read_count(value: object, argument: str) -> float:
     number = read_scalar(value, argument)
     # A formula such as 0.1 * 3 * 10 misses 3 by a rounding error.
     return round(number) if math.isclose(number, round(number), rel_tol=1e-14) else number
+
+
+def read_code(value: object, argument: str) -> float:
+    cell = single_cell(value, argument)
+    return int(cell) if isinstance(cell, bool | np.bool_) else read_count(cell, argument)
 
 
 def read_switch(value: object, argument: str) -> bool:

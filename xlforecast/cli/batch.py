@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from xlforecast.batch import running
+from xlforecast.batch.forecasting import Settings
 from xlforecast.batch.jobs import read_records, split
 from xlforecast.batch.output import write_outcomes
 from xlforecast.cells.scalars import read_scalar
@@ -44,6 +45,14 @@ def commands() -> list[click.Command]:
             click.Option(
                 ["--column"], help=_("The column of values in a long table, or the columns to forecast in a wide one.")
             ),
+            click.Option(
+                ["--drivers"], help=_("Columns such as price or promotion, separated by commas. By default, none.")
+            ),
+            click.Option(
+                ["--keep-outliers"],
+                is_flag=True,
+                help=_("Fit spikes and dips as they are. By default, they are left out."),
+            ),
             *table_options(),
         )
     ]
@@ -59,14 +68,16 @@ def _batch(
     steps, level = as_horizon(horizon), as_share(read_scalar(options["level"], "level"))
     period = None if options["period"] is None else as_whole(options["period"], "period", 1)
     source = open_source(file, ReadOptions.among(options))
-    series, reading = split(read_records(source, options["column"]), options["series"], options["column"])
+    series, reading = split(
+        read_records(source, options["column"]), options["series"], options["column"], options["drivers"]
+    )
     as_whole(steps, "horizon", 1, BATCH_ROWS // max(1, len(series)))
     notes = source.notes
     for line in (*notes.routine, *(_("Warning: {text}", text=text) for text in notes.warnings)):
         click.echo(line)
     del source
 
-    settings = running.Settings(steps, period, level, reading, current_language())
+    settings = Settings(steps, period, level, reading, current_language(), options["keep_outliers"])
     outcomes = running.run(series, settings, jobs or running.all_cores(), scheduler)
     warned = [f"{outcome.name}: {text}" for outcome in outcomes for text in outcome.warnings]
     for text in warned[:_FAILURES_SHOWN]:

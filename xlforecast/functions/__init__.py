@@ -11,7 +11,18 @@ from xlforecast.functions.registry import FUNCTIONS
 from xlforecast.i18n import _, language
 
 # In the order of the reference.
-for _family in ("automatic", "seasonal", "regression", "optimization", "inventory", "diagnostics", "factors", "choice"):
+_FAMILIES = (
+    "automatic",
+    "smoothing",
+    "seasonal",
+    "regression",
+    "optimization",
+    "inventory",
+    "diagnostics",
+    "factors",
+    "choice",
+)
+for _family in _FAMILIES:
     import_module(f"{__name__}.{_family}")
 
 

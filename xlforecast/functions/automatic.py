@@ -3,40 +3,102 @@
 from functools import partial
 
 from xlforecast.cells import results, tables
-from xlforecast.cells.declaration import Dates, Observations
+from xlforecast.cells.declaration import Code, Dates, Observations
+from xlforecast.cells.drivers import read_drivers
 from xlforecast.cells.factors import read_factors
 from xlforecast.cells.load import read_history
 from xlforecast.cells.ranges import Range, Series
+from xlforecast.cells.timelines import Times, dated_values, timeline_of
 from xlforecast.cells.values import Rows
+from xlforecast.errors import Refusal
 from xlforecast.functions.registry import worksheet_function
-from xlforecast.i18n import N_
+from xlforecast.i18n import N_, _
 from xlforecast.methods import adaptive, automatic
 from xlforecast.methods import load as load_model
 from xlforecast.methods import season_length as detection
+from xlforecast.methods.automatic import at_dates
 from xlforecast.methods.automatic.comparison import CRITERIA
+from xlforecast.methods.automatic.history import Context
 from xlforecast.methods.automatic.theta import Variant
 
 declare = partial(worksheet_function, N_("Automatic forecasting"), data="settlement_monthly")
 
 
 @declare("=AUTO_FORECAST(B1:B121, 3, 12, 0.95)")
-def auto_forecast(values: Series, horizon: int, period: int | None = None, level: float | None = None) -> Rows:
-    """A forecast of any series, with nothing to tune: the mean of four sound methods.
+def auto_forecast(
+    values: Series,
+    horizon: int,
+    period: int | None = None,
+    level: float | None = None,
+    dates: Times | None = None,
+    drivers: Range | None = None,
+) -> Rows:
+    """A forecast of any series, with nothing to tune: a blend of sound methods, fitted without the series' shocks.
 
-    They are Theta on logs, Theta with full drift on half-cycle means, a damped trend, and Holt-Winters on logs;
-    each averages over its parameters by their probability. Logs are left out if the series comes near zero. The
-    limits cover the methods' disagreement, and are rescaled by the errors of two forecasts made earlier in the same
-    series. A series that was never negative is not forecast negative. It uses the last 2,048 values or three cycles,
-    whichever is more, and adds the weekly cycle to hourly data that show one. With fewer than two cycles, no season is
-    fitted.
+    Zeros before a launch are skipped. Spikes, episodes and an incomplete last value are set aside, and a lasting shift
+    of level is followed: FIND_OUTLIERS shows them. Drivers, and with two years of daily or weekly data the yearly
+    cycle, are taken out by regression and put back on the forecast. Drivers that explain no more than chance are left
+    out.
+
+    The rest is the mean of Theta, Theta on half-cycle means, a damped trend and Holt-Winters, on logs where they suit.
+    With a cycle longer than 12, as in hourly and weekly data, or 150 values and no cycle, ridge autoregressions join
+    in. Demand that is often zero is forecast at its recent rate. Hourly data get their weekly cycle if they show one.
+    With fewer than two cycles, no season is fitted. The last 2,048 values or four cycles are used, whichever is more.
+
+    The limits cover the methods' disagreement, and are rescaled by the errors of two forecasts made earlier in the same
+    series. They do not cover a new shock. A series that was never negative is not forecast negative.
 
     Args:
         values: The series, oldest first.
         horizon: How many steps to forecast.
         period: Seasons in a cycle, or 1 for none. By default, it is detected.
         level: Such as 0.95, to add columns with the lower and upper limits.
+        dates: The date of each value, which gives the cycles.
+        drivers: Such as price or promotion, one column each, with as many more rows than the values as the horizon.
     """
-    return results.forecast(automatic.auto_forecast(values.values, horizon, period, level).forecast, values.across)
+    names, table = read_drivers(values, drivers) if drivers else ([], None)
+    context = Context(timeline_of(values, dates) if dates else None, table)
+    fitted = automatic.auto_forecast(values.values, horizon, period, level, context)
+    if fitted.history and (untried := fitted.history.untried_drivers):
+        text = _(
+            'drivers: "{name}" never changed in the past, so its effect is unknown. Leave it out.',
+            name=names[untried[0]],
+        )
+        raise Refusal(text)
+    return results.forecast(fitted.forecast, values.across)
+
+
+@declare("=FORECAST_AT({45658;45689;45717}, B1:B121, A1:A121)")
+def forecast_at(
+    target_dates: Times,
+    values: Observations,
+    timeline: Times,
+    seasonality: int = 1,
+    data_completion: Code = 1,
+    aggregation: int = 0,
+    level: float | None = None,
+) -> Rows:
+    """The automatic forecast for given dates. It takes the arguments of FORECAST.ETS, so only the name changes.
+
+    The timeline may be unsorted, repeat dates, and lack up to 30% of its steps. It may also be plain numbers. A target
+    between two steps gets a value between theirs. As in Excel, an uneven timeline or a target before its end gives
+    #NUM!, and ranges of different length give #N/A. One fit serves all the cells of a filled column.
+
+    Args:
+        target_dates: The date to forecast, or a range of them.
+        values: The past values.
+        timeline: The date of each value.
+        seasonality: 1 (the default) finds the season, 0 is none, and any other number is its length.
+        data_completion: 1 (the default) fills a missing step from its neighbours, and 0 counts it as zero.
+        aggregation: For a repeated date: 1 average (the default), 2 or 3 count, 4 max, 5 median, 6 min, 7 sum.
+        level: Such as 0.95, to add columns with the lower and upper limits.
+    """
+    times, numbers = dated_values(values, timeline)
+    records = at_dates.Records(
+        times.tobytes(), numbers.tobytes(), timeline.are_dates, seasonality, data_completion, aggregation
+    )
+    targets = target_dates.series
+    return results.forecast(at_dates.forecast_at(targets.cells, records, level), targets.across)
 
 
 @declare('=ETS_FORECAST(B1:B121, 3, 12, 0.95, "MAM")')

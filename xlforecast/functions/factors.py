@@ -75,7 +75,8 @@ def factor_forecast(y: Series, x: Range, horizon: int, lag: int | None = None, l
     series, table, names = tables.series_with_factors(y, x)
     if np.isnan(tables.observations(y, x)[1][-1]).any():
         raise Refusal(_("x: a factor ends before y does. Enter its latest values."))
-    return results.forecast(factors.fit_factors(series, table, lag, names).forecast(horizon, level), y.across)
+    found = factors.fit_factors(series, table, lag, names).forecast(horizon, level)
+    return results.forecast(found.like_the_sign_of(series) if lag is None else found, y.across)
 
 
 @declare("=SSA_DECOMPOSE(B1:B121, 24, 3)", data="settlement_monthly")
@@ -114,6 +115,8 @@ def ssa_forecast(values: Range, horizon: int, window: int | None = None, rank: i
     if np.isnan(columns.filled[-1]).any():
         raise Refusal(_("values: the series end in different rows. Select the rows that all of them have."))
     future = ssa.forecast(table, horizon, window, rank)
+    if rank is None:
+        future = np.where(table.min(axis=0) >= 0, np.maximum(future, 0), future)
     return (future.T if across else future).tolist()
 
 

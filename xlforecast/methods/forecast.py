@@ -1,5 +1,6 @@
 """What every forecasting method returns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,15 @@ class Forecast:
     mean: Floats
     lower: Floats | None = None
     upper: Floats | None = None
+
+    def mapped(self, change: Callable[[Floats], Floats]) -> "Forecast":
+        if self.lower is None or self.upper is None:
+            return Forecast(change(self.mean))
+        return Forecast(change(self.mean), change(self.lower), change(self.upper))
+
+    def like_the_sign_of(self, series: Floats) -> "Forecast":
+        """Not below zero, if the series never was."""
+        return self.mapped(lambda part: np.maximum(part, 0)) if series.min() >= 0 else self
 
 
 def t_quantile(level: float, freedom: float) -> float:

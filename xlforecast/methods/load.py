@@ -177,7 +177,7 @@ def load_forecast(history: LoadHistory, horizon: int, level: float | None = None
     # A day's error feeds the days after it, as a nudge of its usual size does.
     growth = np.sqrt(np.cumsum((continued(spread) - mean) ** 2, axis=0))
     found = with_limits(unit * mean.ravel()[:horizon], unit * growth.ravel()[:horizon], level, min(misses.shape[1], 30))
-    return Forecast(*(part if part is None or not in_logs else np.exp(part) for part in vars(found).values()))
+    return (found.mapped(np.exp) if in_logs else found).like_the_sign_of(history.values)
 
 
 def _fit(features: Floats, target: Floats) -> tuple[Floats, Floats]:

@@ -5,49 +5,33 @@ from typing import Literal
 import numpy as np
 
 from xlforecast.cells.scalars import read_scalar
+from xlforecast.files.series.dataset import Dataset, TimeSeries
+from xlforecast.files.series.drivers import driver_names, drivers_of, usable
 from xlforecast.files.source import Source
-from xlforecast.i18n import N_, _, percent
-from xlforecast.methods.automatic.comparison import CRITERIA, METHODS, Comparison, compare
-from xlforecast.methods.automatic.task import as_task
-from xlforecast.reports import time_parts
-from xlforecast.reports.model import (
-    COEFFICIENT,
-    Block,
-    Chart,
-    Column,
-    Finding,
-    Findings,
-    Page,
-    Plot,
-    Report,
-    Table,
-    conclusion_page,
-    marked_rows,
-)
+from xlforecast.i18n import N_, _
+from xlforecast.methods.automatic import Fitted, auto_forecast, blend, intermittent
+from xlforecast.methods.automatic.comparison import METHODS, Comparison, compare
+from xlforecast.methods.automatic.cycles import find_cycles
+from xlforecast.methods.automatic.history import Context, History
+from xlforecast.methods.automatic.total import total_of
+from xlforecast.methods.checks import as_horizon, as_series
+from xlforecast.methods.forecast import Forecast
+from xlforecast.reports import comparison_parts, driver_parts, history_parts, time_parts
+from xlforecast.reports.model import Finding, Page, Plot, Report, conclusion_page
 from xlforecast.reports.registry import report_kind
 from xlforecast.reports.time_parts import TimeAxis
 
 Choice = Literal["combination", "best", "ets", "theta", "arima", "decomposition", "autoregression", "seasonal_naive"]
 
-METHOD_NAMES = {
-    "combination": N_("Combination"),
-    "ets": N_("Exponential smoothing"),
-    "theta": N_("Theta"),
-    "arima": N_("ARIMA"),
-    "decomposition": N_("Classical decomposition"),
-    "autoregression": N_("Autoregression"),
-    "ssa": N_("Singular spectrum"),
-    "seasonal_naive": N_("Seasonal naive"),
+_HORIZON, _FEWEST_TO_COMPARE = 6, 5
+_COMBINATIONS = {
+    blend.SHORT_CYCLE_MODEL: N_(
+        "The forecast is a combination: the mean of two Theta models, a damped trend and Holt-Winters."
+    ),
+    blend.LONG_CYCLE_MODEL: N_("The forecast is a combination of exponential smoothing and long autoregressions."),
+    intermittent.MODEL: N_("The series is often zero or nearly so: the forecast is its recent rate per period."),
+    "constant": N_("The series stands still, so the forecast is its value."),
 }
-CRITERION_NAMES = (
-    N_("MASE"),
-    N_("sMAPE, %"),
-    N_("Root mean square error"),
-    N_("Bias"),
-    N_("First-step error"),
-    N_("Worst error"),
-)
-_HORIZON = 6
 
 
 @report_kind("forecast", N_("Forecast"), icon="ChartTypeLineInsertGallery", demo="settlement_monthly")
@@ -60,11 +44,14 @@ def forecast(
     method: Choice | None = None,
     weights: str | None = None,
     level: float = 0.95,
+    drivers: str | None = None,
+    keep_outliers: bool = False,
 ) -> Report:
     """An automatic forecast with limits, and how eight methods did on the series' own past.
 
     The combination is used even when another method leads: a lead on five origins is often luck. `best` is the
-    leader among the methods that have limits.
+    leader among the methods that have limits. Only the combination sets shocks aside and uses drivers, whose future
+    values stand in rows below the last value. Shocks do not count in any method's error on the past.
 
     Args:
         column: The column to analyse, by name, letter or number. By default, the first column of numbers.
@@ -73,47 +60,92 @@ def forecast(
         method: The method to use. By default, the combination, or the best if weights are given.
         weights: Weights for MASE, sMAPE, RMSE, bias, first-step error and worst error, separated by spaces.
         level: The confidence of the limits. By default, 0.95.
+        drivers: Columns such as price or promotion, separated by commas. By default, none.
+        keep_outliers: Fit spikes and dips as they are. By default, they are left out.
     """
     data = source.dataset(column)
-    series = data.series(data.target(column), period)
+    named = driver_names(data, drivers, [])
+    series = data.series(_target(data, column, named), period)
     if period is None and series.timeline:
         period = series.timeline.assumed_period
-    asked, (values, _horizon, period) = period, as_task(series.values, 1, period, level)
-    if period > 1:
-        data.note(_("The period is {period}.", period=period))
-    else:
-        data.note(
-            _("No season was fitted, as there are fewer than two full cycles.")
-            if asked and asked > 1
-            else _("No season was fitted.")
-        )
-    steps = (period if period > 1 else _HORIZON) if horizon is None else horizon
-    importance = [read_scalar(part, "weights") for part in _parts(weights)] if weights else None
-    comparison = compare(values, steps, asked, importance) if len(values) >= 5 else Comparison([], [], 0, period)
+    values, names = as_series(series.values, minimum=3), [name for name in named if name != series.name]
+    given = drivers_of(data, series, names) if names else None
+    steps = (
+        _usual_horizon(series, period, given.known_ahead if given else 0) if horizon is None else as_horizon(horizon)
+    )
+    context = Context(series.timeline, usable(data, given, steps) if given else None, keep_outliers)
+
+    combined = auto_forecast(values, steps, period, level, context)
+    history = combined.history
+    assert history
+    comparison = _compared(history, series, steps, period, weights, context)
     used: str = method or ("best" if weights else "combination")
     if used == "best":
         used = next((t.method for t in comparison.trials if not t.failure and t.method != "ssa"), "combination")
-    fitted = METHODS[used](values, steps, period, level)
-    axis = TimeAxis(series, len(fitted.forecast.mean))
+    fitted = combined if used == "combination" else METHODS[used](values, steps, period or history.cycles.period, level)
+    _note_cycles(data, fitted, is_short=len(values) - history.launch < 2 * (period or 0))
+    trials = []
+    if used == "combination":
+        history_parts.note_history(source.notes, series, history, names)
+        if context.drivers is not None:
+            trials = driver_parts.try_drivers(
+                values, names, fitted, comparison.origins, comparison.ahead, period, context
+            )
+    elif history.shocks or names:
+        data.warn(_("This method fits shocks as they are, and uses no drivers. The combination allows for both."))
 
-    findings = time_parts.forecast_findings(series, axis, fitted.forecast, level) + _method_findings(used, comparison)
-    blocks, long_forecast = time_parts.forecast_blocks(series, axis, fitted.forecast, level)
+    axis, total = TimeAxis(series, steps), total_of(fitted.forecast)
+    findings = [
+        *time_parts.forecast_findings(series, axis, fitted.forecast, level),
+        *([_total_finding(axis, total, level)] if steps > 1 else []),
+        _method_finding(used, fitted),
+        *comparison_parts.method_findings(used, comparison),
+        *map(driver_parts.driver_finding, trials),
+    ]
+    past = comparison_parts.past_forecasts(used, comparison, len(values))
+    plots = [Plot(_("Forecasts made on the past"), past, "other"), _shock_marks(series, history)]
+    blocks, long_forecast = time_parts.forecast_blocks(series, axis, fitted.forecast, level, others=plots)
+    blocks += [driver_parts.driver_table(trials)] if trials else []
     pages = [conclusion_page(findings, *blocks), *long_forecast]
     if comparison.trials:
-        pages.append(Page(_("Methods"), _comparison_blocks(used, comparison)))
+        pages.append(Page(_("Methods"), comparison_parts.comparison_blocks(used, comparison)))
+    if history.shocks:
+        pages.append(Page(_("Shocks"), [history_parts.shock_table(axis, series, history)]))
     results = {
         "column": series.name,
         "period": fitted.period,
         "method": used,
         "model": fitted.model,
         **time_parts.forecast_results(axis, fitted.forecast, level),
-        "methods": [
-            {"method": t.method, "model": t.model, "failure": t.failure or None, "priority": t.priority}
-            | {name: t.errors.get(name) for name in CRITERIA}
-            for t in comparison.trials
-        ],
+        "methods": comparison_parts.comparison_results(comparison),
+        "total": dict(zip(("forecast", "lower", "upper"), np.ravel(list(vars(total).values())), strict=True)),
+        "shocks": history_parts.shock_results(axis, series, history),
+        "drivers": driver_parts.driver_results(trials),
     }
     return Report(_("Forecast of {name}", name=series.name), pages, results)
+
+
+def _target(data: Dataset, column: str | None, drivers: list[str]) -> str:
+    others = [name for name in data.targets if name not in drivers]
+    if column or not drivers or not others:
+        return data.target(column)
+    return others[0] if len(others) == 1 else data.first_of(others, "column")
+
+
+def _usual_horizon(series: TimeSeries, period: int | None, known_ahead: int) -> int:
+    """A cycle, but no farther than the drivers are known."""
+    cycle = period or find_cycles(series.values, None, series.timeline).period
+    steps = cycle if 1 < cycle <= len(series.values) // 2 else _HORIZON
+    return min(steps, known_ahead or steps)
+
+
+def _compared(
+    history: History, series: TimeSeries, steps: int, period: int | None, weights: str | None, context: Context
+) -> Comparison:
+    importance = [read_scalar(part, "weights") for part in _parts(weights)] if weights else None
+    if len(series.values) < _FEWEST_TO_COMPARE:
+        return Comparison([], [], 0, history.cycles.period)
+    return compare(series.values, steps, period, importance, context, history.is_ordinary)
 
 
 def _parts(text: str) -> list[str]:
@@ -121,72 +153,39 @@ def _parts(text: str) -> list[str]:
     return parts if len(parts) > 1 else text.split(",")
 
 
-def _relative_errors(comparison: Comparison) -> np.ndarray:
-    errors = {trial.method: trial.errors.get("mae", np.nan) for trial in comparison.trials}
-    return np.array(list(errors.values())) / (errors.get("seasonal_naive") or np.nan)
-
-
-def _method_findings(used: str, comparison: Comparison) -> list[Finding]:
-    if used == "combination":
-        findings = [
-            Finding(_("The forecast is a combination: the mean of two Theta models, a damped trend and Holt-Winters."))
-        ]
+def _note_cycles(data: Dataset, fitted: Fitted, is_short: bool) -> None:
+    if fitted.period > 1:
+        data.note(_("The period is {period}.", period=fitted.period))
+    elif is_short:
+        data.note(_("No season was fitted, as there are fewer than two full cycles."))
     else:
-        findings = [Finding(_("The method used: {method}.", method=_(METHOD_NAMES[used])))]
-    order = [trial.method for trial in comparison.trials]
-    if not order:
-        return [*findings, Finding(_("There are too few values to test it on the past."), warning=True)]
-    relative = _relative_errors(comparison)[order.index(used)]
-    naive = _("repeating the last cycle") if comparison.period > 1 else _("repeating the last value")
-    if relative < 1:
-        text = _(
-            "On the past, its error was {share} below that of {naive}.", share=percent(1 - relative, 0), naive=naive
-        )
-        findings.append(Finding(text))
-    elif relative > 1:
-        text = _(
-            "On the past, its error was {share} above that of {naive}.", share=percent(relative - 1, 0), naive=naive
-        )
-        findings.append(Finding(text, warning=True))
-    if order[0] != used and np.isfinite(relative):
-        findings.append(
-            Finding(
-                _(
-                    "The leader on the past: {method}. A lead on so few trials can be luck.",
-                    method=_(METHOD_NAMES[order[0]]),
-                )
-            )
-        )
-    return findings
+        data.note(_("No season was fitted."))
+    if fitted.effects and fitted.effects.year:
+        data.note(_("The yearly cycle was fitted too."))
 
 
-def _comparison_blocks(used: str, comparison: Comparison) -> list[Block]:
-    trials, relative = comparison.trials, _relative_errors(comparison)
-    names = Column(_("Method"), [_(METHOD_NAMES[trial.method]) for trial in trials])
-    columns = [names, Column(_("Error over the naive's"), relative, "0.00")]
-    columns += [
-        Column(_(title), [t.errors.get(name, np.nan) for t in trials])
-        for name, title in zip(CRITERIA, CRITERION_NAMES, strict=True)
-    ]
-    if not np.isnan(trials[0].priority):
-        columns.append(Column(_("Priority"), [trial.priority for trial in trials], COEFFICIENT))
-    note = _(
-        "Origins: {count}. Steps forecast from each: {ahead}. The method used is marked.",
-        count=len(comparison.origins),
-        ahead=comparison.ahead,
+def _method_finding(used: str, fitted: Fitted) -> Finding:
+    if used == "combination":
+        return Finding(_(_COMBINATIONS[fitted.model]))
+    return Finding(_("The method used: {method}.", method=_(comparison_parts.METHOD_NAMES[used])))
+
+
+def _total_finding(axis: TimeAxis, total: Forecast, level: float) -> Finding:
+    assert total.lower is not None and total.upper is not None
+    text = _(
+        "The total from {first} to {last} is {value}; with {level} confidence, between {lower} and {upper}.",
+        first=axis.name(axis.count),
+        last=axis.name(axis.count + axis.horizon - 1),
+        value=float(total.mean[0]),
+        level=time_parts.level_text(level),
+        lower=float(total.lower[0]),
+        upper=float(total.upper[0]),
     )
-    marked = marked_rows([index for index, trial in enumerate(trials) if trial.method == used], len(columns))
-    models = [
-        Finding(
-            f"{name}: " + (_("failed. {reason}", reason=trial.failure) if trial.failure else trial.model),
-            bool(trial.failure),
-        )
-        for name, trial in zip(names.values, trials, strict=True)
-    ]
-    title = _("Error on the past, with the seasonal naive as 1")
-    chart = Chart(title, names, [Plot(_("Error over the naive's"), relative)], "bar")
-    return [
-        Table(_("Methods on rolling origins"), columns, note, marked),
-        chart,
-        Findings(_("Models at the last origin"), models),
-    ]
+    return Finding(text)
+
+
+def _shock_marks(series: TimeSeries, history: History) -> Plot:
+    marked = np.full(len(series.values), np.nan)
+    for shock in history.shocks:
+        marked[shock.start : shock.stop] = series.values[shock.start : shock.stop]
+    return Plot(_("Shocks"), marked, "marks")

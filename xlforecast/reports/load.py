@@ -9,6 +9,7 @@ import numpy as np
 from xlforecast.cells.dates import read_moments
 from xlforecast.errors import Refusal
 from xlforecast.files.series.dataset import Dataset, TimeSeries
+from xlforecast.files.series.drivers import driver_names
 from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _, amount, listed, percent
 from xlforecast.methods import scores
@@ -110,11 +111,7 @@ def load(
 
 def _drivers(data: Dataset, wanted: str | None, taken: list[str | None]) -> list[str]:
     if wanted:
-        return (
-            []
-            if wanted.casefold() in ("none", "нет")
-            else [name for name in data.find_all(wanted, "drivers") if name not in taken]
-        )
+        return driver_names(data, wanted, taken)
     names = [name for name in data.measured if name not in taken]
     forecast_of = {_FORECAST_WORD.sub("", name).casefold() for name in names if _FORECAST_WORD.search(name)}
     if measured_later := [name for name in names if name.casefold() in forecast_of]:

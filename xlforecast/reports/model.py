@@ -48,7 +48,7 @@ class Plot:
 
     name: str
     values: Values
-    role: Literal["actual", "model", "forecast", "limit", "other", "points"] = "actual"
+    role: Literal["actual", "model", "forecast", "limit", "other", "points", "marks"] = "actual"
 
 
 @dataclass(frozen=True)

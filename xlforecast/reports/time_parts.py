@@ -1,6 +1,7 @@
 """The parts that every report on a time series shares: its time axis, its forecast table and chart."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -82,9 +83,17 @@ def quarter_name(moment: datetime) -> str:
 
 
 def forecast_chart(
-    series: TimeSeries, axis: TimeAxis, forecast: Forecast, level: float, fitted: Floats | None = None
+    series: TimeSeries,
+    axis: TimeAxis,
+    forecast: Forecast,
+    level: float,
+    fitted: Floats | None = None,
+    others: Sequence[Plot] = (),
 ) -> Chart:
-    """The recent past and the forecast. A long past is left out, so that the forecast can be seen."""
+    """The recent past and the forecast. A long past is left out, so that the forecast can be seen.
+
+    `others` have a value for each of the series'.
+    """
     ahead = min(axis.horizon, CHART_POINTS // 2)
     back = min(axis.count, CHART_POINTS - ahead, max(120, 6 * ahead))
 
@@ -101,6 +110,8 @@ def forecast_chart(
     if forecast.lower is not None and forecast.upper is not None:
         plots.append(Plot(_("{level} limits", level=level_text(level)), future(forecast.lower), "limit"))
         plots.append(Plot(_("Upper limit"), future(forecast.upper), "limit"))
+    shown = (replace(plot, values=past(np.asarray(plot.values))) for plot in others)
+    plots += [plot for plot in shown if not np.isnan(plot.values).all()]
     steps = range(axis.count - back, axis.count + ahead)
     return Chart(_("Forecast of {name}", name=series.name), axis.column(steps), plots, y_title=series.name)
 
@@ -118,10 +129,15 @@ def forecast_table(axis: TimeAxis, forecast: Forecast, level: float) -> Table:
 
 
 def forecast_blocks(
-    series: TimeSeries, axis: TimeAxis, forecast: Forecast, level: float, fitted: Floats | None = None
+    series: TimeSeries,
+    axis: TimeAxis,
+    forecast: Forecast,
+    level: float,
+    fitted: Floats | None = None,
+    others: Sequence[Plot] = (),
 ) -> tuple[list[Block], list[Page]]:
     """The chart and table for the first page, and a page for the whole table if it is long."""
-    chart, table = forecast_chart(series, axis, forecast, level, fitted), forecast_table(axis, forecast, level)
+    chart, table = forecast_chart(series, axis, forecast, level, fitted, others), forecast_table(axis, forecast, level)
     if table.height <= ROWS_ON_FIRST_PAGE:
         return [chart, table], []
     start = [Column(column.title, column.values[:12], column.number_format) for column in table.columns]

@@ -174,13 +174,16 @@ class Dataset:
             self.warn(_("Only the records for which every column has begun and none has ended were used."))
         x = np.column_stack(
             [
-                Gaps(self._placement, factor, table[start:last, index], start).closed(is_factor=True)
+                self.factor_without_gaps(factor, table[start:last, index], start)
                 for index, factor in enumerate(factors, 1)
             ]
         )
         values = Gaps(self._placement, name, table[start:stop, 0], start).closed()
         series = TimeSeries(name, values, timeline and timeline.part(slice(start, stop)), start)
         return series, x[: stop - start], x[stop - start :]
+
+    def factor_without_gaps(self, name: str, values: Floats, first_slot: int) -> Floats:
+        return Gaps(self._placement, name, values, first_slot).closed(is_factor=True)
 
     def in_time(self, names: Sequence[str]) -> tuple[Floats, Timeline | None]:
         """Columns on an even timeline, with NaN for what is missing."""

@@ -1,7 +1,7 @@
 """ARIMA's orders, and reading them as R's forecast package writes them: ARIMA(0,1,1)(0,1,1)[12] with drift."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
@@ -40,6 +40,9 @@ class Orders:
     @property
     def is_seasonal(self) -> bool:
         return bool(self.seasonal_p or self.seasonal_d or self.seasonal_q)
+
+    def without_constant(self) -> "Orders":
+        return replace(self, constant=False)
 
     def __str__(self) -> str:
         seasonal = f"({self.seasonal_p},{self.seasonal_d},{self.seasonal_q})" * self.is_seasonal

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods import ahp, autoregression, scores, seasonal, ssa
-from xlforecast.methods.automatic.arima import arima
+from xlforecast.methods.automatic.arima import arima, arima_again
 from xlforecast.methods.automatic.combination import auto_forecast
 from xlforecast.methods.automatic.ets import ets
-from xlforecast.methods.automatic.task import Fitted, as_task
+from xlforecast.methods.automatic.history import Context
+from xlforecast.methods.automatic.task import Fitted, as_task, within_the_data
 from xlforecast.methods.automatic.theta import theta
 from xlforecast.methods.checks import Floats, as_series
 from xlforecast.methods.forecast import Forecast, with_limits
@@ -28,9 +29,12 @@ _MOST_VALUES, _LONGEST_ORDER = 5000, 200
 def _seasonal_naive(y: Floats, horizon: int, period: int, level: float | None) -> Fitted:
     spread = np.sqrt(np.mean((y[period:] - y[:-period]) ** 2) * (1 + np.arange(horizon) // period))
     forecast = with_limits(np.resize(y[-period:], horizon), spread, level, len(y) - period)
-    return Fitted(forecast, "the last cycle repeated" if period > 1 else "the last value repeated", period)
+    return Fitted(
+        forecast.like_the_sign_of(y), "the last cycle repeated" if period > 1 else "the last value repeated", period
+    )
 
 
+@within_the_data
 def _decomposition(y: Floats, horizon: int, period: int, level: float | None) -> Fitted:
     if period == 1:
         raise Refusal(_("There is no season to decompose."))
@@ -44,11 +48,13 @@ def _trend_line(y: Floats, horizon: int) -> Fitted:
     return Fitted(Forecast(intercept + slope * (len(y) + np.arange(1, horizon + 1))), "linear trend", 1)
 
 
+@within_the_data
 def _autoregression(y: Floats, horizon: int, period: int, level: float | None) -> Fitted:
     order = autoregression.best_order(y[-_MOST_VALUES:], min(max(4, period + 2), _LONGEST_ORDER))
     return Fitted(autoregression.fit_ar(y[-_MOST_VALUES:], order).forecast(horizon, level), f"AR({order})", period)
 
 
+@within_the_data
 def _ssa(y: Floats, horizon: int, period: int, level: float | None) -> Fitted:
     spectrum = ssa.for_forecasting(y[-_MOST_VALUES:], horizon)
     return Fitted(
@@ -77,6 +83,8 @@ class Trial:
     errors: dict[str, float] = field(default_factory=dict)
     failure: str = ""
     priority: float = np.nan
+    # A row for each origin.
+    forecasts: Floats | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -89,8 +97,18 @@ class Comparison:
     period: int
 
 
-def compare(values: ArrayLike, horizon: int, period: int | None = None, weights: ArrayLike | None = None) -> Comparison:
-    """Ranked by mean absolute error, or by AHP with `weights` for the first so many `CRITERIA`."""
+def compare(
+    values: ArrayLike,
+    horizon: int,
+    period: int | None = None,
+    weights: ArrayLike | None = None,
+    context: Context | None = None,
+    scored: np.ndarray | None = None,
+) -> Comparison:
+    """Ranked by mean absolute error, or by AHP with `weights` for the first so many `CRITERIA`.
+
+    Only the combination uses the `context`. If `scored` is given, only the values that it marks count.
+    """
     series, horizon, _period = as_task(values, horizon, 1, None, minimum=5)
     importance = None if weights is None else as_series(weights, "weights")
     if importance is not None and len(importance) > len(CRITERIA):
@@ -105,7 +123,12 @@ def compare(values: ArrayLike, horizon: int, period: int | None = None, weights:
     origins = list(range(last, earliest - 1, -stride))[:ORIGINS][::-1]
     # A period that is not given is detected at each origin, from the values before it.
     periods = {origin: period if asked else as_task(series[:origin], 1, None, None)[2] for origin in origins}
-    trials = [_trial(name, series, periods, ahead) for name in steps(_("Comparing methods"), list(METHODS))]
+    actual = np.array([series[origin : origin + ahead] for origin in origins])
+    if scored is not None and (counts := np.array([scored[origin : origin + ahead] for origin in origins]))[:, 0].any():
+        actual[~counts] = np.nan
+    trials = [
+        _trial(name, series, periods, actual, context, asked) for name in steps(_("Comparing methods"), list(METHODS))
+    ]
     passed = [trial for trial in trials if not trial.failure]
     if importance is not None:
         table = np.abs([[trial.errors[name] for name in CRITERIA[: len(importance)]] for trial in passed])
@@ -119,31 +142,30 @@ def compare(values: ArrayLike, horizon: int, period: int | None = None, weights:
     return Comparison(passed + [trial for trial in trials if trial.failure], origins, ahead, period)
 
 
-def _trial(name: str, series: Floats, periods: dict[int, int], ahead: int) -> Trial:
-    """`periods` has the period at each origin."""
-    origins = list(periods)
+def _trial(
+    name: str, series: Floats, periods: dict[int, int], actual: Floats, context: Context | None, asked: int | None
+) -> Trial:
+    """`periods` has the period at each origin, and `actual` a row of the values that followed it."""
+    origins, ahead = list(periods), actual.shape[1]
     fits: list[Fitted] = []
     try:
         for origin, period in periods.items():
             past, earlier = series[:origin], fits[-1] if fits else None
-            if name == "arima" and earlier and earlier.model != "constant" and earlier.period == period:
+            if name == "combination":
+                fits.append(auto_forecast(past, ahead, asked, None, context and context.until(origin)))
+            elif name == "arima" and earlier and earlier.model != "constant" and earlier.period == period:
                 # ARIMA's search is slow, so it keeps the orders that it has found.
-                fits.append(arima(past, ahead, period, None, earlier.model))
+                fits.append(arima_again(past, ahead, period, earlier.model))
             elif name == "decomposition" and period == 1 and origin != origins[-1]:
                 fits.append(_trend_line(past, ahead))
             else:
                 fits.append(METHODS[name](past, ahead, period, None))
-    except Refusal as reason:
-        return Trial(name, failure=str(reason))
-    actual, guessed = (
-        np.array([series[origin : origin + ahead] for origin in origins]),
-        np.array([fit.forecast.mean for fit in fits]),
-    )
-    try:
+        guessed = np.array(
+            [fit.forecast.like_the_sign_of(series[:at]).mean for fit, at in zip(fits, origins, strict=True)]
+        )
         found = scores.accuracy(actual.ravel(), guessed.ravel(), series[: origins[0]], periods[origins[-1]])
     except Refusal as reason:
         return Trial(name, failure=str(reason))
     misses = np.abs(guessed - actual)
-    return Trial(
-        name, fits[-1].model, found | {"first_step_mae": float(misses[:, 0].mean()), "worst_error": float(misses.max())}
-    )
+    found |= {"first_step_mae": float(np.nanmean(misses[:, 0])), "worst_error": float(np.nanmax(misses))}
+    return Trial(name, fits[-1].model, found, forecasts=guessed)

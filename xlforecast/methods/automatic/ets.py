@@ -15,7 +15,7 @@ from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.automatic.kernel import LONGEST, Grid, error_from_first_states, smooth
 from xlforecast.methods.automatic.seasons import RECENT, carry_over, recent, seasonal_pass, seasonal_pattern
-from xlforecast.methods.automatic.task import Fitted, Scale, as_task, constant_forecast
+from xlforecast.methods.automatic.task import Fitted, Scale, as_task, constant_forecast, within_the_data
 from xlforecast.methods.automatic.uncertainty import likeliest, probabilities, season_error, squared_error
 from xlforecast.methods.checks import Floats, is_constant
 from xlforecast.methods.forecast import with_limits
@@ -41,6 +41,8 @@ class _Candidate:
     expected: Floats
     variance: Floats
     freedom: int
+    fitted: Floats
+    parameters: dict[str, float]
 
 
 def _letters(model: str | None) -> tuple[list[str], ...]:
@@ -60,6 +62,7 @@ def _letters(model: str | None) -> tuple[list[str], ...]:
     )
 
 
+@within_the_data
 def ets(
     values: ArrayLike, horizon: int, period: int | None = None, level: float | None = None, model: str | None = None
 ) -> Fitted:
@@ -87,7 +90,10 @@ def ets(
         np.array([getattr(one, part) for one in candidates]) for part in ("criterion", "expected", "variance")
     )
     std_error = np.sqrt(squared_error(best.mean, probabilities(criteria), paths, variances))
-    return Fitted(with_limits(best.mean, std_error, level, best.freedom), best.name, period)
+    forecast = with_limits(best.mean, std_error, level, best.freedom)
+    # The criterion lacks the likelihood's constants, which no choice depends on.
+    aicc = best.criterion + len(y) * (1 + np.log(2 * np.pi / len(y)))
+    return Fitted(forecast, best.name, period, best.fitted, best.parameters, float(aicc))
 
 
 def _fit(y: Floats, horizon: int, period: int, errors: list[str], trend: str, season: str) -> list[_Candidate]:
@@ -140,7 +146,11 @@ def _fit(y: Floats, horizon: int, period: int, errors: list[str], trend: str, se
         variance = squared_error(expected, weights, paths, sse[likely, None] / (count - size) * growth)
         criterion = float(deviance[best][0] + 2 * (size + 1) * count / max(count - size - 2, 0.1))
         name, mean = f"ETS({error},{trend},{season})", future(best, error)[0][0]
-        found.append(_Candidate(criterion, name, mean, expected, variance, count - size))
+        constants = grid.point(best[0]) | {"gamma": float(gamma[best[0]])}
+        in_model = {"alpha": True, "beta": trend != "N", "phi": trend == "Ad", "gamma": period > 1}
+        parameters = {symbol: value for symbol, value in constants.items() if in_model[symbol]}
+        fitted = run.predictions[best[0]].copy()
+        found.append(_Candidate(criterion, name, mean, expected, variance, count - size, fitted, parameters))
     return found
 
 

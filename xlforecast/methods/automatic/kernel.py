@@ -5,10 +5,9 @@ states. The filters are computed once; each series then costs one matrix product
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from xlforecast.methods.checks import Floats
 
@@ -16,6 +15,8 @@ from xlforecast.methods.checks import Floats
 LONGEST = 2048
 _SHORT = 256
 FLAT_PRIOR = 1e-9
+# Row k picks the series k steps late, and a zero appended to it for the steps before it began.
+_LAGGED = np.maximum(np.arange(_SHORT) - np.arange(_SHORT)[:, None], -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +36,19 @@ class Grid:
     def __getitem__(self, chosen: np.ndarray) -> "Grid":
         return Grid(self.alpha[chosen], self.beta[chosen], self.phi[chosen])
 
+    def point(self, index: int) -> dict[str, float]:
+        return {"alpha": float(self.alpha[index]), "beta": float(self.beta[index]), "phi": float(self.phi[index])}
+
     def reach(self, horizon: int) -> Floats:
         """How many slopes each step ahead adds to the level."""
-        return np.cumsum(self.phi[:, None] ** np.arange(1, horizon + 1), axis=1)
+        return np.repeat(self.phi[:, None], horizon, axis=1).cumprod(axis=1).cumsum(axis=1)
 
-    def carry_over(self, horizon: int) -> Floats:
-        """How much of an error is still in the forecast 0, 1, ... steps later."""
-        return np.column_stack(
-            [np.ones(len(self.phi)), self.alpha[:, None] + self.beta[:, None] * self.reach(horizon - 1)]
-        )
+    def carry_over(self, horizon: int, reach: Floats | None = None) -> Floats:
+        """How much of an error is still in the forecast 0, 1, ... steps later. Pass the `reach` if it is at hand."""
+        slopes = self.reach(horizon - 1) if reach is None else reach[:, :-1]
+        carried = np.ones((len(self.phi), horizon))
+        carried[:, 1:] = self.alpha[:, None] + self.beta[:, None] * slopes
+        return carried
 
 
 @cache
@@ -71,7 +76,15 @@ def _responses_of_length(grid: Grid, count: int) -> Floats:
 
 
 def _dot(first: Floats, second: Floats) -> Floats:
-    return np.einsum("gt,gt->g", first, second)
+    return np.vecdot(first, second)
+
+
+@lru_cache(maxsize=512)
+def _products_of_responses(grid: Grid, count: int) -> tuple[Floats, Floats, Floats, Floats]:
+    """Level with level, level with slope, slope with slope; and how much of the first slope is in the last."""
+    _impulse, by_level, by_slope, decay = _responses_of_length(grid, count)
+    last_by_first_slope = decay[:, -1] * grid.phi + grid.beta * _dot(decay[:, ::-1], by_slope)
+    return _dot(by_level, by_level), _dot(by_level, by_slope), _dot(by_slope, by_slope), last_by_first_slope
 
 
 @dataclass(frozen=True)
@@ -93,9 +106,7 @@ def filtered(grid: Grid, y: Floats) -> tuple[Floats, Floats]:
     count = len(y)
     responses = _responses_of_length(grid, count)
     if count <= _SHORT:
-        return responses[0] @ sliding_window_view(np.concatenate([np.zeros(count - 1), y]), count)[
-            ::-1
-        ].copy(), responses
+        return responses[0] @ np.append(y, 0.0).take(_LAGGED[:count, :count]), responses
     size = 1 << (2 * count).bit_length()
     return np.fft.irfft(np.fft.rfft(responses[0], size) * np.fft.rfft(y, size))[:, :count], responses
 
@@ -104,14 +115,14 @@ def smooth(grid: Grid, y: Floats, slope_precision: Floats | float = FLAT_PRIOR) 
     """The initial states are fitted by least squares. `slope_precision` shrinks the initial slope toward zero."""
     raw, (_impulse, by_level, by_slope, decay) = filtered(grid, y)
     # The normal equations are [[ll, ls], [ls, ss]] (level, slope) = (on_level, on_slope), solved by Cramer's rule.
-    ll, ls, ss = _dot(by_level, by_level), _dot(by_level, by_slope), _dot(by_slope, by_slope) + slope_precision
+    ll, ls, ss, last_by_first_slope = _products_of_responses(grid, len(y))
+    ss = ss + slope_precision
     on_level, on_slope, determinant = -_dot(by_level, raw), -_dot(by_slope, raw), ll * ss - ls**2
     first_level = (ss * on_level - ls * on_slope) / determinant
     first_slope = (ll * on_slope - ls * on_level) / determinant
     errors = raw + by_level * first_level[:, None] + by_slope * first_slope[:, None]
     # The last slope is what has not decayed of the first, and of each error's share.
     surviving, decay_to_end = decay[:, -1] * grid.phi, decay[:, ::-1]
-    last_by_first_slope = surviving + grid.beta * _dot(decay_to_end, by_slope)
     first_slope_variance = ll / determinant
     return Smoothed(
         errors=errors,

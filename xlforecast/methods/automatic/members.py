@@ -1,6 +1,6 @@
 """The methods that the combination averages. Each averages over its parameters by their posterior probability."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,7 +8,6 @@ from xlforecast.methods.automatic.kernel import LONGEST, Grid, smooth
 from xlforecast.methods.automatic.seasons import RECENT, carry_over, seasonal_pass, seasonal_pattern
 from xlforecast.methods.automatic.task import Scale
 from xlforecast.methods.checks import Floats
-from xlforecast.methods.seasonal import fit_line
 
 _ALPHAS = np.array([0.03, 0.07, 0.12, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0])
 _LEVELS = Grid.of(_ALPHAS, [(0, 0)])
@@ -27,8 +26,12 @@ _LIKELIEST = 160
 
 @dataclass(frozen=True)
 class Prediction:
+    """`fitted` are one-step predictions of the last so many values, with the likeliest `parameters`."""
+
     mean: Floats
     std_error: Floats
+    fitted: Floats = field(default_factory=lambda: np.empty(0))
+    parameters: dict[str, float] = field(default_factory=dict)
 
 
 def _posterior(sse: Floats, log_volume: Floats, count: int) -> tuple[np.ndarray, Floats]:
@@ -44,14 +47,21 @@ def _mixed(weights: Floats, paths: Floats, variances: Floats) -> tuple[Floats, F
     return mean, np.sqrt(weights @ (variances + (paths - mean) ** 2))
 
 
-def theta_path(y: Floats, horizon: int, share: float = 0.5) -> Floats:
-    """Simple smoothing, plus a share of the slope of the least-squares line."""
+def theta(y: Floats, horizon: int, share: float = 0.5) -> Prediction:
+    """Simple smoothing, plus a share of the slope of the least-squares line. The other members give the spread."""
     scale = Scale.of(y)
-    fit, slope = smooth(_LEVELS, scale.to(y)), share * fit_line(scale.to(y))[1]
+    z, t = scale.to(y), np.arange(len(y)) - (len(y) - 1) / 2
+    fit, slope = smooth(_LEVELS, z), share * (t @ z) / (t @ t)
     chosen, weights = _posterior(fit.penalised_sse, fit.log_volume, len(y))
     alpha = _LEVELS.alpha[chosen]
     start = weights @ (fit.level[chosen] + slope * (1 - (1 - alpha) ** len(y)) / alpha)
-    return scale.back(start + slope * np.arange(horizon))
+    lag = (1 - (1 - alpha[0]) ** np.arange(len(y))) / alpha[0]
+    fitted = y + scale.unit * (slope * lag - fit.errors[chosen[0]])
+    return Prediction(scale.back(start + slope * np.arange(horizon)), np.zeros(horizon), fitted, {"alpha": alpha[0]})
+
+
+def theta_path(y: Floats, horizon: int, share: float = 0.5) -> Floats:
+    return theta(y, horizon, share).mean
 
 
 def coarse_theta_path(y: Floats, horizon: int, span: int) -> Floats:
@@ -68,10 +78,11 @@ def damped_trend(y: Floats, horizon: int) -> Prediction:
     chosen, weights = _posterior(fit.penalised_sse, fit.log_volume, len(y))
     grid = _TRENDS[chosen]
     reach = grid.reach(horizon)
-    growth = np.cumsum(grid.carry_over(horizon) ** 2, axis=1) + fit.slope_variance[chosen, None] * reach**2
+    growth = np.cumsum(grid.carry_over(horizon, reach) ** 2, axis=1) + fit.slope_variance[chosen, None] * reach**2
     paths = fit.level[chosen, None] + fit.slope[chosen, None] * reach
     mean, std_error = _mixed(weights, paths, fit.penalised_sse[chosen, None] / (len(y) - 1) * growth)
-    return Prediction(scale.back(mean), std_error * scale.unit)
+    fitted = y - scale.unit * fit.errors[chosen[0]]
+    return Prediction(scale.back(mean), std_error * scale.unit, fitted, grid.point(0))
 
 
 def holt_winters(y: Floats, horizon: int, period: int) -> Prediction:
@@ -79,7 +90,7 @@ def holt_winters(y: Floats, horizon: int, period: int) -> Prediction:
     if period == 1 or len(y) < 2 * period + 2:
         laid = np.resize(seasonal_pattern(y, period, False), len(y) + horizon)
         trend = damped_trend((y - laid[: len(y)])[-LONGEST:], horizon)
-        return Prediction(trend.mean + laid[len(y) :], trend.std_error)
+        return replace(trend, mean=trend.mean + laid[len(y) :], fitted=trend.fitted + laid[: len(y)][-LONGEST:])
     pattern = seasonal_pattern(y, period, False, 1 / RECENT)
     adjusted = y - np.resize(pattern, len(y))
     scale = Scale.of(adjusted)
@@ -99,4 +110,5 @@ def holt_winters(y: Floats, horizon: int, period: int) -> Prediction:
     # The initial season was fitted to these values: it took some of their freedom, and has an error of its own.
     growth = np.cumsum(carry_over(grid[chosen], gamma[chosen], period, horizon) ** 2, axis=1) + period / len(y)
     mean, std_error = _mixed(weights, paths, sse[chosen, None] / (len(y) - period) * growth)
-    return Prediction(scale.back(mean), std_error * scale.unit)
+    parameters = grid.point(chosen[0]) | {"gamma": gamma[chosen[0]]}
+    return Prediction(scale.back(mean), std_error * scale.unit, scale.back(run.predictions[chosen[0]]), parameters)

@@ -60,6 +60,11 @@ class Adjustment:
     def restore(self, forecast: Floats) -> Floats:
         return forecast * self.future if self.multiplicative else forecast + self.future
 
+    def restore_past(self, fitted: Floats) -> Floats:
+        """On values that end where the past does."""
+        pattern = self.past[-len(fitted) :]
+        return fitted * pattern if self.multiplicative else fitted + pattern
+
     def spread(self, std_error: Floats) -> Floats:
         return std_error * self.future if self.multiplicative else std_error
 

@@ -1,6 +1,10 @@
 """What every automatic method is given, and gives back."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,18 +12,32 @@ from numpy.typing import ArrayLike
 from xlforecast import limits
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
+from xlforecast.methods.automatic.effects import Effects
+from xlforecast.methods.automatic.history import History, launch_of
 from xlforecast.methods.checks import Floats, as_horizon, as_series, as_share, as_whole
 from xlforecast.methods.forecast import Forecast
 from xlforecast.methods.season_length import season_length
 
+_Method = TypeVar("_Method", bound=Callable[..., "Fitted"])
+# The most values that any method needs.
+_ENOUGH_VALUES = 6
+
 
 @dataclass(frozen=True)
 class Fitted:
-    """`model` names what was fitted, in English."""
+    """`model` names what was fitted, in English. `fitted` are one-step predictions of the last so many values.
+
+    A forecast from a prepared history has that `history`, and the `effects` that were found in it.
+    """
 
     forecast: Forecast
     model: str
     period: int
+    fitted: Floats | None = None
+    parameters: dict[str, float] = field(default_factory=dict)
+    aicc: float | None = None
+    history: History | None = None
+    effects: Effects | None = None
 
     def __post_init__(self) -> None:
         if not all(part is None or (np.abs(part) < limits.LARGEST**1.5).all() for part in vars(self.forecast).values()):
@@ -37,9 +55,26 @@ def as_task(
     return series, as_horizon(horizon), seasons if len(series) >= 2 * seasons else 1
 
 
+def within_the_data(method: _Method) -> _Method:
+    """Unless its model is named, a method skips the zeros before a launch, and keeps to the series' side of zero."""
+
+    @wraps(method)
+    def guarded(
+        values: ArrayLike, horizon: int, period: int | None = None, level: float | None = None, model: Any = None
+    ) -> Fitted:
+        if model:
+            return method(values, horizon, period, level, model)
+        series = as_series(values)
+        launched = series[launch_of(series) :] if len(series) else series
+        fitted = method(launched if len(launched) >= _ENOUGH_VALUES else series, horizon, period, level)
+        return replace(fitted, forecast=fitted.forecast.like_the_sign_of(series))
+
+    return cast(_Method, guarded)
+
+
 def constant_forecast(series: Floats, horizon: int, level: float | None) -> Fitted:
     mean = np.full(horizon, series[-1])
-    return Fitted(Forecast(mean) if level is None else Forecast(mean, mean, mean), "constant", 1)
+    return Fitted(Forecast(mean) if level is None else Forecast(mean, mean, mean), "constant", 1, series[1:])
 
 
 @dataclass(frozen=True)
@@ -51,7 +86,8 @@ class Scale:
 
     @classmethod
     def of(cls, series: Floats) -> "Scale":
-        return cls(float(series[0]), float(series.std()) or 1.0)
+        deviations = series - series.sum() / len(series)
+        return cls(float(series[0]), math.sqrt(deviations @ deviations / len(series)) or 1.0)
 
     def to(self, values: Floats) -> Floats:
         return (values - self.origin) / self.unit

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from xlforecast.methods.automatic.kernel import LONGEST, Grid, Smoothed, error_from_first_states, filtered, smooth
 from xlforecast.methods.automatic.seasons import Adjustment
-from xlforecast.methods.automatic.task import Fitted, Scale, as_task, constant_forecast
+from xlforecast.methods.automatic.task import Fitted, Scale, as_task, constant_forecast, within_the_data
 from xlforecast.methods.automatic.uncertainty import likeliest, probabilities, season_error, squared_error
 from xlforecast.methods.checks import Floats, check_choice, is_constant
 from xlforecast.methods.forecast import with_limits
@@ -17,6 +17,7 @@ Variant = Literal["standard", "optimized"]
 _GRID = Grid.of(np.linspace(0.01, 1, 100), [(0, 0)])
 
 
+@within_the_data
 def theta(
     values: ArrayLike, horizon: int, period: int | None = None, level: float | None = None, model: Variant | None = None
 ) -> Fitted:
@@ -46,9 +47,12 @@ def theta(
     _sse, point, share = optimized if model == "optimized" else standard
     alpha = _GRID.alpha[point]
     mean = plain.level[point] + share * slope * ((1 - alpha) * ramp[point, -1] + np.arange(1, horizon + 1))
-    std_error = scale.unit * np.sqrt(_squared_error(mean, plain, ramp, period))
+    std_error = np.zeros(horizon) if level is None else scale.unit * np.sqrt(_squared_error(mean, plain, ramp, period))
     forecast = with_limits(season.restore(scale.back(mean)), season.spread(std_error), level, _freedom(count, period))
-    return Fitted(forecast, f"{model} Theta, alpha {alpha:.2f}, drift {share:.2f} of the slope", period)
+    fitted = season.restore_past(adjusted - scale.unit * (plain.errors[point] - share * slope * ramp[point]))
+    parameters = {"alpha": float(alpha), "drift": float(share * slope * scale.unit)}
+    name = f"{model} Theta, alpha {alpha:.2f}, drift {share:.2f} of the slope"
+    return Fitted(forecast, name, period, fitted, parameters)
 
 
 def _freedom(count: int, period: int) -> int:

@@ -29,7 +29,10 @@ _LINES: dict[str, dict[str, Any]] = {
     "limit": {"color": ORANGE, "width": 1, "dash_type": "dash"},
     "other": {"color": GREEN, "width": 1.5},
     "points": {"color": NAVY},
+    "marks": {"color": "#C00000"},
 }
+# The roles that are drawn as dots, and their size.
+_DOTS = {"points": 5, "marks": 7}
 _PALETTE = (NAVY, ORANGE, GREEN, "#8FAADC", "#A23B72", GREY, "#C9A227", "#2A9D8F", "#7A5C3E", "#6A4C93")
 
 # XlsxWriter's [sheet, first row, first column, last row, last column].
@@ -71,9 +74,9 @@ class ChartData:
 
 def series_look(role: str) -> dict[str, Any]:
     line = _LINES[role]
-    if role != "points":
+    if role not in _DOTS:
         return {"line": dict(line), "marker": {"type": "none"}}
-    return {"line": {"none": True}, "marker": {"type": "circle", "size": 5, "fill": line, "border": line}}
+    return {"line": {"none": True}, "marker": {"type": "circle", "size": _DOTS[role], "fill": line, "border": line}}
 
 
 def frame(native: Any, title: str, width: int, legend: dict[str, Any] | None) -> None:
@@ -104,7 +107,7 @@ def native_chart(book: Any, chart: Chart, x: Reference, cells: list[SeriesCells]
         elif chart.kind in ("column", "bar"):
             options |= {"fill": {"color": line["color"]}, "gap": 50}
         else:
-            options |= series_look(plot.role) | ({} if plot.role == "points" else {"line": line})
+            options |= series_look(plot.role) | ({} if plot.role in _DOTS else {"line": line})
         target.add_series(options)
     if lines:
         native.combine(lines)

@@ -1,0 +1,149 @@
+"""Forecasts for given dates, from a timeline as Excel's FORECAST.ETS takes it: unsorted, with repeats and gaps.
+
+People fill such a formula down a column, so the last few fits are kept. No figure depends on which were asked first.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import lru_cache
+
+import numpy as np
+
+from xlforecast import limits
+from xlforecast.errors import NumberRefusal, Refusal
+from xlforecast.i18n import _
+from xlforecast.methods.automatic.combination import auto_forecast
+from xlforecast.methods.automatic.history import Context
+from xlforecast.methods.checks import Floats, as_floats
+from xlforecast.methods.forecast import Forecast
+from xlforecast.methods.gaps import fill_gaps
+from xlforecast.methods.season_length import season_length
+from xlforecast.methods.timeline import DAY, Timeline, fit_timeline, month_index
+
+# By Excel's codes: AVERAGE (also 0), COUNT, COUNTA, MAX, MEDIAN, MIN, SUM.
+_AGGREGATES: tuple[Callable[..., float], ...] = (np.mean, np.mean, len, len, np.max, np.median, np.min, np.sum)
+_MOST_MISSING, _LONGEST_SEASON = 0.3, 8760
+# As a share of a step: times of day are stored with rounding errors.
+_OFF_STEP = 1e-3
+_EPOCH, _LAST_DAY = datetime(1899, 12, 30), 2_900_000
+_FITS_KEPT, _STEPS_KEPT, _USUAL_HORIZON = 32, 1024, 6
+_LONG_CYCLE = 50
+
+
+@dataclass(frozen=True)
+class Records:
+    """`times` are a spreadsheet's serial numbers if `are_dates`. They are bytes of floats, so as to be a key."""
+
+    times: bytes
+    values: bytes
+    are_dates: bool
+    seasonality: int = 1
+    data_completion: int = 1
+    aggregation: int = 0
+
+    def __post_init__(self) -> None:
+        highest = {"seasonality": _LONGEST_SEASON, "data_completion": 1, "aggregation": len(_AGGREGATES) - 1}
+        for name, top in highest.items():
+            if getattr(self, name) not in range(top + 1):
+                raise NumberRefusal(_("{name}: enter a whole number from 0 to {top}.", name=name, top=top))
+
+
+@dataclass(frozen=True)
+class _EvenSeries:
+    values: Floats
+    last_time: float
+    step: float
+    timeline: Timeline | None
+
+    def steps_ahead(self, targets: Floats) -> Floats:
+        """Months differ in length, so a date between two of them is placed by its days."""
+        if not (self.timeline and self.timeline.unit == "month"):
+            return (targets - self.last_time) / self.step
+        last, latest = self.timeline.moments[-1], _moment(float(np.clip(targets.max(), self.last_time, _LAST_DAY)))
+        later = self.timeline.following((month_index(latest) - month_index(last)) // self.timeline.step + 1)
+        times = [self.last_time, *((moment - _EPOCH) / timedelta(1) for moment in later)]
+        return np.interp(targets, times, np.arange(len(times)), left=-1, right=np.inf)
+
+
+def forecast_at(targets: Floats, records: Records, level: float | None = None) -> Forecast:
+    """A target between two steps gets a value between theirs. A missing target gets NaN."""
+    series, is_given = _even_series(records), ~np.isnan(targets)
+    ahead = np.full(len(targets), np.nan)
+    ahead[is_given] = series.steps_ahead(targets[is_given])
+    ahead = np.where(np.abs(ahead - ahead.round()) < _OFF_STEP, ahead.round(), ahead)
+    if (ahead < 0).any():
+        text = _(
+            "target_dates: item {position} is before the timeline's end. Enter a later date, or use FORECAST_FITTED.",
+            position=int(np.argmax(ahead < 0)) + 1,
+        )
+        raise NumberRefusal(text)
+    if (farthest := np.nanmax(ahead)) > limits.HORIZON:
+        raise NumberRefusal(_("target_dates: this is too far ahead. Enter a date in the timeline's own units."))
+    horizon = _STEPS_KEPT if farthest <= _STEPS_KEPT else min(limits.HORIZON, 2 ** int(np.ceil(np.log2(farthest))))
+    path = _fitted(records, horizon, level)
+    return path.mapped(lambda part: np.interp(ahead, np.arange(horizon + 1), np.append(series.values[-1], part)))
+
+
+@lru_cache(maxsize=_FITS_KEPT)
+def _fitted(records: Records, horizon: int, level: float | None) -> Forecast:
+    series = _even_series(records)
+    period = _detected(series) if records.seasonality == 1 else int(records.seasonality) or 1
+    cycle = period or (series.timeline and series.timeline.period) or 1
+    context = Context(series.timeline, usual_horizon=max(cycle, _USUAL_HORIZON))
+    return auto_forecast(series.values, horizon, period, level, context).forecast
+
+
+def _detected(series: _EvenSeries) -> int | None:
+    """None leaves it to the calendar, unless the values show a cycle that does not fit into the calendar's."""
+    if not (series.timeline and (natural := series.timeline.assumed_period)):
+        return None
+    found = season_length(series.values)
+    is_covered = natural % found == 0 and len(series.values) >= 2 * natural
+    return None if found == 1 or is_covered or found > _LONG_CYCLE else found
+
+
+@lru_cache(maxsize=_FITS_KEPT)
+def _even_series(records: Records) -> _EvenSeries:
+    times, values = _one_value_each(records)
+    calendar = fit_timeline([_moment(time) for time in times.tolist()], sparse=True) if records.are_dates else None
+    step = float(np.diff(times).min())
+    if calendar and calendar[0].unit == "month":
+        offsets = np.array(calendar[1]) / np.diff(calendar[1]).min()
+    else:
+        # Measured over the whole span, the step has less of the times' rounding in it.
+        step = (times[-1] - times[0]) / np.round(np.diff(times) / step).sum()
+        offsets = (times - times[0]) / step
+    if np.abs(offsets - offsets.round()).max() > _OFF_STEP:
+        raise NumberRefusal(_("timeline: it has no constant step. Give one value a day, a week, a month or so on."))
+    count = round(offsets[-1]) + 1
+    if count - len(times) > _MOST_MISSING * count:
+        raise NumberRefusal(_("timeline: over 30% of its steps have no value. Add them, or sum over longer periods."))
+    placed = np.full(count, np.nan)
+    placed[offsets.round().astype(int)] = values
+    timeline = calendar[0] if calendar and len(calendar[0].moments) == count else None
+    return _EvenSeries(
+        fill_gaps(placed) if records.data_completion else np.nan_to_num(placed), times[-1], step, timeline
+    )
+
+
+def _one_value_each(records: Records) -> tuple[Floats, Floats]:
+    """Rising, distinct times, and their values."""
+    times, values = (
+        as_floats(np.frombuffer(records.times), "timeline"),
+        as_floats(np.frombuffer(records.values), "values"),
+    )
+    if records.are_dates:
+        times = np.round(times * DAY) / DAY
+    order = np.argsort(times, kind="stable")
+    distinct, firsts = np.unique(times[order], return_index=True)
+    if len(distinct) < 3:
+        raise Refusal(_("timeline: at least 3 different dates with values are needed. Add more data."))
+    aggregate = _AGGREGATES[int(records.aggregation)]
+    if len(distinct) == len(times) and aggregate is not len:
+        return distinct, values[order]
+    return distinct, np.array([aggregate(group) for group in np.split(values[order], firsts[1:])], float)
+
+
+def _moment(days: float) -> datetime:
+    return _EPOCH + timedelta(seconds=round(days * DAY))

@@ -1,0 +1,127 @@
+"""The members of the automatic forecast, and when each takes part.
+
+Theta, a damped trend and Holt-Winters always do. Coarse Theta joins them where the cycle is short. Where it is long,
+as in hourly and weekly data, their mean is blended with ridge autoregressions.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from xlforecast.methods.automatic import members
+from xlforecast.methods.automatic.cycles import Cycles
+from xlforecast.methods.automatic.kernel import LONGEST
+from xlforecast.methods.automatic.ridge import ridge_autoregression
+from xlforecast.methods.automatic.seasons import Adjustment
+from xlforecast.methods.checks import Floats
+from xlforecast.methods.local_level import gain_from_logs
+
+SHORT_CYCLE_MODEL = "mean of Theta, coarse Theta, damped trend and Holt-Winters"
+LONG_CYCLE_MODEL = "blend of Theta, damped trend, Holt-Winters and ridge autoregression"
+# Logs suit a series that varies in proportion, not one that comes near zero now and then.
+WIDEST_JUMP = 50.0
+_WIDE_RANGE, _LOSS_FROM_LOGS = 4.0, 0.05
+_LONGEST_SHORT_CYCLE, _LONGEST_RIDGE_CYCLE = 12, 700
+_FEWEST_FOR_RIDGE, _LONG_SERIES = 24, 150
+_LAGS_WITHOUT_CYCLE = 54
+# Beside the autoregressions, the smoothers need only the recent past.
+_RECENT_VALUES = 256
+
+
+@dataclass(frozen=True)
+class Blend:
+    """`spread` is the standard error, and `log_spread` that of the logarithm if logs were used.
+
+    `fitted` are one-step predictions of the last so many values.
+    """
+
+    mean: Floats
+    spread: Floats
+    log_spread: Floats | None
+    fitted: Floats
+    model: str
+    parameters: dict[str, float] = field(default_factory=dict)
+
+
+def blend(y: Floats, horizon: int, cycles: Cycles, period: int) -> Blend:
+    """`period` is the season that is still in `y`."""
+    in_logs = _suits_logs(y, period)
+    lags, spans = _ridge_shape(len(y), cycles)
+    smoothing = _smoothing(y, horizon, period, in_logs, is_short_cycle=not spans)
+    if not spans:
+        return smoothing
+    ridges = [ridge_autoregression(np.log(y) if in_logs else y, horizon, lags, span) for span in spans]
+
+    back = _from_logs(y) if in_logs else np.asarray
+    paths = np.array([smoothing.mean, *(back(ridge.mean) for ridge in ridges)])
+    mean = np.median(paths, axis=0)
+    shared = min(len(ridge.fitted) for ridge in ridges)
+    fitted = smoothing.fitted.copy()
+    fitted[-shared:] = np.median([fitted[-shared:], *(back(ridge.fitted[-shared:]) for ridge in ridges)], axis=0)
+    std_error = np.mean([ridge.std_error for ridge in ridges], axis=0)
+    disagreement = np.median(np.abs(paths - mean), axis=0)
+    spread = np.hypot(std_error * mean if in_logs else std_error, disagreement)
+    parameters = smoothing.parameters | _named("ridge", ridges[0])
+    return Blend(mean, spread, spread / (mean + 1e-300) if in_logs else None, fitted, LONG_CYCLE_MODEL, parameters)
+
+
+def _suits_logs(y: Floats, period: int) -> bool:
+    if y.min() <= 0 or np.abs(np.log(y[period:] / y[:-period])).max() >= np.log(WIDEST_JUMP):
+        return False
+    # A rate moves as much near zero as far from it.
+    return bool(y.max() < _WIDE_RANGE * y.min() or gain_from_logs(y, period) > -_LOSS_FROM_LOGS)
+
+
+def _ridge_shape(count: int, cycles: Cycles) -> tuple[int, list[int]]:
+    """The lags, which reach just past the longest cycle; and the spans of the changes that are predicted."""
+    cycle = 7 * cycles.day if cycles.day and count >= 21 * cycles.day else cycles.nominal
+    if _LONGEST_SHORT_CYCLE < cycle <= _LONGEST_RIDGE_CYCLE and count >= _FEWEST_FOR_RIDGE:
+        span = cycles.day or (0 if cycles.is_weekly else cycle)
+        if span and cycle == cycles.period and count < 3 * cycle:
+            return 0, []
+        return cycle + 2, [1, span] if span and count >= 4 * span else [1]
+    if count >= _LONG_SERIES and cycle == 1:
+        return _LAGS_WITHOUT_CYCLE, [1]
+    return 0, []
+
+
+def _from_logs(y: Floats) -> Callable[[Floats], Floats]:
+    """Growth in logs compounds: it may not carry on for ever."""
+    ceiling = np.log(y.max()) + np.log(max(10, y.max() / y.min()))
+    return lambda logs: np.exp(np.minimum(logs, ceiling))
+
+
+def _smoothing(y: Floats, horizon: int, period: int, in_logs: bool, is_short_cycle: bool) -> Blend:
+    season = Adjustment.of(y, period, horizon, in_logs)
+    adjusted = season.remove(y)[-(LONGEST if is_short_cycle else _RECENT_VALUES) :]
+    back = _from_logs(y) if in_logs else np.asarray
+    theta = members.theta(np.log(adjusted) if in_logs else adjusted, horizon)
+    trend = members.damped_trend(adjusted, horizon)
+    moving = members.holt_winters(np.log(y) if in_logs else y, horizon, period)
+    straight = [trend.mean, *([members.coarse_theta_path(adjusted, horizon, period // 2)] * is_short_cycle)]
+    paths = [back(theta.mean), *(_above_zero(path, adjusted) if in_logs else path for path in straight)]
+    together = np.array([*map(season.restore, paths), back(moving.mean)])
+    mean, disagreement = together.mean(axis=0), together.std(axis=0)
+
+    fitted = back(moving.fitted).copy()
+    shared = min(len(fitted), len(adjusted))
+    others = season.restore_past((back(theta.fitted) + trend.fitted)[-shared:] / 2)
+    fitted[-shared:] = (fitted[-shared:] + 2 * others) / 3
+    parameters = _named("theta", theta) | _named("trend", trend) | _named("holt_winters", moving)
+    if not in_logs:
+        spread = np.hypot((trend.std_error + moving.std_error) / 2, disagreement)
+        return Blend(mean, spread, None, fitted, SHORT_CYCLE_MODEL, parameters)
+    spread = np.hypot(season.spread(trend.std_error), disagreement)
+    log_spread = np.hypot(moving.std_error, disagreement / (mean + 1e-300))
+    return Blend(mean, spread, log_spread, fitted, SHORT_CYCLE_MODEL, parameters)
+
+
+def _named(member: str, prediction: members.Prediction) -> dict[str, float]:
+    return {f"{member}_{name}": value for name, value in prediction.parameters.items()}
+
+
+def _above_zero(path: Floats, adjusted: Floats) -> Floats:
+    """A straight fall becomes an exponential one, which a positive series can follow."""
+    start = max(path[0], adjusted[-3:].min() / 2)
+    return np.where(path < start, start * np.exp(np.minimum(path - start, 0) / start), path)

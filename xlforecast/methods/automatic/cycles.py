@@ -1,0 +1,77 @@
+"""Which cycles a series has: from the period given, from its dates, or from its values."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlforecast.methods.automatic.yearly import DAYS_IN_YEAR, WEEKS_IN_YEAR, has_enough_years
+from xlforecast.methods.checks import Floats, as_whole
+from xlforecast.methods.season_length import log_p_of_season, season_length
+from xlforecast.methods.timeline import DAY, WEEK, Timeline
+
+_STEPS_IN_DAY = (24, 48, 96)
+_FEWEST_WEEKS = 3
+_TRADING_DAYS_IN_YEAR = DAYS_IN_YEAR * 5 / 7
+_SIGNIFICANT = np.log(0.01)
+
+
+@dataclass(frozen=True)
+class Cycles:
+    """`period` is the season that has two full cycles, or 1. `nominal` is the one that the data would have.
+
+    `day` is the steps in a day, for data by the hour or finer. `years` are the lengths of a year worth trying.
+    """
+
+    period: int
+    nominal: int
+    day: int = 0
+    years: tuple[float, ...] = ()
+    is_detected: bool = False
+
+    @property
+    def is_weekly(self) -> bool:
+        return self.nominal == 52
+
+    @property
+    def has_days_of_year(self) -> bool:
+        return self.years == (DAYS_IN_YEAR,) or (bool(self.years) and self.nominal == 5)
+
+
+def find_cycles(y: Floats, period: int | None, timeline: Timeline | None) -> Cycles:
+    given = as_whole(period, "period", 1) if period is not None else timeline and timeline.assumed_period
+    nominal = given or _detected(y)
+    day = next((steps for steps in _STEPS_IN_DAY if nominal in (steps, 7 * steps)), 0)
+    if timeline and day * timeline.seconds != DAY:
+        day = 0
+    if nominal == day and len(y) >= _FEWEST_WEEKS * 7 * day and _has_weekly_cycle(y, day):
+        nominal *= 7
+    years = tuple(year for year in _years(period, nominal, timeline) if has_enough_years(len(y), year))
+    return Cycles(nominal if len(y) >= 2 * nominal else 1, nominal, day, years, not given)
+
+
+def _detected(y: Floats) -> int:
+    """A year of days or weeks is no whole number of steps, and so is found a little off."""
+    found = season_length(y)
+    if abs(found - DAYS_IN_YEAR) < 6:
+        return 7 if log_p_of_season(y, 7) < _SIGNIFICANT else 1
+    is_years_of_weeks = found > 1 and abs(found / WEEKS_IN_YEAR - round(found / WEEKS_IN_YEAR)) < 0.02
+    return 52 if is_years_of_weeks and found > 50 else found
+
+
+def _has_weekly_cycle(y: Floats, day: int) -> bool:
+    days = y[len(y) % day :].reshape(-1, day).mean(axis=1)[-365:]
+    return log_p_of_season(days, 7) < _SIGNIFICANT
+
+
+def _years(asked: int | None, nominal: int, timeline: Timeline | None) -> tuple[float, ...]:
+    """Without dates, a cycle of 7 is taken for days, and one of 52 for weeks, whose 53rd may have been dropped."""
+    if asked == 1:
+        return ()
+    if timeline is None:
+        return {1: (DAYS_IN_YEAR,), 7: (DAYS_IN_YEAR,), 52: (WEEKS_IN_YEAR, 52.0)}.get(nominal, ())
+    if timeline.unit == "trading_day":
+        days = (timeline.moments[-1] - timeline.moments[0]).days
+        return (_TRADING_DAYS_IN_YEAR if timeline.period else DAYS_IN_YEAR * (len(timeline.moments) - 1) / days,)
+    if timeline.seconds == DAY and nominal < DAYS_IN_YEAR / 2:
+        return (DAYS_IN_YEAR,)
+    return (WEEKS_IN_YEAR,) if timeline.seconds == WEEK else ()

@@ -1,0 +1,74 @@
+"""What drivers, special days and the yearly cycle add to a series. It is taken out, and put back on the forecast."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlforecast.methods.automatic.history import History
+from xlforecast.methods.automatic.yearly import has_enough_years, yearly_cycle
+from xlforecast.methods.checks import Floats, is_constant
+from xlforecast.methods.local_level import fit_level, gain_from_logs
+
+# Drivers are used if they explain this many times what as many random columns would.
+_LEAST_F_RATIO = 2.0
+_LEAST_FREEDOM = 3
+# A combination of drivers whose error is this many one-step variances only repeats the others, or the season.
+_UNMEASURED = 1e4
+_RECENT_STEPS, _LARGEST_LOG = 6, 50
+
+
+@dataclass(frozen=True)
+class Effects:
+    """In logs if `in_logs`. `std_error` is that of the future effect. `per_unit` has an entry for each driver."""
+
+    past: Floats
+    future: Floats
+    std_error: Floats
+    in_logs: bool
+    per_unit: Floats
+    year: float | None
+
+    def remove(self, y: Floats) -> Floats:
+        return y * np.exp(-self.past) if self.in_logs else y - self.past
+
+    def restore(self, values: Floats, past: bool = False) -> Floats:
+        """On a forecast, or on fitted values that end where the past does."""
+        effect = self.past[-len(values) :] if past else self.future
+        return values * np.exp(effect) if self.in_logs else values + effect
+
+
+def find_effects(history: History, horizon: int) -> Effects:
+    y, cycles = history.values, history.cycles
+    count, known = len(y), history.known[:, : len(y) + horizon]
+    has_year = bool(cycles.years) and has_enough_years(count, cycles.years[0])
+    total, std_error, per_unit = np.zeros(count + horizon), np.zeros(horizon), np.zeros(len(known))
+    if is_constant(y) or not (len(known) or has_year):
+        return Effects(total[:count], total[count:], std_error, False, per_unit, None)
+
+    # Season means need values to spare.
+    period = cycles.period if count >= 2 * cycles.period else 1
+    varying = np.array([not is_constant(row[:count]) for row in known], bool)
+    spreads = known[varying, :count].std(axis=1, keepdims=True)
+    columns = (known[varying] - np.median(known[varying, :count], axis=1, keepdims=True)) / spreads
+    in_logs = bool(y.min() > 0 and gain_from_logs(y, period, columns[:, :count]) > 0)
+    z = np.log(y) if in_logs else y
+    if len(columns):
+        coefficients, std_error = _regression(z, period, columns)
+        total, per_unit[varying] = coefficients @ columns, coefficients / spreads[:, 0]
+    cycle, year = (has_year and yearly_cycle(z - total[:count], horizon, cycles.years)) or (0.0, None)
+    total = np.clip(total + cycle, -_LARGEST_LOG, _LARGEST_LOG) if in_logs else total + cycle
+    return Effects(total[:count], total[count:], std_error, in_logs, per_unit, year)
+
+
+def _regression(z: Floats, period: int, columns: Floats) -> tuple[Floats, Floats]:
+    """Coefficients, shrunk by how far they stand above chance (James and Stein); and the future effect's error."""
+    count = len(z)
+    plain, fit = fit_level(z, period), fit_level(z, period, columns[:, :count])
+    f_ratio = (plain.sse - fit.sse) / len(columns) / (fit.variance + 1e-20 * z.var())
+    if fit.freedom < _LEAST_FREEDOM or f_ratio < _LEAST_F_RATIO:
+        return np.zeros(len(columns)), np.zeros(columns.shape[1] - count)
+    # The level has absorbed the error at the drivers' recent values. What counts is how far they move from there.
+    moves = columns[:, count:] - columns[:, max(0, count - _RECENT_STEPS) : count].mean(axis=1, keepdims=True)
+    variances, directions = np.linalg.eigh(fit.covariance)
+    measured = np.where(variances < _UNMEASURED, np.maximum(variances, 0), 0)
+    return (1 - 1 / f_ratio) * fit.coefficients, np.sqrt(fit.variance * measured @ (directions.T @ moves) ** 2)

@@ -1,0 +1,64 @@
+"""Demand that is often zero. A trend or a season fitted to it is noise, so the forecast is its recent rate."""
+
+import numpy as np
+
+from xlforecast.methods.checks import Floats
+from xlforecast.methods.forecast import Forecast
+from xlforecast.methods.season_length import log_p_of_season
+
+MODEL = "recent rate of intermittent demand"
+_FEWEST_ZEROS = 0.1
+# Counts this small could as well have been zero.
+_SMALL_COUNT, _FEWEST_COUNTS = 2, 6
+# Values that follow each other this closely are a level that has touched zero, not separate demands.
+_SMOOTH_CORRELATION = 0.8
+# Two large orders in the same month pass an ordinary test, so a season needs this much more.
+_SEASON_P_VALUE = 1e-5
+# The rate is the mean of smoothers with these constants.
+_ALPHAS = np.array([0.1, 0.15, 0.2])
+
+
+def is_intermittent(y: Floats, period: int) -> bool:
+    """Solar power and a shop that is shut at weekends have many zeros too, but in their seasons."""
+    is_often_zero = np.count_nonzero(y == 0) >= max(2, _FEWEST_ZEROS * len(y))
+    is_small_count = len(y) >= _FEWEST_COUNTS and np.median(y) <= _SMALL_COUNT and not (y % 1).any()
+    if y.min() < 0 or not y.any() or not (is_often_zero or is_small_count):
+        return False
+    # Von Neumann's estimate of the autocorrelation, which a short series does not bias.
+    if 1 - np.mean(np.diff(y) ** 2) / (2 * y.var() + 1e-300) > _SMOOTH_CORRELATION:
+        return False
+    return period == 1 or log_p_of_season(np.sqrt(y), period) > np.log(_SEASON_P_VALUE)
+
+
+def _weights(count: int) -> Floats:
+    """Older values count less."""
+    each = (1 - _ALPHAS[:, None]) ** np.arange(count)[::-1]
+    return (each / each.sum(axis=1, keepdims=True)).mean(axis=0)
+
+
+def past_rates(y: Floats) -> Floats:
+    """The rate as it stood before each value but the first."""
+    decays = (1 - _ALPHAS[:, None]) ** np.arange(len(y) - 1)
+    return np.mean([np.convolve(y[:-1], decay)[: len(decay)] / decay.cumsum() for decay in decays], axis=0)
+
+
+def intermittent_forecast(y: Floats, horizon: int, level: float | None) -> Forecast:
+    """A step has demand with some chance, and its size has a gamma distribution. Where the lower limit is zero, no
+    value can fall below it, so all the risk goes to the upper one."""
+    mean = np.full(horizon, _weights(len(y)) @ y)
+    if level is None:
+        return Forecast(mean)
+    from scipy.special import gammaincinv
+
+    sizes = y[y > 0]
+    # A rate that is low just now may return, so the whole history has half the say.
+    chance = (_weights(len(y)) @ (y > 0) + len(sizes) / len(y)) / 2
+    # One more size, as far from the mean as the mean is from zero, keeps a few equal sizes from looking certain.
+    shape = (len(sizes) + 1) / (len(sizes) * sizes.var() / sizes.mean() ** 2 + 1)
+
+    def exceeded_with(probability: float) -> float:
+        return float(gammaincinv(shape, max(0, 1 - probability / chance)) * sizes.mean() / shape)
+
+    lower = exceeded_with((1 + level) / 2)
+    upper = exceeded_with((1 - level) / 2 if lower else 1 - level)
+    return Forecast(mean, np.minimum(lower, mean), np.maximum(upper, mean))

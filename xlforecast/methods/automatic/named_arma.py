@@ -1,0 +1,60 @@
+"""The estimates of an ARMA model that the user names. They come from statsmodels.
+
+The likelihood of a mixed model can have several peaks, and optimisers differ in which they reach. A named model's
+figures must stay the same from release to release, so its optimiser does.
+"""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from xlforecast.methods.automatic.arima_orders import Orders
+from xlforecast.methods.automatic.arma import Arma, fit_arma
+from xlforecast.methods.checks import Floats
+
+_MOST_ITERATIONS, _MOST_FINAL_ITERATIONS, _REAL_GAIN = 50, 200, 1e-5
+_FAILURES = (ValueError, IndexError, np.linalg.LinAlgError)
+
+
+def fit_named_arma(z: Floats, orders: Orders, period: int) -> Arma:
+    if not orders.p + orders.q + orders.seasonal_p + orders.seasonal_q:
+        return fit_arma(z, orders, period)
+    # Its first import turns statsmodels' warnings on, so that must come before they are turned off.
+    import statsmodels.tsa.statespace.sarimax  # noqa: F401
+    from statsmodels.tsa.statespace.tools import unconstrain_stationary_univariate as unbounded
+
+    with warnings.catch_warnings(action="ignore"):
+        result = _estimated(z, orders, period)
+    if result is None:
+        return fit_arma(z, orders, period).refined()
+    ar, ma, seasonal_ar, seasonal_ma = np.split(
+        result.params[-1 - orders.p - orders.q - orders.seasonal_p - orders.seasonal_q : -1],
+        np.cumsum([orders.p, orders.q, orders.seasonal_p]),
+    )
+    free = [-unbounded(part) if len(part) else part for part in (ar, seasonal_ar)]
+    return Arma(z, orders, period, np.concatenate([*free, ma, seasonal_ma]))
+
+
+def _estimated(z: Floats, orders: Orders, period: int) -> Any:
+    """First around the plain mean, and then with the mean found by likelihood too, as R finds it."""
+    from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+    seasonal = (orders.seasonal_p, 0, orders.seasonal_q, period if orders.seasonal_p + orders.seasonal_q else 0)
+    shape, best = ((orders.p, 0, orders.q), seasonal), None
+    try:
+        plain = SARIMAX(z, None, *shape).fit(disp=False, maxiter=_MOST_ITERATIONS, cov_type="none")
+        best = plain if _is_sound(plain) else None
+        if best and orders.constant:
+            full = SARIMAX(z, np.ones(len(z)), *shape).fit(
+                np.append(0.0, plain.params), disp=False, maxiter=_MOST_FINAL_ITERATIONS, cov_type="none"
+            )
+            return full if _is_sound(full) and full.llf > plain.llf + _REAL_GAIN else plain
+    except _FAILURES:
+        pass
+    return best
+
+
+def _is_sound(result: Any) -> bool:
+    """At the edge of stationarity the filter can break down, and claim one-step variances below the noise's own."""
+    return bool(np.isfinite(result.llf) and result.forecasts_error_cov.min() > result.params[-1] / 2)

@@ -1,0 +1,44 @@
+"""The sum of a forecast over its horizon, with limits.
+
+Errors of successive steps are alike, so the steps' limits neither add up nor cancel. What each step adds to the
+variance is taken as the part of an error that stays so long, as in any linear model. A further share of each error is
+taken as common to all steps: that of the level, the trend and the model themselves.
+"""
+
+import numpy as np
+
+from xlforecast.methods.checks import Floats
+from xlforecast.methods.forecast import Forecast
+
+# Chosen on rolling origins; benchmarks/public_series.py reports the cover.
+_COMMON_SHARE = 0.15
+
+
+def total_of(forecast: Forecast) -> Forecast:
+    """A forecast of one step, which is the whole horizon."""
+    total = forecast.mean.sum(keepdims=True)
+    if forecast.lower is None or forecast.upper is None:
+        return Forecast(total)
+    below, above = forecast.mean - forecast.lower, forecast.upper - forecast.mean
+    share = _share_that_adds_up(below + above, forecast.mean)
+    # The skew of single steps fades in their sum, as far as their errors cancel.
+    skew = share * (above - below).sum() / 2
+    margin = share * (above + below).sum() / 2
+    lower = np.maximum(total - margin + share * skew, forecast.lower.sum())
+    return Forecast(total, lower, total + margin + skew)
+
+
+def _share_that_adds_up(widths: Floats, mean: Floats) -> float:
+    """The sum's width over the sum of the widths."""
+    if len(widths) == 1 or not widths.any():
+        return 1.0
+    # A season may scale the widths, and must not pass for their growth.
+    scales = [np.ones(len(widths)), *([mean, np.sqrt(mean)] if mean.min() > 0 and widths.min() > 0 else [])]
+    scale = min(scales, key=lambda one: np.abs(np.diff(widths / one)).sum() / (widths / one).mean())
+    growth = np.maximum.accumulate(widths / scale)
+    staying = np.sqrt(np.diff(growth**2, prepend=0))
+    weights, size = widths / np.where(growth > 0, growth, 1), 2 * len(widths)
+    # What the error that arises at each step adds to the sum.
+    reach = np.fft.irfft(np.fft.rfft(weights, size) * np.fft.rfft(staying, size).conj(), size)[: len(widths)]
+    own = reach @ reach / widths.sum() ** 2
+    return float(np.sqrt(min(1, _COMMON_SHARE + (1 - _COMMON_SHARE) * own)))
