@@ -1,5 +1,9 @@
-"""How `xlforecast batch` scales with workers and with series. Whole commands, on synthetic monthly series."""
+"""How `xlforecast batch` scales with workers and with series. Whole commands, on synthetic monthly series.
 
+`--largest` adds a run of 100,000 series.
+"""
+
+import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -7,7 +11,7 @@ import numpy as np
 
 from benchmarks.measure import in_new_process, verdict
 
-FEW, MONTHS = 1500, 72
+FEW, LARGEST, MONTHS = 1500, 100_000, 72
 
 
 def write_long(path: Path, count: int) -> Path:
@@ -30,6 +34,9 @@ def batch(path: Path, jobs: int) -> tuple[float, float]:
 with TemporaryDirectory() as folder:
     few, many = (write_long(Path(folder, f"{count}.csv"), count) for count in (FEW, 10 * FEW))
     small, large, alone = batch(few, 2), batch(many, 2), batch(many, 1)
+    if "--largest" in sys.argv:
+        peak = batch(write_long(Path(folder, f"{LARGEST}.csv"), LARGEST), 2)[1]
+        verdict("Megabytes for 100,000 series", peak, at_most=1500)
 verdict("Two workers over one", alone[0] / large[0], at_least=1.7)
 verdict("Time for ten times the series", large[0] / small[0], at_most=11)
 verdict("Memory for ten times the series", large[1] / small[1], at_most=11)

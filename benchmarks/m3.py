@@ -51,13 +51,12 @@ def score(given_period: bool) -> tuple[np.ndarray, float]:
 with threadpool_limits(1):
     (smape, mase, coverage), ours = score(given_period=True)
     detected = score(given_period=False)[0]
-verdict("sMAPE", smape, at_most=12.40)
-verdict("MASE", mase, at_most=1.34)
-verdict("Coverage of 95% limits, %", coverage, at_least=90, at_most=97)
-verdict("sMAPE against the published record", smape, at_most=12.27)
+verdict("sMAPE", smape, at_most=12.22)
+verdict("MASE", mase, at_most=1.33)
+verdict("Coverage of 95% limits, %", coverage, at_least=93, at_most=97.5)
 verdict("MASE against the published record", mase, at_most=1.30)
 print("With the period detected: sMAPE {:.2f}, MASE {:.3f}, coverage {:.1f}%".format(*detected))
 python = sys.argv[1] if len(sys.argv) > 1 else sys.executable
 theirs = float(subprocess.check_output([python, "-c", PEER], env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}))
 print(f"CPU time: {ours:.1f} s, AutoETS {theirs:.1f} s")
-verdict("CPU time over AutoETS", ours / theirs, at_most=1 / 3)
+verdict("CPU time over AutoETS", ours / theirs, at_most=0.15)
