@@ -17,8 +17,8 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import verdict
 from xlforecast import evaluate
-from xlforecast.methods.automatic.total import total_of
-from xlforecast.methods.forecast import Forecast
+from xlforecast.methods.automatic import auto_forecast
+from xlforecast.methods.automatic.total import total_over_horizon
 from xlforecast.methods.timeline import month_start
 
 FOLDER = Path(os.environ["XLFORECAST_REFERENCE_DATA"], "series")
@@ -55,9 +55,10 @@ def score(name: str, cycle: str) -> tuple[np.ndarray, float]:
         cells = evaluate("AUTO_FORECAST", past, len(actual), period, 0.95, timeline or None)
         seconds += time.process_time() - start
         mean, lower, upper = np.array(cells, float).T
-        total, naive, power = total_of(Forecast(mean, lower, upper)), past[lag:] - past[:-lag], 1 + (measure == "RMSSE")
+        naive, power = past[lag:] - past[:-lag], 1 + (measure == "RMSSE")
         error = (np.mean(np.abs(mean - actual) ** power) / np.mean(np.abs(naive) ** power)) ** (1 / power)
-        is_total_inside = total.lower[0] <= actual.sum() <= total.upper[0]
+        total = cycle == "given" and total_over_horizon(auto_forecast(past, len(actual), period, 0.95), 0.95)
+        is_total_inside = total and total.lower[0] <= actual.sum() <= total.upper[0]
         rows.append([error, 100 * np.mean((lower <= actual) & (actual <= upper)), 100 * is_total_inside])
     return np.mean(rows, axis=0), seconds
 

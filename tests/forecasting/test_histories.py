@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from tests.forecasting.series import CASES, monthly, months, numbers, report
 from tests.support import reason
 from xlforecast import evaluate
-from xlforecast.methods.automatic.total import total_of
+from xlforecast.methods.automatic import auto_forecast
+from xlforecast.methods.automatic.total import total_of, total_over_horizon
 from xlforecast.methods.forecast import Forecast
 
 FALLING = [90, 82, 69, 61, 48, 41, 29, 22, 9, 3]
@@ -65,6 +66,13 @@ def test_rare_demand_is_forecast_flat_at_about_its_rate():
     found = np.array([numbers("AUTO_FORECAST", one[:36], 12, 12, 0.95) for one in demand])
     assert np.ptp(found[:, :, 0], axis=1).max() == 0 and found[:, :, 0].mean() == pytest.approx(0.5, abs=0.05)
     assert 0.93 < np.mean(demand[:, 36:] <= found[:, :, 2]) < 0.99
+
+
+def test_the_total_of_rare_demand_is_inside_its_limits():
+    demand = np.random.default_rng(0).poisson(0.2, (200, 48)) * 5
+    totals = [total_over_horizon(auto_forecast(one[:36], 12, 12, 0.8), 0.8) for one in demand]
+    inside = [total.lower[0] <= one[36:].sum() <= total.upper[0] for total, one in zip(totals, demand, strict=True)]
+    assert 0.75 < np.mean(inside) < 0.97
 
 
 def test_zeros_in_their_season_are_no_rare_demand():

@@ -13,7 +13,7 @@ from xlforecast.methods.automatic import Fitted, auto_forecast, blend, intermitt
 from xlforecast.methods.automatic.comparison import METHODS, Comparison, compare
 from xlforecast.methods.automatic.cycles import find_cycles
 from xlforecast.methods.automatic.history import Context, History
-from xlforecast.methods.automatic.total import total_of
+from xlforecast.methods.automatic.total import total_over_horizon
 from xlforecast.methods.checks import as_horizon, as_series
 from xlforecast.methods.forecast import Forecast
 from xlforecast.reports import comparison_parts, driver_parts, history_parts, time_parts
@@ -94,7 +94,7 @@ def forecast(
     elif history.shocks or names:
         data.warn(_("This method fits shocks as they are, and uses no drivers. The combination allows for both."))
 
-    axis, total = TimeAxis(series, steps), total_of(fitted.forecast)
+    axis, total = TimeAxis(series, steps), total_over_horizon(fitted, level)
     findings = [
         *time_parts.forecast_findings(series, axis, fitted.forecast, level),
         *([_total_finding(axis, total, level)] if steps > 1 else []),

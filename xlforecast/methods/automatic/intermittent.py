@@ -16,6 +16,8 @@ _SMOOTH_CORRELATION = 0.8
 _SEASON_P_VALUE = 1e-5
 # The rate is the mean of smoothers with these constants.
 _ALPHAS = np.array([0.1, 0.15, 0.2])
+# The rate also drifts, which multiplies the variance of its error by about this much.
+_RATE_DOUBT = 5.0
 
 
 def is_intermittent(y: Floats, period: int) -> bool:
@@ -43,22 +45,36 @@ def past_rates(y: Floats) -> Floats:
 
 
 def intermittent_forecast(y: Floats, horizon: int, level: float | None) -> Forecast:
-    """A step has demand with some chance, and its size has a gamma distribution. Where the lower limit is zero, no
-    value can fall below it, so all the risk goes to the upper one."""
-    mean = np.full(horizon, _weights(len(y)) @ y)
+    step = intermittent_total(y, 1, level)
+    return step.mapped(lambda part: np.repeat(part, horizon))
+
+
+def intermittent_total(y: Floats, steps: int, level: float | None) -> Forecast:
+    """The sum over so many steps. It is above zero with some chance, and then has a gamma distribution.
+
+    Where the lower limit is zero, nothing can fall below it, so all the risk goes to the upper one.
+    """
+    weights, sizes = _weights(len(y)), y[y > 0]
+    total = np.array([steps * (weights @ y)])
     if level is None:
-        return Forecast(mean)
+        return Forecast(total)
     from scipy.special import gammaincinv
 
-    sizes = y[y > 0]
     # A rate that is low just now may return, so the whole history has half the say.
-    chance = (_weights(len(y)) @ (y > 0) + len(sizes) / len(y)) / 2
+    chance = (weights @ (y > 0) + len(sizes) / len(y)) / 2
     # One more size, as far from the mean as the mean is from zero, keeps a few equal sizes from looking certain.
-    shape = (len(sizes) + 1) / (len(sizes) * sizes.var() / sizes.mean() ** 2 + 1)
+    size_variance = (len(sizes) * sizes.var() + sizes.mean() ** 2) / (len(sizes) + 1)
+    step_variance = chance * size_variance + chance * (1 - chance) * sizes.mean() ** 2
+    # The rate is only as sure as the values that it remembers make it, and its error is shared by all the steps.
+    shared = (steps - 1) * _RATE_DOUBT * (weights @ weights)
+    mean, variance = steps * chance * sizes.mean(), steps * step_variance * (1 + shared)
+    any_demand = 1 - (1 - chance) ** (steps * np.log1p(shared) / shared if shared else steps)
+    mean_if_any = mean / any_demand
+    shape = mean_if_any**2 / max((variance + mean**2) / any_demand - mean_if_any**2, size_variance)
 
     def exceeded_with(probability: float) -> float:
-        return float(gammaincinv(shape, max(0, 1 - probability / chance)) * sizes.mean() / shape)
+        return float(gammaincinv(shape, max(0, 1 - probability / any_demand)) * mean_if_any / shape)
 
     lower = exceeded_with((1 + level) / 2)
     upper = exceeded_with((1 - level) / 2 if lower else 1 - level)
-    return Forecast(mean, np.minimum(lower, mean), np.maximum(upper, mean))
+    return Forecast(total, np.minimum(lower, total), np.maximum(upper, total))

@@ -7,11 +7,20 @@ taken as common to all steps: that of the level, the trend and the model themsel
 
 import numpy as np
 
+from xlforecast.methods.automatic import intermittent
+from xlforecast.methods.automatic.task import Fitted
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.forecast import Forecast
 
 # Chosen on rolling origins; benchmarks/public_series.py reports the cover.
 _COMMON_SHARE = 0.15
+
+
+def total_over_horizon(fitted: Fitted, level: float) -> Forecast:
+    """Rare demand is too skewed for its steps' limits to tell the total's."""
+    if fitted.model == intermittent.MODEL and fitted.history:
+        return intermittent.intermittent_total(fitted.history.values, len(fitted.forecast.mean), level)
+    return total_of(fitted.forecast)
 
 
 def total_of(forecast: Forecast) -> Forecast:
