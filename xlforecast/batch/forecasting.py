@@ -14,7 +14,7 @@ from xlforecast.i18n import language
 from xlforecast.methods.automatic import auto_forecast, backtest
 from xlforecast.methods.automatic.history import Context, History
 from xlforecast.methods.checks import Floats
-from xlforecast.reports.history_parts import note_history
+from xlforecast.reports.kinds.history_parts import note_history
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from xlforecast.i18n import _
 from xlforecast.limits import SOLVER_SECONDS
 from xlforecast.methods.optimization.program import NoSolution
 from xlforecast.reports.as_json import to_json
-from xlforecast.reports.linear_program import export_program
+from xlforecast.reports.kinds.linear_program import export_program
+from xlforecast.reports.kinds.solver import solver_report
 from xlforecast.reports.model import Report
-from xlforecast.reports.solver import solver_report
 from xlforecast.solver.calculator import Unsupported
 from xlforecast.solver.engine import FileCalculator
 from xlforecast.solver.model import References, resolve

@@ -6,8 +6,8 @@ from xlforecast.cells.scalars import match_word
 from xlforecast.hosts.host import Cancelled, Host
 from xlforecast.i18n import _
 from xlforecast.limits import SOLVER_SECONDS
+from xlforecast.reports.kinds.solver import solver_report
 from xlforecast.reports.model import Report
-from xlforecast.reports.solver import solver_report
 from xlforecast.solver.calculator import Unsupported, spots
 from xlforecast.solver.model import References, resolve
 from xlforecast.solver.probe import covering

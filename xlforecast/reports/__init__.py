@@ -18,6 +18,6 @@ for _kind in (
     "causality",
     "ahp",
 ):
-    import_module(f"{__name__}.{_kind}")
+    import_module(f"{__name__}.kinds.{_kind}")
 
 __all__ = ["REPORTS"]

@@ -1,7 +1,7 @@
 """The automatic forecast and the load forecast."""
 
 from xlforecast.i18n import _
-from xlforecast.reports.comparison_parts import CRITERION_NAMES
+from xlforecast.reports.kinds.comparison_parts import CRITERION_NAMES
 from xlforecast.templates.book import GENERAL, NUMBER, Book, forecast_chart, sample, state_next_value
 
 ROOM, HOURS, SHOWN_HOURS = 501, 2401, 168

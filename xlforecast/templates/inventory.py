@@ -1,7 +1,7 @@
 """Practical 2: inventory by Monte Carlo."""
 
 from xlforecast.i18n import _
-from xlforecast.reports.inventory import RUN_COLUMNS
+from xlforecast.reports.kinds.inventory import RUN_COLUMNS
 from xlforecast.templates.book import GENERAL, NUMBER, PRECISE, Book, sample
 
 VALUES, PERIODS = 41, 105

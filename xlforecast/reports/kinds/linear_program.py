@@ -12,7 +12,7 @@ from xlforecast.i18n import N_, _
 from xlforecast.limits import SOLVER_SECONDS
 from xlforecast.methods.optimization import exchange, solve_with_ranges
 from xlforecast.methods.optimization.program import UNLIMITED, LinearProgram, Sense
-from xlforecast.reports import program_parts as parts
+from xlforecast.reports.kinds import program_parts as parts
 from xlforecast.reports.model import Column, Finding, Page, Report, Table, conclusion_page
 from xlforecast.reports.registry import report_kind
 

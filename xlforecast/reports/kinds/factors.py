@@ -12,8 +12,10 @@ from xlforecast.methods.factor_forms import candidates
 from xlforecast.methods.factor_lags import longest_lag
 from xlforecast.methods.factors import FactorModel, fit_factors, lagged
 from xlforecast.methods.significance import SIGNIFICANCE, is_significant
-from xlforecast.reports import regression_parts as parts
-from xlforecast.reports import time_parts
+from xlforecast.reports.kinds import regression_parts as parts
+from xlforecast.reports.kinds import time_parts
+from xlforecast.reports.kinds.regression_factors import factor_names
+from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import (
     COEFFICIENT,
     WHOLE,
@@ -30,8 +32,6 @@ from xlforecast.reports.model import (
     measures,
 )
 from xlforecast.reports.registry import report_kind
-from xlforecast.reports.regression_factors import factor_names
-from xlforecast.reports.time_parts import TimeAxis
 
 _FORMS = {
     "linear": N_("linear"),

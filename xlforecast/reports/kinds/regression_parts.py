@@ -9,8 +9,8 @@ from xlforecast.methods import durbin_watson
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.regression import Regression
 from xlforecast.methods.significance import SIGNIFICANCE, Test, is_significant
+from xlforecast.reports.kinds.time_parts import CHART_POINTS, level_text
 from xlforecast.reports.model import MIXED, P_VALUE, WHOLE, Chart, Column, Finding, Plot, Table, measures
-from xlforecast.reports.time_parts import CHART_POINTS, level_text
 
 _TESTS = {
     "zero_mean": N_("Zero mean"),

@@ -9,8 +9,9 @@ from xlforecast.i18n import N_, _, amount, percent
 from xlforecast.methods.autoregression import Autoregression, Estimator, best_order, fit_ar, fit_arx
 from xlforecast.methods.checks import Floats, as_horizon
 from xlforecast.methods.significance import SIGNIFICANCE, is_significant
-from xlforecast.reports import regression_parts as parts
-from xlforecast.reports import time_parts
+from xlforecast.reports.kinds import regression_parts as parts
+from xlforecast.reports.kinds import time_parts
+from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import (
     WHOLE,
     Block,
@@ -25,7 +26,6 @@ from xlforecast.reports.model import (
     measures,
 )
 from xlforecast.reports.registry import report_kind
-from xlforecast.reports.time_parts import TimeAxis
 
 _LONGEST_ORDER, _HORIZON, _MULTIPLIER_STEPS = 26, 4, 8
 

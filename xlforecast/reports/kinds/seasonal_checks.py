@@ -10,9 +10,9 @@ from xlforecast.methods import diagnostics
 from xlforecast.methods.checks import Floats, is_constant, is_noise_of_rounding
 from xlforecast.methods.seasonal import Decomposition
 from xlforecast.methods.significance import is_significant
+from xlforecast.reports.kinds.regression_parts import tests_table
+from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import PERCENT, Block, Column, Finding, Findings, Table
-from xlforecast.reports.regression_parts import tests_table
-from xlforecast.reports.time_parts import TimeAxis
 
 _MOST_SEASON_COLUMNS = 2_000_000
 

@@ -14,6 +14,7 @@ from xlforecast.methods import inventory as simulation
 from xlforecast.methods import inventory_search
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.inventory import DEFAULT_SEED, Basis, Costs, Stock
+from xlforecast.reports.kinds.time_parts import CHART_POINTS
 from xlforecast.reports.model import (
     MIXED,
     WHOLE,
@@ -28,7 +29,6 @@ from xlforecast.reports.model import (
     conclusion_page,
 )
 from xlforecast.reports.registry import report_kind
-from xlforecast.reports.time_parts import CHART_POINTS
 
 RUN_COLUMNS = {
     "period": N_("Period"),

@@ -7,8 +7,8 @@ from xlforecast.files.series.dataset import TimeSeries
 from xlforecast.i18n import N_, _, listed, percent
 from xlforecast.methods.automatic.history import History
 from xlforecast.methods.shocks import Shock
+from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import Column, Table
-from xlforecast.reports.time_parts import TimeAxis
 
 _KINDS = {"spike": N_("spike"), "episode": N_("episode"), "level shift": N_("level shift")}
 

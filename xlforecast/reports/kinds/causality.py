@@ -11,7 +11,8 @@ from xlforecast.methods.granger import GrangerTest, granger_test
 from xlforecast.methods.granger_ssa import SsaTest, as_test_size, granger_ssa, joint_forecast
 from xlforecast.methods.significance import is_significant
 from xlforecast.progress import steps
-from xlforecast.reports import time_parts
+from xlforecast.reports.kinds import time_parts
+from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import (
     MIXED,
     P_VALUE,
@@ -26,7 +27,6 @@ from xlforecast.reports.model import (
     marked_rows,
 )
 from xlforecast.reports.registry import report_kind
-from xlforecast.reports.time_parts import TimeAxis
 
 _ALL_PAIRS_UP_TO, _HORIZON = 5, 6
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from xlforecast.i18n import _, amount
-from xlforecast.reports import program_parts as parts
+from xlforecast.reports.kinds import program_parts as parts
 from xlforecast.reports.model import Block, Column, Finding, Findings, Page, Report, Table
 from xlforecast.solver.calculator import Calculator, Spot
 from xlforecast.solver.labels import cell_labels

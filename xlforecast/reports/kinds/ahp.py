@@ -6,6 +6,7 @@ from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _, amount, percent
 from xlforecast.methods import ahp as hierarchy
 from xlforecast.methods.checks import Floats
+from xlforecast.reports.kinds.program_parts import largest_bars
 from xlforecast.reports.model import (
     PERCENT,
     WHOLE,
@@ -18,7 +19,6 @@ from xlforecast.reports.model import (
     conclusion_page,
     measures,
 )
-from xlforecast.reports.program_parts import largest_bars
 from xlforecast.reports.registry import report_kind
 
 

@@ -16,10 +16,10 @@ from xlforecast.methods import scores
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.forecast import Forecast
 from xlforecast.methods.load import FEWEST_DAYS, load_forecast, load_history, replay
-from xlforecast.reports import time_parts
+from xlforecast.reports.kinds import time_parts
+from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import PERCENT, Block, Chart, Column, Finding, Page, Plot, Report, Table, conclusion_page
 from xlforecast.reports.registry import report_kind
-from xlforecast.reports.time_parts import TimeAxis
 
 _HOLIDAY = re.compile("holiday|праздн|выходн", re.IGNORECASE)
 _FORECAST_WORD = re.compile(r"[\W_]*(?:forecast|pred(?:icted)?|прогноз)[\W_]*", re.IGNORECASE)

@@ -16,10 +16,10 @@ from xlforecast.methods.automatic.history import Context, History
 from xlforecast.methods.automatic.total import total_over_horizon
 from xlforecast.methods.checks import as_horizon, as_series
 from xlforecast.methods.forecast import Forecast
-from xlforecast.reports import comparison_parts, driver_parts, history_parts, time_parts
+from xlforecast.reports.kinds import comparison_parts, driver_parts, history_parts, time_parts
+from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import Finding, Page, Plot, Report, conclusion_page
 from xlforecast.reports.registry import report_kind
-from xlforecast.reports.time_parts import TimeAxis
 
 Choice = Literal["combination", "best", "ets", "theta", "arima", "decomposition", "autoregression", "seasonal_naive"]
 

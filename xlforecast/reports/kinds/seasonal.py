@@ -11,7 +11,9 @@ from xlforecast.methods.season_length import season_length
 from xlforecast.methods.seasonal import Decomposition, Model, as_period, decompose
 from xlforecast.methods.seasonal_evidence import season_p_value, trend_p_value
 from xlforecast.methods.significance import is_significant
-from xlforecast.reports import time_parts
+from xlforecast.reports.kinds import time_parts
+from xlforecast.reports.kinds.seasonal_checks import Checks
+from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import (
     COEFFICIENT,
     WHOLE,
@@ -26,8 +28,6 @@ from xlforecast.reports.model import (
     measures,
 )
 from xlforecast.reports.registry import report_kind
-from xlforecast.reports.seasonal_checks import Checks
-from xlforecast.reports.time_parts import TimeAxis
 
 
 @report_kind("seasonal", N_("Seasonal forecast"), icon="ChartTypeColumnInsertGallery", demo="settlement_monthly")

@@ -7,8 +7,8 @@ from xlforecast.files.programs import read_transport
 from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _, amount, listed
 from xlforecast.methods.optimization import solve_transport
+from xlforecast.reports.kinds.program_parts import largest_bars
 from xlforecast.reports.model import Column, Finding, Page, Report, Table, conclusion_page
-from xlforecast.reports.program_parts import largest_bars
 from xlforecast.reports.registry import report_kind
 
 
