@@ -9,8 +9,8 @@ from babel.messages import Catalog, mofile, pofile
 
 import xlforecast
 from xlforecast.functions import FUNCTIONS
+from xlforecast.hosts.reporting import KINDS
 from xlforecast.i18n import LANGUAGES
-from xlforecast.reports import REPORTS
 
 PACKAGE = Path(xlforecast.__file__).parent
 # A fixed date keeps the compiled file the same from run to run.
@@ -24,7 +24,7 @@ def messages() -> list[str]:
         calls = (node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.Call))
         marked = (call.args[0] for call in calls if getattr(call.func, "id", "") in ("_", "N_"))
         found += [text.value for text in marked if isinstance(text, ast.Constant)]
-    for declared in (*FUNCTIONS.values(), *REPORTS.values()):
+    for declared in (*FUNCTIONS.values(), *KINDS.values()):
         found += [declared.summary, *(argument.help for argument in declared.arguments)]
     return sorted(set(found))
 

@@ -50,3 +50,11 @@ class Unanswered(Refusal):
         else:
             remedy = _("Add {option} with the answer.", option=self.flag)
         return f"{self} {remedy} {self.other_way}".strip()
+
+
+class Incomplete(Unanswered):
+    """Several numbers are needed that have no default. The question is about the first; `found` are in the data."""
+
+    def __init__(self, question: str, options: Sequence[str], found: dict[str, float]) -> None:
+        super().__init__(question, options[0])
+        self.options, self.found = options, found

@@ -3,12 +3,15 @@
 from datetime import datetime, timedelta
 
 import openpyxl
+import pytest
 
 from tests.support import PROFIT, case, column, flat
 from xlforecast.cells.areas import Area, parse_area
 from xlforecast.files.sheet import Sheet
 from xlforecast.hosts.commands import run_command
 from xlforecast.hosts.host import Selection
+from xlforecast.hosts.reporting import KINDS
+from xlforecast.i18n import language
 
 
 class Host:
@@ -21,7 +24,27 @@ class Host:
         return Selection([parse_area(f"Data!{area}") for area in self.selected.split()], whole, whole)
 
     def read(self, area):
-        return self.sheet.cells(area)
+        rows = self.sheet.rows if area.sheet == "Data" else [list(row) for row in self.added[-1].values]
+        return Sheet("", rows).cells(area)
+
+    def active_sheet(self):
+        return "report"
+
+    def used_area(self, sheet):
+        return self.selection().used
+
+    def setting(self, name):
+        [cell] = [row[1] for row in self.added[-1].iter_rows() if str(row[2].value).startswith(f"{name}: ")]
+        return cell
+
+    def again(self, **changes):
+        for name, value in changes.items():
+            self.setting(name).value = value
+        run_command("again", self)
+        return self
+
+    def texts(self, report=-1):
+        return [row[0] for row in self.added[report].values]
 
     def sheet_names(self):
         return ["Data", "SEASONAL FORECAST"]
@@ -101,3 +124,77 @@ def test_a_long_table_offers_each_series_and_all_together():
     host = run(Host([row for n, row in enumerate(orders()) if n % 3 != 1], "All of them together", "Months"))
     assert host.asked[0] == ["product=A", "product=B", "All of them together"]
     assert 2 * 31 * 6 in flat(host.added[0].values) and "--" not in str(flat(host.added[0].values))
+
+
+@pytest.mark.parametrize("lang", ["en", "ru"])
+@pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
+def test_unchanged_settings_give_the_same_report_in_any_language(kind, lang):
+    host = Host(case(kind.demo))
+    host.ask = lambda question, choices: choices[0]
+    with language(lang):
+        run_command(kind.name, host)
+    offered = {str(row[2]).partition(":")[0] for row in host.added[0].values}
+    assert {argument.name for argument in kind.arguments} - offered <= {"export"}
+    host.ask = None
+    first, second = (sorted(c for c in flat(sheet.values) if isinstance(c, float)) for sheet in host.again().added)
+    assert host.told == [] and first == second
+
+
+def test_settings_show_what_was_used_and_steer_the_next_report():
+    host = run(Host(case("profit_quarterly")))
+    shown = [host.setting(name).value for name in ("range", "period", "horizon", "model", "level")]
+    assert shown == ["Data!A1:A17", 4, 4, "multiplicative", 0.95]
+    lists = {str(rule.sqref): rule.formula1 for rule in host.added[0].data_validations.dataValidation}
+    assert "additive" in lists[host.setting("model").coordinate]
+    host.again(horizon=24, level=0.8, model="аддитивная")
+    assert any(str(text).startswith("The forecast for t = 40") and "80%" in text for text in host.texts())
+    assert host.setting("model").value == "additive" and len(host.added) == 2
+
+
+@pytest.mark.parametrize(
+    ("selected", "changes", "read"),
+    [("A2", {}, "A1:A18"), ("A1:A13", {}, "A1:A13"), ("A2", {"range": "Data!A1:A13"}, "A1:A13")],
+)
+def test_added_rows_are_taken_unless_a_part_was_chosen(selected, changes, read):
+    host = run(Host(case("profit_quarterly"), "4", "4", selected=selected))
+    host.sheet.rows.append([40.0])
+    assert host.again(**changes).setting("range").value == f"Data!{read}"
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [({"range": "Gone!A1:A9"}, "no range"), ({"horizon": "many"}, "horizon"), ({"xlforecast": 1}, None)],
+)
+def test_bad_settings_are_a_plain_message(changes, words):
+    host = run(Host(case("profit_quarterly"))).again(**changes)
+    assert words in host.told[0] if words else host.told == []
+
+
+def test_inventory_asks_for_its_numbers_on_one_sheet():
+    host = Host([row[:4] for row in case("inventory_case")])
+    run_command("inventory", host)
+    assert host.asked == host.told == [] and "Holding cost, Order cost" in host.texts()[4]
+    assert "Opening stock" in host.again().told[0]
+    assert "enter a number" in host.again(lead_time="/some/file.csv").told[1]
+    costs = {"holding_cost": 0.5, "order_cost": 60, "shortage_cost": 30, "shortage_basis": "period"}
+    host.again(lead_time=None, initial_stock=1800, order_quantity=2500, reorder_point=1300, **costs)
+    [today] = [row for row in host.added[-1].values if row[0] == "Cost per period"][:1]
+    assert pytest.approx(414.5, rel=0.01) in today
+
+
+def test_regression_offers_the_active_column_first():
+    host = Host(case("sales_factors"), "price", selected="D5")
+    run_command("regression", host)
+    assert host.asked[0][0] == "price"
+
+
+def test_conclusions_speak_of_months():
+    assert any("116.2 a month" in str(text) for text in run(Host(case("settlement_monthly"), "kwh")).texts())
+
+
+def test_the_batch_button_forecasts_every_series():
+    host = Host([["a", "b", "bad"], *([value, 2 * value, value if n != 5 else None] for n, value in enumerate(PROFIT))])
+    run_command("batch", host)
+    assert "Series forecast: 2. Failed: 1." in host.texts()
+    totals = {row[0]: row[1] for row in reversed(list(host.again(horizon=2).added[-1].values))}
+    assert totals["b"] == pytest.approx(2 * totals["a"]) and host.texts().count("a") == 3

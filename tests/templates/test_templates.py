@@ -1,5 +1,7 @@
 import json
+import re
 import shutil
+from itertools import takewhile
 from pathlib import Path
 
 import openpyxl
@@ -16,7 +18,7 @@ OPTIMA = [optimum for _, optimum, _ in PROGRAMS] + [least for *_, least in TRANS
 # What each says about its worked example; then an input to change, and its new value.
 EXPECTED = {
     "practical1_linear_programs": ("objective is 150.", "Carpets", "I18", 40),
-    "practical2_inventory": ("costs 418.33 a period", "Task", "B13", 1),
+    "practical2_inventory": ("costs 418.33 a week", "Task", "B13", 1),
     "practical3_regression": ("404.44, between 307.34 and 501.54", "Data and steps", "A5", 300),
     "practical4_additive": ("add up to 16.56.", "Data and steps", "A20", 9),
     "practical5_multiplicative": ("add up to 88.536.", "Data and steps", "A20", 41),
@@ -109,6 +111,79 @@ def test_the_templates_command_opens_a_live_copy(calc):
     calc.use(*set(calc.titles()) - set(before))
     calc.put("B10", [[1]], "Task")
     assert "add up to 9.466" in conclusion(calc)[2]
+
+
+@pytest.mark.parametrize("name", [name for name in TEMPLATES if re.match("practical[2-6]", name)])
+def test_the_steps_agree_with_the_function_on_changed_data(calc, opened, name):
+    _words, sheet, cell, value = EXPECTED[name]
+    opened(FOLDER / f"{name}.xlsx")
+    calc.put(cell, [[value]], sheet)
+    rows = [row for page in calc.sheets() for row in calc.read("A1:D120", page)]
+    checks = [list(takewhile(any, rows[n + 1 :])) for n, row in enumerate(rows) if row[3] == "They agree"]
+    assert checks and {row[3] for table in checks for row in table} == {"yes"}
+
+
+@pytest.mark.parametrize(
+    ("name", "figures"),
+    [
+        ("practical2_inventory", [418.3333]),
+        ("practical3_regression", [-1346.7712, 24.5503, 0.6234, -1412.0344, 34.8092, -1471.3143, 39.6389]),
+        ("practical4_additive", [24.4, 6.1, 6.25, 8.125, 0.01875, 2.6896, 1.0981, 9.4658]),
+        ("practical5_multiplicative", [0.91366, 207.7287, 48.8649]),
+        ("practical6_autoregression", [0.7728, 61.2402, 1660.54, 104.3081, 0.6769, 139.8039, 1.7519, 0.4658, 1.96]),
+    ],
+)
+def test_the_courses_figures_come_from_ordinary_formulas(calc, tmp_path, name, figures):
+    book = openpyxl.load_workbook(FOLDER / f"{name}.xlsx")
+    for sheet in book:
+        for cells in sheet.array_formulae.values():
+            for cell in flat(sheet[cells]):
+                cell.value = None
+    book.save(tmp_path / "without_functions.xlsx")
+    calc.open((tmp_path / "without_functions.xlsx").as_uri())
+    numbers = [cell for sheet in calc.sheets() for cell in flat(calc.read(None, sheet)) if isinstance(cell, float)]
+    assert [figure for figure in figures if pytest.approx(figure, abs=6e-5) not in numbers] == []
+
+
+@pytest.mark.parametrize(
+    ("sheet", "cell", "typed", "optimum"),
+    [
+        ("Carpets", "A21", ["demand", None, 1, None, None, None, None, "<=", 10], 130),
+        ("Carpets", "A21", ["contract", 1, None, None, None, None, None, ">=", 2], 136),
+        ("Carpets", "A21", ["exactly", None, None, 1, None, None, None, "=", 5], 141.25),
+        ("Carpets", "F14", [1], None),
+        ("Carpets", "B9", ["min"], 0),
+        ("Blend", "B10", ["integer"], 13),
+        ("Warehouses", "B12", [""], 1450),
+        ("Warehouses", "C12", [9], 2000),
+    ],
+)
+def test_the_saved_model_follows_the_yellow_cells(calc, opened, sheet, cell, typed, optimum):
+    opened(PROGRAMS_BOOK)
+    calc.put(cell, [typed], sheet)
+    calc.activate(sheet)
+    calc.click("Solve", {"then": "keep"})
+    live, _plan, agreement = flat(calc.read("A5:A7", sheet))
+    if optimum is None:
+        assert live == "" and len(calc.sheets()) == len(OPTIMA)
+    else:
+        assert f" {optimum}." in live and agreement == "Solver's cells below agree."
+
+
+def test_russian_templates_show_no_english():
+    allowed = re.compile(r"ARIMA|s?MAPE|MASE|MS|SS|SSA|df|ln|exp|Excel|AR|N/A")
+    for path in (FOLDER / "ru").iterdir():
+        texts = {cell for sheet in openpyxl.load_workbook(path, data_only=True) for cell in flat(sheet.values)}
+        assert [
+            text for text in texts if isinstance(text, str) and re.search("[A-Za-z]{2}", allowed.sub("", text))
+        ] == []
+
+
+def test_a_released_template_still_works(calc, opened):
+    opened(Path(__file__).with_name("released_practical5.xlsx"))
+    assert "add up to 88.536." in conclusion(calc)[2]
+    calc.put("B10", [[1]], "Task")
+    assert "add up to 39.671." in conclusion(calc)[2]
 
 
 def test_writing_templates_keeps_a_changed_one(cli, tmp_path):

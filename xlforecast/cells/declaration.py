@@ -43,6 +43,10 @@ class Argument:
     def choices(self) -> tuple[str, ...]:
         return self.read.keywords["choices"] if isinstance(self.read, partial) else ()
 
+    @property
+    def takes_number(self) -> bool:
+        return self.read in (scalars.read_count, scalars.read_scalar, scalars.read_switch)
+
     def convert(self, value: object) -> object:
         if not _is_omitted(value):
             return self.read(value, self.name)

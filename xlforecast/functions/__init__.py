@@ -21,6 +21,7 @@ _FAMILIES = (
     "diagnostics",
     "factors",
     "choice",
+    "labels",
 )
 for _family in _FAMILIES:
     import_module(f"{__name__}.{_family}")

@@ -15,6 +15,7 @@ from xlforecast.functions.registry import worksheet_function
 from xlforecast.i18n import N_, _
 from xlforecast.methods import curves, factors, granger, resampling, ssa
 from xlforecast.methods import granger_ssa as out_of_sample
+from xlforecast.methods.granger_ssa import as_test_size, joint_forecast
 
 declare = partial(worksheet_function, N_("Factors, spectra, causality"), data="synthetic_generation")
 
@@ -179,3 +180,21 @@ def resample(dates: Dates, values: Observations, frequency: resampling.Frequency
     dated = ~np.isnan(days)
     found = resampling.resample([from_serial(day) for day in days[dated].tolist()], numbers[dated], frequency, how)
     return results.table(date=found.dates, value=found.values, count=found.counts)
+
+
+@declare("=GRANGER_FORECAST(B1:B146, C1:C146, 6)", data="synthetic_freight")
+def granger_forecast(effect: Series, cause: Series, horizon: int) -> Rows:
+    """A forecast of one series with the help of another, by the model of GRANGER_SSA.
+
+    It is the causality report's forecast, and uses the cause whether or not it was shown to help.
+
+    Args:
+        effect: The series to forecast, oldest first.
+        cause: The series that may help, for the same periods.
+        horizon: How many steps to forecast.
+    """
+    y, x = tables.series_pair(effect, cause)
+    if len(y) < len(effect.values) and y[-1] != effect.values[-1]:
+        raise Refusal(_("values: the series end in different rows. Select the rows that all of them have."))
+    found = joint_forecast(y, [x], [1], horizon, as_test_size(None, len(y)), None)
+    return results.forecast(found.like_the_sign_of(y), effect.across)

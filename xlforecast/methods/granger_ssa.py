@@ -200,7 +200,7 @@ def _surrogate_p_value(errors: Floats, news: Floats, window: int) -> float:
 
 
 def joint_forecast(
-    effect: Floats, causes: Sequence[Floats], delays: Sequence[int], horizon: int, test_size: int, level: float
+    effect: Floats, causes: Sequence[Floats], delays: Sequence[int], horizon: int, test_size: int, level: float | None
 ) -> Forecast:
     """The effect continued with its causes' help. The limits come from like forecasts through the test period."""
     data = prepare(effect, causes, test_size, delays)

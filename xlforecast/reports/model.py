@@ -72,7 +72,25 @@ class Findings:
     items: Sequence[Finding]
 
 
-Block = Table | Chart | Findings
+@dataclass(frozen=True)
+class Setting:
+    """`choices` fill a drop-down list. Anything else may be typed too."""
+
+    label: str
+    value: Any
+    help: str
+    choices: Sequence[Any] = ()
+    is_input: bool = True
+
+
+@dataclass(frozen=True)
+class Settings:
+    title: str
+    note: str
+    rows: Sequence[Setting]
+
+
+Block = Table | Chart | Findings | Settings
 
 
 @dataclass(frozen=True)
@@ -92,6 +110,8 @@ class Report:
     notes: Sequence[str] = field(default_factory=tuple)
     # Those of the notes that could change the answer. They end the conclusion.
     warnings: Sequence[str] = field(default_factory=tuple)
+    # Options that were not given, with the values that the data gave them.
+    found: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def conclusion(self) -> Sequence[Finding]:

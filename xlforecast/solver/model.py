@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from xlforecast import limits
 from xlforecast.cells.areas import AREA, Area, parse_area
 from xlforecast.cells.numbers import readings
+from xlforecast.cells.scalars import known_word
 from xlforecast.i18n import _
 from xlforecast.solver.calculator import Calculator, Expression, Spot, Unsupported, spots
-from xlforecast.solver.statement import Condition, Statement
+from xlforecast.solver.statement import TYPE_NAME, Condition, Statement
 
 # One side of a constraint.
 Term = Spot | Expression | float
@@ -136,7 +137,7 @@ def resolve(statement: Statement, references: References) -> Model:
     )
     if not variables or len(objective) > 1:
         raise Unsupported(_("The model needs variable cells, and at most one objective cell. Check their addresses."))
-    types = dict.fromkeys(variables, "continuous")
+    types = dict.fromkeys(variables, _type_of_all(sheet, references))
     constraints = []
     for number, condition in enumerate(statement.conditions, 1):
         role = _("Constraint {number} ({cells})", number=number, cells=condition.left)
@@ -163,6 +164,11 @@ def resolve(statement: Statement, references: References) -> Model:
         list(types.values()),
         list(dict.fromkeys(constraints)),
     )
+
+
+def _type_of_all(sheet: str, references: References) -> str:
+    areas = references.areas(TYPE_NAME, sheet) if TYPE_NAME in references.names(sheet) else None
+    return (areas and known_word(references.calculator.values(areas[0])[0][0], ("integer", "binary"))) or "continuous"
 
 
 def _constraints(

@@ -14,6 +14,8 @@ from xlforecast.solver.calculator import Unsupported
 Goal = Literal["max", "min", "value"]
 RELATION_CODES = {"<=": 1, "=": 2, ">=": 3, "integer": 4, "binary": 5, "all different": 6}
 GOAL_CODES: dict[Goal, int] = {"max": 1, "min": 2, "value": 3}
+# A name of our own, for a cell that says whether all the variables are continuous, integer or binary.
+TYPE_NAME = "xlforecast_variable_type"
 
 _CONSTRAINT = re.compile(r"((?:'(?:[^']|'')*'|[^'<>=≤≥])+?)\s*(<=|>=|=<|=>|==|[=≤≥<>]| (?=\w+$))\s*(.+)")
 

@@ -6,7 +6,16 @@ from functools import partial
 from pathlib import Path
 
 from xlforecast.i18n import N_, _, current_language
-from xlforecast.templates import forecasts, inventory, papers, programs, regression, seasonal
+from xlforecast.templates import (
+    autoregression,
+    forecasts,
+    inventory,
+    papers,
+    programs,
+    regression,
+    seasonal,
+    settlement,
+)
 from xlforecast.templates.book import Book
 from xlforecast.templates.writing import write_book
 
@@ -32,8 +41,8 @@ TEMPLATES = {
     "practical5_multiplicative": Template(
         N_("Practical 5. The multiplicative seasonal model"), partial(seasonal.practical, "multiplicative")
     ),
-    "practical6_autoregression": Template(N_("Practical 6. Autoregression"), regression.autoregression),
-    "paper_a_settlement": Template(N_("Paper A. A settlement's electricity"), seasonal.settlement),
+    "practical6_autoregression": Template(N_("Practical 6. Autoregression"), autoregression.fill),
+    "paper_a_settlement": Template(N_("Paper A. A settlement's electricity"), settlement.fill),
     "paper_b_factors": Template(N_("Paper B. Lagged factors"), papers.factors),
     "paper_c_causality": Template(N_("Paper C. What helps to forecast what"), papers.causality),
     "paper_d_ahp": Template(N_("Paper D. Choosing a method by AHP"), papers.hierarchy),

@@ -4,105 +4,43 @@ Results are array formulas of a fixed, roomy size, because Calc and Excel before
 are #N/A, which is hidden and which charts skip.
 """
 
-import string
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from xlforecast.cells.areas import Area, sheet_prefix
-from xlforecast.cells.dates import is_date, read_date
-from xlforecast.cells.numbers import read_number
 from xlforecast.cells.values import Cell, Rows, column_letters
-from xlforecast.files.source import bundled
 from xlforecast.i18n import _
+from xlforecast.templates.blocks import GENERAL, NUMBER, PRECISE, Block, Entry, either, literal, sentence
 
-NUMBER, PRECISE, WHOLE, GENERAL = "#,##0.00", "#,##0.0000", "0", "General"
 CHART_ROWS, _CONCLUSION_LINES = 17, 3
-
-
-@dataclass(frozen=True)
-class Block:
-    """A rectangle of cells. Its text is its absolute reference."""
-
-    sheet: str
-    top: int
-    left: int
-    height: int = 1
-    width: int = 1
-
-    @property
-    def area(self) -> Area:
-        return Area(self.sheet, self.top, self.left, self.top + self.height - 1, self.left + self.width - 1)
-
-    def __str__(self) -> str:
-        area = self.area
-        corners = (
-            f"${column_letters(column)}${row + 1}" for row, column in ((area.top, area.left), (area.bottom, area.right))
-        )
-        return sheet_prefix(self.sheet) + ":".join(dict.fromkeys(corners))
-
-    def cell(self, row: int, column: int = 0) -> "Block":
-        return Block(self.sheet, self.top + row, self.left + column)
-
-    def columns(self, first: int, count: int = 1) -> "Block":
-        return Block(self.sheet, self.top, self.left + first, self.height, count)
-
-    def rows(self, first: int, count: int | None = None) -> "Block":
-        return Block(
-            self.sheet, self.top + first, self.left, self.height - first if count is None else count, self.width
-        )
-
-    def body(self, column: int = 0) -> "Block":
-        """A column below its header."""
-        return self.rows(1).columns(column)
-
-    def named(self, name: str) -> str:
-        """The value of one of these pairs. It becomes a plain reference once the pairs are calculated."""
-        return f"<{name} in {self}>"
-
-
-@dataclass
-class Entry:
-    value: Cell = None
-    formula: str | None = None
-    look: str = "cell"
-    number_format: str = GENERAL
+# A name, its x and y cells, and a role as in a report's chart.
+Line = tuple[str, Block, Block, str]
+# A caption, a number format, and the formula for a row, given the whole table.
+Step = tuple[str, str, Callable[[int, Block], str]]
 
 
 @dataclass(frozen=True)
 class Drawing:
-    """Each series is a name, its x and y cells, and a role as in a report's chart."""
-
     row: int
     title: str
     kind: str
-    series: Sequence[tuple[str, Block, Block, str]]
+    series: Sequence[Line]
+    x_title: str
+    y_title: str
+    x_format: str
 
 
-def sample(name: str) -> Rows:
-    """A bundled file's cells, as numbers and dates."""
+@dataclass(frozen=True)
+class Result:
+    """One of our functions in a block. If it `has_labels`, it is shown through TRANSLATE_LABELS."""
 
-    def typed(cell: str) -> Cell:
-        number = read_number(cell, {"."})
-        return number if number is not None else read_date(cell) if is_date(cell) else cell or None
-
-    return [list(map(typed, row)) for row in bundled(name).sheets[0].rows]
-
-
-def literal(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"'
-
-
-def sentence(text: str, **formulas: object) -> str:
-    """A formula for a sentence with live fields."""
-    parts = []
-    for words, name, _format, _conversion in string.Formatter().parse(text):
-        parts += [literal(words)] * bool(words) + ([str(formulas[name])] if name else [])
-    return "&".join(parts)
+    block: Block
+    formula: str
+    has_labels: bool
 
 
 @dataclass
 class Page:
-    """Blocks go down a page of text, or across a page of long tables."""
+    """Blocks go down a page of text, or across a page of long tables. Helpers after `print_end` are not printed."""
 
     book: "Book"
     name: str
@@ -114,7 +52,10 @@ class Page:
     hidden: list[tuple[Block, str]] = field(default_factory=list)
     choices: list[tuple[Block, Sequence[str]]] = field(default_factory=list)
     names: dict[str, object] = field(default_factory=dict)
-    checks: list[str] = field(default_factory=list)
+    # Conditions, and the message for each.
+    checks: list[tuple[str, str]] = field(default_factory=list)
+    starts: list[int] = field(default_factory=list)
+    print_end: int | None = None
     row: int = 0
     column: int = 0
     _conclusions: list[int] = field(default_factory=list)
@@ -144,30 +85,57 @@ class Page:
     def state(self, formula: str) -> None:
         self.cells[self._conclusions.pop(0), 0] = Entry(formula=f'IFERROR({formula},"")', look="text")
 
-    def chart(self, title: str, *series: tuple[str, Block, Block, str], kind: str = "scatter") -> None:
-        self.drawings.append(Drawing(self.row + 1, title, kind, series))
+    def remark(self, formula: str) -> None:
+        """A live sentence at this place."""
+        self.cells[self.row, 0] = Entry(formula=f'IFERROR({formula},"")', look="text")
+        self.paragraphs.add(self.row)
+        self.row += 1
+
+    def heading(self, title: str) -> None:
+        self.starts.append(self.row + 1)
+        self.cells[self.row + 1, 0] = Entry(title, look="heading")
+        self.row += 2
+
+    def end_printing(self) -> None:
+        self.print_end = self.column if self.across else self.row
+
+    def chart(
+        self, title: str, *series: Line, axes: tuple[str, str], kind: str = "scatter", x_format: str = GENERAL
+    ) -> None:
+        self.starts.append(self.row + 1)
+        self.drawings.append(Drawing(self.row + 1, title, kind, series, *axes, x_format))
         self.row += CHART_ROWS + 1
 
-    def value(self, label: str, value: Cell = None, formula: str | None = None, choices: Sequence[str] = ()) -> Block:
-        """A labelled input, or a labelled formula."""
+    def value(
+        self,
+        label: str,
+        value: Cell = None,
+        formula: str | None = None,
+        choices: Sequence[str] = (),
+        shown: str = GENERAL,
+    ) -> Block:
+        """A labelled input, or a labelled formula. An option word is given in English."""
         self.cells[self.row, 0] = Entry(label)
-        self.cells[self.row, 1] = Entry(value, formula, "cell" if formula else "input")
+        self.cells[self.row, 1] = Entry(_(value) if choices else value, formula, "cell" if formula else "input", shown)
         block = Block(self.name, self.row, 1)
-        self.choices += [(block, choices)] * bool(choices)
+        self.choices += [(block, list(map(_, choices)))] * bool(choices)
+        self.hidden += [(block, "ISNA({})")] * bool(formula)
         self.row += 1
         return block
 
     def _place(self, title: str, captions: Sequence[str], height: int, width: int, headed: bool = True) -> Block:
-        """On a page of tables every block's data start on the same row."""
+        """On a page of tables every block's data start on the same row, right below their headings."""
         if self.across:
             top, left = 0, self.column
             self.column += width + 1
             self.widths[left + width] = 20
+            first = 3 - headed
         else:
             top, left = self.row + 1, 0
+            first = top + 1 + bool(captions)
+        self.starts.append(left if self.across else top)
         self.cells[top, left] = Entry(title, look="heading")
-        self.cells |= {(top + 1, left + index): Entry(caption, look="header") for index, caption in enumerate(captions)}
-        first = top + 1 + (bool(captions) or self.across) + (self.across and not headed)
+        self.cells |= {(first - 1, left + index): Entry(text, look="header") for index, text in enumerate(captions)}
         self.row = max(self.row, first + height)
         return Block(self.name, first, left, height, width)
 
@@ -184,8 +152,18 @@ class Page:
         if self.across:
             past_the_end = Block(self.name, block.top + height, block.left, 10_000, width)
             warning = _("The data run past the yellow cells, and the rest is ignored. For so much data, use a report.")
-            self.checks.append(f'IF(COUNTA({past_the_end})>0,{literal(warning)},"")')
+            self.checks.append((f"COUNTA({past_the_end})>0", literal(warning)))
         return block
+
+    def table(self, title: str, formula: str, height: int, formats: Sequence[str]) -> Block:
+        """One of our functions whose result has a row of headings."""
+        return self._result(
+            self._place(title, (), height, len(formats)), formula, formats, has_labels=True, headed=True
+        )
+
+    def pairs(self, title: str, formula: str, height: int, shown: str = PRECISE) -> Block:
+        """One of our functions whose result has a label beside each figure."""
+        return self._result(self._place(title, (), height, 2, False), formula, [GENERAL, shown], has_labels=True)
 
     def array(
         self,
@@ -194,17 +172,20 @@ class Page:
         height: int,
         formats: Sequence[str],
         captions: Sequence[str] = (),
-        headed: bool = True,
+        has_labels: bool = False,
     ) -> Block:
-        """One of our functions, with a number format for each column."""
-        block = self._place(title, captions, height, len(formats), headed)
+        """One of our functions whose result has no headings, with a number format for each column."""
+        return self._result(self._place(title, captions, height, len(formats), False), formula, formats, has_labels)
+
+    def _result(
+        self, block: Block, formula: str, formats: Sequence[str], has_labels: bool, headed: bool = False
+    ) -> Block:
         for row, column in block.area.positions():
-            self.cells[row, column] = Entry(
-                look="label" if headed and row == block.top else "cell", number_format=formats[column - block.left]
-            )
-        self.book.arrays.append((block, formula))
+            look = "header" if headed and row == block.top else "cell"
+            self.cells[row, column] = Entry(look=look, number_format=formats[column - block.left])
+        self.book.results.append(Result(block, formula, has_labels))
         self.hidden.append((block, "ISNA({})"))
-        self.checks.append(f'IF(AND(ISERROR({block.cell(0)}),ISTEXT({block.cell(1)})),{block.cell(1)},"")')
+        self.checks.append((f"AND(ISERROR({block.cell(0)}),ISTEXT({block.cell(1)}))", str(block.cell(1))))
         return block
 
     def formulas(
@@ -213,70 +194,93 @@ class Page:
         captions: Sequence[str],
         height: int,
         row_of: Callable[[int], Sequence[str]],
-        shown: str = GENERAL,
+        shown: str | Sequence[str] = GENERAL,
         headed: bool = False,
     ) -> Block:
         """Ordinary formulas, a row at a time."""
-        block = self._place(title, captions, height, len(row_of(0)), headed)
+        width = len(row_of(0))
+        block, formats = (
+            self._place(title, captions, height, width, headed),
+            [shown] * width if isinstance(shown, str) else shown,
+        )
         for row in range(height):
+            look = "header" if headed and not row else "cell"
             for column, formula in enumerate(row_of(row)):
-                self.cells[block.top + row, block.left + column] = Entry(formula=formula, number_format=shown)
+                self.cells[block.top + row, block.left + column] = Entry(None, formula, look, formats[column])
         self.hidden.append((block, "ISNA({})"))
         return block
 
-    def times(self, values: Block) -> Block:
-        """1, 2, ... beside each number of a column, for a chart."""
-        return self.formulas(
-            "t", ["t"], values.height, lambda row: [f"IF(ISNUMBER({values.cell(row)}),{row + 1},NA())"]
+    def working(self, title: str, height: int, *steps: Step) -> Block:
+        """A table of ordinary formulas, a column at a time. They may refer to each other."""
+        block = self._place(title, [caption for caption, *_rest in steps], height, len(steps), False)
+        for column, (_caption, shown, formula_of) in enumerate(steps):
+            for row in range(height):
+                self.cells[block.top + row, block.left + column] = Entry(None, formula_of(row, block), "cell", shown)
+        self.hidden.append((block, "ISNA({})"))
+        return block
+
+    def compare(self, *figures: tuple[str, object, object]) -> None:
+        """Each is a label, the figure from the ordinary formulas, and that from one of our functions."""
+
+        def row_of(row: int, table: Block) -> list[str]:
+            (label, by_steps, by_function), ours, theirs = figures[row], table.cell(row, 1), table.cell(row, 2)
+            agree = either(f"ABS({ours}-{theirs})<=0.000001*(1+ABS({ours}))", _("yes"), _("no"))
+            return [literal(label), str(by_steps), f'IFERROR({by_function},"")', f'IFERROR({agree},"")']
+
+        def column(index: int) -> Callable[[int, Block], str]:
+            return lambda row, table: row_of(row, table)[index]
+
+        captions = (
+            (_("Figure"), GENERAL),
+            (_("By the steps"), PRECISE),
+            (_("By one formula"), PRECISE),
+            (_("They agree"), GENERAL),
         )
+        steps = [(caption, shown, column(index)) for index, (caption, shown) in enumerate(captions)]
+        self.working(_("Check: the steps beside the add-in's function"), len(figures), *steps)
 
     def forecast(
-        self, formula: str, count: str, horizon: Block, height: int, limits: bool = True
+        self, formula: str, horizon: Block, height: int, time: Step, limits: bool = True
     ) -> tuple[Block, Block]:
-        """The steps ahead, and a forecast of at most `height` of them."""
-        steps = self.formulas("t", ["t"], height, lambda row: [f"IF({horizon}>={row + 1},{count}+{row + 1},NA())"])
+        """The times ahead, and a forecast of at most `height` of them."""
+        caption, shown, formula_of = time
+        steps = self.working(
+            "", height, (caption, shown, lambda row, me: f"IF({horizon}>={row + 1},{formula_of(row, me)},NA())")
+        )
+        self.widths[steps.left] = 130
+        self.join()
         captions = [_("Forecast"), _("Lower limit"), _("Upper limit")][: 3 if limits else 1]
-        result = self.array(_("Forecast"), formula, height, [NUMBER] * len(captions), captions, headed=False)
+        result = self.array(_("Forecast"), formula, height, [NUMBER] * len(captions), captions)
+        self.starts.pop()
         # A one-row result is repeated down an array formula.
         self.hidden.append((result, f"ISNA(${column_letters(steps.left)}{steps.top + 1})"))
         warning = _("There is room for {count} steps ahead only. Shorten the horizon, or use a report.", count=height)
-        self.checks.append(f'IF({horizon}>{height},{literal(warning)},"")')
+        self.checks.append((f"{horizon}>{height}", literal(warning)))
         return steps, result
+
+    def join(self) -> None:
+        """Leaves no gap before the next block."""
+        self.column -= 1
+        del self.widths[self.column]
 
 
 @dataclass
 class Book:
     title: str
     pages: list[Page] = field(default_factory=list)
-    arrays: list[tuple[Block, str]] = field(default_factory=list)
+    results: list[Result] = field(default_factory=list)
     problem_cells: list[tuple[Page, int]] = field(default_factory=list)
 
-    def page(self, name: str, across: bool = False) -> Page:
-        self.pages.append(Page(self, name, across))
+    def page(self, name: str, across: bool = False, part_of: Page | None = None) -> Page:
+        """A refusal on it is shown on the page that it is `part_of`."""
+        self.pages.append(Page(self, name, across, checks=part_of.checks if part_of else []))
         return self.pages[-1]
 
-    def task(self, task: str, note: str = "", names: tuple[str, str] | None = None) -> tuple[Page, Page]:
+    def task(
+        self, task: str, note: str = "", names: tuple[str, str] | None = None, title: str = ""
+    ) -> tuple[Page, Page]:
         """The usual pair of pages: the task with its conclusion, and the data with the steps."""
         first, second = names or (_("Task"), _("Data and steps"))
-        main, steps = self.page(first), self.page(second, across=True)
-        main.introduce(self.title, task, note)
-        steps.checks = main.checks
-        return main, steps
-
-
-def forecast_chart(
-    page: Page, t: Block, actual: Block, steps: Block, result: Block, *more: tuple[str, Block, Block, str]
-) -> None:
-    limits = [
-        (name, steps, result.columns(index), "limit")
-        for index, name in enumerate((_("Lower limit"), _("Upper limit")), 1)
-    ]
-    lines = [(_("Actual"), t, actual, "actual"), *more, (_("Forecast"), steps, result.columns(0), "forecast")]
-    page.chart(_("Forecast"), *lines, *limits[: result.width - 1])
-
-
-def state_next_value(page: Page, result: Block) -> None:
-    value, lower, upper = (f"ROUND({result.cell(0, column)},2)" for column in range(3))
-    page.conclude(
-        _("The next value is forecast at {value}, between {lower} and {upper}."), value=value, lower=lower, upper=upper
-    )
+        main = self.page(first)
+        main.introduce(title or self.title, task, note)
+        return main, self.page(second, across=True, part_of=main)

@@ -1,8 +1,10 @@
 """The automatic forecast and the load forecast."""
 
 from xlforecast.i18n import _
-from xlforecast.reports.kinds.comparison_parts import CRITERION_NAMES
-from xlforecast.templates.book import GENERAL, NUMBER, Book, forecast_chart, sample, state_next_value
+from xlforecast.templates.blocks import GENERAL, NUMBER
+from xlforecast.templates.book import Book
+from xlforecast.templates.samples import sample
+from xlforecast.templates.time_series import Time, forecast_chart, forecast_table, state_next_value
 
 ROOM, HOURS, SHOWN_HOURS = 501, 2401, 168
 
@@ -10,19 +12,17 @@ ROOM, HOURS, SHOWN_HOURS = 501, 2401, 168
 def automatic(book: Book) -> None:
     main, steps = book.task(_("Forecast any series, and see how eight methods would have done on its past."))
     rows = [row[:2] for row in sample("settlement_monthly")]
-    values = steps.inputs(_("Data"), rows, ROOM, 2, [_("Date"), _("Value")]).columns(1)
+    data = steps.inputs(_("Data"), rows, ROOM, 2, [_("Date"), _("Value")])
+    values, time = data.columns(1), Time(data.body(1), data.body(0), _("Date"), _("mmm yyyy"))
     period, horizon = main.value(_("Seasons in a cycle"), 12), main.value(_("Steps to forecast"), 12)
-    level, t = main.value(_("Confidence level"), 0.95), steps.times(values.body())
-    ahead, result = steps.forecast(
-        f"AUTO_FORECAST({values},{horizon},{period},{level})", f"COUNT({values})", horizon, 60
-    )
-    forecast_chart(main, t, values.body(), ahead, result)
-    captions = [_("Method"), *map(_, CRITERION_NAMES)]
+    level = main.value(_("Confidence level"), 0.95)
+    ahead = steps.forecast(f"AUTO_FORECAST({values},{horizon},{period},{level})", horizon, 60, time.ahead)
+    steps.end_printing()
+    forecast_chart(main, time, (time.past(steps), values.body()), ahead, _("Value"))
+    forecast_table(main, time, ahead, 12)
     formula = f"FORECAST_COMPARE({values},{horizon},{period})"
-    methods = main.array(
-        _("Methods on rolling origins"), formula, 9, [GENERAL, *[NUMBER] * len(CRITERION_NAMES)], captions
-    )
-    state_next_value(main, result)
+    methods = main.table(_("Methods on rolling origins"), formula, 9, [GENERAL, *[NUMBER] * 6])
+    state_next_value(main, ahead[1])
     main.conclude(_("The leader on the past: {method}. A lead on so few trials can be luck."), method=methods.cell(1))
 
 
@@ -44,19 +44,19 @@ def load(book: Book) -> None:
         data.body(1),
     )
     count = main.value(_("Observations"), formula=f"COUNT({values})")
-    week = steps.formulas(
-        _("The last week"),
-        ["t", _("Load")],
-        SHOWN_HOURS,
-        lambda row: [
-            f"{row + 1 - SHOWN_HOURS}",
-            f"IF({count}>={SHOWN_HOURS - row},INDEX({values},{count}-{SHOWN_HOURS - 1 - row}),NA())",
-        ],
-    )
+    time = Time(values, data.body(0), _("Date and time"), _("dd mmm hh:mm"))
     formula = f"LOAD_FORECAST({data.columns(0)},{data.columns(1)},{horizon},{data.columns(2)},{holidays},{level})"
-    ahead, result = steps.forecast(formula, "0", horizon, SHOWN_HOURS)
-    forecast_chart(main, week.columns(0), week.columns(1), ahead, result)
-    state_next_value(main, result)
+    ahead = steps.forecast(formula, horizon, SHOWN_HOURS, time.ahead)
+    steps.end_printing()
+
+    def recent(row: int) -> list[str]:
+        t = f"{count}-{SHOWN_HOURS - 1 - row}"
+        return [f"IF({t}>=1,{cell},NA())" for cell in (time.at(t), f"INDEX({values},{t})")]
+
+    week = steps.formulas(_("The last week"), [time.title, _("Load")], SHOWN_HOURS, recent, [time.shown, GENERAL])
+    forecast_chart(main, time, (week.columns(0), week.columns(1)), ahead, _("Load"))
+    forecast_table(main, time, ahead)
+    state_next_value(main, result := ahead[1])
     made = f"{result.cell(0)}:INDEX({result.columns(0)},{horizon})"
     main.conclude(
         _("The load peaks at {peak}, at step {step}."),

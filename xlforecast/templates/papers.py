@@ -3,18 +3,10 @@
 from xlforecast.i18n import _
 from xlforecast.methods.significance import SIGNIFICANCE
 from xlforecast.reports.model import P_VALUE
-from xlforecast.templates.book import (
-    GENERAL,
-    NUMBER,
-    PRECISE,
-    WHOLE,
-    Book,
-    forecast_chart,
-    literal,
-    sample,
-    sentence,
-    state_next_value,
-)
+from xlforecast.templates.blocks import GENERAL, NUMBER, PRECISE, WHOLE, literal, says_yes, sentence
+from xlforecast.templates.book import Book
+from xlforecast.templates.samples import sample
+from xlforecast.templates.time_series import Time, forecast_chart, forecast_table, state_next_value
 
 ROOM, FACTORS, CRITERIA, ALTERNATIVES = 501, 6, 10, 8
 
@@ -33,22 +25,23 @@ def factors(book: Book) -> None:
     )
     y, x = data.columns(0), data.columns(1, FACTORS)
     lag, horizon = main.value(_("Lag"), 24), main.value(_("Steps to forecast"), 24)
-    t = steps.times(y.body())
-    ahead, result = steps.forecast(f"FACTOR_FORECAST({y},{x},{horizon},{lag},0.95)", f"COUNT({y})", horizon, 48)
-    captions = [_("Lag"), _("Autocorrelation")]
-    acf = steps.array(_("Autocorrelation of x1"), f"AUTOCORRELATION({x.columns(0)},36)", 37, [WHOLE, PRECISE], captions)
-    forecast_chart(main, t, y.body(), ahead, result)
-    main.chart(_("Autocorrelation of x1"), (_("Autocorrelation"), acf.body(0), acf.body(1), "actual"), kind="column")
+    time = Time(y.body(), None, _("Hours from the start"))
+    ahead = steps.forecast(f"FACTOR_FORECAST({y},{x},{horizon},{lag},0.95)", horizon, 48, time.ahead)
+    acf = steps.table(_("Autocorrelation of x1"), f"AUTOCORRELATION({x.columns(0)},36)", 37, [WHOLE, PRECISE])
+    steps.end_printing()
+    forecast_chart(main, time, (time.past(steps), y.body()), ahead, rows[0][0])
+    line = (_("Autocorrelation"), acf.body(0), acf.body(1), "actual")
+    main.chart(_("Autocorrelation of x1"), line, kind="column", axes=(_("Lag"), _("Autocorrelation")))
+    forecast_table(main, time, ahead)
 
-    work = book.page(_("Model"))
-    work.checks, work.widths = main.checks, {2: 380, 7: 260}
-    trend = work.array(_("The Foster-Stuart test"), f"FOSTER_STUART({y})", 6, [GENERAL, PRECISE], headed=False)
+    work, result = book.page(_("Model"), part_of=main), ahead[1]
+    work.row, work.widths = -1, {0: 230, 2: 400}
+    trend = work.pairs(_("The Foster-Stuart test"), f"FOSTER_STUART({y})", 6)
     for title, method in ((_("Pearson's correlations"), "pearson"), (_("Spearman's correlations"), "spearman")):
-        work.array(title, f'CORRELATION_MATRIX({data},"{method}")', FACTORS + 2, [GENERAL, *["0.000"] * (FACTORS + 1)])
-    work.array(_("Curves of y on x1, with no lag"), f"CURVE_FIT({y},{x.columns(0)})", 6, [GENERAL, *[PRECISE] * 7])
-    captions = [_("Term"), _("Kept"), _("Reason"), _("Form"), _("Lag"), _("Coefficient"), _("p-value"), _("Expression")]
+        work.table(title, f'CORRELATION_MATRIX({data},"{method}")', FACTORS + 2, [GENERAL, *["0.000"] * (FACTORS + 1)])
+    work.table(_("Curves of y on x1, with no lag"), f"CURVE_FIT({y},{x.columns(0)})", 6, [GENERAL, *[PRECISE] * 7])
     formats = [GENERAL, GENERAL, GENERAL, GENERAL, WHOLE, PRECISE, P_VALUE, GENERAL]
-    model = work.array(_("The final model"), f"FACTOR_MODEL({y},{x},{lag})", FACTORS + 2, formats, captions)
+    model = work.table(_("The final model"), f"FACTOR_MODEL({y},{x},{lag})", FACTORS + 2, formats)
     terms = "&".join(
         f'IFERROR(" + "&ROUND({model.cell(n, 5)},4)&" × "&{model.cell(n, 7)},"")' for n in range(2, FACTORS + 2)
     )
@@ -71,6 +64,8 @@ def causality(book: Book) -> None:
     )
     effect, cause = data.columns(1), data.columns(2)
     horizon = main.value(_("Steps to forecast"), 6)
+    time = Time(effect.body(), data.body(0), _("Month"), _("mmm yyyy"))
+    ahead = steps.forecast(f"GRANGER_FORECAST({effect},{cause},{horizon})", horizon, 24, time.ahead, limits=False)
     changes = steps.formulas(
         _("Changes"),
         [_("Effect"), _("Cause")],
@@ -81,19 +76,14 @@ def causality(book: Book) -> None:
         NUMBER,
     )
     formula = f"CROSS_CORRELATION({changes.columns(1)},{changes.columns(0)},12)"
-    shifts = steps.array(_("Cross-correlation"), formula, 26, [WHOLE, PRECISE], [_("Shift"), _("Correlation")])
-    t = steps.times(effect.body())
-    ahead, result = steps.forecast(
-        f"SSA_FORECAST({data.columns(1, 2)},{horizon})", f"COUNT({effect})", horizon, 24, limits=False
-    )
-    forecast_chart(main, t, effect.body(), ahead, result)
-    main.chart(_("Cross-correlation"), (_("Correlation"), shifts.body(0), shifts.body(1), "actual"), kind="column")
-    classical = main.array(
-        _("The classical Granger test"), f"GRANGER_TEST({effect},{cause})", 5, [GENERAL, PRECISE], headed=False
-    )
-    held_out = main.array(
-        _("The SSA test on held-out data"), f"GRANGER_SSA({effect},{cause})", 10, [GENERAL, PRECISE], headed=False
-    )
+    shifts, result = steps.table(_("Cross-correlation"), formula, 26, [WHOLE, PRECISE]), ahead[1]
+    steps.end_printing()
+    forecast_chart(main, time, (time.past(steps), effect.body()), ahead, _("Effect"))
+    line = (_("Correlation"), shifts.body(0), shifts.body(1), "actual")
+    main.chart(_("Cross-correlation"), line, kind="column", axes=(_("Shift"), _("Correlation")))
+    forecast_table(main, time, ahead, 6)
+    classical = main.pairs(_("The classical Granger test"), f"GRANGER_TEST({effect},{cause})", 5)
+    held_out = main.pairs(_("The SSA test on held-out data"), f"GRANGER_SSA({effect},{cause})", 10)
     gain = f"ROUND(100*(1-{held_out.named('mse_joint')}/{held_out.named('mse_alone')}),0)"
     text = _(
         "{cause} helps to forecast {effect} at a shift of {shift}: on held-out data the squared error is {gain} lower."
@@ -102,7 +92,7 @@ def causality(book: Book) -> None:
         text, cause=cause.cell(0), effect=effect.cell(0), shift=held_out.named("shift"), gain=gain + '&"%"'
     )
     idle = literal(_("On held-out data, the cause was not shown to help."))
-    main.state(f"IF({held_out.named('helps')},{helps},{idle})")
+    main.state(f"IF({says_yes(held_out.named('helps'))},{helps},{idle})")
     main.conclude(
         _("The classical test gives F = {f}, with p at most {p}."),
         f=f"ROUND({classical.named('f')},2)",
@@ -136,28 +126,32 @@ def hierarchy(book: Book) -> None:
         _("Autoregression"): [6, 4, 2, 5, 6, 9, 6, 8, 5],
         _("Exponential smoothing"): [7, 5, 1, 3, 6, 6, 9, 9, 8],
     }
+    for spot in table.rows(1).columns(1, CRITERIA).area.positions():
+        steps.cells[spot].number_format = "0.00"
     scores = steps.inputs(
         _("Scores: higher is better"),
         [[None, *rows[0][1:]], *([name, *row] for name, row in methods.items())],
         ALTERNATIVES + 1,
         CRITERIA + 1,
     )
+    steps.end_printing()
     method = main.value(_("Method"), "geometric", choices=("geometric", "eigenvector"))
-    weights = steps.array(
-        _("Weights"), f"AHP_WEIGHTS({table},{method})", CRITERIA, [PRECISE], [_("Weight")], headed=False
-    )
+    weights = steps.array(_("Weights"), f"AHP_WEIGHTS({table},{method})", CRITERIA, [PRECISE], [_("Weight")])
     shown = main.formulas(
         _("Weights"), [], CRITERIA, lambda row: [f'{table.cell(row + 1)}&""', str(weights.cell(row))], PRECISE
     )
-    main.chart(_("Weights"), (_("Weight"), shown.columns(0), shown.columns(1), "actual"), kind="column")
-    found = main.array(_("Consistency"), f"AHP_CONSISTENCY({table},{method})", 7, [GENERAL, PRECISE], headed=False)
-    captions = [_("Alternative"), _("Priority"), _("Place")]
-    ranking = main.array(
+    main.chart(
+        _("Weights"),
+        (_("Weight"), shown.columns(0), shown.columns(1), "actual"),
+        kind="column",
+        axes=(_("Criterion"), _("Weight")),
+    )
+    found = main.pairs(_("Consistency"), f"AHP_CONSISTENCY({table},{method})", 7)
+    ranking = main.table(
         _("Ranking"),
         f"AHP_RANK(AHP_WEIGHTS({table},{method}),{scores})",
         ALTERNATIVES + 1,
         [GENERAL, PRECISE, WHOLE],
-        captions,
     )
     main.conclude(
         _('The best alternative is "{name}", with a priority of {share}.'),

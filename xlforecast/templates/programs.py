@@ -2,18 +2,23 @@
 
 from xlforecast.cells.values import Rows
 from xlforecast.i18n import _
-from xlforecast.solver.statement import GOAL_CODES, RELATION_CODES, Goal
-from xlforecast.templates.book import GENERAL, Block, Book, Entry, Page, literal, sentence
+from xlforecast.solver.statement import TYPE_NAME, Goal
+from xlforecast.templates.blocks import FINE, GENERAL, Block, Entry, either, is_word, literal, sentence
+from xlforecast.templates.book import CHART_ROWS, Book, Page
+from xlforecast.templates.saved_model import SIZE, WIDTHS, padded, save_model
+from xlforecast.templates.transport import transport
 
-SIZE = 6
 # Calc drops the minus sign under a format with a condition, so only what is never negative gets one.
-_FIGURE, _RANGE = "#,##0.000", "[>=1E+30]0E+00;#,##0.000"
+_RANGE = "[>=1E+30]0E+00;#,##0.000"
+_RELATIONS = ("<=", ">=", "=")
 
 
 def fill(book: Book) -> None:
+    own, variant = _("Practical 1, exercise {number}"), _("Practical 1, variant {variant}, problem {number}")
     labour, material, machines = _("labour"), _("material"), _("machines")
     _program(
         book.page(_("Carpets")),
+        _("Practical 1, problem 1. The use of resources"),
         _(
             "A mill weaves four kinds of carpet from limited labour, material and machine time. "
             "Find the most profitable mix, and what more of each resource is worth."
@@ -24,6 +29,7 @@ def fill(book: Book) -> None:
     )
     _program(
         book.page(_("Four products")),
+        own.format(number=1),
         _("A plant makes four products from limited energy, material and labour. Find the most profitable mix."),
         "max",
         [2, 1, 3, 5],
@@ -31,6 +37,7 @@ def fill(book: Book) -> None:
     )
     _program(
         book.page(_("Four machines")),
+        own.format(number=2),
         _("Two products pass through four machines, each with limited hours. Find the most profitable mix."),
         "max",
         [2, 3],
@@ -38,6 +45,7 @@ def fill(book: Book) -> None:
     )
     _program(
         book.page(_("Blend")),
+        own.format(number=3),
         _(
             "A blend of three ingredients must hold enough of three substances. Find the cheapest one; "
             "then set the type to integer, and see what whole units cost."
@@ -48,6 +56,7 @@ def fill(book: Book) -> None:
     )
     _program(
         book.page(_("Feed")),
+        own.format(number=4),
         _("A daily ration of two feeds must hold enough of three nutrients. Find the cheapest one."),
         "min",
         [4, 6],
@@ -55,6 +64,7 @@ def fill(book: Book) -> None:
     )
     _program(
         book.page(_("Transformers")),
+        variant.format(variant=1, number=2),
         _("A workshop builds two kinds of transformer from limited iron and wire. Find the most profitable mix."),
         "max",
         [3, 4],
@@ -62,6 +72,7 @@ def fill(book: Book) -> None:
     )
     _program(
         book.page(_("Shelves")),
+        variant.format(variant=2, number=1),
         _(
             "Two kinds of shelf are limited by the market, by board and by machine minutes. "
             "Find the most profitable mix."
@@ -70,160 +81,105 @@ def fill(book: Book) -> None:
         [3, 4],
         {_("market"): [1, 1, 550], _("board"): [2, 3, 1200], _("minutes"): [12, 30, 9600]},
     )
-    task = _("Two warehouses supply three shops. Find the cheapest shipments.")
-    _transport(book.page(_("Warehouses")), task, [[5, 3, 6], [3, 4, 2]], [200, 300], [100, 150, 250])
-    task = _("Two farms send grain to three elevators, at 25 a tonne for each kilometre. Find the cheapest shipments.")
-    _transport(book.page(_("Grain")), task, [[500, 750, 500], [1250, 1000, 1000]], [4000, 1500], [1000, 2000, 1500])
-    task = _("Three depots send buses to two routes. Find the assignment with the least empty running.")
-    _transport(book.page(_("Buses")), task, [[3, 4], [1, 3], [4, 2]], [3, 4, 5], [5, 7])
+    title, task = (
+        _("Practical 1. The transportation problem"),
+        _("Two warehouses supply three shops. Find the cheapest shipments."),
+    )
+    costs = [[5, 3, 6], [3, 4, 2]]
+    transport(book.page(_("Warehouses")), title, task, (_("warehouse"), _("shop")), costs, [200, 300], [100, 150, 250])
+    task = _(
+        "Two elevators send grain to three bakeries, at 25 a tonne for each kilometre. Find the cheapest shipments."
+    )
+    title, costs = variant.format(variant=1, number=1), [[500, 750, 500], [1250, 1000, 1000]]
+    transport(book.page(_("Grain")), title, task, (_("elevator"), _("bakery")), costs, [4000, 1500], [1000, 2000, 1500])
+    task = _("Three garages send buses to two places. Find the assignment with the least empty running.")
+    title, costs = variant.format(variant=2, number=2), [[3, 4], [1, 3], [4, 2]]
+    transport(book.page(_("Buses")), title, task, (_("garage"), _("place")), costs, [3, 4, 5], [5, 7])
 
 
 def _numbered(word: str, rows: Rows) -> dict[str, list[float]]:
     return {f"{word} {number}": row for number, row in enumerate(rows, 1)}
 
 
-def _padded(cells: list, size: int = SIZE) -> list:
-    return cells + [None] * (size - len(cells))
-
-
-def _save_model(
-    page: Page, goal: Goal, objective: Block, variables: Block, optimum: str, *constraints: tuple[Block, str, Block]
-) -> None:
-    """Solver's cells start empty, and a line says whether they are up to date, so no stale answer passes unseen."""
-    settings = {"opt": objective, "adj": variables, "typ": GOAL_CODES[goal], "val": 0, "num": len(constraints)}
-    settings |= {"neg": 1, "eng": 2, "rlx": 2, "ver": 3}
-    for number, (left, relation, right) in enumerate(constraints, 1):
-        settings |= {f"lhs{number}": left, f"rel{number}": RELATION_CODES[relation], f"rhs{number}": right}
-    page.names = {f"solver_{key}": value for key, value in settings.items()}
-    unsolved, agrees = (
-        _("To check this, press Solve, or run Excel's Solver: the model is saved in this sheet."),
-        _("Solver's cells below agree."),
-    )
-    stale = _(
-        "Solver's cells below differ: solve again. "
-        "If you changed the relations, the goal or the size, change Solver's model too."
-    )
-    equal = f"ABS({objective}-{optimum})<0.000001*(1+ABS({optimum}))"
-    page.state(f"IF(COUNT({variables})=0,{literal(unsolved)},IF({equal},{literal(agrees)},{literal(stale)}))")
-
-
-def _program(page: Page, task: str, goal: Goal, gains: list[float], rows: dict[str, list[float]]) -> None:
-    count, relation = len(gains), "<=" if goal == "max" else ">="
-    page.introduce(page.name, task)
+def _program(page: Page, title: str, task: str, goal: Goal, gains: list[float], rows: dict[str, list[float]]) -> None:
+    page.introduce(title, task, _("For whole numbers, Excel's own Solver needs that constraint added by hand."))
+    page.widths = dict(WIDTHS)
     sense = page.value(_("Goal"), goal, choices=("max", "min"))
     kind = page.value(_("Type"), "continuous", choices=("continuous", "integer", "binary"))
-    table: Rows = [[None, *(f"x{n + 1}" for n in range(SIZE)), _("Relation"), _("Limit")], [_("Objective"), *gains]]
-    given = page.inputs(_("Objective"), [row[: SIZE + 1] for row in table], 2, SIZE + 1)
-    body: Rows = [[name, *_padded(row[:-1]), relation, row[-1]] for name, row in rows.items()]
-    limits = page.inputs(_("Constraints"), body, SIZE, SIZE + 3, [_("Name"), *table[0][1:]])
+    names, relation = [f"x{n + 1}" for n in range(SIZE)], "<=" if goal == "max" else ">="
+    given = page.inputs(
+        _("Objective"), [[None, *names], [_("Profit") if goal == "max" else _("Cost"), *gains]], 2, SIZE + 1
+    )
+    body: Rows = [[name, *padded(row[:-1]), relation, row[-1]] for name, row in rows.items()]
+    limits = page.inputs(_("Constraints"), body, SIZE, SIZE + 3, [_("Name"), *names, _("Relation"), _("Limit")])
+    page.choices.append((limits.columns(SIZE + 1), _RELATIONS))
+
+    cells, objective, constraints = _solver_cells(page, given, limits, is_word(sense, goal), relation)
     ranges = given.columns(1, SIZE), limits.columns(0, SIZE + 1), limits.columns(SIZE + 1), limits.columns(SIZE + 2)
     model = ",".join(map(str, (*ranges, sense)))
-    answer = page.array(_("Answer"), f"LP_SOLVE({model},{kind})", SIZE + 2, [GENERAL, _FIGURE], headed=False)
+    answer = page.pairs(_("The answer by one formula"), f"LP_SOLVE({model},{kind})", SIZE + 2, FINE)
+    chart_row, page.row = page.row, page.row + CHART_ROWS + 1
+    formats = [GENERAL, GENERAL, *[FINE] * 3, _RANGE, _RANGE]
+    page.table(_("Sensitivity, for continuous variables"), f"LP_SENSITIVITY({model})", 2 * SIZE + 1, formats)
+    page.end_printing()
     shown = page.formulas(
-        _("Chart data"),
+        _("For the chart"),
         [],
         SIZE,
-        lambda row: [f'IFERROR({answer.cell(row + 2)},"")', f"{answer.cell(row + 2, 1)}"],
-        _FIGURE,
+        lambda row: [f'IFERROR({answer.cell(row + 2)},"")', str(answer.cell(row + 2, 1))],
+        FINE,
     )
-    page.chart(_("The plan"), (_("Value"), shown.columns(0), shown.columns(1), "actual"), kind="column")
-    captions = [
-        _("Kind"),
-        _("Name"),
-        _("Final value"),
-        _("Reduced cost or shadow price"),
-        _("Coefficient or limit"),
-        _("Allowable increase"),
-        _("Allowable decrease"),
-    ]
-    page.array(
-        _("Sensitivity, for continuous variables"),
-        f"LP_SENSITIVITY({model})",
-        2 * SIZE + 1,
-        [GENERAL, GENERAL, *[_FIGURE] * 3, _RANGE, _RANGE],
-        captions,
-    )
+    end, page.row = page.row, chart_row
+    line = (_("Value"), shown.columns(0), shown.columns(1), "actual")
+    page.chart(_("The plan"), line, kind="column", axes=(_("Variable"), _("Units")))
+    page.row = end
 
-    cells = page.inputs(_("Solver's model"), [[_("Value")]], 1, count + 1, ["", *table[0][1 : count + 1]]).columns(
-        1, count
-    )
-    objective = page.value(_("Objective"), formula=f"SUMPRODUCT({cells},{given.rows(1).columns(1, count)})")
-    sides = page.formulas(
-        _("Constraints"),
-        [_("Name"), _("Left side")],
-        len(rows),
-        lambda row: [f'{limits.cell(row)}&""', f"SUMPRODUCT({cells},{limits.rows(row, 1).columns(1, count)})"],
-    )
-    page.conclude(_("The best value of the objective is {value}."), value=f"ROUND({answer.cell(1, 1)},4)")
+    best = answer.cell(1, 1)
+    page.conclude(_("The best value of the objective is {value}."), value=f"ROUND({best},4)")
     plan = "&".join(
         f'IFERROR("{"; " if n else ""}"&{answer.cell(n + 2)}&" = "&ROUND({answer.cell(n + 2, 1)},4),"")'
         for n in range(SIZE)
     )
-    page.state(f"IF(ISNUMBER({answer.cell(1, 1)}),{sentence(_('The plan: {values}.'), values=plan)},NA())")
-    _save_model(
-        page,
-        goal,
-        objective,
-        cells,
-        str(answer.cell(1, 1)),
-        (sides.columns(1), relation, limits.rows(0, len(rows)).columns(SIZE + 2)),
-    )
+    page.state(f"IF(ISNUMBER({best}),{sentence(_('The plan: {values}.'), values=plan)},NA())")
+    page.names[TYPE_NAME] = kind
+    save_model(page, goal, objective, cells, f"IF({is_word(sense, goal)},1,-1)*{objective}-{best}", *constraints)
 
 
-def _transport(page: Page, task: str, costs: Rows, supply: list[float], demand: list[float]) -> None:
-    height, width = len(supply), len(demand)
-    page.introduce(page.name, task, _("A blank cost closes the route."))
-    sources, goals = (
-        [f"{_('source')} {n + 1}" for n in range(SIZE)],
-        [f"{_('destination')} {n + 1}" for n in range(SIZE)],
+def _solver_cells(
+    page: Page, given: Block, limits: Block, has_saved_goal: str, relation: str
+) -> tuple[Block, Block, list[tuple[Block, str, object]]]:
+    """Solver's goal and relations cannot be formulas. So whatever is typed the other way round has its signs "
+    "changed."""
+    opposite = ">=" if relation == "<=" else "<="
+    cells = page.inputs(_("Solver's model"), [[_("Plan")]], 1, SIZE + 1, [""] * (SIZE + 1)).columns(1, SIZE)
+    for n in range(SIZE):
+        page.cells[cells.top - 1, n + 1] = Entry(None, f'{given.cell(0, n + 1)}&""', "header")
+    objective = page.value(
+        "", formula=f"IF({has_saved_goal},1,-1)*SUMPRODUCT({cells},{given.rows(1).columns(1, SIZE)})"
     )
-    rows = [
-        [name, *_padded(line or []), stock]
-        for name, line, stock in zip(sources, _padded(costs), _padded(supply), strict=True)
-    ]
-    given = page.inputs(
-        _("Cost per unit"), [*rows, [_("Demand"), *demand]], SIZE + 1, SIZE + 2, ["", *goals, _("Supply")]
-    )
-    prices, stocks, needs = (
-        given.rows(0, SIZE).columns(1, SIZE),
-        given.rows(0, SIZE).columns(SIZE + 1),
-        given.rows(SIZE).columns(1, SIZE),
-    )
-    formula = f"TRANSPORT_SOLVE({given.rows(0, SIZE).columns(0, SIZE + 1)},{stocks},{needs})"
-    plan = page.array(
-        _("Shipments"), formula, SIZE, [GENERAL, *["General;-General;"] * SIZE], ["", *goals], headed=False
-    )
-    least = page.value(_("Least cost"), formula=f"SUMPRODUCT({prices},{plan.columns(1, SIZE)})")
-    sent = page.formulas(
-        _("Sent from each source"),
-        [],
+    page.cells[objective.top, 0] = Entry(formula=f"{either(has_saved_goal, '', '− ')}&{given.cell(1)}")
+
+    def sign(row: int) -> str:
+        typed = limits.cell(row, SIZE + 1)
+        same_way = "<≤⩽" if opposite == "<=" else ">≥⩾"
+        return f"IF({'+'.join(f'ISNUMBER(FIND({literal(mark)},{typed}))' for mark in same_way)}>0,-1,1)"
+
+    page.row -= 1
+    sides = page.working(
+        "",
         SIZE,
-        lambda row: [f'{given.cell(row)}&""', f"SUM({plan.rows(row, 1).columns(1, SIZE)})"],
+        (_("Constraint"), GENERAL, lambda row, _me: f'{limits.cell(row)}&""'),
+        (
+            _("Left side"),
+            GENERAL,
+            lambda row, _me: f"{sign(row)}*SUMPRODUCT({cells},{limits.rows(row, 1).columns(1, SIZE)})",
+        ),
+        (_("Relation"), GENERAL, lambda _row, _me: literal(relation)),
+        (_("Limit"), GENERAL, lambda row, _me: f"{sign(row)}*{limits.cell(row, SIZE + 2)}"),
     )
-    page.chart(_("Sent from each source"), (_("Units"), sent.columns(0), sent.columns(1), "actual"), kind="column")
-
-    table = page.inputs(
-        _("Solver's model"), [[name] for name in sources[:height]], height, width + 1, ["", *goals[:width], _("Sent")]
-    )
-    cells = table.columns(1, width)
-    sent_out, received = table.columns(width + 1), Block(page.name, page.row, 1, 1, width)
-    page.cells[page.row, 0] = Entry(_("Received"))
-    page.cells |= {
-        (sent_out.top + row, sent_out.left): Entry(formula=f"SUM({cells.rows(row, 1)})") for row in range(height)
-    }
-    page.cells |= {
-        (received.top, 1 + column): Entry(formula=f"SUM({cells.columns(column)})") for column in range(width)
-    }
-    page.row += 1
-    objective = page.value(_("Cost"), formula=f"SUMPRODUCT({cells},{prices.rows(0, height).columns(0, width)})")
-    page.conclude(_("The least cost of meeting every demand is {cost}."), cost=f"ROUND({least},2)")
-    page.conclude(_("Supply left over: {amounts}."), amounts=f"ROUND(SUM({stocks})-SUM({sent.columns(1)}),6)")
-    _save_model(
-        page,
-        "min",
-        objective,
-        cells,
-        str(least),
-        (sent_out, "<=", stocks.rows(0, height)),
-        (received, "=", needs.columns(0, width)),
-    )
+    page.starts.pop()
+    page.hidden.append((sides, f'$A{sides.top + 1}&$B{sides.top + 1}&$D{sides.top + 1}="00"'))
+    # Each equality holds one way above. If their slacks also add up to nothing, each holds exactly.
+    slack = f'SUMPRODUCT(--({limits.columns(SIZE + 1)}="="),{sides.columns(3)}-{sides.columns(1)})'
+    equalities = page.value(_("Slack of the equalities"), formula=slack)
+    return cells, objective, [(sides.columns(1), relation, sides.columns(3)), (equalities, "=", 0)]

@@ -1,30 +1,16 @@
-"""Practicals 3 and 6: regression and autoregression."""
+"""Practical 3: choosing the factors of a regression, in the course's steps and by one formula."""
+
+from collections.abc import Sequence
 
 from xlforecast.i18n import _
 from xlforecast.methods.significance import SIGNIFICANCE
-from xlforecast.reports.model import P_VALUE
-from xlforecast.templates.book import (
-    GENERAL,
-    NUMBER,
-    PRECISE,
-    WHOLE,
-    Block,
-    Book,
-    Page,
-    forecast_chart,
-    sample,
-    sentence,
-    state_next_value,
-)
+from xlforecast.templates.blocks import GENERAL, NUMBER, PRECISE, WHOLE, Block, literal, says_yes, sentence
+from xlforecast.templates.book import Book, Page
+from xlforecast.templates.least_squares import Fit, coefficients, regression_by_steps
+from xlforecast.templates.samples import sample
+from xlforecast.templates.time_series import state_next_value
 
-ROOM, FACTORS = 121, 8
-
-
-def _coefficients(page: Page, formula: str, terms: int) -> Block:
-    captions = [_("Term"), _("Coefficient"), _("Standard error"), "t", _("p-value"), _("Lower limit"), _("Upper limit")]
-    return page.array(
-        _("Coefficients"), formula, terms + 1, [GENERAL, PRECISE, PRECISE, NUMBER, P_VALUE, PRECISE, PRECISE], captions
-    )
+ROOM, FACTORS, STAGES = 121, 8, 4
 
 
 def fill(book: Book) -> None:
@@ -34,117 +20,139 @@ def fill(book: Book) -> None:
             "insignificant factors, judge the model that is left, and predict sales for planned values of its factors."
         ),
         _(
-            "The seventh competitor's price, 2.02, looks like a slip for 20.2; "
-            "it is kept, as the textbook's results use it."
+            "The seventh competitor's price, 2.02, looks like a slip for 20.2; it is kept, as the textbook's "
+            "results use it."
         ),
+        title=_("Practical 3, example 1. Multiple regression"),
     )
-    rows = sample("sales_factors")
-    data = steps.inputs(
-        _("Data: y, then the factors"), rows, ROOM, FACTORS + 1, ["y", *(f"x{n + 1}" for n in range(FACTORS))]
-    )
+    rows, captions = sample("sales_factors"), ["y", *(f"x{n + 1}" for n in range(FACTORS))]
+    data = steps.inputs(_("Data: y, then the factors"), rows, ROOM, FACTORS + 1, captions)
     y, x = data.columns(0), data.columns(1, FACTORS)
     alpha, collinear = main.value(_("Significance level"), SIGNIFICANCE), main.value(_("Largest correlation"), 0.8)
     planned = [main.value(_("Planned x{number}", number=n + 1), {1: 10, 4: 113}.get(n)) for n in range(FACTORS)]
+    steps.end_printing()
 
-    work = book.page(_("Selection"))
-    work.checks = main.checks
-    work.array(
-        _("Pearson's correlations"), f"CORRELATION_MATRIX({data})", FACTORS + 2, [GENERAL, *["0.000"] * (FACTORS + 1)]
+    by_function = book.page(_("Selection"), part_of=main)
+    by_steps = _eliminate(book.page(_("Regressions by steps"), part_of=main), steps, data, alpha, collinear)
+    kept, point = _select(
+        by_function, steps, data, f"{alpha},{collinear}", Block(main.name, planned[0].top, 1, FACTORS)
     )
-    captions = [_("Factor"), _("Kept"), _("Dropped at step"), _("Reason")]
-    chosen = work.array(
-        _("Elimination"),
-        f"REGRESSION_SELECT({y},{x},{alpha},{collinear})",
-        FACTORS + 1,
-        [GENERAL, GENERAL, WHOLE, GENERAL],
-        captions,
-    )
-    counted = work.formulas(
-        _("Kept so far"),
-        [],
-        FACTORS,
-        lambda row: ["+".join(f"IFERROR(IF({chosen.cell(n + 1, 1)},1,0),0)" for n in range(row + 1))],
-    )
-    places = work.formulas(
-        _("Columns of the kept factors"), [], FACTORS, lambda row: [f"IFERROR(MATCH({row + 1},{counted},0),0)"]
-    )
-
-    def kept_of(cells: Block) -> list[str]:
-        picks = [(places.cell(n), f"INDEX({cells},{places.cell(n)})") for n in range(FACTORS)]
-        return [f'IF({place}=0,"",IF({pick}="","",{pick}))' for place, pick in picks]
-
-    kept = steps.formulas(_("The kept factors"), [], ROOM, lambda row: kept_of(x.rows(row, 1)), headed=True)
-    point = work.formulas(
-        _("Their planned values"), [], 1, lambda row: kept_of(Block(main.name, planned[0].top, 1, FACTORS))
-    )
-    work.array(
-        _("The final model"), f"REGRESSION_SUMMARY({y},{kept})", 17 + FACTORS, [GENERAL, *[PRECISE] * 6], headed=False
-    )
-    fitted = steps.array(
-        _("Model"), f"REGRESSION_PREDICT({y},{kept},{kept})", ROOM - 1, [NUMBER], [_("Model")], headed=False
-    )
-    main.chart(
-        _("Actual against the model"),
-        (_("Actual"), fitted, y.body(), "points"),
-        (_("Perfect fit"), fitted, fitted, "model"),
-    )
-    _coefficients(main, f"REGRESSION({y},{kept})", FACTORS + 1)
-    statistics = main.array(
-        _("Regression statistics"), f"REGRESSION_STATS({y},{kept})", 8, [GENERAL, PRECISE], headed=False
-    )
+    fitted = steps.array(_("Model"), f"REGRESSION_PREDICT({y},{kept},{kept})", ROOM - 1, [NUMBER], [_("Model")])
+    lines = (_("Actual"), fitted, y.body(), "points"), (_("Perfect fit"), fitted, fitted, "model")
+    main.chart(_("Actual against the model"), *lines, axes=(_("Model"), _("Actual")))
     captions = [_("Prediction"), _("Lower limit"), _("Upper limit")]
-    prediction = main.array(
-        _("Prediction"), f"REGRESSION_PREDICT({y},{kept},{point},0.95)", 2, [NUMBER] * 3, captions, headed=False
-    )
+    prediction = main.array(_("Prediction"), f"REGRESSION_PREDICT({y},{kept},{point},0.95)", 2, [NUMBER] * 3, captions)
     main.hidden.append((prediction.rows(1), "ISNUMBER({})"))
-
-    names = "&".join(f'IF({kept.cell(0, n)}="","","{", " if n else ""}"&{kept.cell(0, n)})' for n in range(FACTORS))
+    table = coefficients(main, f"REGRESSION({y},{kept})", FACTORS + 1)
+    statistics = main.pairs(_("Regression statistics"), f"REGRESSION_STATS({y},{kept})", 8)
+    main.compare(
+        (_("Intercept"), by_steps.coefficient(0), table.cell(1, 1)),
+        (_("R Square"), by_steps.r_squared, statistics.named("r_squared")),
+        ("F", by_steps.f, statistics.named("f")),
+    )
+    names = "&".join(f'IF({kept.cell(0, n)}="","","{", " if n else ""}"&{kept.cell(0, n)})' for n in range(x.width))
     main.conclude(_("The factors that matter: {names}."), names=names)
     share, f = f"ROUND(100*{statistics.named('r_squared')},1)", f"ROUND({statistics.named('f')},2)"
     main.conclude(_("The model explains {share}% of the variation, with F = {f}."), share=share, f=f)
     state_next_value(main, prediction)
 
 
-def autoregression(book: Book) -> None:
-    main, steps = book.task(
-        _(
-            "A share's closing price was recorded for 21 trading days. "
-            "Regress it on the day before, and forecast four days."
-        ),
-        names=(_("Share price"), _("Prices and steps")),
-    )
-    prices = steps.inputs(_("Data"), sample("share_price"), ROOM, 2, [_("Date"), _("Value")]).columns(1)
-    order, horizon = main.value(_("Order, up to 6"), 1), main.value(_("Steps to forecast"), 4)
-    t = steps.times(prices.body())
-    ahead, result = steps.forecast(f"AR_FORECAST({prices},{horizon},{order},0.95)", f"COUNT({prices})", horizon, 24)
-    forecast_chart(main, t, prices.body(), ahead, result)
-    table = _coefficients(main, f"AR_FIT({prices},{order})", 7)
-    state_next_value(main, result)
-    main.conclude(_("The weight of the previous value is {weight}."), weight=f"ROUND({table.cell(2, 1)},4)")
+def _picked(cells: Block, places: Sequence[object]) -> list[str]:
+    """The cells of a line at these places. Place 0 is none."""
+    return [f'IF({place}=0,"",IF(INDEX({cells},{place})="","",INDEX({cells},{place})))' for place in places]
 
-    main, steps = book.task(
-        _(
-            "Yearly spending y depends on that year's income x and on the spending of the year before. Estimate "
-            "y(t) = a + b x(t) + c y(t-1), find the short-run and long-run effects, and test the residuals by Durbin's "
-            "h."
-        ),
-        _("The textbook gets h = 0.473, from rounded coefficients and n = 12 where there are 11 residuals."),
-        names=(_("With a factor"), _("Factor data")),
+
+def _select(page: Page, steps: Page, data: Block, thresholds: str, planned: Block) -> tuple[Block, Block]:
+    """The kept factors' columns, and their planned values."""
+    y, x = data.columns(0), data.columns(1, FACTORS)
+    page.row = -1
+    page.widths = {0: 210, 1: 110, 2: 110}
+    chosen = page.table(
+        _("Elimination"), f"REGRESSION_SELECT({y},{x},{thresholds})", FACTORS + 1, [GENERAL, GENERAL, WHOLE, GENERAL]
     )
-    data = steps.inputs(_("Data"), sample("arx_annual"), ROOM, 2, ["y", "x"])
-    method = main.value(_("Method"), "two-step", choices=("ols", "two-step", "2sls"))
-    arguments, t = f"{data.columns(0)},{data.columns(1)},{method}", steps.times(data.body())
-    main.chart(_("Data"), ("y", t, data.body(0), "actual"), ("x", t, data.body(1), "other"))
-    coefficients = _coefficients(main, f"ARX_FIT({arguments})", 3)
-    found = main.array(_("Multipliers and Durbin's h"), f"ARX_STATS({arguments})", 17, [GENERAL, PRECISE], headed=False)
-    short_run, long_run, h, p = (
-        f"ROUND({found.named(name)},3)" for name in ("short_run", "long_run", "durbin_h", "durbin_h_p_value")
+    summary_at, page.row = page.row, page.row + 19 + FACTORS
+    page.end_printing()
+    is_kept = [f"IFERROR(IF({says_yes(chosen.cell(n + 1, 1))},1,0),0)" for n in range(FACTORS)]
+    counted = page.formulas(_("Kept so far"), [], FACTORS, lambda row: ["+".join(is_kept[: row + 1])])
+    found = page.formulas(
+        _("Columns of the kept factors"), [], FACTORS, lambda row: [f"IFERROR(MATCH({row + 1},{counted},0),0)"]
     )
-    names, p_of_x = {"factor": '"x"', "name": '"y"'}, coefficients.cell(2, 4)
-    at_once = sentence(_("One unit more of {factor} changes {name} by {change} at once."), change=short_run, **names)
-    later = sentence(_("In the long run the change is {change}."), change=long_run)
-    unproven = _("The data do not show that {factor} matters to {name} (p = {p}).")
-    main.state(f"IF({p_of_x}<{SIGNIFICANCE},{at_once},{sentence(unproven, p=f'ROUND({p_of_x},2)', **names)})")
-    main.state(f'IF({p_of_x}<{SIGNIFICANCE},{later},"")')
-    text = _("Durbin's h is {h}, with p = {p}; below {alpha} would mean autocorrelated residuals.")
-    main.conclude(text, h=h, p=p, alpha=str(SIGNIFICANCE))
+    places = [found.cell(n) for n in range(FACTORS)]
+    kept = steps.formulas(_("The kept factors"), [], ROOM, lambda row: _picked(x.rows(row, 1), places), headed=True)
+    point = page.formulas(_("Their planned values"), [], 1, lambda _row: _picked(planned, places))
+    end, page.row = page.row, summary_at
+    page.array(
+        _("The final model"),
+        f"REGRESSION_SUMMARY({y},{kept})",
+        17 + FACTORS,
+        [GENERAL, *[PRECISE] * 6],
+        has_labels=True,
+    )
+    page.row = end
+    return kept, point
+
+
+def _eliminate(page: Page, steps: Page, data: Block, alpha: Block, collinear: Block) -> Fit:
+    """Collinear factors go first. Then each regression drops the least significant one. Returns the last."""
+    count, x, names = f"COUNT({data.body(0)})", data.columns(1, FACTORS), data.rows(0, 1)
+    page.row = -1
+    page.widths = dict.fromkeys(range(1, FACTORS + 2), 110)
+
+    def correlations(row: int) -> list[str]:
+        if not row:
+            return ['""', *(f'{names.cell(0, column)}&""' for column in range(data.width))]
+        own = data.body(row - 1).first(count)
+        pairs = (f'IFERROR(CORREL({own},{data.body(column).first(count)}),"")' for column in range(data.width))
+        return [f'{names.cell(0, row - 1)}&""', *pairs]
+
+    matrix = page.formulas(_("Step 1. Pair correlations"), [], data.width + 1, correlations, "0.000", headed=True)
+    page.hidden.append((matrix.rows(0, 1).columns(1, data.width), '{}=""'))
+    with_y, among = matrix.rows(2).columns(1), matrix.rows(2).columns(2, FACTORS)
+
+    def stays(n: int) -> str:
+        rivals = (
+            f"IFERROR((ABS({among.cell(n, other)})>{collinear})*(ABS({with_y.cell(other)})>ABS({with_y.cell(n)})),0)"
+            for other in range(FACTORS)
+            if other != n
+        )
+        return f"IF(ISNUMBER({with_y.cell(n)}),IF({'+'.join(rivals)}>0,0,1),0)"
+
+    dropped = "&".join(
+        f'IF(AND(ISNUMBER({with_y.cell(n)}),{stays(n)}=0)," "&{x.cell(0, n)},"")' for n in range(FACTORS)
+    )
+    page.remark(sentence(_("Dropped, as collinear with a factor that is closer to y:{names}"), names=dropped))
+    flags = [stays(n) for n in range(FACTORS)]
+    for stage in range(1, STAGES + 1):
+        # Helpers, on the unprinted side of the data: whether each factor is in, how many are so far, and which is n-th.
+        state = steps.working(
+            _("Factors in regression {number}", number=stage),
+            FACTORS,
+            (_("Is in"), WHOLE, lambda row, _me, flags=flags: flags[row]),  # type: ignore[misc]
+            (_("Kept so far"), WHOLE, lambda row, me: f"SUM({me.columns(0).rows(0, row + 1)})"),
+            (_("Column"), WHOLE, lambda row, me: f"IFERROR(MATCH({row + 1},{me.columns(1)},0),0)"),
+        )
+        fit = _stage(page, steps, data, state, stage, alpha)
+        p_values = fit.terms.rows(1).columns(4).first(state.cell(FACTORS - 1, 1))
+        worst = f"INDEX({state.columns(2)},MATCH(MAX({p_values}),{p_values},0))"
+        goes = f"AND(MAX({p_values})>={alpha},{state.cell(FACTORS - 1, 1)}>1)"
+        next_step = sentence(
+            _("The least significant factor is dropped: {name}."), name=f"INDEX({x.rows(0, 1)},{worst})"
+        )
+        if stage == STAGES:
+            next_step = literal(_("More factors should go, but there is room for no more regressions."))
+        page.remark(f"IF({goes},{next_step},{literal(_('No more factors are dropped: this is the final model.'))})")
+        flags = [f"IF({goes},IF({worst}={n + 1},0,{state.cell(n)}),{state.cell(n)})" for n in range(FACTORS)]
+        if stage == STAGES - 1:
+            # The example needs no more.
+            page.end_printing()
+    return fit
+
+
+def _stage(page: Page, steps: Page, data: Block, state: Block, stage: int, alpha: Block) -> Fit:
+    x, places = data.columns(1, FACTORS), [state.cell(n, 2) for n in range(FACTORS)]
+    title, count, width = _("Regression {number}", number=stage), f"COUNT({data.body(0)})", state.cell(FACTORS - 1, 1)
+    table = steps.formulas(title, [], ROOM, lambda row: _picked(x.rows(row, 1), places), headed=True)
+    names = [str(table.cell(0, n)) for n in range(FACTORS)]
+    return regression_by_steps(
+        page, title, data.body(0).first(count), table.rows(1).first(count, width), width, names, alpha
+    )

@@ -1,4 +1,4 @@
-"""Calculating a template and writing it, so that its formulas carry their values."""
+"""Writing a template as a workbook."""
 
 import io
 import math
@@ -7,73 +7,30 @@ import zipfile
 from datetime import datetime
 from typing import Any
 
-from xlforecast.cells.areas import Area, sheet_prefix
-from xlforecast.cells.values import NA, Cell, CellError, Rows, address, error_text, serial_number
-from xlforecast.files.formats.formula_engine import engine_value
-from xlforecast.functions.formula import parse_formula
+from xlforecast.cells.areas import sheet_prefix
+from xlforecast.cells.values import NA, Cell, CellError, address, error_text, serial_number
+from xlforecast.i18n import current_language
 from xlforecast.reports.xlsx import new_workbook
-from xlforecast.reports.xlsx.charts import frame, series_look, titled_axis
-from xlforecast.reports.xlsx.styles import NAVY, Styles, wrapped_lines, write_text
-from xlforecast.templates.book import Block, Book, Drawing, Entry, Page
+from xlforecast.reports.xlsx.charts import PALETTE, frame, series_look, titled_axis
+from xlforecast.reports.xlsx.styles import Styles, wrapped_lines, write_text
+from xlforecast.templates.blocks import Block, Entry
+from xlforecast.templates.book import Book, Drawing, Page, Result
+from xlforecast.templates.calculating import calculate
+from xlforecast.templates.printing import set_up_printing
 
-_FIRST_WIDTH, _WIDTH, _TEXT_COLUMNS = 190, 125, 6
+_FIRST_WIDTH, _WIDTH, _TABLE_WIDTH, _TEXT_WIDTH, _ROW_HEIGHT = 250, 118, 116, 800, 20
+# Excel's macros cannot enter a longer array formula, so the add-in could not connect it.
+_LONGEST_ARRAY_FORMULA = 255
+_SHORT_WORDS = 16
 # XlsxWriter cannot write an error as a value, so this number stands for #N/A until the file is closed.
 _NA_MARK = -9.87654321e299
-_NAMED = re.compile(r"<\w+ in [^>]+>")
 _VALUE = re.compile(rb"<(?:c:)?v>(-?[0-9][0-9.E+-]*)</", re.IGNORECASE)
-
-
-def _calculate(book: Book) -> None:
-    """Our functions by `evaluate`, in the order in which they were added, and the rest by the formula engine."""
-    import formualizer
-
-    engine, pages = formualizer.Workbook(), {page.name: page for page in book.pages}
-    for name in pages:
-        engine.add_sheet(name)
-
-    def put(sheet: str, row: int, column: int, value: Cell) -> None:
-        given = formualizer.LiteralValue.error("Na", None) if value == NA else value
-        engine.set_value(sheet, row + 1, column + 1, serial_number(given) if isinstance(given, datetime) else given)
-
-    def lookup(area: Area) -> Rows:
-        corners = formualizer.RangeAddress(
-            area.sheet or "", area.top + 1, area.left + 1, area.bottom + 1, area.right + 1
-        )
-        return [list(map(engine_value, row)) for row in engine.sheet(area.sheet or "").get_values(corners)]
-
-    waiting = []
-    places: dict[str, str] = {}
-    for page in book.pages:
-        for (row, column), entry in page.cells.items():
-            if entry.formula and _NAMED.search(entry.formula):
-                waiting.append((page.name, row, column, entry))
-            elif entry.formula:
-                engine.set_formula(page.name, row + 1, column + 1, "=" + entry.formula)
-            elif entry.value is not None:
-                put(page.name, row, column, entry.value)
-    for block, formula in book.arrays:
-        engine.evaluate_all()
-        rows = parse_formula(formula).run(lookup)
-        for row, column in block.area.positions():
-            down, across = (row - block.top) * (len(rows) > 1), (column - block.left) * (len(rows[0]) > 1)
-            value = rows[down][across] if down < len(rows) and across < len(rows[0]) else NA
-            pages[block.sheet].cells[row, column].value = value
-            put(block.sheet, row, column, value)
-        places |= {block.named(cells[0]): str(block.cell(row, 1)) for row, cells in enumerate(rows[: block.height])}
-    for sheet, row, column, entry in waiting:
-        entry.formula = _NAMED.sub(lambda found: places[found[0]], entry.formula or "")
-        engine.set_formula(sheet, row + 1, column + 1, "=" + entry.formula)
-    engine.evaluate_all()
-    for page in book.pages:
-        for (row, column), entry in page.cells.items():
-            if entry.formula:
-                entry.value = engine_value(engine.get_value(page.name, row + 1, column + 1))
 
 
 def write_book(book: Book) -> bytes:
     for page, row in book.problem_cells:
-        page.cells[row, 0] = Entry(formula=f"LEFT({'&'.join(page.checks)},250)", look="problem")
-    _calculate(book)
+        page.cells[row, 0] = Entry(formula=_first_problem(page.checks), look="problem")
+    calculate(book)
     stream = io.BytesIO()
     workbook = new_workbook(stream, book.title)
     workbook.set_properties({"title": book.title, "created": datetime(2026, 1, 1)})
@@ -93,6 +50,13 @@ def write_book(book: Book) -> bytes:
     return packed.getvalue()
 
 
+def _first_problem(checks: list[tuple[str, str]]) -> str:
+    formula = '""'
+    for condition, message in reversed(checks):
+        formula = f"IF({condition},{message},{formula})"
+    return formula
+
+
 def _cached(value: Cell) -> Cell:
     if isinstance(value, CellError) or error_text(value):
         assert str(value) == NA.text, f"a template shows {value}"
@@ -102,16 +66,14 @@ def _cached(value: Cell) -> Cell:
 
 def _write_page(workbook: Any, styles: Styles, page: Page) -> None:
     sheet, own = workbook.add_worksheet(page.name), sheet_prefix(page.name)
-    last_column = max(_TEXT_COLUMNS, 1 + max(column for _row, column in page.cells))
-    widths = [
-        page.widths.get(column, _WIDTH if column or page.across else _FIRST_WIDTH) for column in range(last_column)
-    ]
+    count = max(10, 1 + max(column for _row, column in page.cells))
+    usual = [_TABLE_WIDTH] * count if page.across else [_FIRST_WIDTH, *[_WIDTH] * (count - 1)]
+    widths = [page.widths.get(column, width) for column, width in enumerate(usual)]
     for column, width in enumerate(widths):
         sheet.set_column_pixels(column, column, width)
-    text_width = sum(widths[:_TEXT_COLUMNS])
-    anchors = {
-        (block.top, block.left): (block, formula) for block, formula in page.book.arrays if block.sheet == page.name
-    }
+    text_columns = next(n for n in range(count + 1) if sum(widths[:n]) >= _TEXT_WIDTH or n == count)
+    text_width = sum(widths[:text_columns])
+    anchors = {(one.block.top, one.block.left): one for one in page.book.results if one.block.sheet == page.name}
     heights = {}
     for (row, column), entry in sorted(page.cells.items()):
         style, value = (
@@ -119,18 +81,18 @@ def _write_page(workbook: Any, styles: Styles, page: Page) -> None:
             _cached(entry.value),
         )
         if row in page.paragraphs:
-            sheet.merge_range(row, 0, row, _TEXT_COLUMNS - 1, "", style)
+            sheet.merge_range(row, 0, row, text_columns - 1, "", style)
             large = entry.look == "title"
             heights[row] = 4 + (30 if large else 18) * wrapped_lines(
                 str(value or "") + "x" * 12 * bool(entry.formula), text_width, 11.5 if large else 6.7
             )
         elif entry.look == "header":
-            heights[row] = max(heights.get(row, 0), 6 + 17 * wrapped_lines(value, widths[column], 7.5))
-        if (row, column) in anchors:
-            block, formula = anchors[row, column]
-            sheet.write_array_formula(
-                row, column, block.area.bottom, block.area.right, f"{{={formula.replace(own, '')}}}", style, value
+            heights[row] = max(
+                heights.get(row, 0), 6 + 17 * wrapped_lines("" if value == _NA_MARK else str(value), widths[column], 8)
             )
+        if (row, column) in anchors:
+            area, formula = anchors[row, column].block.area, _array_formula(anchors[row, column], own)
+            sheet.write_array_formula(row, column, area.bottom, area.right, f"{{={formula}}}", style, value)
         elif entry.formula:
             sheet.write_formula(row, column, "=" + entry.formula.replace(own, ""), style, value)
         elif isinstance(value, str) and value:
@@ -138,8 +100,10 @@ def _write_page(workbook: Any, styles: Styles, page: Page) -> None:
         else:
             sheet.write(row, column, value, style)
     for row in range(page.row if not page.across else 3):
-        sheet.set_row(row, heights.get(row, 20) * 0.75 + 0.01)
-    unseen = workbook.add_format({"font_color": "#FFFFFF", "bottom": 1, "bottom_color": "#FFFFFF"})
+        sheet.set_row(row, heights.get(row, _ROW_HEIGHT) * 0.75 + 0.01)
+    unseen = workbook.add_format(
+        {"font_color": "#FFFFFF", "bg_color": "#FFFFFF", "bottom": 1, "bottom_color": "#FFFFFF"}
+    )
     for block, rule in page.hidden:
         criteria = "=" + rule.format(address(block.top, block.left)).replace(own, "")
         sheet.conditional_format(block.area.address, {"type": "formula", "criteria": criteria, "format": unseen})
@@ -150,26 +114,29 @@ def _write_page(workbook: Any, styles: Styles, page: Page) -> None:
         workbook.defined_names.append([name, sheet.index, str(meaning), True])
     for drawing in page.drawings:
         sheet.insert_chart(drawing.row, 0, _chart(workbook, drawing, text_width - 6), {"description": drawing.title})
-    _set_up_printing(sheet, page, widths)
+    set_up_printing(sheet, page, widths, [heights.get(row, _ROW_HEIGHT) for row in range(page.row)], text_columns)
+
+
+def _array_formula(result: Result, own_sheet: str) -> str:
+    formula = result.formula.replace(own_sheet, "")
+    if result.has_labels:
+        # Calc passes no error on to a function, so errors travel as text.
+        formula = f'TRANSLATE_LABELS(IFERROR({formula},"#N/A"),"{current_language()}")'
+    formula = formula.replace("$", "")
+    assert len(formula) < _LONGEST_ARRAY_FORMULA, formula
+    return formula
 
 
 def _placing(page: Page, column: int, entry: Entry) -> dict[str, object]:
     """Numbers and their captions on the right; labels and words on the left, clear of their neighbours."""
-    if entry.look in ("header", "label", "input"):
-        return {"align": "right" if column or page.across else "left"}
-    is_words = isinstance(entry.value, str) and entry.value and not error_text(entry.value)
-    return {"align": "left", "indent": 1} if entry.look == "cell" and column and is_words else {}
-
-
-def _set_up_printing(sheet: Any, page: Page, widths: list[int]) -> None:
-    sheet.hide_gridlines(2)
-    sheet.set_paper(9)
-    sheet.set_margins(0.5, 0.5, 0.5, 0.5)
-    sheet.fit_to_pages(-(-sum(widths) // 1700) if page.across else 1, 0)
-    if page.across:
-        sheet.set_landscape()
-        sheet.freeze_panes(3, 0)
-        sheet.repeat_rows(0, 2)
+    side = "right" if column or page.across else "left"
+    if entry.look in ("header", "input"):
+        return {"align": side, "shrink": entry.look == "input"}
+    if entry.look != "cell":
+        return {}
+    is_words = isinstance(entry.value, str) and not error_text(entry.value)
+    is_long = is_words and len(entry.value) > _SHORT_WORDS
+    return {"align": "left", "indent": 1} if is_long and column else {"align": side}
 
 
 def _cells(block: Block) -> list[Any]:
@@ -177,13 +144,14 @@ def _cells(block: Block) -> list[Any]:
 
 
 def _chart(workbook: Any, drawing: Drawing, width: int) -> Any:
-    native = workbook.add_chart({"type": drawing.kind})
-    for name, x, y, role in drawing.series:
-        look = series_look(role) if drawing.kind == "scatter" else {"fill": {"color": NAVY}, "gap": 50}
+    is_stacked = drawing.kind == "stacked"
+    native = workbook.add_chart({"type": "column", "subtype": "stacked"} if is_stacked else {"type": drawing.kind})
+    for index, (name, x, y, role) in enumerate(drawing.series):
+        look = series_look(role) if drawing.kind == "scatter" else {"fill": {"color": PALETTE[index]}, "gap": 50}
         native.add_series({"name": name, "categories": _cells(x), "values": _cells(y)} | look)
-    axis = titled_axis("") | {"num_format": "General", "label_position": "low"}
-    native.set_x_axis(axis)
-    native.set_y_axis(axis | {"major_gridlines": {"visible": True, "line": {"color": "#E7E7E7"}}})
+    native.set_x_axis(titled_axis(drawing.x_title) | {"num_format": drawing.x_format, "label_position": "low"})
+    grid = {"major_gridlines": {"visible": True, "line": {"color": "#E7E7E7"}}}
+    native.set_y_axis(titled_axis(drawing.y_title) | {"num_format": "General", "label_position": "low"} | grid)
     frame(native, drawing.title, width, {} if len(drawing.series) > 1 else None)
     return native
 

@@ -67,6 +67,31 @@ class Driver:
         """Through the input line, as a user does: the function names are the displayed ones."""
         self._cells(address).FormulaLocal = text
 
+    def dispatch(self, command, **arguments):
+        frame = self.model.CurrentController.Frame
+        create("com.sun.star.frame.DispatchHelper").executeDispatch(frame, command, "", 0, properties(**arguments))
+
+    def enter(self, address, text):
+        """As the keyboard does, so that Calc records it for Undo and tells its listeners."""
+        self.select(address)
+        self.dispatch(".uno:EnterString", StringName=text)
+
+    def note(self, address):
+        return self._cells(address).Annotation.String
+
+    def choices(self, address):
+        return self._cells(address).Validation.Formula1
+
+    def covered_by_charts(self):
+        """What the cells under the active sheet's charts hold."""
+        sheet, found = self._sheet(), []
+        for shape in sheet.DrawPage:
+            top, bottom, row = shape.Position.Y, shape.Position.Y + shape.Size.Height, 0
+            while (middle := sheet.getCellByPosition(0, row).Position.Y + sheet.Rows[row].Height / 2) < bottom:
+                found += [text] if middle > top and (text := sheet.getCellByPosition(0, row).String) else []
+                row += 1
+        return found
+
     def array(self, address, formula):
         self._cells(address).setArrayFormula(formula)
 
@@ -149,7 +174,8 @@ class Driver:
     def wizard_entries(self):
         entries = ({p.Name: p.Value for p in entry} for entry in create("com.sun.star.sheet.FunctionDescriptions"))
         return {
-            e["Name"]: [e["Description"], [[a.Name, a.Description] for a in e.get("Arguments") or ()]] for e in entries
+            e["Name"]: [e["Description"], [[a.Name, a.Description, a.IsOptional] for a in e.get("Arguments") or ()]]
+            for e in entries
         }
 
 

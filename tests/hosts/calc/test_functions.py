@@ -65,7 +65,7 @@ def test_every_example(calc, function):
 def test_the_wizard_has_help_for_every_function(calc):
     entries = calc.wizard_entries()
     for name, function in FUNCTIONS.items():
-        assert entries[name] == [function.summary, [[argument.name, argument.help] for argument in function.arguments]]
+        assert entries[name] == [function.summary, [[a.name, a.help, a.optional] for a in function.arguments]]
 
 
 def test_a_dead_worker_is_restarted(profit):

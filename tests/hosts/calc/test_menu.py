@@ -32,7 +32,7 @@ def test_a_report_goes_on_a_new_sheet_with_its_charts(calc, kind):
     assert calc.sheets() == ['Д"ан ные', kind.label] and calc.read(None, 'Д"ан ные') == before
     cells = flat(calc.read())
     assert all(finding.text in cells for finding in expected.conclusion)
-    assert calc.misshown() == []
+    assert calc.misshown() == calc.covered_by_charts() == []
     charts = [block for page in expected.pages for block in page.blocks if isinstance(block, Chart)]
     drawn = calc.charts()
     assert len(drawn) == len(charts) and all(kind.label in series["cells"] for chart in drawn for series in chart)
@@ -51,6 +51,26 @@ def test_dates_in_cells_continue_and_a_second_report_gets_its_own_sheet(calc):
         calc.click("Seasonal forecast")
     assert len(calc.sheets()) == 3
     assert [row[1] for row in calc.read() if row[0] == "Q1 2024"] == [printed(39.670998)]
+
+
+def test_a_report_is_steered_from_its_sheet_and_each_command_is_one_undo_step(calc):
+    calc.put("A1", case("profit_quarterly"))
+    calc.enter("C1", "my note")
+    calc.select("A2")
+    calc.click("Seasonal forecast")
+    rows = {str(row[2]).partition(":")[0]: number for number, row in enumerate(calc.read(), 1)}
+    assert "additive" in calc.choices(f"B{rows['model']}")
+    calc.enter(f"B{rows['horizon']}", "9")
+    calc.click("Run again")
+    assert calc.covered_by_charts() == [] and any("t = 25" in str(row[0]) for row in calc.read())
+    sheets = calc.sheets()
+    for left in (sheets[:2], sheets[:2], sheets[:1]):
+        calc.dispatch(".uno:Undo")
+        assert calc.sheets() == left
+    assert calc.read("C1") == [["my note"]]
+    for _step in range(3):
+        calc.dispatch(".uno:Redo")
+    assert calc.sheets() == sheets and calc.charts() and calc.covered_by_charts() == []
 
 
 def test_help_opens_a_workbook(calc):

@@ -126,3 +126,12 @@ def test_a_moved_python_is_a_message(own_system):
     excel.click("Help")
     [message] = excel.told
     assert "xlforecast doctor" in message and "moved" in message
+
+
+def test_run_again_reads_the_sheets_settings_and_the_new_data(excel):
+    with_data(excel, case("profit_quarterly")).click("Seasonal forecast")
+    [row] = [number for number, cells in enumerate(excel.read(), 1) if str(cells[2]).startswith("horizon:")]
+    excel.put(f"B{row}", [[9]])
+    excel.range("A18", SHEET).vba_set("Value", 40.0)
+    excel.click("Run again")
+    assert excel.told == [] and len(excel.sheets()) == 3 and any("t = 26" in str(row[0]) for row in excel.read())

@@ -9,6 +9,7 @@ from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
 
 from xlforecast.functions import FUNCTIONS
+from xlforecast.functions.registry import Function
 from xlforecast.hosts.commands import commands, fingerprint
 from xlforecast.hosts.python import isolation_flags
 from xlforecast.hosts.rebind import CALC_SERVICE
@@ -22,6 +23,7 @@ SETTINGS = "pythonpath/xlforecast_calc/settings.json"
 EXTENSION = Path(__file__).with_name("extension")
 TYPES = EXTENSION / "functions.rdb"
 
+_TABLE = "sequence<sequence<any> >"
 _HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _TEXTS = {
     "died": N_("xlforecast's Python stopped unexpectedly. Try again; if it repeats, run: xlforecast doctor"),
@@ -30,15 +32,18 @@ _TEXTS = {
     "refused": N_("Calc refused the step ({fault}). Check that the document is not protected or read-only."),
     "no_formula": N_("Click a cell that holds an xlforecast function first."),
     "no_room": N_("The result needs cells that are filled or protected. Clear them, or move the formula."),
+    "needs_room": N_("Only the first value shows. The result needs free cells: {rows} down, {columns} across."),
 }
 
 
 def interface_source() -> str:
-    """The IDL that functions.rdb is compiled from. Every argument is `any`, which also makes it optional."""
-    methods = [
-        f"  sequence<sequence<any> > {name}({', '.join(f'[in] any a{i:02}' for i in range(len(function.arguments)))});"
-        for name, function in FUNCTIONS.items()
-    ]
+    """The IDL that functions.rdb is compiled from. Calc takes an argument for optional if its type is `any`."""
+
+    def parameters(function: Function) -> str:
+        kinds = ("any" if argument.optional else _TABLE for argument in function.arguments)
+        return ", ".join(f"[in] {kind} a{index:02}" for index, kind in enumerate(kinds))
+
+    methods = [f"  {_TABLE} {name}({parameters(function)});" for name, function in FUNCTIONS.items()]
     return "\n".join(["module org { module xlforecast { interface XFunctions {", *methods, "}; }; };", ""])
 
 

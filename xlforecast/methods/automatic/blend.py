@@ -47,11 +47,11 @@ class Blend:
 def blend(y: Floats, horizon: int, cycles: Cycles, period: int) -> Blend:
     """`period` is the season that is still in `y`."""
     in_logs = _suits_logs(y, period)
-    lags, spans = _ridge_shape(len(y), cycles)
-    smoothing = _smoothing(y, horizon, period, in_logs, is_short_cycle=not spans)
-    if not spans:
+    shapes = _ridge_shapes(len(y), cycles)
+    smoothing = _smoothing(y, horizon, period, in_logs, is_short_cycle=not shapes)
+    if not shapes:
         return smoothing
-    ridges = [ridge_autoregression(np.log(y) if in_logs else y, horizon, lags, span) for span in spans]
+    ridges = [ridge_autoregression(np.log(y) if in_logs else y, horizon, lags, span) for lags, span in shapes]
 
     back = _from_logs(y) if in_logs else np.asarray
     paths = np.array([smoothing.mean, *(back(ridge.mean) for ridge in ridges)])
@@ -73,17 +73,20 @@ def _suits_logs(y: Floats, period: int) -> bool:
     return bool(y.max() < _WIDE_RANGE * y.min() or gain_from_logs(y, period) > -_LOSS_FROM_LOGS)
 
 
-def _ridge_shape(count: int, cycles: Cycles) -> tuple[int, list[int]]:
-    """The lags, which reach just past the longest cycle; and the spans of the changes that are predicted."""
-    cycle = 7 * cycles.day if cycles.day and count >= 21 * cycles.day else cycles.nominal
-    if _LONGEST_SHORT_CYCLE < cycle <= _LONGEST_RIDGE_CYCLE and count >= _FEWEST_FOR_RIDGE:
-        span = cycles.day or (0 if cycles.is_weekly else cycle)
-        if span and cycle == cycles.period and count < 3 * cycle:
-            return 0, []
-        return cycle + 2, [1, span] if span and count >= 4 * span else [1]
-    if count >= _LONG_SERIES and cycle == 1:
-        return _LAGS_WITHOUT_CYCLE, [1]
-    return 0, []
+def _ridge_shapes(count: int, cycles: Cycles) -> list[tuple[int, int]]:
+    """For each autoregression, its lags and the span of the changes that it predicts.
+
+    The lags reach just past the longest cycle. Hourly data also get two short ones, on changes over a day and a week.
+    """
+    day = cycles.day
+    cycle = 7 * day if day and count >= 21 * day else cycles.nominal
+    if not (_LONGEST_SHORT_CYCLE < cycle <= _LONGEST_RIDGE_CYCLE and count >= _FEWEST_FOR_RIDGE):
+        return [(_LAGS_WITHOUT_CYCLE, 1)] if count >= _LONG_SERIES and cycle == 1 else []
+    span = day or (0 if cycles.is_weekly else cycle)
+    if span and cycle == cycles.period and count < 3 * cycle:
+        return []
+    shapes = [(cycle + 2, 1), (cycle + 2, span)] if span and count >= 4 * span else [(cycle + 2, 1)]
+    return [*shapes, (2 * day + 2, day), (day + 2, cycle)] if day and count >= 21 * day else shapes
 
 
 def _from_logs(y: Floats) -> Callable[[Floats], Floats]:

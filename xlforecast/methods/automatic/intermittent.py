@@ -18,6 +18,8 @@ _SEASON_P_VALUE = 1e-5
 _ALPHAS = np.array([0.1, 0.15, 0.2])
 # The rate also drifts, which multiplies the variance of its error by about this much.
 _RATE_DOUBT = 5.0
+# The chance, each step, that demand ends for good.
+_OBSOLESCENCE = 0.02
 
 
 def is_intermittent(y: Floats, period: int) -> bool:
@@ -41,7 +43,18 @@ def _weights(count: int) -> Floats:
 def past_rates(y: Floats) -> Floats:
     """The rate as it stood before each value but the first."""
     decays = (1 - _ALPHAS[:, None]) ** np.arange(len(y) - 1)
-    return np.mean([np.convolve(y[:-1], decay)[: len(decay)] / decay.cumsum() for decay in decays], axis=0)
+    rates = np.mean([np.convolve(y[:-1], decay)[: len(decay)] / decay.cumsum() for decay in decays], axis=0)
+    return rates * _still_in_demand(y)[:-1]
+
+
+def _still_in_demand(y: Floats) -> Floats:
+    """After each value, the chance that the zeros since the last demand are a pause, and not the end. By Bayes' "
+    "rule."""
+    t = np.arange(len(y))
+    last = np.maximum.accumulate(np.where(y > 0, t, 0))
+    quiet_step = (1 - _OBSOLESCENCE) * (1 - np.cumsum(y > 0) / (last + 2))
+    pause = quiet_step ** (t - last)
+    return pause / (pause + _OBSOLESCENCE * (1 - pause) / (1 - quiet_step))
 
 
 def intermittent_forecast(y: Floats, horizon: int, level: float | None) -> Forecast:
@@ -55,7 +68,7 @@ def intermittent_total(y: Floats, steps: int, level: float | None) -> Forecast:
     Where the lower limit is zero, nothing can fall below it, so all the risk goes to the upper one.
     """
     weights, sizes = _weights(len(y)), y[y > 0]
-    total = np.array([steps * (weights @ y)])
+    total = np.array([steps * (weights @ y) * _still_in_demand(y)[-1]])
     if level is None:
         return Forecast(total)
     from scipy.special import gammaincinv

@@ -62,7 +62,7 @@ def autoregression(
         series, x, known = data.series_with_factors(target, [driver])
         fit = fit_arx(series.values, x[:, 0], method)
         axis = TimeAxis(series, as_horizon((len(known) or _HORIZON) if horizon is None else horizon))
-        future, findings = _factor_future(driver, x[:, 0], known[:, 0], axis.horizon)
+        future, findings = _factor_future(driver, x[:, 0], known[:, 0], axis.horizon, axis.each_step)
         names = [driver, f"{target}(t−1)"]
     else:
         series, future = data.series(target), None
@@ -126,16 +126,17 @@ def _factor(data: Dataset, target: str, wanted: str | None, order: int | None) -
     return others[0]
 
 
-def _factor_future(name: str, past: Floats, known: Floats, horizon: int) -> tuple[Floats, list[Finding]]:
+def _factor_future(name: str, past: Floats, known: Floats, horizon: int, each: str) -> tuple[Floats, list[Finding]]:
     if len(known) >= horizon:
         return known, []
     given = np.concatenate([past, known])
     step = float(np.diff(given).mean())
     text = _(
-        "The future of {name} is not given, so it was assumed to change by {step} a step. "
+        "The future of {name} is not given, so it was assumed to change by {step} {each}. "
         "The limits do not cover that guess: add its planned values below the data.",
         name=name,
         step=step,
+        each=each,
     )
     return np.concatenate([known, given[-1] + step * np.arange(1, horizon - len(known) + 1)]), [Finding(text, True)]
 

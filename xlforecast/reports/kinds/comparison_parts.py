@@ -2,21 +2,13 @@
 
 import numpy as np
 
+from xlforecast.cells.labels import METHODS as METHOD_NAMES
+from xlforecast.cells.translation import plain_words
 from xlforecast.i18n import N_, _, percent
 from xlforecast.methods.automatic.comparison import CRITERIA, Comparison
 from xlforecast.methods.checks import Floats
 from xlforecast.reports.model import COEFFICIENT, Block, Chart, Column, Finding, Findings, Plot, Table, marked_rows
 
-METHOD_NAMES = {
-    "combination": N_("Combination"),
-    "ets": N_("Exponential smoothing"),
-    "theta": N_("Theta"),
-    "arima": N_("ARIMA"),
-    "decomposition": N_("Classical decomposition"),
-    "autoregression": N_("Autoregression"),
-    "ssa": N_("Singular spectrum"),
-    "seasonal_naive": N_("Seasonal naive"),
-}
 CRITERION_NAMES = (
     N_("MASE"),
     N_("sMAPE, %"),
@@ -79,7 +71,7 @@ def comparison_blocks(used: str, comparison: Comparison) -> list[Block]:
     marked = marked_rows([index for index, trial in enumerate(trials) if trial.method == used], len(columns))
     models = [
         Finding(
-            f"{name}: " + (_("failed. {reason}", reason=trial.failure) if trial.failure else trial.model),
+            f"{name}: " + (_("failed. {reason}", reason=trial.failure) if trial.failure else plain_words(trial.model)),
             bool(trial.failure),
         )
         for name, trial in zip(names.values, trials, strict=True)

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from xlforecast.cells.scalars import read_scalar
+from xlforecast.cells.translation import plain_words
 from xlforecast.files.series.dataset import Dataset, TimeSeries
 from xlforecast.files.series.drivers import driver_names, drivers_of, usable
 from xlforecast.files.source import Source
@@ -122,7 +123,7 @@ def forecast(
         "shocks": history_parts.shock_results(axis, series, history),
         "drivers": driver_parts.driver_results(trials),
     }
-    return Report(_("Forecast of {name}", name=series.name), pages, results)
+    return Report(_("Forecast of {name}", name=series.name), pages, results, found={"period": fitted.period})
 
 
 def _target(data: Dataset, column: str | None, drivers: list[str]) -> str:
@@ -167,7 +168,7 @@ def _note_cycles(data: Dataset, fitted: Fitted, is_short: bool) -> None:
 def _method_finding(used: str, fitted: Fitted) -> Finding:
     if used == "combination":
         return Finding(_(_COMBINATIONS[fitted.model]))
-    return Finding(_("The method used: {method}.", method=_(comparison_parts.METHOD_NAMES[used])))
+    return Finding(_("The method used: {method}.", method=plain_words(used)))
 
 
 def _total_finding(axis: TimeAxis, total: Forecast, level: float) -> Finding:

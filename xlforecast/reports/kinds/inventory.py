@@ -6,7 +6,7 @@ import numpy as np
 
 from xlforecast.cells.numbers import is_number
 from xlforecast.cells.scalars import read_scalar
-from xlforecast.errors import Unanswered
+from xlforecast.errors import Incomplete, Unanswered
 from xlforecast.files.inventory import read_inventory
 from xlforecast.files.source import Source, open_source
 from xlforecast.i18n import N_, _, amount, percent
@@ -44,10 +44,11 @@ RUN_COLUMNS = {
     "lead_time": N_("Lead time"),
 }
 _QUESTIONS = {
+    "lead_time": N_("How many periods does an order take to arrive?"),
     "initial_stock": N_("What is the stock at the start?"),
     "holding_cost": N_("What does holding one unit for one period cost?"),
     "order_cost": N_("What does placing an order cost?"),
-    "shortage_cost": N_("What does a shortage cost?"),
+    "shortage_cost": N_("What does a shortage cost, for each unit lost unless the basis is the period?"),
 }
 _PERIODS = 24
 
@@ -82,13 +83,13 @@ def inventory(
         periods: How many periods to simulate. By default, 24.
         holding_cost: The cost of a unit of closing stock, per period.
         order_cost: The cost of placing an order.
-        shortage_cost: The cost of a shortage.
+        shortage_cost: The cost of each unit lost, or of each period with a loss if that is the basis.
         shortage_basis: "unit" (the default) charges each unit lost; "period" charges each period with a loss.
         min_fill_rate: The least share of demand to meet, such as 0.95.
         runs: How many runs to average. By default, 10,000.
         seed: Another whole number gives other random numbers.
     """
-    given, found = read_inventory(source)
+    in_data, found = read_inventory(source)
     options = {
         "initial_stock": initial_stock,
         "order_quantity": order_quantity,
@@ -96,12 +97,12 @@ def inventory(
         "periods": periods,
     }
     options |= {"holding_cost": holding_cost, "order_cost": order_cost, "shortage_cost": shortage_cost}
-    given |= {name: value for name, value in options.items() if value is not None}
+    given = in_data | {name: value for name, value in options.items() if value is not None}
     demand = found["demand"] if "demand" in found else _first_columns(source)
+    is_known = {"lead_time": lead_time is not None or "lead_time" in found} | dict.fromkeys(given, True)
+    if lacking := [name for name in _QUESTIONS if not is_known.get(name)]:
+        raise Incomplete(_(_QUESTIONS[lacking[0]]), lacking, in_data)
     delays = _lead_time(lead_time, found)
-    for name, question in _QUESTIONS.items():
-        if name not in given:
-            raise Unanswered(_(question), name)
     if ("order_quantity" in given) != ("reorder_point" in given):
         missing = "reorder_point" if "order_quantity" in given else "order_quantity"
         raise Unanswered(_("Today's policy needs both its order quantity and its reorder point."), missing)
@@ -128,7 +129,9 @@ def inventory(
         Page(_("Policies"), [_policy_map(system, costs, policies["best"], min(runs, 2000), seed)]),
         Page(_("One run"), _one_run(system, *policies[shown], seed)),
     ]
-    return Report(_("Inventory policy"), pages, figures[shown] | {"best": figures["best"]})
+    return Report(
+        _("Inventory policy"), pages, figures[shown] | {"best": figures["best"]}, found={"periods": _PERIODS} | in_data
+    )
 
 
 def _first_columns(source: Source) -> Floats:
@@ -139,8 +142,6 @@ def _first_columns(source: Source) -> Floats:
 
 
 def _lead_time(option: str | None, found: dict[str, Floats]) -> Floats:
-    if option is None and "lead_time" not in found:
-        raise Unanswered(_("How many periods does an order take to arrive?"), "lead_time")
     if option is None:
         return found["lead_time"]
     return (

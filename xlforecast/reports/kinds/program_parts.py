@@ -1,5 +1,6 @@
 """The findings and tables that every report on a linear program shares."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,9 +11,10 @@ from xlforecast.methods.optimization.sensitivity import Ranges
 from xlforecast.reports.model import Block, Chart, Column, Finding, Plot, Table
 
 MOST_BARS = 20
+_JUST_OBJECTIVE = re.compile(r"objective|целев|^(?:max|min|макс|мин)\w*\W*$", re.IGNORECASE)
 
 
-def outcome_finding(solution: Solution) -> Finding:
+def outcome_finding(solution: Solution, name: str = "") -> Finding:
     value = amount(solution.objective, 7)
     if solution.status != "optimal":
         gap = percent(solution.gap, 2) if np.isfinite(solution.gap) else _("an unknown amount")
@@ -22,6 +24,11 @@ def outcome_finding(solution: Solution) -> Finding:
             gap=gap,
         )
         return Finding(text, warning=True)
+    if name and not _JUST_OBJECTIVE.search(name):
+        greatest, least = _('The greatest possible "{name}" is {value}.'), _('The least possible "{name}" is {value}.')
+        return Finding(
+            (greatest if solution.program.sense == "max" else least).format(name=name.strip(":= "), value=value)
+        )
     if solution.program.sense == "max":
         return Finding(_("The greatest possible value of the objective is {value}.", value=value))
     return Finding(_("The least possible value of the objective is {value}.", value=value))
@@ -39,7 +46,8 @@ def plan_findings(
             else _("Every variable is zero.")
         )
     ]
-    if len(binding := np.flatnonzero(solution.program.slack(solution.values) == 0)):
+    has_variables = abs(solution.program.matrix) @ np.ones(len(solution.values)) > 0
+    if len(binding := np.flatnonzero((solution.program.slack(solution.values) == 0) & has_variables)):
         findings.append(
             Finding(_("At their limits: {names}.", names=listed([constraints[index] for index in binding[:9]])))
         )

@@ -92,6 +92,10 @@ def seasonal(
     return Report(_("Seasonal forecast: {name}", name=series.name), pages, results)
 
 
+def _index_title(fit: Decomposition) -> str:
+    return _("Seasonal component") if fit.model == "additive" else _("Index")
+
+
 def _period(data: Dataset, series: TimeSeries) -> int:
     if series.timeline and series.timeline.period:
         data.note(_("The period, {period}, was taken from the dates.", period=series.timeline.period))
@@ -123,8 +127,8 @@ def _model_findings(fit: Decomposition, axis: TimeAxis, has_trend: bool, has_sea
         text = _("Neither a trend nor a season stands out from chance, so this model may be fitting noise.")
         return [Finding(f"{text} {_('Try the automatic forecast.')}", warning=True)]
     rises, falls = (
-        _("The trend rises by {slope} a step.", slope=fit.slope),
-        _("The trend falls by {slope} a step.", slope=-fit.slope),
+        _("The trend rises by {slope} {each}.", slope=fit.slope, each=axis.each_step),
+        _("The trend falls by {slope} {each}.", slope=-fit.slope, each=axis.each_step),
     )
     peak = _(
         "The peak of the cycle is {high}, {above} above the trend; the low is {low}, {below} below it.",
@@ -194,11 +198,11 @@ def _model_page(fit: Decomposition, axis: TimeAxis) -> Page:
                 _("% of the trend") if multiplicative else "",
             ),
             Table(
-                _("Seasonal indices"),
+                _("Seasonal component") if fit.model == "additive" else _("Seasonal indices"),
                 [
                     seasons,
                     Column(_("Mean estimate"), fit.mean_estimates[order], shown),
-                    Column(_("Index"), fit.indices[order], shown),
+                    Column(_index_title(fit), fit.indices[order], shown),
                 ],
                 _("The mean estimates are corrected to sum to {total}.", total=fit.period if multiplicative else 0),
             ),
@@ -215,7 +219,7 @@ def _steps_page(fit: Decomposition, axis: TimeAxis) -> Page:
         Column(_("Actual"), fit.values),
         Column(_("Centred moving average"), fit.moving_average),
         Column(_("Ratio to the average") if multiplicative else _("Difference from the average"), fit.estimates, shown),
-        Column(_("Index"), fit.seasonal, shown),
+        Column(_index_title(fit), fit.seasonal, shown),
         Column(_("Without the season"), fit.deseasonalized),
         Column(_("Trend"), fit.trend),
         Column(_("Model"), fit.fitted),

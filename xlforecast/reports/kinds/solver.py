@@ -8,7 +8,7 @@ from xlforecast.i18n import _, amount
 from xlforecast.reports.kinds import program_parts as parts
 from xlforecast.reports.model import Block, Column, Finding, Findings, Page, Report, Table
 from xlforecast.solver.calculator import Calculator, Spot
-from xlforecast.solver.labels import cell_labels
+from xlforecast.solver.labels import Label, cell_labels, short_names
 from xlforecast.solver.solving import Answer
 
 
@@ -16,21 +16,28 @@ def solver_report(answer: Answer, calculator: Calculator, source: str) -> Report
     model, solution = answer.model, answer.solution
     lefts = [constraint.left for constraint in answer.constraints]
     labels = cell_labels(calculator, [*model.variables, *lefts, *filter(None, [model.objective])])
+    if model.objective:
+        # A lone cell is named by its row. What stands above it heads something else.
+        beside, above = labels[model.objective]
+        labels[model.objective] = Label(beside or above, "")
     row_cells = [lefts[row] for row in answer.rows]
 
     def naming(cells: Sequence[Spot]) -> list[Column]:
-        return [Column(_("Cell"), list(map(model.name, cells))), Column(_("Name"), [labels[spot] for spot in cells])]
+        return [
+            Column(_("Cell"), list(map(model.name, cells))),
+            Column(_("Name"), [str(labels[spot]) for spot in cells]),
+        ]
 
     def change(original: Sequence[float] | np.ndarray, final: Sequence[float] | np.ndarray) -> list[Column]:
         return [Column(_("Original value"), original), Column(_("Final value"), final)]
 
     def full_names(cells: Sequence[Spot]) -> list[str]:
-        return [f"{labels[spot]} ({model.name(spot)})" if labels[spot] else model.name(spot) for spot in cells]
+        return short_names(cells, labels, model.name)
 
     optimises = model.objective and model.statement.goal != "value"
     findings = [
-        parts.outcome_finding(solution)
-        if optimises
+        parts.outcome_finding(solution, labels[model.objective].beside)
+        if model.objective and optimises
         else Finding(_("These values meet every constraint. Others may too.")),
         *parts.plan_findings(solution, answer.ranges, full_names(model.variables), full_names(row_cells)),
         Finding(_("The solution was put back through the sheet's formulas: the objective and every constraint agree.")),
@@ -70,7 +77,7 @@ def solver_report(answer: Answer, calculator: Calculator, source: str) -> Report
         "objective": answer.objective,
         "gap": solution.gap,
         "variables": dict(zip(addresses, solution.values, strict=True)),
-        "names": {model.name(spot): text for spot, text in sorted(labels.items())},
+        "names": {model.name(spot): str(text) for spot, text in sorted(labels.items())},
         "constraints": [
             {"constraint": text, "value": value, "limit": limit, "slack": slack}
             for text, value, limit, slack in zip(formulas, answer.left, answer.right, answer.slack, strict=True)

@@ -11,7 +11,7 @@ from xlforecast.files.series.placement import moment_text
 from xlforecast.i18n import _, percent
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.forecast import Forecast
-from xlforecast.methods.timeline import DAY, Timeline
+from xlforecast.methods.timeline import DAY, HOUR, WEEK, Timeline
 from xlforecast.reports.model import PERCENT, WHOLE, Block, Chart, Column, Finding, Page, Plot, Table
 
 CHART_POINTS = 1500
@@ -58,6 +58,15 @@ class TimeAxis:
         if self.timeline.step == 3:
             return f"{quarter_name(moment)} {moment.year}"
         return str(moment.year) if self.timeline.step % 12 == 0 else f"{month_name(moment)} {moment.year}"
+
+    @property
+    def each_step(self) -> str:
+        """As in "it rises by 5 a month"."""
+        timeline = self.timeline
+        if timeline and timeline.unit == "month":
+            return {1: _("a month"), 3: _("a quarter"), 12: _("a year")}.get(timeline.step) or _("a step")
+        words = {HOUR: _("an hour"), DAY: _("a day"), WEEK: _("a week")}
+        return (timeline and words.get(int(timeline.seconds))) or _("a step")
 
     def season_names(self, period: int) -> list[str]:
         """A name for each season, starting with the first record's."""

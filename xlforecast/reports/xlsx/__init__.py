@@ -8,7 +8,7 @@ from typing import Any
 
 from xlforecast.i18n import _
 from xlforecast.progress import steps
-from xlforecast.reports.model import Chart, Page, Report
+from xlforecast.reports.model import Chart, Page, Report, Settings
 from xlforecast.reports.xlsx.charts import ChartData
 from xlforecast.reports.xlsx.page import PageWriter
 from xlforecast.reports.xlsx.styles import Styles
@@ -59,6 +59,8 @@ def render(report: Report, one_sheet: str | None = None, date_1904: bool = False
         source=report.source,
         today=date.today().strftime(_("%Y-%m-%d")),
     )
+    if any(isinstance(block, Settings) for block in pages[0].blocks):
+        subtitle += " " + _("Its settings are in the yellow cells below.")
     if not report.source:
         subtitle = f"xlforecast {__version__}"
     for writer in steps(_("Writing the report"), writers):

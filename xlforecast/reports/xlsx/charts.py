@@ -33,7 +33,7 @@ _LINES: dict[str, dict[str, Any]] = {
 }
 # The roles that are drawn as dots, and their size.
 _DOTS = {"points": 5, "marks": 7}
-_PALETTE = (NAVY, ORANGE, GREEN, "#8FAADC", "#A23B72", GREY, "#C9A227", "#2A9D8F", "#7A5C3E", "#6A4C93")
+PALETTE = (NAVY, ORANGE, GREEN, "#8FAADC", "#A23B72", GREY, "#C9A227", "#2A9D8F", "#7A5C3E", "#6A4C93")
 
 # XlsxWriter's [sheet, first row, first column, last row, last column].
 Reference = list[Any]
@@ -98,7 +98,7 @@ def native_chart(book: Any, chart: Chart, x: Reference, cells: list[SeriesCells]
     for index, (plot, series) in enumerate(zip(chart.plots, cells, strict=True)):
         line = dict(_LINES[plot.role])
         if len(others) > 1 and index in others:
-            line["color"] = _PALETTE[index % len(_PALETTE)]
+            line["color"] = PALETTE[index % len(PALETTE)]
         options: dict[str, Any] = {"name": series.name, "categories": x, "values": series.values}
         target = native
         if chart.kind == "column" and plot.role == "limit":

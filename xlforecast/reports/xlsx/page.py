@@ -1,12 +1,12 @@
 """Laying out one page of a report on a sheet: widths, heights, frozen headers and print set-up."""
 
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 from typing import Any
 
 from xlforecast import limits
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
-from xlforecast.reports.model import MIXED, Chart, Column, Findings, Page, Table
+from xlforecast.reports.model import MIXED, Chart, Column, Findings, Page, Settings, Table
 from xlforecast.reports.xlsx.charts import CHART_HEIGHT, ChartData
 from xlforecast.reports.xlsx.styles import (
     CHARACTER_PIXELS,
@@ -24,6 +24,9 @@ from xlforecast.reports.xlsx.styles import (
 # A4 inside half-inch margins.
 PAGE_WIDTH, PAGE_HEIGHT = 700, 1000
 _NARROWEST, _WIDEST = 10, 44
+_SETTING_WIDTHS = (175, 150)
+# Excel's limit for a list written into a cell's validation.
+_LONGEST_LIST = 255
 _HEAT: dict[str, dict[str, Any]] = {
     "correlation": {"min_color": "#E8A06A", "mid_color": "#FFFFFF", "max_color": "#7FA6DB"}
     | {f"{point}_type": "num" for point in ("min", "mid", "max")}
@@ -61,6 +64,8 @@ class PageWriter:
         for table in self.tables:
             for index, column in enumerate(table.columns[:-1] if self._runs_on(table) else table.columns):
                 self.widths[index] = max(self.widths[index], _width(column))
+        if any(isinstance(block, Settings) for block in page.blocks):
+            self.widths = [max(pair) for pair in zip_longest(self.widths, _SETTING_WIDTHS, fillvalue=0)]
         self.beside = self.has_charts_beside(page)
         if sum(self.widths) < PAGE_WIDTH and not self.beside:
             self.widths.append(max(8, PAGE_WIDTH - sum(self.widths)))
@@ -108,6 +113,8 @@ class PageWriter:
         for block in self.page.blocks:
             if isinstance(block, Findings):
                 self._findings(block)
+            elif isinstance(block, Settings):
+                self._settings(block)
             elif isinstance(block, Table):
                 self._table(block, frozen=not subtitle and block is self.page.blocks[0] and len(self.tables) == 1)
             elif self.beside:
@@ -156,6 +163,29 @@ class PageWriter:
         self._heading(findings.title, len(findings.items))
         for finding in findings.items:
             self._paragraph(finding.text, "warning" if finding.warning else "text")
+
+    def _settings(self, settings: Settings) -> None:
+        self._heading(settings.title, len(settings.rows))
+        self._paragraph(settings.note, "subtitle")
+        last = max(2, self.text_columns - 1)
+        for setting in settings.rows:
+            words, small = self.styles.get("cell", text_wrap=True), self.styles.get("help")
+            write_text(self.sheet, self.row, 0, setting.label, words)
+            look = self.styles.get("input" if setting.is_input else "cell", align="left", text_wrap=True)
+            write_value(self.sheet, self.row, 1, setting.value, look)
+            if last > 2:
+                self.sheet.merge_range(self.row, 2, self.row, last, "", small)
+            write_text(self.sheet, self.row, 2, setting.help, small)
+            listed = [text for text in map(str, setting.choices) if not {",", '"'} & set(text)]
+            while len(",".join(listed)) > _LONGEST_LIST:
+                listed.pop()
+            if listed:
+                self.sheet.data_validation(
+                    self.row, 1, self.row, 1, {"validate": "list", "source": listed, "show_error": False}
+                )
+            lines = max(wrapped_lines(setting.label, self.widths[0]), wrapped_lines(str(setting.value), self.widths[1]))
+            help_lines = wrapped_lines(setting.help, sum(self.widths[2 : last + 1]) - 10, 6)
+            self._advance(max(18 * lines, 14 * help_lines) + 4)
 
     def _table(self, table: Table, frozen: bool) -> None:
         self._heading(table.title, table.height)

@@ -27,7 +27,7 @@ LOOKS: dict[str, dict[str, object]] = {
     "cell": {"bottom": 1, "bottom_color": "#E3E6EB"},
     "marked": {"bold": True, "bg_color": "#FFE699", "border": 1, "border_color": "#404040"},
     "problem": {"text_wrap": True, "bold": True, "font_color": "#C00000"},
-    "label": {"italic": True, "font_color": "#595959", "font_size": 9, "shrink": True},
+    "help": {"font_color": "#595959", "font_size": 9, "text_wrap": True, "indent": 1, "align": "left"},
     "input": {"font_color": "#0000C0", "bg_color": "#FFF9DB", "border": 1, "border_color": "#D9D2A6"},
 }
 

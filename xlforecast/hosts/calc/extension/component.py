@@ -10,7 +10,7 @@ from com.sun.star.frame import XDispatch, XDispatchProvider
 from com.sun.star.lang import XInitialization, XServiceName
 from com.sun.star.task import XJob
 from org.xlforecast import XFunctions
-from xlforecast_calc import bridge, cells, formulas
+from xlforecast_calc import bridge, cells, formulas, spilling
 from xlforecast_calc.document import Document
 
 PROTOCOL = "org.xlforecast:"
@@ -28,7 +28,7 @@ def _forwarder(name: str) -> Callable[..., Any]:
     def forward(self: Functions, *arguments: Any) -> Any:
         request = {"function": name, "arguments": [cells.from_calc(argument) for argument in arguments]}
         try:
-            return cells.to_calc(bridge.shared.ask(request, self.language))
+            return cells.to_calc(bridge.recent.result(request, lambda: bridge.shared.ask(request, self.language)))
         except bridge.WorkerFailed as failure:
             return cells.to_calc([[{"error": "#VALUE!"}], [str(failure)]])
 
@@ -67,7 +67,7 @@ class Commands(unohelper.Base, XInitialization, XDispatchProvider, XDispatch):
         worker = bridge.Worker(seconds=bridge.COMMAND_SECONDS)
         try:
             if url.Path == "expand":
-                if problem := formulas.expand_result(document.model):
+                if problem := spilling.watcher_of(self.context, document.model).expand_selected():
                     document.tell(bridge.text(problem, language))
             else:
                 answers = {argument.Name: argument.Value for argument in arguments}
@@ -93,6 +93,7 @@ class Rebind(unohelper.Base, XJob):
         model = next((entry.Value for entry in environment if entry.Name == "Model"), None)
         if model and model.supportsService("com.sun.star.sheet.SpreadsheetDocument"):
             formulas.rebind(model, bridge.user_language(self.context))
+            spilling.watcher_of(self.context, model)
 
 
 g_ImplementationHelper = unohelper.ImplementationHelper()

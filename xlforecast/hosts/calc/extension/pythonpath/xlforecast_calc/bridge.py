@@ -7,7 +7,8 @@ import os
 import queue
 import subprocess
 import threading
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -19,6 +20,7 @@ with suppress(KeyError, ValueError):
     CELL_SECONDS = float(os.environ["XLFORECAST_CALC_TIMEOUT"])
     COMMAND_SECONDS = max(COMMAND_SECONDS, CELL_SECONDS)
 
+_RESULTS_KEPT = 32
 # LibreOffice sets these for its own Python.
 _FOREIGN_VARIABLES = ("PYTHONHOME", "PYTHONPATH", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH")
 
@@ -137,4 +139,32 @@ def _collect(stream: IO[bytes], lines: queue.Queue[bytes]) -> None:
     lines.put(b"")
 
 
-shared = Worker(CELL_SECONDS)
+class Recent:
+    """The last few results of functions. Measuring a result calls its function again, and must not cost as much."""
+
+    def __init__(self) -> None:
+        self.calls = 0
+        self._results: dict[int, Any] = {}
+        self._is_reused = False
+
+    def result(self, request: dict[str, Any], compute: Callable[[], Any]) -> Any:
+        key = hash(repr(request))
+        if not (self._is_reused and key in self._results):
+            self.calls += not self._is_reused
+            found = compute()
+            self._results.pop(key, None)
+            self._results[key] = found
+            if len(self._results) > _RESULTS_KEPT:
+                del self._results[next(iter(self._results))]
+        return self._results[key]
+
+    @contextmanager
+    def reused(self) -> Iterator[None]:
+        self._is_reused = True
+        try:
+            yield
+        finally:
+            self._is_reused = False
+
+
+shared, recent = Worker(CELL_SECONDS), Recent()

@@ -9,6 +9,7 @@ from com.sun.star.sheet.CellFlags import FORMULA
 from com.sun.star.sheet.FormulaResult import ERROR
 
 from xlforecast_calc.cells import error_text
+from xlforecast_calc.undo import Step
 
 
 class Calculation:
@@ -16,6 +17,7 @@ class Calculation:
         self.model = model
         self._remembered: list[tuple[Any, Any]] | None = None
         self._parser: Any = None
+        self.step = Step(model)
 
     def _range(self, area: list[Any]) -> Any:
         sheet, top, left, bottom, right = area
@@ -109,8 +111,16 @@ class Calculation:
 
     def release(self, restore: bool) -> None:
         if self._remembered is not None:
-            for cells, values in self._remembered if restore else ():
-                cells.setDataArray(values)
-            self._remembered = None
+            before, self._remembered = self._remembered, None
+            if restore:
+                _put(before)
+            else:
+                after = [(cells, cells.DataArray) for cells, _values in before]
+                self.step.add(lambda: _put(before), lambda: _put(after))
             self.model.calculate()
             self.model.UndoManager.unlock()
+
+
+def _put(contents: list[tuple[Any, Any]]) -> None:
+    for cells, values in contents:
+        cells.setDataArray(values)

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from datetime import datetime, timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
+import uno
 from com.sun.star.util.NumberFormat import DATE, TIME
 
 from xlforecast_calc import dialogs
 from xlforecast_calc.bridge import properties
 from xlforecast_calc.calculation import Calculation
+from xlforecast_calc.undo import lock_again, unrecorded
 
 
 class Document(Calculation):
@@ -62,23 +66,40 @@ class Document(Calculation):
     def copy_sheet_from(self, url: str) -> None:
         if self.model.isProtected() or self.model.isReadonly():
             raise PermissionError("no sheet can be added")
-        position = self.frame.Controller.ActiveSheet.RangeAddress.Sheet + 1
+        neighbour = self.frame.Controller.ActiveSheet
+        position, content = neighbour.RangeAddress.Sheet + 1, Path(uno.fileUrlToSystemPath(url)).read_bytes()
+
+        def undo() -> None:
+            self.frame.Controller.setActiveSheet(self.model.Sheets.getByIndex(position - 1))
+            lock_again(self.model)
+            self.model.Sheets.removeByName(self.model.Sheets.getByIndex(position).Name)
+
+        def redo() -> None:
+            with TemporaryDirectory() as folder:
+                Path(folder, "report.xlsx").write_bytes(content)
+                self._import_sheet(Path(folder, "report.xlsx").as_uri(), position)
+
+        with unrecorded(self.model):
+            self._import_sheet(url, position)
+        self.step.add(undo, redo)
+
+    def _import_sheet(self, url: str, position: int) -> None:
         source = self._load(url, Hidden=True, ReadOnly=True)
         try:
             original = source.Sheets.getByIndex(0)
             copy = self.model.Sheets.getByIndex(self.model.Sheets.importSheet(source, original.Name, position))
+            lock_again(self.model)
             copy.PrintAreas = tuple(_on_sheet(area, position) for area in original.PrintAreas)
-            # The charts were anchored before the rows got their heights.
-            for shape, placed in zip(copy.DrawPage, original.DrawPage):
-                shape.Position, shape.Size = placed.Position, placed.Size
             styles = self.model.StyleFamilies.getByName("PageStyles")
             if not styles.hasByName("xlforecast"):
                 styles.insertByName("xlforecast", self.model.createInstance("com.sun.star.style.PageStyle"))
                 styles.getByName("xlforecast").ScaleToPagesX = 1
             copy.PageStyle = "xlforecast"
+            self.frame.Controller.setActiveSheet(copy)
+            for shape, placed in zip(copy.DrawPage, original.DrawPage):
+                _place_like(shape, copy, placed)
         finally:
             source.close(True)
-        self.frame.Controller.setActiveSheet(copy)
         self.model.setModified(True)
 
     def open_workbook(self, url: str) -> None:
@@ -109,7 +130,17 @@ class Document(Calculation):
     def finish(self) -> None:
         """Leave things in order, even if the worker died."""
         self.release(restore=True)
+        self.step.record()
         self.clear_progress()
+
+
+def _place_like(shape: Any, sheet: Any, original: Any) -> None:
+    """A copied chart is anchored before the rows get their heights, and would jump back to that row."""
+    at = original.Anchor.CellAddress
+    cell = sheet.getCellByPosition(at.Column, at.Row)
+    shape.Anchor = sheet
+    shape.Size, shape.Position = original.Size, cell.Position
+    shape.Anchor = cell
 
 
 def _on_sheet(address: Any, sheet: int) -> Any:

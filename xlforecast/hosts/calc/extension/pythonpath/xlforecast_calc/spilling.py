@@ -1,0 +1,207 @@
+"""Giving a result the cells that it needs, as Excel does by itself.
+
+A formula that the user enters becomes an array formula of its result's size, and is resized after later edits. If it
+fails, or has no room, it stays a plain formula that can be edited, and a note on its cell says why. Arrays that
+were sized by hand, or by a template, are left alone. A property of the document lists ours.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import unohelper
+from com.sun.star.awt import XCallback
+from com.sun.star.beans.PropertyAttribute import REMOVABLE
+from com.sun.star.sheet.CellFlags import ANNOTATION, DATETIME, FORMULA, STRING, VALUE
+from com.sun.star.util import XChangesListener
+
+from xlforecast_calc import bridge
+from xlforecast_calc.formulas import SERVICE, array_of, bare
+from xlforecast_calc.undo import unrecorded
+
+_PROPERTY, _NOTE = "xlforecast results", "xlforecast: "
+_watchers: dict[str, Watcher] = {}
+
+
+def watcher_of(context: Any, model: Any) -> Watcher:
+    if model.RuntimeUID not in _watchers:
+        _watchers[model.RuntimeUID] = Watcher(context, model)
+    return _watchers[model.RuntimeUID]
+
+
+class Watcher(unohelper.Base, XChangesListener, XCallback):
+    def __init__(self, context: Any, model: Any) -> None:
+        self._model, self._key, self._language = model, model.RuntimeUID, bridge.user_language(context)
+        self._later = context.ServiceManager.createInstanceWithContext("com.sun.star.awt.AsyncCallback", context)
+        # Calc moves these with their cells.
+        self._corners = list(self._saved_corners())
+        self._entered: list[Any] = []
+        self._is_busy, self._calls_seen = False, bridge.recent.calls
+        model.addChangesListener(self)
+
+    def disposing(self, event: Any) -> None:
+        _watchers.pop(self._key, None)
+        self._corners, self._entered = [], []
+
+    def changesOccurred(self, event: Any) -> None:
+        if self._is_busy:
+            return
+        for change in event.Changes:
+            cells = change.ReplacedElement
+            if change.Accessor == "cell-change" and hasattr(cells, "RangeAddress"):
+                corner = cells.getCellByPosition(0, 0)
+                if SERVICE in corner.Formula and hasattr(cells, "CellAddress") and not corner.Formula.startswith("{"):
+                    self._entered.append(corner)
+        if self._entered or self._corners:
+            # Calc is still in the middle of the edit.
+            self._later.addCallback(self, None)
+
+    def notify(self, _data: Any) -> None:
+        entered, self._entered = self._entered, []
+        with suppress(Exception), self._working(joins_last_step=True):  # The document may have closed.
+            for corner in self._corners:
+                corner.getValue()  # A formula off the screen is calculated only when it is read.
+            is_stale = bridge.recent.calls != self._calls_seen
+            for corner in _distinct([*entered, *self._corners]):
+                if is_stale or SERVICE not in corner.Formula or _has_our_note(corner):
+                    self._fit(corner)
+            self._calls_seen = bridge.recent.calls
+
+    def expand_selected(self) -> str | None:
+        """The menu's command. Returns the key of a message if there is nothing to expand."""
+        selected = self._model.CurrentSelection
+        cell = selected.getCellByPosition(0, 0) if hasattr(selected, "RangeAddress") else None
+        if cell is None or SERVICE not in cell.Formula:
+            return "no_formula"
+        if cell.Spreadsheet.isProtected():
+            return "no_room"
+        with self._working(joins_last_step=False):
+            self._fit(_cells_of(cell).getCellByPosition(0, 0))
+        return None
+
+    @contextmanager
+    def _working(self, joins_last_step: bool) -> Iterator[None]:
+        undo = self._model.UndoManager
+        if joins_last_step and undo.isRedoPossible():
+            # After an Undo the cells are as we once left them, and any change would cost the user the Redo.
+            raise RuntimeError
+        self._is_busy = True
+        undo.enterHiddenUndoContext() if joins_last_step and undo.isUndoPossible() else undo.enterUndoContext(
+            "xlforecast"
+        )
+        try:
+            yield
+            self._save_corners()
+        finally:
+            undo.leaveUndoContext()
+            self._is_busy = False
+
+    def _fit(self, corner: Any) -> None:
+        self._corners = [other for other in self._corners if other.AbsoluteName != corner.AbsoluteName]
+        if SERVICE not in corner.Formula:
+            return _set_note(corner, "")
+        old, formula = _cells_of(corner), bare(corner.Formula)
+        if corner.Spreadsheet.isProtected() or _position(old) != _position(corner):
+            return None
+        rows, columns, note = self._measured(corner, formula)
+        was_array = corner.Formula.startswith("{")
+        if not note and not _has_room(old, rows, columns):
+            note = bridge.text("needs_room", self._language).format(rows=rows, columns=columns)
+        if note or rows * columns == 1:
+            if was_array:
+                old.clearContents(FORMULA)
+                corner.setFormula(formula)
+        elif (old.Rows.Count, old.Columns.Count) != (rows, columns):
+            old.clearContents(FORMULA)
+            # Calc changes no note inside an array.
+            _set_note(corner, "")
+            _block(corner, rows, columns).setArrayFormula(formula)
+        _set_note(corner, note)
+        if note or rows * columns > 1 or was_array:
+            self._corners.append(corner)
+        return None
+
+    def _measured(self, corner: Any, formula: str) -> tuple[int, int, str]:
+        """The result's size, and the reason if it is a refusal. They are found in an empty cell past everything."""
+        sheet, result = corner.Spreadsheet, formula[1:]
+        used = sheet.createCursor()
+        used.gotoEndOfUsedArea(False)
+        scratch = sheet.getCellByPosition(
+            min(used.RangeAddress.EndColumn + 1, sheet.Columns.Count - 1),
+            min(used.RangeAddress.EndRow + 1, sheet.Rows.Count - 1),
+        )
+        if scratch.Formula:
+            return 1, 1, ""
+        corner.getValue()
+        with unrecorded(self._model), bridge.recent.reused():
+            try:
+                reason = f'IF(ISERROR(INDEX({result};1;1));IF(ISTEXT(INDEX({result};2;1));INDEX({result};2;1);"");"")'
+                scratch.setArrayFormula(f'=ROWS({result})&" "&COLUMNS({result})&" "&{reason}')
+                rows, columns, note = ("1 1 " if scratch.getError() else scratch.String).split(" ", 2)
+            finally:
+                scratch.clearContents(FORMULA)
+        return int(rows), int(columns), note if (rows, columns) == ("2", "1") else ""
+
+    def _saved_corners(self) -> Iterator[Any]:
+        saved = self._model.DocumentProperties.UserDefinedProperties
+        for name in getattr(saved, _PROPERTY, "").split():
+            with suppress(Exception):  # Another program may have moved the cells.
+                sheet, row, column = map(int, name.split(","))
+                corner = self._model.Sheets.getByIndex(sheet).getCellByPosition(column, row)
+                if SERVICE in corner.Formula:
+                    yield corner
+
+    def _save_corners(self) -> None:
+        saved = self._model.DocumentProperties.UserDefinedProperties
+        places = (corner.CellAddress for corner in self._corners)
+        names = " ".join(f"{place.Sheet},{place.Row},{place.Column}" for place in places)
+        if names != getattr(saved, _PROPERTY, ""):
+            if saved.PropertySetInfo.hasPropertyByName(_PROPERTY):
+                saved.removeProperty(_PROPERTY)
+            if names:
+                saved.addProperty(_PROPERTY, REMOVABLE, names)
+
+
+def _distinct(cells: list[Any]) -> list[Any]:
+    return list({cell.AbsoluteName: cell for cell in cells}.values())
+
+
+def _position(cells: Any) -> tuple[int, int]:
+    return cells.RangeAddress.StartRow, cells.RangeAddress.StartColumn
+
+
+def _cells_of(cell: Any) -> Any:
+    return array_of(cell.Spreadsheet, cell) if cell.Formula.startswith("{") else cell
+
+
+def _block(corner: Any, rows: int, columns: int) -> Any:
+    top, left = _position(corner)
+    return corner.Spreadsheet.getCellRangeByPosition(left, top, left + columns - 1, top + rows - 1)
+
+
+def _has_room(old: Any, rows: int, columns: int) -> bool:
+    sheet, (top, left) = old.Spreadsheet, _position(old)
+    if top + rows > sheet.Rows.Count or left + columns > sheet.Columns.Count:
+        return False
+    filled = _block(old, rows, columns).queryContentCells(VALUE | DATETIME | STRING | FORMULA).RangeAddresses
+    return all(
+        part.EndRow <= old.RangeAddress.EndRow and part.EndColumn <= old.RangeAddress.EndColumn for part in filled
+    )
+
+
+def _has_our_note(cell: Any) -> bool:
+    return cell.Annotation.String.startswith(_NOTE)
+
+
+def _set_note(cell: Any, text: str) -> None:
+    """A note of the user's own stays."""
+    present, notes = cell.Annotation.String, cell.Spreadsheet.Annotations
+    if (present and not _has_our_note(cell)) or present == (text and _NOTE + text):
+        return
+    if text:
+        notes.insertNew(cell.CellAddress, _NOTE + text)
+        cell.Annotation.IsVisible = True
+    else:
+        cell.clearContents(ANNOTATION)

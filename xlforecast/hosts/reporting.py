@@ -1,0 +1,113 @@
+"""The buttons that make a report, and Run again."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from xlforecast.batch.report import BATCH
+from xlforecast.cells.areas import Area
+from xlforecast.cells.ranges import is_name
+from xlforecast.cells.values import label
+from xlforecast.errors import Incomplete, Refusal, Unanswered
+from xlforecast.files.output import write_bytes
+from xlforecast.files.sheet import ReadOptions
+from xlforecast.files.source import Source
+from xlforecast.hosts.host import Cancelled, Host
+from xlforecast.hosts.option_words import OPTION_LABELS, choice_label
+from xlforecast.hosts.ranges import Chosen, named_cells, selected_cells
+from xlforecast.hosts.settings import Request, read_request, settings_block
+from xlforecast.i18n import _, listed
+from xlforecast.progress import announce
+from xlforecast.reports import REPORTS
+from xlforecast.reports.model import Chart, Finding, Findings, Page, Report, Settings
+from xlforecast.reports.registry import ReportKind
+from xlforecast.reports.xlsx import legal_sheet_name, render
+
+Answers = dict[str, Any]
+KINDS = REPORTS | {BATCH.name: BATCH}
+_SETTINGS_END_BY_ROW, _HEADING_ROWS = 300, 5
+
+
+def report_on_selection(kind: ReportKind, host: Host, answers: Answers) -> None:
+    chosen = selected_cells(host)
+    try:
+        _run(kind, host, chosen, answers)
+    except Incomplete as lacking:
+        # One form takes the place of a row of boxes, and shows the options that have defaults too.
+        draft = Report(
+            _(kind.label), [Page("", [Findings(_("What is needed"), [Finding(_needed(lacking), True)])])], {}
+        )
+        _show(kind, host, chosen, answers, replace(draft, source=chosen.sheet.name, found=lacking.found))
+
+
+def run_again(host: Host, answers: Answers) -> None:
+    rows = host.read(Area(host.active_sheet(), 0, 0, _SETTINGS_END_BY_ROW, 2))
+    request = read_request(rows, KINDS)
+    try:
+        _run(KINDS[request.report], host, named_cells(host, request.range, request.may_grow), request.answers | answers)
+    except Incomplete as lacking:
+        raise Refusal(_needed(lacking)) from None
+
+
+def _needed(lacking: Incomplete) -> str:
+    names = listed([_(OPTION_LABELS[name]) for name in lacking.options])
+    return _("Fill in these yellow cells, and choose xlforecast > Run again: {names}.", names=names)
+
+
+def _run(kind: ReportKind, host: Host, chosen: Chosen, answers: Answers) -> None:
+    while True:
+        announce(_(kind.label))
+        try:
+            source = Source(chosen.sheet.name, [chosen.sheet], ReadOptions.among(answers | {"can_ask": True}))
+            return _show(kind, host, chosen, answers, kind.build(source, answers))
+        except Incomplete:
+            raise
+        except Unanswered as question:
+            answer = _answer(host, question, chosen)
+            # A table may need a choice in each of several columns.
+            answers[question.option] = (*answers.get("where", ()), answer) if question.option == "where" else answer
+
+
+def _answer(host: Host, question: Unanswered, chosen: Chosen) -> str:
+    choices = list(question.choices)
+    if question.option == "column" and chosen.active_column is not None:
+        above = {label(row[chosen.active_column - chosen.sheet.left]) for row in chosen.sheet.rows[:_HEADING_ROWS]}
+        choices.sort(key=lambda choice: choice not in above)
+    labels = [choice_label(question.option, choice) for choice in choices]
+    answer = host.ask(str(question), labels)
+    if not answer:
+        raise Cancelled
+    return choices[labels.index(answer)] if labels else answer
+
+
+def _show(kind: ReportKind, host: Host, chosen: Chosen, answers: Answers, report: Report) -> None:
+    heading = max(chosen.sheet.rows[:_HEADING_ROWS], key=lambda row: sum(map(is_name, row)))
+    request = Request(kind.name, chosen.text, chosen.ends_table, answers)
+    settings = settings_block(kind, request, report, [label(cell) for cell in heading if is_name(cell)])
+    show_report(host, _with_settings(report, settings), _(kind.label))
+
+
+def _with_settings(report: Report, settings: Settings) -> Report:
+    """Below the conclusion and its chart."""
+    first, *later = report.pages
+    shown = 2 if len(first.blocks) > 1 and isinstance(first.blocks[1], Chart) else 1
+    return replace(report, pages=[Page(first.name, [*first.blocks[:shown], settings, *first.blocks[shown:]]), *later])
+
+
+def show_report(host: Host, report: Report, sheet_name: str) -> None:
+    """The host copies a finished sheet, so the one writer serves it too and no existing cell is touched."""
+    content = render(report, legal_sheet_name(sheet_name, host.sheet_names()), host.counts_dates_from_1904())
+    with scratch_file(host, content) as path:
+        host.copy_sheet_from(path)
+
+
+@contextmanager
+def scratch_file(host: Host, content: bytes) -> Iterator[Path]:
+    """Under a name that no open workbook has."""
+    with TemporaryDirectory(prefix="xlforecast-", dir=host.scratch_folder(), ignore_cleanup_errors=True) as folder:
+        path = Path(folder, f"{Path(folder).name}.xlsx")
+        write_bytes(path, content)
+        yield path

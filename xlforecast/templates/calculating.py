@@ -1,0 +1,93 @@
+"""Calculating a template, so that its formulas carry their values."""
+
+import re
+from datetime import datetime
+
+from xlforecast.cells.areas import Area
+from xlforecast.cells.results import finished
+from xlforecast.cells.translation import translated_result
+from xlforecast.cells.values import NA, Cell, Rows, serial_number
+from xlforecast.files.formats.formula_engine import engine_value
+from xlforecast.functions.formula import parse_formula
+from xlforecast.reports.model import P_VALUE, PERCENT
+from xlforecast.templates.blocks import WHOLE, Block
+from xlforecast.templates.book import Book, Page
+
+_NAMED = re.compile(r"<\w+ in [^>]+>")
+# The formats of figures that stand among others in one column, by their labels.
+_COUNTS = re.compile(
+    r"observations|df_\w+|period|lags|differences|shift|window|rank|test_size|runs|order_quantity|reorder_point|s|d",
+    re.IGNORECASE,
+)
+_P_VALUES = re.compile(r"\w*p_value|p_mean|p_variance")
+# In the ToolPak's layout: the rows of the analysis of variance, and the first of the coefficients.
+_VARIANCE_ROWS, _FIRST_TERM = range(11, 14), 16
+
+
+def calculate(book: Book) -> None:
+    """Our functions by `evaluate`, in the order in which they were added, and the rest by the formula engine."""
+    import formualizer
+
+    engine, pages = formualizer.Workbook(), {page.name: page for page in book.pages}
+    for name in pages:
+        engine.add_sheet(name)
+
+    def put(sheet: str, row: int, column: int, value: Cell) -> None:
+        given = formualizer.LiteralValue.error("Na", None) if value == NA else value
+        engine.set_value(sheet, row + 1, column + 1, serial_number(given) if isinstance(given, datetime) else given)
+
+    def lookup(area: Area) -> Rows:
+        corners = formualizer.RangeAddress(
+            area.sheet or "", area.top + 1, area.left + 1, area.bottom + 1, area.right + 1
+        )
+        return [list(map(engine_value, row)) for row in engine.sheet(area.sheet or "").get_values(corners)]
+
+    waiting = []
+    places: dict[str, str] = {}
+    for page in book.pages:
+        for (row, column), entry in page.cells.items():
+            if entry.formula and _NAMED.search(entry.formula):
+                waiting.append((page.name, row, column, entry))
+            elif entry.formula:
+                engine.set_formula(page.name, row + 1, column + 1, "=" + entry.formula)
+            elif entry.value is not None:
+                put(page.name, row, column, entry.value)
+    for result in book.results:
+        engine.evaluate_all()
+        block, raw = result.block, parse_formula(result.formula).run(lookup)
+        rows = finished(translated_result(raw)) if result.has_labels else raw
+        _format_by_labels(pages[block.sheet], block, raw)
+        for row, column in block.area.positions():
+            down, across = (row - block.top) * (len(rows) > 1), (column - block.left) * (len(rows[0]) > 1)
+            value = rows[down][across] if down < len(rows) and across < len(rows[0]) else NA
+            pages[block.sheet].cells[row, column].value = value
+            put(block.sheet, row, column, value)
+        places |= {block.named(cells[0]): str(block.cell(row, 1)) for row, cells in enumerate(raw[: block.height])}
+    for sheet, row, column, entry in waiting:
+        entry.formula = _NAMED.sub(lambda found: places[found[0]], entry.formula or "")
+        engine.set_formula(sheet, row + 1, column + 1, "=" + entry.formula)
+    engine.evaluate_all()
+    for page in book.pages:
+        for (row, column), entry in page.cells.items():
+            if entry.formula:
+                entry.value = engine_value(engine.get_value(page.name, row + 1, column + 1))
+
+
+def _format_by_labels(page: Page, block: Block, rows: Rows) -> None:
+    def show(row: int, column: int, shown: str) -> None:
+        page.cells[block.top + row, block.left + column].number_format = shown
+
+    for row, (label, *_figures) in enumerate(rows[: block.height]):
+        if isinstance(label, str) and block.width > 1 and (len(rows[0]) == 2 or label == "Observations"):
+            shown = WHOLE if _COUNTS.fullmatch(label) else P_VALUE if _P_VALUES.fullmatch(label) else None
+            if shown or label == "fill_rate":
+                show(row, 1, shown or PERCENT)
+    if rows[0][0] == "SUMMARY OUTPUT":
+        for row in _VARIANCE_ROWS:
+            show(row, 1, WHOLE)
+        show(_VARIANCE_ROWS[0], 5, P_VALUE)
+        for row in range(_FIRST_TERM, block.height):
+            show(row, 4, P_VALUE)
+        for row in (_VARIANCE_ROWS[0] - 1, _FIRST_TERM - 1):
+            for column in range(block.width):
+                page.cells[block.top + row, block.left + column].look = "header"

@@ -1,0 +1,61 @@
+"""A template's printed pages. They hold the example, and not the empty room around it."""
+
+from itertools import accumulate
+from typing import Any
+
+from xlforecast.cells.values import is_missing
+from xlforecast.templates.book import CHART_ROWS, Page
+
+# A4 inside its margins, in pixels.
+_SHORT_SIDE, _LONG_SIDE = 690, 1010
+_TABLES_SCALE = 62
+# Without Excel's font, Calc makes columns up to this much wider.
+_WIDER = 1.3
+# Longer data are for the screen.
+_MOST_ROWS = 130
+
+
+def set_up_printing(sheet: Any, page: Page, widths: list[int], heights: list[int], text_columns: int) -> None:
+    sheet.hide_gridlines(2)
+    sheet.set_paper(9)
+    sheet.set_margins(0.5, 0.5, 0.5, 0.6)
+    sheet.set_footer("&R&8&A · &P")
+    end = page.print_end or (page.column if page.across else page.row)
+    shown = [
+        (row, column)
+        for (row, column), entry in page.cells.items()
+        if not is_missing(entry.value) and (column if page.across else row) < end
+    ]
+    last_row = max([row for row, _column in shown] + [drawing.row + CHART_ROWS - 1 for drawing in page.drawings])
+    last_column = max(column for _row, column in shown)
+    if page.across:
+        last_row = min(last_row, _MOST_ROWS)
+        is_long = sum(heights[: last_row + 1]) * _TABLES_SCALE / 100 > _SHORT_SIDE
+        blocks = zip(page.starts, [*page.starts[1:], page.column], strict=True)
+        widest = _WIDER * max(sum(widths[start:stop]) for start, stop in blocks if start <= last_column)
+        side = _SHORT_SIDE if is_long and widest < 2 * _SHORT_SIDE else _LONG_SIDE
+        scale = min(_TABLES_SCALE, int(100 * side / widest))
+        sheet.set_landscape() if side == _LONG_SIDE else sheet.set_portrait()
+        sheet.freeze_panes(3, 0)
+        sheet.repeat_rows(0, 2)
+        sheet.set_print_scale(scale)
+        sheet.set_v_pagebreaks(_breaks(page.starts, widths[: last_column + 1], side * 100 / scale / _WIDER))
+    else:
+        last_column = max(last_column, text_columns - 1)
+        width = sum(widths[: last_column + 1])
+        across, down = (_LONG_SIDE, _SHORT_SIDE) if width > 2 * _SHORT_SIDE else (_SHORT_SIDE, _LONG_SIDE)
+        if across == _LONG_SIDE:
+            sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.set_h_pagebreaks(_breaks(page.starts, heights[: last_row + 1], down * max(1, width / across)))
+    sheet.print_area(0, 0, last_row, last_column)
+
+
+def _breaks(starts: list[int], sizes: list[int], room: float) -> list[int]:
+    """Before each block that would not fit on its page."""
+    edges, breaks = [0, *accumulate(sizes)], [0]
+    starts = sorted(start for start in starts if start < len(sizes))
+    for start, stop in zip(starts, [*starts[1:], len(sizes)], strict=False):
+        if edges[stop] - edges[breaks[-1]] > room and start > breaks[-1]:
+            breaks.append(start)
+    return breaks[1:]

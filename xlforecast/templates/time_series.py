@@ -1,0 +1,92 @@
+"""What the templates of forecasts share: a time axis, a chart and a table of the forecast."""
+
+from dataclasses import dataclass
+
+from xlforecast.i18n import _
+from xlforecast.templates.blocks import NUMBER, WHOLE, Block
+from xlforecast.templates.book import Line, Page, Step
+
+# Mean days in a step: from this many it is months, and in this range it is trading days.
+_MONTH, _SHORTEST_MONTH, _TRADING_DAY = 30.44, 28, (1.2, 1.8)
+_SHOWN_STEPS = 24
+
+
+@dataclass(frozen=True)
+class Time:
+    """The dates beside a column of values, or 1, 2, ... if there are none. Both columns are without their names."""
+
+    values: Block
+    dates: Block | None
+    title: str
+    date_format: str = WHOLE
+
+    @property
+    def shown(self) -> str:
+        """Step numbers stand in for dates that the user has cleared."""
+        return f"[<3000]0;{self.date_format}" if self.dates else WHOLE
+
+    @property
+    def count(self) -> str:
+        return f"COUNT({self.values})"
+
+    def at(self, t: object) -> str:
+        return f"IF(ISNUMBER({self.dates.cell(0)}),INDEX({self.dates},{t}),{t})" if self.dates else str(t)
+
+    def past(self, page: Page) -> Block:
+        """For a chart, which skips #N/A."""
+        column: Step = (
+            self.title,
+            self.shown,
+            lambda row, _me: f"IF(ISNUMBER({self.values.cell(row)}),{self.at(row + 1)},NA())",
+        )
+        block = page.working(_("For the chart"), self.values.height, column)
+        page.widths[block.left] = 130
+        return block
+
+    @property
+    def ahead(self) -> Step:
+        if not self.dates:
+            return self.title, self.shown, lambda row, _me: f"{self.count}+{row + 1}"
+        last = self.at(self.count)
+        step = f"({last}-{self.at(1)})/({self.count}-1)"
+        is_trading = f"ABS({step}-{sum(_TRADING_DAY) / 2})<{round((_TRADING_DAY[1] - _TRADING_DAY[0]) / 2, 2)}"
+
+        def formula(row: int, _me: Block) -> str:
+            by_days = f"IF({is_trading},WORKDAY({last},{row + 1}),{last}+{row + 1}*{step})"
+            return f"IF({step}>={_SHORTEST_MONTH},EDATE({last},{row + 1}*ROUND({step}/{_MONTH},0)),{by_days})"
+
+        return self.title, self.shown, formula
+
+
+def forecast_chart(
+    page: Page, time: Time, past: tuple[Block, Block], ahead: tuple[Block, Block], unit: str, *more: Line
+) -> None:
+    """`past` and `ahead` are times and their values."""
+    steps, result = ahead
+    limits = [
+        (name, steps, result.columns(index), "limit")
+        for index, name in enumerate((_("Lower limit"), _("Upper limit")), 1)
+    ]
+    lines = [(_("Actual"), *past, "actual"), *more, (_("Forecast"), steps, result.columns(0), "forecast")]
+    page.chart(_("Forecast"), *lines, *limits[: result.width - 1], axes=(time.title, unit), x_format=time.shown)
+
+
+def forecast_table(page: Page, time: Time, ahead: tuple[Block, Block], height: int = _SHOWN_STEPS) -> None:
+    steps, result = ahead
+    page.formulas(
+        _("Forecast: the first steps"),
+        [time.title, _("Forecast"), _("Lower limit"), _("Upper limit")][: 1 + result.width],
+        height,
+        lambda row: [
+            str(steps.cell(row)),
+            *(f"IF(ISNA({steps.cell(row)}),NA(),{result.cell(row, column)})" for column in range(result.width)),
+        ],
+        [time.shown, *[NUMBER] * result.width],
+    )
+
+
+def state_next_value(page: Page, result: Block) -> None:
+    value, lower, upper = (f"ROUND({result.cell(0, column)},2)" for column in range(3))
+    page.conclude(
+        _("The next value is forecast at {value}, between {lower} and {upper}."), value=value, lower=lower, upper=upper
+    )
