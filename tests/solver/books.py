@@ -1,5 +1,7 @@
 """Small workbooks with a model saved as Solver saves it."""
 
+import math
+
 import xlsxwriter
 
 CODES = {"<=": 1, "=": 2, ">=": 3, "int": 4, "bin": 5, "dif": 6}
@@ -97,16 +99,27 @@ SOLVED = {
 }
 
 REFUSED = {
-    "product": ({"cells": {"D6": "=B2*C2"}}, "nonlinear", "D6"),
-    "kink far away": ({"cells": {"F1": "=MIN(B2,5000000)", "D4": "=F1"}}, "nonlinear", "F1 (which D4 depends on)"),
-    "rounding": ({"cells": {"D5": "=ROUND(2*C2,2)"}}, "nonlinear", "D5"),
-    "ratio": ({"cells": {"D4": "=B2/C2"}}, "nonlinear", "D4"),
     "text": ({"cells": {"E5": "twelve"}}, "invalid", 'E5 is the text "twelve"'),
     "text in a variable": ({"cells": {"C2": "x"}}, "invalid", "C2 is the text"),
     "error": ({"cells": {"B3": "=1/0"}}, "invalid", "B3 (which D3 depends on) is the error #DIV/0!"),
+    "chance": ({"cells": {"E6": "=18+RAND()"}}, "unsupported", "E6 uses RAND"),
+    "out of reach": (extra(("@$F$1", ">=", 99)) | {"cells": {"F1": "=B2*C2"}}, "not_found", "does not prove"),
     "deleted": (extra(("@$B$2", "<=", "@#REF!")), "unsupported", "$B$2) refers to deleted cells"),
-    "all different": (extra(("@$B$2:$C$2", "dif", "AllDifferent")), "unsupported", "$B$2:$C$2"),
     "infeasible": (extra(("@$C$2", ">=", 7)), "infeasible", ": D5<=E5, C2>=7."),
     "crossed bounds": (extra(("@$B$2", ">=", 3), ("@$B$2", "<=", 2)), "infeasible", ": B2>=3, B2<=2."),
     "unbounded": ({"constraints": [("@$D$4", "<=", 4)]}, "unbounded", "nothing stops C2"),
+}
+
+# Each is a change to the model above that is not linear, with its best value, and the cell that bends.
+SEARCHED = {
+    "product": ({"cells": {"D6": "=B2*C2"}}, 39, "D6"),
+    "kink far away": ({"cells": {"F1": "=MIN(B2,5000000)", "D4": "=F1"}}, 36, "F1 (which D4 depends on)"),
+    "ratio": ({"cells": {"D4": "=B2/C2"}}, 36, "D4"),
+    "steps": ({"cells": {"D3": "=IF(B2>3,100,0)+5*ROUNDDOWN(C2,0)"}}, 120, "D3"),
+    "a wall at zero": ({"cells": {"D3": "=LN(B2-1.9)+LN(C2)"}}, math.log(2.05 * 3.075), ""),
+    "integers": ({"cells": {"D3": "=B2*C2"}} | extra(("@$B$2:$C$2", "int", "integer")), 12, "D3"),
+    "one integer": ({"cells": {"D3": "=B2*C2-(C2-4.4)^2"}} | extra(("@$C$2", "int", "integer")), 40 / 3 - 0.16, "D3"),
+    "value of": ({"cells": {"D3": "=B2^3+C2^3"}, "typ": 3, "val": 50}, 50, "D3"),
+    "all different": (extra(("@$B$2:$C$2", "dif", "AllDifferent")), 13, "all different"),
+    "a function of an array": ({"cells": {"D3": "=SUMPRODUCT(ABS(B2:C2-B3:C3))"}, "typ": 2}, 1 / 3, "D3"),
 }

@@ -29,6 +29,12 @@ EXPECTED = {
     "paper_d_ahp": ("ratio is 0.076", "Data and steps", "C4", 1 / 9),
     "forecast": ("The next value is forecast", "Data and steps", "B124", 40_000),
     "load": ("The load peaks", "Data and steps", "C1348", -30),
+    "economic_dispatch": (
+        "The least cost is 8194.36 an hour. One more megawatt-hour would cost 9.1483.",
+        "Dispatch",
+        "B9",
+        1100,
+    ),
 }
 
 
@@ -168,6 +174,14 @@ def test_the_saved_model_follows_the_yellow_cells(calc, opened, sheet, cell, typ
         assert live == "" and len(calc.sheets()) == len(OPTIMA)
     else:
         assert f" {optimum}." in live and agreement == "Solver's cells below agree."
+
+
+@pytest.mark.parametrize("load", [850, 1150, 320])
+def test_solvers_dispatch_agrees_with_equal_incremental_cost(calc, opened, load):
+    opened(FOLDER / "economic_dispatch.xlsx")
+    calc.put("B9", [[load]], "Dispatch")
+    calc.click("Solve", {"then": "keep"})
+    assert calc.read("A7", "Dispatch") == [["Solver's cells below agree."]]
 
 
 def test_russian_templates_show_no_english():

@@ -4,7 +4,7 @@ import os
 
 import click
 
-from xlforecast.cli import batch, evaluating, inspecting, installing, reporting, solving
+from xlforecast.cli import batch, calculating, evaluating, inspecting, installing, reporting, solving
 from xlforecast.cli.shared import language_option, progress_bar
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.functions import fault_message
@@ -20,6 +20,7 @@ def application() -> click.Group:
             *inspecting.commands(),
             *evaluating.commands(),
             *solving.commands(),
+            *calculating.commands(),
             *batch.commands(),
             *installing.commands(),
         ],

@@ -1,14 +1,17 @@
 """`xlforecast solve`."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
+from xlforecast.cli.calculating import copy_path, write_copy
 from xlforecast.cli.reporting import deliver, workbook_path
 from xlforecast.cli.shared import PATH, command, json_option, output_option
 from xlforecast.errors import Refusal, Unanswered
+from xlforecast.hosts.extension import our_functions
 from xlforecast.i18n import _
 from xlforecast.limits import SOLVER_SECONDS
 from xlforecast.methods.optimization.program import NoSolution
@@ -16,11 +19,16 @@ from xlforecast.reports.as_json import to_json
 from xlforecast.reports.kinds.linear_program import export_program
 from xlforecast.reports.kinds.solver import solver_report
 from xlforecast.reports.model import Report
+from xlforecast.solver.answering import answer
 from xlforecast.solver.calculator import Unsupported
 from xlforecast.solver.engine import FileCalculator
+from xlforecast.solver.freezing import quickened
 from xlforecast.solver.model import References, resolve
-from xlforecast.solver.solving import SheetProgram
+from xlforecast.solver.recalculating import recalculated
+from xlforecast.solver.searching import Options, Searched
+from xlforecast.solver.sheet_model import SheetModel
 from xlforecast.solver.statement import Statement, parse_condition, saved_statement
+from xlforecast.solver.tracing import Tracer
 from xlforecast.solver.workbook import check_engine, model_sheet
 
 
@@ -38,6 +46,16 @@ def commands() -> list[click.Command]:
             click.Option(
                 ["--time-limit"], default=SOLVER_SECONDS, help=_("Seconds allowed for solving. By default, 60.")
             ),
+            click.Option(["--fresh"], is_flag=True, help=_("Do not start a search from the variable cells' values.")),
+            click.Option(
+                ["--seed"],
+                type=click.IntRange(0),
+                default=0,
+                help=_("Another whole number gives other random numbers."),
+            ),
+            click.Option(
+                ["--save-as"], type=PATH, help=_("Also write a copy of the workbook with the solution in it.")
+            ),
             click.Option(["--variables"], help=_("For a model that is not saved: its variable cells, such as B2:E2.")),
             click.Option(["--objective"], help=_("The objective cell.")),
             click.Option(["--sense"], type=click.Choice(["max", "min"]), help=_("Whether to maximise or minimise it.")),
@@ -52,6 +70,8 @@ def commands() -> list[click.Command]:
 
 def _solve(book: Path, output: Path | None, as_json: bool, **options: Any) -> int:
     path = workbook_path(output, book, "solved") if output or not as_json else None
+    if path and options["save_as"] and path.resolve() == options["save_as"].resolve():
+        raise Refusal(_("The report and the copy need different names."))
     try:
         report = solved_report(book, **options)
     except Refusal as reason:
@@ -66,21 +86,38 @@ def _solve(book: Path, output: Path | None, as_json: bool, **options: Any) -> in
             click.echo(to_json({"status": status, "objective": None, "variables": {}, "message": str(reason)}))
         raise
     deliver(report, path, as_json)
-    return 0 if report.results["status"] == "optimal" else 1
+    return {"optimal": 0, "feasible": 3}.get(report.results["status"], 1)
 
 
 def solved_report(
-    book: Path, sheet: str | None = None, export: Path | None = None, time_limit: float = SOLVER_SECONDS, **stated: Any
+    book: Path,
+    sheet: str | None = None,
+    export: Path | None = None,
+    time_limit: float = SOLVER_SECONDS,
+    fresh: bool = False,
+    seed: int = 0,
+    save_as: Path | None = None,
+    **stated: Any,
 ) -> Report:
-    calculator = FileCalculator(book)
+    calculator = FileCalculator(book, our_functions(book))
+    if save_as:
+        copy_path(save_as, book, calculator)
     references = References(calculator)
     sheet = model_sheet(references, sheet, needs_saved_model=not stated.get("variables"))
-    model = resolve(_statement(sheet, references, **stated), references)
-    check_engine(calculator, model, references)
-    derived = SheetProgram(model, references)
-    if export:
-        export_program(derived.program, export, book)
-    return solver_report(derived.solve(time_limit), calculator, book.name)
+    model, tracer = resolve(_statement(sheet, references, **stated), references), Tracer(references)
+    check_engine(calculator, model, tracer)
+    quick = quickened(calculator, model, tracer)
+    cells = SheetModel(model, references, tracer) if quick is calculator else SheetModel(model, References(quick))
+    found = answer(
+        cells,
+        Options(time_limit, fresh, seed),
+        export=partial(export_program, path=export, read_from=book) if export else None,
+    )
+    if save_as:
+        values = found.values if isinstance(found, Searched) else found.solution.values
+        write_copy(save_as, recalculated(calculator.copy(), dict(zip(model.variables, values.tolist(), strict=True))))
+        click.echo(_("Written: {path}", path=save_as), err=True)
+    return solver_report(found, calculator, book.name)
 
 
 def _statement(
@@ -104,6 +141,7 @@ def _statement(
     return replace(
         base,
         objective=objective or base.objective,
+        is_goal_assumed=base.is_goal_assumed and not sense and value_of is None,
         goal="value" if value_of is not None else sense or base.goal,
         target=base.target if value_of is None else value_of,
         conditions=[*base.conditions, *map(parse_condition, constraint)],

@@ -38,6 +38,9 @@ class Host(Calculator, Protocol):
 
     def release(self, restore: bool) -> None: ...
 
+    def allow_early_finish(self) -> None:
+        """From now on, the user's first cancel arrives as a KeyboardInterrupt, and the command goes on."""
+
     def counts_dates_from_1904(self) -> bool: ...
 
     def scratch_folder(self) -> str | None:

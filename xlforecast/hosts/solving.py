@@ -3,15 +3,19 @@
 from typing import Any
 
 from xlforecast.cells.scalars import match_word
+from xlforecast.hosts.extension import our_functions
 from xlforecast.hosts.host import Cancelled, Host
 from xlforecast.i18n import _
 from xlforecast.limits import SOLVER_SECONDS
 from xlforecast.reports.kinds.solver import solver_report
 from xlforecast.reports.model import Report
-from xlforecast.solver.calculator import Unsupported, spots
+from xlforecast.solver.answering import answer
+from xlforecast.solver.calculator import Calculator, Unsupported, spots
+from xlforecast.solver.mirror import mirror
 from xlforecast.solver.model import References, resolve
 from xlforecast.solver.probe import covering
-from xlforecast.solver.solving import SheetProgram
+from xlforecast.solver.searching import Options
+from xlforecast.solver.sheet_model import SheetModel
 from xlforecast.solver.statement import Condition, Goal, Statement, has_model, parse_condition, saved_statement
 
 
@@ -33,7 +37,13 @@ def solve_active_sheet(host: Host, answers: dict[str, Any]) -> Report:
     keep = False
     host.remember(areas)
     try:
-        report = solver_report(SheetProgram(model, references).solve(SOLVER_SECONDS), host, sheet)
+        cells = SheetModel(model, references)
+
+        def quick_engine() -> Calculator | None:
+            host.allow_early_finish()
+            return mirror(model, references, cells.original_values, our_functions())
+
+        report = solver_report(answer(cells, Options(SOLVER_SECONDS), quick_engine), host, sheet)
         choices = {"keep": _("Keep the solution"), "restore": _("Restore the former values")}
         choice = choices.get(answers.get("then", "")) or host.ask(report.conclusion[0].text, list(choices.values()))
         if choice is None:
@@ -44,10 +54,10 @@ def solve_active_sheet(host: Host, answers: dict[str, Any]) -> Report:
     return report
 
 
-def _given(answer: str | None) -> str:
-    if not answer:
+def _given(reply: str | None) -> str:
+    if not reply:
         raise Cancelled
-    return answer
+    return reply
 
 
 def _asked(host: Host, sheet: str, answers: dict[str, Any]) -> Statement:
@@ -81,6 +91,7 @@ def _pointed_conditions(host: Host) -> list[Condition]:
         _("Equal to (=)"): "=",
         _("Whole numbers"): "integer",
         _("0 or 1"): "binary",
+        _("All different"): "all different",
     }
     conditions: list[Condition] = []
     while True:
@@ -90,6 +101,6 @@ def _pointed_conditions(host: Host) -> list[Condition]:
             return conditions
         left = _given(host.ask_cells(_("Which cells are constrained?")))
         right = ""
-        if relation not in ("integer", "binary"):
+        if relation in ("<=", ">=", "="):
             right = _given(host.ask_cells(_("Point at the cells that hold the limit, or type a number."), True))
         conditions.append(Condition(left, relation, right))

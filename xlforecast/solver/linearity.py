@@ -52,8 +52,8 @@ class Box:
 class Linearisation:
     """Each of the probe's terms is `constants + slopes @ x`."""
 
-    def __init__(self, model: Model, probe: Probe, references: References) -> None:
-        self.model, self.probe, self._tracer = model, probe, Tracer(references)
+    def __init__(self, model: Model, probe: Probe, references: References, tracer: Tracer) -> None:
+        self.model, self.probe, self._tracer = model, probe, tracer
         self._references = references
         self.slopes: Any = None
         self.constants = self._origin = self._at_origin = np.empty(0)
@@ -143,20 +143,21 @@ class Linearisation:
             self._refuse(int(wrong.argmax()), point)
 
     def _refuse(self, index: int, point: Floats) -> NoReturn:
-        start = self._origin
+        start, noise = self._origin, 1e-13 * (1 + np.abs(point).max())
 
         def bent(cells: list[Spot]) -> list[Spot]:
             reading = Probe(self.probe.calculator, self.probe.variables, cells)
             first, middle, last = (reading.at(start + share * (point - start)) for share in (0, 0.37, 1))
-            straight = np.isclose(middle, first + 0.37 * (last - first), 1e-8, 1e-12) | np.isnan(
-                [first, middle, last]
-            ).all(axis=0)
+            # Against the size of the ends, since a straight line may pass through zero between them.
+            is_near = np.abs(middle - first - 0.37 * (last - first)) <= 1e-8 * (np.abs(first) + np.abs(last)) + noise
+            straight = is_near | np.isnan([first, middle, last]).all(axis=0)
             return [
                 term for term, fine in zip(reading.terms, straight, strict=True) if not fine and isinstance(term, Spot)
             ]
 
         term = self.probe.terms[index]
         origin = self._tracer.origin(term, bent)
+        self.probe.forget()
         raise Unsupported(
             _(
                 "The model is not linear: {cell} is {formula}. Rewrite it as a sum of variables times constants.",

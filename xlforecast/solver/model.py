@@ -1,7 +1,7 @@
 """A stated model as cells."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from xlforecast import limits
 from xlforecast.cells.areas import AREA, Area, parse_area
@@ -33,6 +33,17 @@ class Model:
     variables: list[Spot]
     types: list[str]
     constraints: list[Constraint]
+    # Groups of variables that are all different.
+    orders: list[list[Spot]] = field(default_factory=list)
+
+    @property
+    def terms(self) -> list[Spot | Expression]:
+        """What must be calculated."""
+        sides = [*(side for one in self.constraints for side in (one.left, one.right)), self.objective]
+        variables = set(self.variables)
+        return list(
+            dict.fromkeys(term for term in sides if isinstance(term, Spot | Expression) and term not in variables)
+        )
 
     def name(self, term: Term) -> str:
         if isinstance(term, Spot):
@@ -138,13 +149,15 @@ def resolve(statement: Statement, references: References) -> Model:
     if not variables or len(objective) > 1:
         raise Unsupported(_("The model needs variable cells, and at most one objective cell. Check their addresses."))
     types = dict.fromkeys(variables, _type_of_all(sheet, references))
-    constraints = []
+    constraints, orders = [], []
     for number, condition in enumerate(statement.conditions, 1):
         role = _("Constraint {number} ({cells})", number=number, cells=condition.left)
         left = references.cells(condition.left, sheet, role)
         if condition.relation == "all different":
-            raise Unsupported(_('{role}: "all different" is not linear. State it with binary variables.', role=role))
-        if condition.relation not in ("integer", "binary"):
+            orders.append(references.visible(left))
+            if len({spot for order in orders for spot in order}) < sum(map(len, orders)):
+                raise Unsupported(_('{role}: a cell is in two "all different" groups. Keep it in one.', role=role))
+        elif condition.relation not in ("integer", "binary"):
             constraints += _constraints(left, condition, sheet, references, role)
             continue
         for spot in references.visible(left):
@@ -156,13 +169,14 @@ def resolve(statement: Statement, references: References) -> Model:
                         cell=spot.name(sheet),
                     )
                 )
-            types[spot] = "binary" if types[spot] == "binary" else condition.relation
+            types[spot] = types[spot] if types[spot] in ("binary", "all different") else condition.relation
     return Model(
         statement,
         objective[0] if objective else None,
         variables,
         list(types.values()),
         list(dict.fromkeys(constraints)),
+        orders,
     )
 
 

@@ -10,6 +10,7 @@ from xlforecast.cells.areas import Area
 from xlforecast.cells.values import Cell, Rows, serial_number
 from xlforecast.methods.checks import Floats
 from xlforecast.solver.calculator import Calculator, Expression, Spot, spots
+from xlforecast.solver.model import Model
 
 
 def covering(cells: Iterable[Spot]) -> list[Area]:
@@ -54,6 +55,17 @@ def as_number(cell: Cell) -> float:
     return serial_number(cell) if hasattr(cell, "isoformat") or hasattr(cell, "total_seconds") else np.nan
 
 
+def sample_points(model: Model) -> list[Floats]:
+    """For comparing two calculators: small values, larger ones and whole ones, with a valid order where one is "
+    "needed."""
+    random, count = np.random.default_rng(2), len(model.variables)
+    points = [random.uniform(0.01, 0.2, count), random.uniform(1, 9, count), random.integers(0, 2, count).astype(float)]
+    for point in points:
+        for order in model.orders:
+            point[[model.variables.index(spot) for spot in order]] = random.permutation(len(order)) + 1
+    return points
+
+
 class Probe:
     """`terms` lists what is read, in the order of the results."""
 
@@ -66,6 +78,10 @@ class Probe:
         self.terms: list[Spot | Expression] = [*(spot for area in areas for spot in spots(area)), *expressions]
         self._point = np.full(len(variables), np.nan)
         self.cells: list[Cell] = []
+
+    def forget(self) -> None:
+        """After something else has changed the variable cells."""
+        self._point = np.full(len(self.variables), np.nan)
 
     def at(self, point: Floats) -> Floats:
         changes = [(self.variables[index], float(point[index])) for index in np.flatnonzero(point != self._point)]

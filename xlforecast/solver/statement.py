@@ -39,6 +39,7 @@ class Statement:
     conditions: Sequence[Condition]
     non_negative: bool = True
     ignore_integers: bool = False
+    is_goal_assumed: bool = False
 
 
 def has_model(names: Mapping[str, str]) -> bool:
@@ -46,7 +47,7 @@ def has_model(names: Mapping[str, str]) -> bool:
 
 
 def saved_statement(sheet: str, names: Mapping[str, str]) -> Statement:
-    """The engine, tolerance and time limit that were saved are not used: a linear model has one optimum."""
+    """The engine, tolerance and time limit that were saved are not used."""
 
     def number(key: str, default: float | None = None) -> float:
         text = names.get(f"solver_{key}", "").strip('"')
@@ -71,7 +72,15 @@ def saved_statement(sheet: str, names: Mapping[str, str]) -> Statement:
     goal = next(goal for goal in GOAL_CODES if goal == coded("typ", GOAL_CODES, 1))
     objective, relaxed = names.get("solver_opt") or None, number("rlx", 2) == 1
     return Statement(
-        sheet, objective, goal, number("val", 0), names["solver_adj"], conditions, number("neg", 1) == 1, relaxed
+        sheet,
+        objective,
+        goal,
+        number("val", 0),
+        names["solver_adj"],
+        conditions,
+        number("neg", 1) == 1,
+        relaxed,
+        "solver_typ" not in names,
     )
 
 
@@ -83,7 +92,7 @@ def _incomplete(key: str) -> Unsupported:
 def parse_condition(text: str) -> Condition:
     """Such as `D2:D4 <= E2:E4` or `B2:C2 = integer`."""
     found = _CONSTRAINT.fullmatch(text.strip())
-    kind = found and known_word(found[3], ("integer", "binary"))
+    kind = found and known_word(found[3], ("integer", "binary", "all different"))
     relation = found and (kind or known_word(found[2], ("<=", ">=", "=")))
     if not found or not relation:
         raise Refusal(_('"{text}" is not a constraint. Write it like D2:D4<=E2:E4, or B2:C2=integer.', text=text))

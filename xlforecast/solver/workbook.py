@@ -4,12 +4,12 @@ import numpy as np
 
 from xlforecast.errors import Unanswered
 from xlforecast.i18n import _, amount
-from xlforecast.solver.calculator import Expression, Spot, Unsupported, spots
+from xlforecast.solver.calculator import Spot, Unsupported, spots
 from xlforecast.solver.engine import FileCalculator
 from xlforecast.solver.model import Model, References
 from xlforecast.solver.probe import Probe, covering
 from xlforecast.solver.statement import has_model
-from xlforecast.solver.tracing import Tracer
+from xlforecast.solver.tracing import RANDOM, Tracer
 
 
 def _holds_model(references: References, sheet: str) -> bool:
@@ -43,23 +43,21 @@ def model_sheet(references: References, wanted: str | None, needs_saved_model: b
     return candidates[0]
 
 
-def check_engine(calculator: FileCalculator, model: Model, references: References) -> None:
+def check_engine(calculator: FileCalculator, model: Model, tracer: Tracer) -> None:
     """IFERROR can hide a function that the engine lacks, and the engine can differ from the spreadsheet."""
-    sides = [term for constraint in model.constraints for term in (constraint.left, constraint.right)] + [
-        model.objective
-    ]
-    variables = set(model.variables)
-    terms = list(dict.fromkeys(term for term in sides if isinstance(term, Spot | Expression) and term not in variables))
-    for function, term in Tracer(references).functions(terms).items():
-        if not calculator.knows_function(function):
+    terms = model.terms
+    for function, term in tracer.functions(terms).items():
+        if function not in RANDOM and not calculator.knows_function(function):
             raise Unsupported(
                 _(
                     "{cell} uses {function}, which is not supported here. "
                     "Replace it, or use the Solve button in a spreadsheet.",
-                    cell=model.name(term),
+                    cell=model.name(calculator.owner(term) if isinstance(term, Spot) else term),
                     function=function,
                 )
             )
+    if set(RANDOM) & tracer.functions(terms).keys():
+        return
     cells = [term for term in terms if isinstance(term, Spot)]
     reading = Probe(calculator, [], cells)
     computed = dict(zip(reading.terms, reading.at(np.empty(0)).tolist(), strict=True))

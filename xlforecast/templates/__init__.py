@@ -8,6 +8,7 @@ from pathlib import Path
 from xlforecast.i18n import N_, _, current_language
 from xlforecast.templates import (
     autoregression,
+    dispatch,
     forecasts,
     inventory,
     papers,
@@ -48,6 +49,7 @@ TEMPLATES = {
     "paper_d_ahp": Template(N_("Paper D. Choosing a method by AHP"), papers.hierarchy),
     "forecast": Template(N_("Automatic forecast"), forecasts.automatic),
     "load": Template(N_("Load forecast"), forecasts.load),
+    "economic_dispatch": Template(N_("Economic dispatch"), dispatch.fill),
 }
 
 

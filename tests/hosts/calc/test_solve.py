@@ -1,8 +1,11 @@
 """The Solve command in real LibreOffice, on Calc's own calculation."""
 
+import shutil
+from pathlib import Path
+
 import pytest
 
-from tests.solver.books import REFUSED, SOLVED, write_model
+from tests.solver.books import REFUSED, SEARCHED, SOLVED, write_model
 from tests.support import flat
 
 
@@ -21,9 +24,9 @@ def test_writes_the_solution_and_a_report(calc, tmp_path, changes, objective, va
     [
         ({}, {"then": "restore"}, True),
         ({}, {}, False),
-        *[(REFUSED[name][0], {"then": "keep"}, False) for name in ("product", "infeasible")],
+        *[(REFUSED[name][0], {"then": "keep"}, False) for name in ("chance", "infeasible")],
     ],
-    ids=["restore", "cancel", "nonlinear", "infeasible"],
+    ids=["restore", "cancel", "chance", "infeasible"],
 )
 def test_the_former_values_come_back(calc, tmp_path, changes, answers, reported):
     """With no window, LibreOffice cancels every dialog."""
@@ -36,6 +39,27 @@ def test_the_former_values_come_back(calc, tmp_path, changes, answers, reported)
     )
     calc.click("Solve", answers)
     assert calc.read("B2:C2", "Plan") == [[1 / 3, ""]] and ("Solution" in calc.sheets()) == reported
+
+
+@pytest.mark.parametrize(("changes", "objective", "_cell"), SEARCHED.values(), ids=SEARCHED)
+def test_a_model_that_is_not_linear_is_searched(calc, tmp_path, changes, objective, _cell):
+    calc.open(write_model(tmp_path / "model.xlsx", **changes).as_uri())
+    calc.click("Solve", {"then": "keep"})
+    assert calc.read("D3", "Plan") == [[pytest.approx(objective, rel=1e-5)]] and calc.sheets()[-1] == "Solution"
+
+
+def test_a_function_that_only_the_spreadsheet_has_is_searched_there(calc, tmp_path):
+    cells = {"D3": '=B2*C2+0*LEN(INFO("system"))'}
+    calc.open(write_model(tmp_path / "model.xlsx", cells).as_uri())
+    calc.click("Solve", {"then": "keep"})
+    assert calc.read("D3", "Plan") == [[pytest.approx(13.5)]]
+
+
+def test_a_public_sequence_of_jobs_is_improved(calc, tmp_path, reference):
+    calc.open(Path(shutil.copyfile(reference / "solver_nonlinear/job_sequence.xlsx", tmp_path / "jobs.xlsx")).as_uri())
+    calc.activate("Model")
+    calc.click("Solve", {"then": "keep"})
+    assert calc.read("C15", "Model")[0][0] <= 50 and sorted(flat(calc.read("R27:R36", "Model"))) == list(range(1, 11))
 
 
 def test_a_formula_in_a_variable_cell_is_never_overwritten(calc, tmp_path):

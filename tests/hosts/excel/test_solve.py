@@ -3,7 +3,7 @@
 import pytest
 
 from tests.hosts.excel.excel import Choose, Excel
-from tests.solver.books import REFUSED, SOLVED, write_model
+from tests.solver.books import REFUSED, SEARCHED, SOLVED, write_model
 from tests.support import flat
 
 KEEP, RESTORE = Choose("Keep the solution"), Choose("Restore the former values")
@@ -39,7 +39,7 @@ def test_the_former_values_come_back(excel, tmp_path, answer, reported):
 
 
 def test_a_refused_model_is_told_and_restored(excel, tmp_path):
-    opened(excel, tmp_path, cells=REFUSED["product"][0]["cells"] | FORMER).click("Solve")
+    opened(excel, tmp_path, cells=REFUSED["error"][0]["cells"] | FORMER).click("Solve")
     assert "linear" in excel.told[0] and excel.read("B2:C2") == [[1 / 3, None]]
 
 
@@ -107,3 +107,17 @@ def test_cells_of_another_workbook_are_asked_for_again(windows, tmp_path):
     elsewhere = excel.pointing("D3")
     opened(excel, tmp_path, adj=None).click("Solve", elsewhere, None)
     assert "another workbook" in excel.told[0] and len(excel.asked) == 2
+
+
+def test_a_non_linear_model_is_searched_and_esc_keeps_the_best_so_far(windows, tmp_path):
+    excel = Excel(windows)
+    excel.open(write_model(tmp_path / "model.xlsx", SEARCHED["steps"][0]["cells"]))
+
+    def press_esc_once():
+        if any("Searching" in str(status) for status in excel.statuses):
+            excel.before_python = lambda: None
+            excel.press_esc()
+
+    excel.before_python = press_esc_once
+    excel.click("Solve", KEEP)
+    assert "The search was stopped early." in flat(excel.read()) and excel.read("D3", "Plan")[0][0] > 5

@@ -136,7 +136,7 @@ def _cells(worksheet: Any) -> Iterator[Any]:
 
 
 def _calculated(content: bytes) -> Any:
-    engine = load_engine(with_plain_references(content))
+    engine = load_engine(with_plain_references(content))[0]
     engine.evaluate_all()
     return engine
 

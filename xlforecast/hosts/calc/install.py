@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from xlforecast.errors import Refusal
+from xlforecast.files.formats.converting import office_folders
 from xlforecast.files.output import write_bytes
 from xlforecast.hosts.calc import active_venv, package
 from xlforecast.hosts.commands import fingerprint
@@ -20,13 +21,7 @@ FILE_NAME = "xlforecast.oxt"
 
 
 def _unopkg_path() -> str | None:
-    folders = [Path(os.environ.get(name, "/"), "LibreOffice/program") for name in ("PROGRAMFILES", "PROGRAMFILES(X86)")]
-    folders += [
-        Path("/Applications/LibreOffice.app/Contents/MacOS"),
-        *sorted(Path("/opt").glob("libreoffice*/program")),
-    ]
-    if office := shutil.which("soffice"):
-        folders.insert(0, Path(office).resolve().parent)
+    folders = office_folders()
     return shutil.which("unopkg") or shutil.which("unopkg", path=os.pathsep.join(map(str, folders)))
 
 

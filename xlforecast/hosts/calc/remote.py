@@ -72,6 +72,9 @@ class RemoteCalc:
     def release(self, restore: bool) -> None:
         self._call("release", restore)
 
+    def allow_early_finish(self) -> None:
+        """Calc has no way to cancel a command."""
+
     def counts_dates_from_1904(self) -> bool:
         return self._call("first_year") == 1904
 

@@ -17,6 +17,8 @@ from xlforecast.hosts.host import Cancelled
 Macro = tuple[str | bool, ...]
 
 _ROW_LENGTH = 4
+# In place of a fault: the user asks a search to finish early.
+_ESC = "Esc"
 # How long Excel waits for a busy command, before it gets a turn to show progress and to notice Esc.
 _PATIENCE_SECONDS = 0.25
 
@@ -35,16 +37,16 @@ class MacroFailed(Exception):
 class Conversation:
     def __init__(self, work: Callable[["Conversation"], None]) -> None:
         self._requests: SimpleQueue[Rows] = SimpleQueue()
-        self._replies: SimpleQueue[list[Rows] | Exception] = SimpleQueue()
+        self._replies: SimpleQueue[list[Rows] | BaseException] = SimpleQueue()
         self._progress = ""
         self._is_waiting = False
-        self._is_stopped = False
+        self._is_stopped = self._is_interrupted = False
         self._thread = Thread(target=self._run_to_end, args=[work], daemon=True)
         self._thread.start()
 
     def _run_to_end(self, work: Callable[["Conversation"], None]) -> None:
         try:
-            with suppress(Cancelled):
+            with suppress(Cancelled, KeyboardInterrupt):
                 work(self)
         finally:
             self._requests.put(ENDED)
@@ -56,7 +58,7 @@ class Conversation:
         self.end_if_stopped()
         self._requests.put(_as_table([("XfShowProgress", self._progress), *macros]))
         reply = self._replies.get()
-        if isinstance(reply, Exception):
+        if isinstance(reply, BaseException):
             raise reply
         return reply[1:]
 
@@ -66,6 +68,9 @@ class Conversation:
     def end_if_stopped(self) -> None:
         if self._is_stopped:
             raise Cancelled
+        if self._is_interrupted:
+            self._is_interrupted = False
+            raise KeyboardInterrupt
 
     # Excel's side.
 
@@ -80,7 +85,9 @@ class Conversation:
     def deliver(self, results: list[Rows], fault: str) -> None:
         if self._is_waiting:
             self._is_waiting = False
-            self._replies.put(MacroFailed(fault) if fault else results)
+            self._replies.put(KeyboardInterrupt() if fault == _ESC else MacroFailed(fault) if fault else results)
+        elif fault == _ESC:
+            self._is_interrupted = True
 
     def stop(self) -> None:
         """The command ends at its next macro or report of progress. A waiting one has time to remove its files."""

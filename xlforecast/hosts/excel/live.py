@@ -100,6 +100,9 @@ class LiveExcel:
     def release(self, restore: bool) -> None:
         self._run(("XfRelease", restore))
 
+    def allow_early_finish(self) -> None:
+        self._run(("XfAllowEarlyFinish",))
+
     def scratch_folder(self) -> str | None:
         """Excel's own, since a Mac's sandbox allows no other."""
         folder = self._text(("XfScratchFolder",))

@@ -47,8 +47,9 @@ def solve(program: LinearProgram, time_limit: float = limits.SOLVER_SECONDS) -> 
 def _cleaned(program: LinearProgram, values: Floats) -> Floats | None:
     """The values with integers exact, or None if they then break a constraint or were too good to be true."""
     rounded = np.where(program.integer, np.round(values), values)
-    if (rounded != values).any() and not program.integer.all():
-        # A binary of 1e-7 times a huge coefficient lets through what 0 would not: solve the rest again.
+    if program.integer.any() and not program.integer.all():
+        # A binary of 1e-7 times a huge coefficient lets through what 0 would not, and the search's looser tolerance
+        # shows in the other values. So those are solved again.
         fixed = replace(
             program,
             integer=np.zeros_like(program.integer),

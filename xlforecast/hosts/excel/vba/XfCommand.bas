@@ -4,21 +4,34 @@ Option Private Module
 ' Runs a button's command. Python answers each call with macros to run, and the next call takes it their results.
 ' So Excel never waits long inside a call, and no dialog is open during one.
 
+' During a search, the first Esc asks Python to finish with the best point so far.
+Private mayFinishEarly As Boolean
+
 Public Sub XfRunCommand(ByVal commandName As String)
     Dim macros As Variant, reason As String, hadAlerts As Boolean
     hadAlerts = Application.DisplayAlerts
     On Error GoTo failed
     ' Esc then ends in the handler below, which restores any cells that were being changed.
     Application.EnableCancelKey = xlErrorHandler
+    mayFinishEarly = False
     XfUseActiveWorkbook
     XfShowProgress "xlforecast..."
     macros = XfCallQuietly("start_command", Array(XfLanguage(), commandName))
+conversing:
     Do Until macros(0, 0) = "End"
         macros = XfCallQuietly("resume_command", XfRunMacros(macros))
     Loop
     XfTidyUp hadAlerts
     Exit Sub
+finishing:
+    Application.DisplayAlerts = hadAlerts
+    macros = XfCallQuietly("resume_command", Array("Esc"))
+    GoTo conversing
 failed:
+    If Err.Number = XF_ESC_PRESSED And mayFinishEarly Then
+        mayFinishEarly = False
+        Resume finishing
+    End If
     If Err.Number <> XF_ESC_PRESSED Then reason = Err.Description
     ' A second Esc must not leave the cells half restored.
     Application.EnableCancelKey = xlDisabled
@@ -71,6 +84,7 @@ Private Function XfRunMacro(ByVal macroName As String, ByVal a As Variant, ByVal
         Case "XfTell": XfTell a
         Case "XfAsk": XfRunMacro = XfAsk(a, b)
         Case "XfAskCells": XfRunMacro = XfAskCells(a, b)
+        Case "XfAllowEarlyFinish": mayFinishEarly = True
         Case "XfOpenWizard": XfOpenWizard
         Case "XfSelection": XfRunMacro = XfSelection()
         Case "XfActiveSheet": XfRunMacro = XfActiveSheet()

@@ -1,0 +1,91 @@
+"""What the reports of linear and non-linear Solver models share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlforecast.i18n import _, amount
+from xlforecast.methods.checks import Floats
+from xlforecast.reports.kinds.program_parts import status_columns
+from xlforecast.reports.model import Block, Column, Finding, Table
+from xlforecast.solver.calculator import Calculator, Spot
+from xlforecast.solver.labels import Label, cell_labels, short_names
+from xlforecast.solver.model import Model
+from xlforecast.solver.searching import Searched
+from xlforecast.solver.solving import Answer
+
+
+class Naming:
+    """The model's cells by the labels around them."""
+
+    def __init__(self, answer: Answer | Searched, calculator: Calculator) -> None:
+        self.model = model = answer.model
+        lefts = [constraint.left for constraint in answer.constraints]
+        self.labels = cell_labels(calculator, [*model.variables, *lefts, *filter(None, [model.objective])])
+        if model.objective:
+            # A lone cell is named by its row. What stands above it heads something else.
+            beside, above = self.labels[model.objective]
+            self.labels[model.objective] = Label(beside or above, "")
+
+    def columns(self, cells: Sequence[Spot]) -> list[Column]:
+        names = [str(self.labels[spot]) for spot in cells]
+        return [Column(_("Cell"), list(map(self.model.name, cells))), Column(_("Name"), names)]
+
+    def short(self, cells: Sequence[Spot]) -> list[str]:
+        return short_names(cells, self.labels, self.model.name)
+
+
+def model_warnings(model: Model) -> list[Finding]:
+    findings = []
+    if model.statement.ignore_integers and set(model.types) != {"continuous"}:
+        findings.append(Finding(_("Integer constraints were ignored, as the saved model asks."), warning=True))
+    if model.objective and model.statement.is_goal_assumed:
+        text = _("The saved model does not say whether to maximise or minimise, so it was maximised. Check that.")
+        findings.append(Finding(text, warning=True))
+    return findings
+
+
+def answer_tables(answer: Answer | Searched, values: Floats, naming: Naming) -> list[Block]:
+    model, blocks = answer.model, list[Block]()
+
+    def change(original: Sequence[float] | np.ndarray, final: Sequence[float] | np.ndarray) -> list[Column]:
+        return [Column(_("Original value"), original), Column(_("Final value"), final)]
+
+    if model.objective:
+        goals = {"max": _("Objective cell (max)"), "min": _("Objective cell (min)")}
+        title = goals.get(
+            model.statement.goal, _("Objective cell (value of {value})", value=amount(model.statement.target, 7))
+        )
+        blocks.append(
+            Table(title, [*naming.columns([model.objective]), *change([answer.original_objective], [answer.objective])])
+        )
+    kinds = {
+        "continuous": _("continuous"),
+        "integer": _("integer"),
+        "binary": _("binary"),
+        "all different": _("all different"),
+    }
+    types = Column(_("Type"), [kinds[kind] for kind in model.types])
+    blocks.append(
+        Table(_("Variable cells"), [*naming.columns(model.variables), *change(answer.original_values, values), types])
+    )
+    if answer.constraints:
+        sides = [Column(_("Value"), answer.left), Column(_("Formula"), list(map(model.text, answer.constraints)))]
+        names = naming.columns([constraint.left for constraint in answer.constraints])
+        blocks.append(Table(_("Constraints"), [*names, *sides, *status_columns(answer.slack)]))
+    return blocks
+
+
+def answer_results(answer: Answer | Searched, values: Floats, naming: Naming) -> dict[str, object]:
+    model = answer.model
+    sides = zip(answer.constraints, answer.left, answer.right, answer.slack, strict=True)
+    return {
+        "sheet": model.statement.sheet,
+        "objective": answer.objective,
+        "variables": dict(zip(map(model.name, model.variables), values, strict=True)),
+        "names": {model.name(spot): str(text) for spot, text in sorted(naming.labels.items())},
+        "constraints": [
+            {"constraint": model.text(constraint), "value": value, "limit": limit, "slack": slack}
+            for constraint, value, limit, slack in sides
+        ],
+    }

@@ -1,0 +1,28 @@
+"""Solving a sheet's model: by HiGHS if it is linear, and otherwise by a search."""
+
+from collections.abc import Callable
+
+from xlforecast.methods.optimization import LinearProgram
+from xlforecast.solver.calculator import Calculator, Unsupported
+from xlforecast.solver.searching import Options, Searched, searched
+from xlforecast.solver.sheet_model import SheetModel
+from xlforecast.solver.solving import Answer, SheetProgram
+
+
+def answer(
+    sheet: SheetModel,
+    options: Options,
+    quick_engine: Callable[[], Calculator | None] = lambda: None,
+    export: Callable[[LinearProgram], None] | None = None,
+) -> Answer | Searched:
+    """It is left in the variable cells. Only a linear model can be exported."""
+    try:
+        derived = SheetProgram(sheet)
+        if export:
+            export(derived.program)
+        return derived.solve(options.time_limit)
+    except Unsupported as obstacle:
+        # An error at one trial point may be a wall of a valid model, such as the logarithm of zero.
+        if export or obstacle.status not in ("nonlinear", "invalid"):
+            raise
+        return searched(sheet, quick_engine(), options, obstacle)

@@ -1,0 +1,107 @@
+"""A model that is not linear, as a problem to search, and the answer checked in the sheet."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlforecast.i18n import _, listed
+from xlforecast.methods.checks import Floats
+from xlforecast.methods.optimization.nonlinear import Found, Problem, search
+from xlforecast.methods.optimization.nonlinear.problem import Trials
+from xlforecast.solver.calculator import Calculator, Unsupported
+from xlforecast.solver.model import Constraint, Model
+from xlforecast.solver.probe import Probe
+from xlforecast.solver.sheet_model import SheetModel
+
+# With any of these among its formulas, a model may have kinks or steps.
+_ROUGH = re.compile(
+    r"(?:_XLFN\.)?(?:IFS?|IFERROR|SWITCH|CHOOSE|AND|OR|M(?:IN|AX)(?:IFS)?|ABS|SIGN|INT|TRUNC|MOD|M?ROUND(?:UP|DOWN)?"
+    r"|CEILING.*|FLOOR.*|INDEX|MATCH|.?LOOKUP|OFFSET|(?:COUNT|SUM)IFS?|MEDIAN|LARGE|SMALL|RANK.*|PERCENTILE.*|AVEDEV)"
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    time_limit: float
+    fresh: bool = False
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Searched:
+    """The figures are the sheet's own. `rows` are the constraints that are more than a bound on one variable."""
+
+    model: Model
+    found: Found
+    why: str
+    original_values: Floats
+    original_objective: float
+    values: Floats
+    objective: float
+    constraints: list[Constraint]
+    left: Floats
+    right: Floats
+    rows: list[int]
+
+    @property
+    def slack(self) -> Floats:
+        room = np.abs(self.left - self.right)
+        return np.where(room <= 1e-6 * np.maximum(1, np.abs(self.right)), 0.0, room)
+
+
+def searched(sheet: SheetModel, engine: Calculator | None, options: Options, obstacle: Unsupported) -> Searched:
+    """The search runs in `engine` if there is one. `obstacle` says why the model is no linear program."""
+    model = sheet.model
+    quick = Probe(engine, model.variables, sheet.probe.terms) if engine else sheet.probe
+    found = search(_problem(sheet, quick, options), options.time_limit, options.seed)
+    if found.best is None:
+        raise (
+            obstacle
+            if obstacle.status == "invalid"
+            else Unsupported(_("The model is an error at every point tried."), "invalid")
+        )
+    sheet.probe.forget()
+    checked = Trials(_problem(sheet, sheet.probe, options), np.inf).at(found.best.x)
+    if not found.best.is_feasible:
+        failing = np.flatnonzero(np.where(_relations(sheet) == "=", np.abs(checked.excess), checked.excess) > 1e-9)
+        text = _(
+            "No point that meets every constraint was found, which does not prove that there is none. The "
+            "nearest fails: "
+            "{names}. Check them, or start from values that meet them.",
+            names=listed([model.text(sheet.constraints[row]) for row in failing]),
+        )
+        raise Unsupported(text, "not_found")
+    if not checked.is_feasible or not np.isclose(checked.objective, found.best.objective, 1e-6, 1e-9):
+        if engine:
+            return searched(sheet, None, options, obstacle)
+        raise Unsupported(_("The sheet gives different results for the same values, so it cannot be solved."))
+    objective, left, right = sheet.sides(sheet.probe.at(checked.x), checked.x)
+    why = str(obstacle).rpartition(". ")[0] + "." if obstacle.status == "nonlinear" else ""
+    rows = np.flatnonzero(~sheet.is_bound).tolist()
+    original = sheet.original_values, sheet.original_objective
+    return Searched(model, found, why, *original, checked.x, objective, sheet.constraints, left, right, rows)
+
+
+def _relations(sheet: SheetModel) -> np.ndarray:
+    return np.array([constraint.relation for constraint in sheet.constraints], str)
+
+
+def _problem(sheet: SheetModel, probe: Probe, options: Options) -> Problem:
+    model, box = sheet.model, sheet.box
+    if (box.lower > box.upper).any():
+        names = listed([model.name(model.variables[index]) for index in np.flatnonzero(box.lower > box.upper)])
+        text = _("The problem is infeasible: no value lies within the bounds of {names}. Widen them.", names=names)
+        raise Unsupported(text, "infeasible")
+    sign = {"max": -1, "min": 1, "value": 0}[model.statement.goal] if model.objective else 0
+
+    def evaluate(x: Floats) -> tuple[float, Floats, Floats]:
+        objective, left, right = sheet.sides(probe.at(x), x)
+        # The box holds the bounds already.
+        return sign * objective if sign else 0.0, np.where(sheet.is_bound, right - 1, left), right
+
+    start = None if options.fresh else sheet.original_values
+    orders = [np.array([model.variables.index(spot) for spot in order]) for order in model.orders]
+    is_smooth = not any(map(_ROUGH.fullmatch, sheet.varying_functions))
+    relations = np.where(sheet.is_bound, "<=", _relations(sheet))
+    return Problem(evaluate, relations, box.lower, box.upper, box.integer, start, orders, bool(sign), is_smooth)
