@@ -102,7 +102,7 @@ REFUSED = {
     "text": ({"cells": {"E5": "twelve"}}, "invalid", 'E5 is the text "twelve"'),
     "text in a variable": ({"cells": {"C2": "x"}}, "invalid", "C2 is the text"),
     "error": ({"cells": {"B3": "=1/0"}}, "invalid", "B3 (which D3 depends on) is the error #DIV/0!"),
-    "chance": ({"cells": {"E6": "=18+RAND()"}}, "unsupported", "E6 uses RAND"),
+    "chance": ({"cells": {"D6": "=3*B2+2*C2+RAND()"}}, "unsupported", "D6 uses RAND"),
     "out of reach": (extra(("@$F$1", ">=", 99)) | {"cells": {"F1": "=B2*C2"}}, "not_found", "does not prove"),
     "deleted": (extra(("@$B$2", "<=", "@#REF!")), "unsupported", "$B$2) refers to deleted cells"),
     "infeasible": (extra(("@$C$2", ">=", 7)), "infeasible", ": D5<=E5, C2>=7."),

@@ -96,3 +96,11 @@ def test_other_formats_are_converted_where_libreoffice_is(cli, tmp_path, monkeyp
     assert json.loads(cli("solve", old, "--json")[1])["objective"] == pytest.approx(36)
     monkeypatch.setattr("xlforecast.files.formats.converting.office_folders", lambda: [tmp_path])
     assert "save it as xlsx" in cli("solve", old)[2]
+
+
+def test_calc_gives_what_excel_saved_in_public_workbooks(cli, tmp_path, reference):
+    for book in (reference / "solver_workbooks").glob("*.xlsx"):
+        assert cli("calc", book, "-o", tmp_path / "copy.xlsx")[0] == 0
+        saved = {key: value for key, value in values(book).items() if isinstance(value, float)}
+        found = values(tmp_path / "copy.xlsx")
+        assert {key: found[key] for key in saved} == pytest.approx(saved, abs=1e-6)

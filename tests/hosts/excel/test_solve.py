@@ -39,8 +39,8 @@ def test_the_former_values_come_back(excel, tmp_path, answer, reported):
 
 
 def test_a_refused_model_is_told_and_restored(excel, tmp_path):
-    opened(excel, tmp_path, cells=REFUSED["error"][0]["cells"] | FORMER).click("Solve")
-    assert "linear" in excel.told[0] and excel.read("B2:C2") == [[1 / 3, None]]
+    opened(excel, tmp_path, cells=REFUSED["chance"][0]["cells"] | FORMER).click("Solve")
+    assert "RAND" in excel.told[0] and excel.read("B2:C2") == [[1 / 3, None]]
 
 
 def when_cells_have_changed(excel, action):

@@ -9,6 +9,8 @@ from xlforecast.methods.automatic.comparison import CRITERIA, Comparison
 from xlforecast.methods.checks import Floats
 from xlforecast.reports.model import COEFFICIENT, Block, Chart, Column, Finding, Findings, Plot, Table, marked_rows
 
+# A smaller difference would read as 0%.
+_SAME = 0.005
 CRITERION_NAMES = (
     N_("MASE"),
     N_("sMAPE, %"),
@@ -31,12 +33,12 @@ def method_findings(used: str, comparison: Comparison) -> list[Finding]:
         return [Finding(_("There are too few values to test it on the past."), warning=True)]
     relative = _relative_errors(comparison)[order.index(used)]
     naive = _("repeating the last cycle") if comparison.period > 1 else _("repeating the last value")
-    if relative < 1:
+    if relative < 1 - _SAME:
         text = _(
             "On the past, its error was {share} below that of {naive}.", share=percent(1 - relative, 0), naive=naive
         )
         findings.append(Finding(text))
-    elif relative > 1:
+    elif relative > 1 + _SAME:
         text = _(
             "On the past, its error was {share} above that of {naive}.", share=percent(relative - 1, 0), naive=naive
         )
