@@ -2,6 +2,7 @@
 
 import csv
 import os
+import sys
 from pathlib import Path
 
 import openpyxl
@@ -17,6 +18,12 @@ def require(condition, reason):
     """A newcomer may lack a tool. CI may not."""
     if not condition:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def only_on(*platforms):
+    """Skips a test whose means do not exist on this system."""
+    if sys.platform not in platforms:
+        pytest.skip(f"runs on {' and '.join(platforms)} only")
 
 
 def case(name):

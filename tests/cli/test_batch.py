@@ -108,7 +108,7 @@ def alone():
 
 
 def test_results_do_not_depend_on_the_workers_even_if_one_dies(alone):
-    assert figures(2) == alone == figures(3, midway=lambda: os.kill(active_children()[0].pid, signal.SIGKILL))
+    assert figures(2) == alone == figures(3, midway=lambda: active_children()[0].kill())
 
 
 def test_a_cluster_that_loses_a_worker_midway(alone):
@@ -117,7 +117,10 @@ def test_a_cluster_that_loses_a_worker_midway(alone):
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster, Client(cluster) as client:
         victim = next(iter(client.run(os.getpid).values()))
-        assert figures(1, cluster.scheduler_address, lambda: os.kill(victim, signal.SIGKILL)) == alone
+        assert (
+            figures(1, cluster.scheduler_address, lambda: os.kill(victim, getattr(signal, "SIGKILL", signal.SIGTERM)))
+            == alone
+        )
 
 
 def test_codes_that_differ_by_case_stay_apart(cli, tmp_path):

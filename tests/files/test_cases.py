@@ -14,7 +14,7 @@ from xlforecast.batch.jobs import read_records, split
 from xlforecast.files.notes import Notes
 
 CASES = Path(__file__).with_name("cases")
-CLEAN = [float(line.split(",")[1]) for line in (CASES / "00_clean_monthly.csv").read_text().split()[1:]]
+CLEAN = [float(line.split(",")[1]) for line in (CASES / "00_clean_monthly.csv").read_text(encoding="utf-8").split()[1:]]
 
 
 def case(number):

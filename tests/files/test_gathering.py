@@ -133,7 +133,7 @@ def test_batch_makes_a_series_per_product_and_keeps_its_warnings(cli, tmp_path):
     path = write_csv(tmp_path / "orders.csv", [HEADER, *ORDERS])
     rows, output, _ = batch_of(cli, tmp_path, path, "--by", "month")
     assert list(rows) == ["Total Care", "Iron", "Лампа"] and 'Warning: "amount" was analysed' in output
-    assert "customer" in (tmp_path / "result_warnings.csv").read_text()
+    assert "customer" in (tmp_path / "result_warnings.csv").read_text(encoding="utf-8")
     assert len(batch_of(cli, tmp_path, path, "--by", "quarter", "--series", "customer")[0]) == 37
     assert cli("batch", path, "--horizon", 1, "--by", "month")[0] == 0
     assert openpyxl.load_workbook(tmp_path / "orders_batch.xlsx").sheetnames[-1] == "Warnings"

@@ -345,7 +345,7 @@ def test_labels_that_are_not_dates_are_noted():
 
 
 def test_the_load_is_found_by_its_name(cli, tmp_path):
-    lines = (DATA / "synthetic_load.csv").read_text().splitlines()
+    lines = (DATA / "synthetic_load.csv").read_text(encoding="utf-8").splitlines()
     path = text_file(tmp_path, "\n".join(",".join(line.split(",")[::-1]) for line in lines))
     assert json.loads(cli("report", "load", path, "--json")[1])["column"] == "load"
 

@@ -13,7 +13,7 @@ import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support import DATA, PROFIT, audit, case, flat, require, write_xlsx
+from tests.support import DATA, PROFIT, audit, case, flat, only_on, write_xlsx
 from xlforecast import limits
 from xlforecast.reports.xlsx import legal_sheet_name
 
@@ -31,7 +31,7 @@ NAMES = [
 
 
 def capped(code, limit="RLIMIT_AS", size=3 << 30, **more):
-    require(sys.platform == "linux", "resource caps are tried on Linux")
+    only_on("linux")
     script = f"import resource; resource.setrlimit(resource.{limit}, ({size}, {size}))\n{code}"
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     return subprocess.run(
@@ -114,7 +114,9 @@ def test_a_locked_file_or_an_interrupt_leaves_the_earlier_file(cli, earlier, mon
 def test_the_output_is_never_the_input(cli, tmp_path):
     path = write_xlsx(tmp_path / "a.xlsx", ("a", case("lp_carpets")))
     before = path.read_bytes()
-    (tmp_path / "link.xlsx").symlink_to(path)
+    link = tmp_path / "link.xlsx"
+    # On Windows a symbolic link needs an administrator.
+    (link.hardlink_to if sys.platform == "win32" else link.symlink_to)(path)
     (tmp_path / "hard.lp").hardlink_to(path)
     for option, name in (("-o", "a.xlsx"), ("-o", "link.xlsx"), ("--export", "hard.lp")):
         assert "never overwritten" in cli("report", "lp", path, option, tmp_path / name)[2]
@@ -125,7 +127,9 @@ def test_the_output_is_never_the_input(cli, tmp_path):
 def test_a_name_stays_text_in_a_report(cli, tmp_path, name):
     rows = case("sales_factors")
     path = tmp_path / "a.csv"
-    path.write_text("\n".join("\t".join(map(str, row)) for row in [[name, name + " ,b", *rows[0][2:]], *rows[1:]]))
+    path.write_text(
+        "\n".join("\t".join(map(str, row)) for row in [[name, name + " ,b", *rows[0][2:]], *rows[1:]]), encoding="utf-8"
+    )
     assert cli("report", "regression", path)[0] == 0
     cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "a_regression.xlsx") for row in sheet for cell in row]
     assert name in [str(cell.value).strip() for cell in cells]

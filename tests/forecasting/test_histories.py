@@ -53,7 +53,7 @@ def test_no_chosen_model_goes_below_zero(name):
 
 @pytest.mark.parametrize("method", ["decomposition", "autoregression", "seasonal_naive"])
 def test_no_method_of_the_report_goes_below_zero(cli, tmp_path, method):
-    (path := tmp_path / "falling.csv").write_text("\n".join(map(str, ["stock", *FALLING])))
+    (path := tmp_path / "falling.csv").write_text("\n".join(map(str, ["stock", *FALLING])), encoding="utf-8")
     assert min(report(cli, path, "--method", method, "--period", 2, "--horizon", 8)["lower"]) == 0
 
 

@@ -68,7 +68,7 @@ def test_the_summary_has_the_toolpaks_cells():
 
 @pytest.mark.parametrize("name", NIST.split())
 def test_nist_has_seven_digits(reference, name):
-    text = (reference / "nist_strd" / f"{name}.dat").read_text()
+    text = (reference / "nist_strd" / f"{name}.dat").read_text(encoding="utf-8")
     certified = {int(k): (float(b), float(s)) for k, b, s in re.findall(r"^\s*B(\d+)\s+(\S+)\s+(\S+)", text, re.M)}
     data = [list(map(Decimal, line.split())) for line in text.rpartition("Data:")[2].splitlines()[1:] if line.strip()]
     powers = [power for power in certified if power]

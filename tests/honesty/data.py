@@ -3,7 +3,7 @@ import json
 from pathlib import Path
 
 CASES = Path(__file__).parent / "cases"
-R = json.loads((CASES / "r.json").read_text())
+R = json.loads((CASES / "r.json").read_text(encoding="utf-8"))
 
 
 def last_column(path):

@@ -1,6 +1,6 @@
 """Excel's end of COM, in a process of its own. It takes pickled requests on standard input, and pickles its replies.
 
-On Windows it uses xlwings' real DLL and COM server. Elsewhere it calls the server's class, with stand-ins for pywin32.
+It uses xlwings' real DLL and COM server. Given the argument stand-ins, it calls the server's class with no pywin32.
 """
 
 import ctypes
@@ -19,6 +19,13 @@ class RealCom:
 
     def environment(self):
         return dict(os.environ)
+
+    def open_window(self, window_class):
+        import win32gui
+
+        declared = win32gui.WNDCLASS()
+        declared.lpszClassName, declared.lpfnWndProc = window_class, {}
+        return win32gui.CreateWindow(win32gui.RegisterClass(declared), "", 0, 0, 0, 9, 9, 0, 0, 0, None)
 
     def load_library(self, path):
         try:
@@ -88,7 +95,7 @@ def plain(value):
 
 
 def main():
-    com = RealCom() if sys.platform == "win32" else StandInCom()
+    com = StandInCom() if sys.argv[1:] == ["stand-ins"] else RealCom()
     while sys.stdin.buffer.peek(1):
         method, arguments = pickle.load(sys.stdin.buffer)
         try:

@@ -1,20 +1,24 @@
 """The machines that the add-in is installed on. Each joins the VBA to the real Python side in its own way."""
 
+import locale
 import os
 import pickle
 import re
-import select
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from unittest import mock
 
 from pyopenvba.interpreter._values import error
 
+from tests.support import only_on
 from xlforecast.hosts.excel import install, places
 
 COM_CLIENT = Path(__file__).with_name("com_client.py")
+# The add-in refuses a folder whose name Windows' code page cannot hold.
+USER = "Иван Петров" if sys.platform != "win32" or locale.getencoding() in ("cp1251", "cp65001") else "Ivan Petrov"
 PATIENCE_SECONDS = 120
 AUTOMATION_ERROR, INVALID_CALL = 440, 5
 
@@ -22,15 +26,17 @@ AUTOMATION_ERROR, INVALID_CALL = 440, 5
 class ComClient:
     def __init__(self, command, **options):
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **options)
+        # Windows cannot wait on a pipe with a time limit.
+        self._reader = ThreadPoolExecutor(1)
 
     def ask(self, method, *arguments):
         try:
             pickle.dump((method, arguments), self.process.stdin)
             self.process.stdin.flush()
-            if not select.select([self.process.stdout], [], [], PATIENCE_SECONDS)[0]:
-                self.process.kill()
-                raise AssertionError(f"no answer to {method}")
-            result, fault = pickle.load(self.process.stdout)
+            result, fault = self._reader.submit(pickle.load, self.process.stdout).result(PATIENCE_SECONDS)
+        except TimeoutError:
+            self.process.kill()
+            raise AssertionError(f"no answer to {method}") from None
         except (EOFError, OSError):
             fault = "The RPC server is unavailable."
         if fault:
@@ -39,20 +45,24 @@ class ComClient:
 
     def close(self):
         self.process.kill()
+        self._reader.shutdown()
         self.process.communicate()
 
 
 class System:
     is_mac = False
-    code_page = "utf-8"
+    code_page = "mbcs" if sys.platform == "win32" else "utf-8"
 
     def _install(self, platform, **variables):
+        variables |= dict.fromkeys(["HOME", "USERPROFILE"], str(self.home))
         with mock.patch.dict(os.environ, variables), mock.patch.object(places, "system", lambda: platform):
             install.install()
             self.add_in, self.settings = places.add_in_path(), places.settings_path()
 
     def move_python(self):
-        self.settings.write_text('"INTERPRETER_WIN","\\moved\\python.exe"\n"INTERPRETER_MAC","/moved/python"\n')
+        self.settings.write_text(
+            '"INTERPRETER_WIN","\\moved\\python.exe"\n"INTERPRETER_MAC","/moved/python"\n', encoding="utf-8"
+        )
 
     def local_path(self, path):
         return Path(path.replace("\\", "/"))
@@ -68,12 +78,12 @@ class Windows(System):
     """The add-in's command line chooses the interpreter and its flags. xlwings' server class runs, without COM."""
 
     def __init__(self, folder):
-        self.home = folder / "Иван Петров"
+        self.home = folder / USER
         self.scratch = self.home / "Temp"
         self.scratch.mkdir(parents=True)
         self.environment = {"USERPROFILE": str(self.home), "TEMP": str(self.scratch), "COMSPEC": "cmd.exe"}
         with mock.patch.object(sys, "executable", sys.executable.replace("/", "\\")):
-            self._install("win32", HOME=str(self.home), APPDATA=str(self.home / "AppData/Roaming"))
+            self._install("win32", APPDATA=str(self.home / "AppData/Roaming"))
         self.current_folder, self.client = folder, None
 
     def load_library(self, path):
@@ -82,7 +92,13 @@ class Windows(System):
     def activate(self, command):
         python, flags = re.fullmatch(r'cmd.exe +/C ".*&& "(.*?)" (.*) -c "import xlwings; .*""', command).groups()
         if not self.client or self.client.process.poll() is not None:
-            client = [self.local_path(python), *flags.split(), "-c", COM_CLIENT.read_text()]
+            client = [
+                self.local_path(python),
+                *flags.split(),
+                "-c",
+                COM_CLIENT.read_text(encoding="utf-8"),
+                "stand-ins",
+            ]
             self.client = ComClient(client, cwd=self.current_folder)
 
     def call(self, *arguments):
@@ -104,11 +120,12 @@ class Mac(System):
     LONGEST_COMMAND = 131_072
 
     def __init__(self, folder):
+        only_on("linux", "darwin")
         self.home = folder / "Иван д'Арк"
         self.scratch = self.home / "Library/Containers/com.microsoft.Excel/Data"
         self.scripts = self.home / "Library/Application Scripts/com.microsoft.Excel"
         self.environment = {"HOME": str(self.scratch)}
-        self._install("darwin", HOME=str(self.home))
+        self._install("darwin")
         self.current_folder, self.requests, self.chosen = folder, [], set()
 
     def shown_path(self, path):
@@ -123,7 +140,7 @@ class Mac(System):
         if not script.exists():
             raise error(INVALID_CALL)
         body = rf'on {handler}\((\w+)\)\s+return do shell script "(.*)" & quoted form of \1\s+end {handler}\s*'
-        command = re.fullmatch(r"(?:--.*\n)*" + body, script.read_text())[2].replace('\\"', '"')
+        command = re.fullmatch(r"(?:--.*\n)*" + body, script.read_text(encoding="utf-8"))[2].replace('\\"', '"')
         command += "'" + parameter.replace("'", "'\\''") + "'"
         assert len(command) < self.LONGEST_COMMAND
         self.requests.append(parameter)

@@ -5,12 +5,14 @@ from importlib.metadata import version
 
 import pytest
 
+from tests.hosts.excel.systems import USER, System
+from tests.support import only_on
 from xlforecast.hosts.excel import package, places
 
 
 @pytest.fixture(params=["win32", "darwin"])
 def home(request, tmp_path, monkeypatch):
-    home = tmp_path / "Иван Петров"
+    home = tmp_path / USER
     monkeypatch.setenv("HOME", str(home))
     monkeypatch.setenv("USERPROFILE", str(home))
     monkeypatch.setenv("APPDATA", str(home / "AppData/Roaming"))
@@ -21,12 +23,19 @@ def home(request, tmp_path, monkeypatch):
 def test_installing_again_keeps_settings_and_uninstalling_undoes_it(cli, home):
     assert cli("install", "excel")[0] == 0
     [add_in], [settings] = home.rglob("*.xlam"), home.rglob("*.conf")
-    assert add_in.parent.name in ("XLSTART", "Excel") and f'","{sys.executable}"' in settings.read_text()
-    settings.write_text(settings.read_text().replace(sys.executable, "old") + '"SHOW CONSOLE","True"\n')
+    assert add_in.parent.name in ("XLSTART", "Excel") and f'","{sys.executable}"' in settings.read_text(
+        encoding=System.code_page
+    )
+    settings.write_text(
+        settings.read_text(encoding=System.code_page).replace(sys.executable, "old") + '"SHOW CONSOLE","True"\n',
+        encoding=System.code_page,
+    )
     assert cli("install", "excel")[0] == 0
-    assert sys.executable in settings.read_text() and '"old"' not in settings.read_text()
+    assert sys.executable in settings.read_text(encoding=System.code_page) and '"old"' not in settings.read_text(
+        encoding=System.code_page
+    )
     assert cli("uninstall", "excel")[0] == 0
-    assert not add_in.exists() and settings.read_text() == '"SHOW CONSOLE","True"\n'
+    assert not add_in.exists() and settings.read_text(encoding=System.code_page) == '"SHOW CONSOLE","True"\n'
 
 
 def test_doctor_names_each_fault_and_its_remedy(cli, home, monkeypatch):
@@ -43,12 +52,16 @@ def test_doctor_names_each_fault_and_its_remedy(cli, home, monkeypatch):
     assert "another version" in older
     # A Mac's add-in does not call xlwings.
     assert places.system() == "darwin" or f"needs xlwings 0.1.0, and {version('xlwings')}" in mismatch[0]
-    places.settings_path().write_text(places.settings_path().read_text().replace(sys.executable, str(home / "gone")))
+    places.settings_path().write_text(
+        places.settings_path().read_text(encoding=System.code_page).replace(sys.executable, str(home / "gone")),
+        encoding=System.code_page,
+    )
     assert "gone is missing" in faults()[1] and cli("doctor", "excel")[0] == 1
 
 
 def test_the_stores_private_copy_of_appdata_is_noticed(cli, home, monkeypatch):
     """Windows redirects the Store's Python, and the real path shows it, as a link's does."""
+    only_on("linux", "darwin")
     monkeypatch.setattr(places, "system", lambda: "win32")
     private = home / "AppData/Local/Packages/PythonSoftwareFoundation.Python.3.12_qbz5n2kfra8p0/LocalCache/Roaming"
     private.mkdir(parents=True)

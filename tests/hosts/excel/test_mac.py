@@ -31,14 +31,14 @@ def test_a_refused_script_is_named_with_its_remedy(own_mac, cli):
 
 def test_a_failure_of_python_is_shown_and_doctor_has_its_log(own_mac, cli):
     broken = own_mac.home / "broken python"
-    broken.write_text(f'#!/bin/sh\nexec "{sys.executable}" -c "import no_such_library"\n')
+    broken.write_text(f'#!/bin/sh\nexec "{sys.executable}" -c "import no_such_library"\n', encoding="utf-8")
     broken.chmod(0o755)
-    working = own_mac.settings.read_text()
-    own_mac.settings.write_text(f'"INTERPRETER_MAC","{broken}"\n')
+    working = own_mac.settings.read_text(encoding="utf-8")
+    own_mac.settings.write_text(f'"INTERPRETER_MAC","{broken}"\n', encoding="utf-8")
     excel = Excel(own_mac)
     excel.click("Help")
     assert "No module named 'no_such_library'" in excel.told[0]
-    own_mac.settings.write_text(working)
+    own_mac.settings.write_text(working, encoding="utf-8")
     status, output, _ = cli("doctor", "excel")
     assert status == 1 and "The launcher starts Python." in output and "Traceback" in output
     assert cli("install", "excel")[0] == cli("doctor", "excel")[0] == 0

@@ -40,7 +40,9 @@ def test_eval_and_report(run, under_wine):
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 def test_solve_exports_under_a_cyrillic_temporary_folder(run, under_wine, suffix):
     result = json.loads(run("solve", "ковры.xlsx", "--sheet", "Carpets", "--export", f"модель{suffix}", "--json"))
-    assert result["objective"] == pytest.approx(150) and "x1_" in (under_wine.home / f"модель{suffix}").read_text()
+    assert result["objective"] == pytest.approx(150) and "x1_" in (under_wine.home / f"модель{suffix}").read_text(
+        encoding="utf-8"
+    )
 
 
 def test_another_solver_finds_its_files_there_too(run, under_wine):
