@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 import venv
 from pathlib import Path
 
@@ -98,6 +100,12 @@ def test_install_twice_then_uninstall(office_environment, tmp_path):
     ]
     assert [step.returncode for step in steps] == [0, 0, 0, 0, 1]
     assert "runs xlforecast" in steps[2].stdout and "xlforecast install calc" in steps[4].stdout
+
+
+def test_the_extension_names_its_interpreter(office_environment):
+    script = "from xlforecast.hosts.calc.install import interpreter; print(interpreter())"
+    done = subprocess.run([sys.executable, "-c", script], env=office_environment, capture_output=True, text=True)
+    assert done.stdout.strip() == sys.executable
 
 
 def test_calc_starts_from_a_shell_with_the_environment_active(office_environment, tmp_path):

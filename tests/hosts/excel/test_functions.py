@@ -7,14 +7,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.hosts.excel.examples import check_example
 from tests.hosts.excel.excel import Excel
 from tests.hosts.excel.variants import from_vba, to_vba
 from tests.support import PROFIT, PROFIT_INDICES, case, column, flat, printed, reason
-from xlforecast import CellError, evaluate
-from xlforecast.cells.values import serial_number
-from xlforecast.files.source import bundled
+from xlforecast import CellError
 from xlforecast.functions import FUNCTIONS
-from xlforecast.functions.formula import parse_formula
 from xlforecast.hosts.excel.mac import wire
 from xlforecast.hosts.excel.values import from_excel
 
@@ -30,14 +28,7 @@ def test_the_worked_example(excel):
 
 @pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS)
 def test_an_example_gives_what_python_gives(excel, function):
-    data = bundled(function.data)
-    excel.put("A1", data.sheets[0].rows)
-    expected = evaluate(function.name, *parse_formula(function.example).values(data.cells))
-    numbered = [serial_number(cell) if isinstance(cell, datetime) else cell for cell in flat(expected)]
-    found = excel.type("BA1", function.example)
-    assert len(found) == len(expected)
-    # Wine has other builds of the numerical libraries.
-    assert flat(found) == [pytest.approx(c, rel=1e-5, abs=1e-7) if isinstance(c, float) else c for c in numbered]
+    check_example(excel, function)
 
 
 def test_cells_arrive_as_what_they_are(excel):
@@ -92,9 +83,13 @@ def test_the_wizard_gets_help_and_calculates_nothing(windows):
 def test_files_beside_a_workbook_are_not_used(own_system):
     """Excel's current folder is often the workbook's, and Python inherits it."""
     for name in ("xlwings.py", "xlforecast.py", "numpy.py", "sitecustomize.py"):
-        (own_system.current_folder / name).write_text("raise SystemExit('imported from beside the workbook')")
+        (own_system.current_folder / name).write_text(
+            "raise SystemExit('imported from beside the workbook')", encoding="utf-8"
+        )
     settings = [["INTERPRETER_WIN", "other.exe"], ["INTERPRETER_MAC", "other"], ["PYTHONPATH", "."]]
-    (own_system.current_folder / "xlforecast.conf").write_text("\n".join(f'"{k}","{v}"' for k, v in settings))
+    (own_system.current_folder / "xlforecast.conf").write_text(
+        "\n".join(f'"{k}","{v}"' for k, v in settings), encoding="utf-8"
+    )
     excel = Excel(own_system)
     excel.book.active_sheet.vba_set("Name", "xlforecast.conf")
     excel.put("A1", settings)

@@ -43,6 +43,8 @@ class Wine(System):
         }  # fmt: skip
         # COM works only after the new prefix has been started again.
         self._quietly("wine", "wineboot", "--init")
+        # With this driver windows exist, though there is no screen.
+        self._quietly("wine", "reg", "add", r"HKCU\Software\Wine\Drivers", "/v", "Graphics", "/d", "null", "/f")
         self._quietly("wineserver", "--wait")
         # Started apart, so that Wine's lasting processes hold none of a test's pipes.
         self._quietly("wineserver", "-p")
@@ -60,7 +62,9 @@ class Wine(System):
     def _add_random_numbers(self, folder):
         """Libraries in Rust need a function of Windows 10's that Wine 8 lacks. An older one does the same."""
         exports = folder / "exports.def"
-        exports.write_text("LIBRARY bcryptprimitives.dll\nEXPORTS\nProcessPrng = advapi32.SystemFunction036\n")
+        exports.write_text(
+            "LIBRARY bcryptprimitives.dll\nEXPORTS\nProcessPrng = advapi32.SystemFunction036\n", encoding="utf-8"
+        )
         library = self.drive / "windows/system32/bcryptprimitives.dll"
         if not library.exists():
             subprocess.run([LINKER, "--shared", "--entry", "0", exports, "-o", library], check=True)
@@ -77,8 +81,11 @@ class Wine(System):
         """The exit status and the output of a command line, run in the user's folder."""
         # Wine sets USERPROFILE itself, whatever it is given.
         in_profile = ["cmd", "/C", "set", f"USERPROFILE={profile}&&"] if profile else []
+        return self.run(*in_profile, self.python, "-m", "xlforecast", *arguments)
+
+    def run(self, *command):
         done = subprocess.run(
-            ["wine", *in_profile, self.python, "-m", "xlforecast", *arguments],
+            ["wine", *command],
             env=self._variables,
             cwd=self.home,
             stdin=subprocess.DEVNULL,
@@ -87,6 +94,12 @@ class Wine(System):
             timeout=300,
         )
         return done.returncode, done.stdout.decode(self.code_page)
+
+    def close_excel(self):
+        """The COM server goes with it, as it does with Excel."""
+        if self.client:
+            self.client.close()
+        self._quietly("wine", "taskkill", "/F", "/IM", "python.exe", "/IM", "pythonw.exe")
 
     def start_excel(self):
         """A process that stands where Excel's would, and loads the DLL."""

@@ -58,6 +58,17 @@ def _listing() -> str:
     return _unopkg("list", package.IDENTIFIER, must_succeed=False)
 
 
+def _stamp(listing: str) -> list[str]:
+    """The interpreter and the fingerprint. They are in the description, the one part that unopkg prints."""
+    lines = [line for line in listing.splitlines() if package.STAMP in line]
+    return json.loads(lines[0].partition(package.STAMP)[2]) if lines else []
+
+
+def interpreter() -> str | None:
+    """The Python that the extension starts."""
+    return next(iter(_stamp(_listing())), None)
+
+
 def _python_support() -> Check:
     """Linux distributions package LibreOffice's Python support separately."""
     program = Path(_unopkg_path() or "").resolve().parent
@@ -94,15 +105,14 @@ def diagnose() -> list[Check]:
     listing = _listing()
     if not listing:
         return [Check(_("The Calc extension is not installed."), reinstall)]
-    # The description is the one part of an extension that unopkg prints.
-    stamp = next((line.partition(package.STAMP)[2] for line in listing.splitlines() if package.STAMP in line), "")
+    stamp = _stamp(listing)
     if "is registered: yes" not in listing or "is registered: no" in listing or not stamp:
         return [Check(_("The Calc extension is installed but disabled."), reinstall)]
-    interpreter, built = json.loads(stamp)
+    python, built = stamp
     checks = [
         Check(_("The Calc extension is installed.")),
         _python_support(),
-        probe_interpreter(interpreter, reinstall)[0],
+        probe_interpreter(python, reinstall)[0],
     ]
     if built != fingerprint():
         checks.append(Check(_("The add-in was built by another version of xlforecast."), reinstall))

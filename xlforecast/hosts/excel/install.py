@@ -67,6 +67,11 @@ def _write_settings(interpreter: str | None) -> None:
         places.settings_path().unlink(missing_ok=True)
 
 
+def interpreter() -> str | None:
+    """The Python that the add-in starts."""
+    return next((value for key, value in _read_settings() if key.upper() == _interpreter_key()), None)
+
+
 def _unreachable(*paths: object) -> list[Check]:
     """VBA and xlwings' DLL pass paths in the system's code page, and the DLL expands $(...) in them."""
     checks = []
@@ -135,15 +140,14 @@ def diagnose() -> list[Check]:
     checks = [Check(_("The add-in is in Excel's start-up folder: {path}", path=places.add_in_path()))]
     if stamp[0] != package.own_version():
         checks.append(Check(_("The add-in was built by another version of xlforecast."), reinstall))
-    interpreter = next((value for key, value in _read_settings() if key.upper() == _interpreter_key()), None)
-    if not interpreter:
+    if not (python := interpreter()):
         return [*checks, Check(_("{path} names no interpreter.", path=places.settings_path()), reinstall)]
-    check, versions = probe_interpreter(interpreter, reinstall)
-    checks += [check, *_unreachable(interpreter, places.settings_path())]
+    check, versions = probe_interpreter(python, reinstall)
+    checks += [check, *_unreachable(python, places.settings_path())]
     if places.system() == "darwin":
         checks += scripts.diagnose(reinstall)
     elif versions:
-        checks.append(_xlwings_check(stamp[1], versions["xlwings"], Path(interpreter), reinstall))
+        checks.append(_xlwings_check(stamp[1], versions["xlwings"], Path(python), reinstall))
     return checks
 
 
