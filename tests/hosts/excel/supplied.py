@@ -184,10 +184,10 @@ def Add(books, Template):
 
 @supply(Worksheet)
 def Copy(sheet, Before, After):
-    """The model copies no charts or conditional formats. The cells go, and the copy keeps the file for tests to see."""
+    """The model copies no charts, lists or conditional formats. The copy keeps the file, for tests to see them."""
     if After.book.vba_get("ProtectStructure"):
         raise error(EXCEL_REFUSES, "Workbook is protected and cannot be changed.")
-    sheet.shapes_, sheet.part_name = [], ""
+    sheet.shapes_, sheet.validations, sheet.part_name = [], [], ""
     Worksheet.Copy(sheet, Before, After)
     After.book.active_sheet.content = sheet.book.content
     return EMPTY

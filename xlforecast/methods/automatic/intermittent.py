@@ -22,10 +22,14 @@ _RATE_DOUBT = 5.0
 _OBSOLESCENCE = 0.02
 
 
+def _are_small_counts(y: Floats) -> bool:
+    return bool(np.median(y) <= _SMALL_COUNT) and not (y % 1).any()
+
+
 def is_intermittent(y: Floats, period: int) -> bool:
     """Solar power and a shop that is shut at weekends have many zeros too, but in their seasons."""
     is_often_zero = np.count_nonzero(y == 0) >= max(2, _FEWEST_ZEROS * len(y))
-    is_small_count = len(y) >= _FEWEST_COUNTS and np.median(y) <= _SMALL_COUNT and not (y % 1).any()
+    is_small_count = len(y) >= _FEWEST_COUNTS and y.min() <= _SMALL_COUNT and _are_small_counts(y)
     if y.min() < 0 or not y.any() or not (is_often_zero or is_small_count):
         return False
     # Von Neumann's estimate of the autocorrelation, which a short series does not bias.

@@ -5,7 +5,7 @@ states. The filters are computed once; each series then costs one matrix product
 """
 
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from xlforecast.methods.checks import Floats
 LONGEST = 2048
 _SHORT = 256
 FLAT_PRIOR = 1e-9
+# Smaller numbers become subnormal, which slows every product.
+_NEGLIGIBLE = 1e-30
 # Row k picks the series k steps late, and a zero appended to it for the steps before it began.
 _LAGGED = np.maximum(np.arange(_SHORT) - np.arange(_SHORT)[:, None], -1)
 
@@ -51,6 +53,22 @@ class Grid:
         return carried
 
 
+def _growth(grid: Grid, horizon: int) -> tuple[Floats, Floats]:
+    reach = grid.reach(horizon)
+    return reach, np.cumsum(grid.carry_over(horizon, reach) ** 2, axis=1)
+
+
+_near_growth = cache(partial(_growth, horizon=_SHORT))
+
+
+def growth_ahead(grid: Grid, points: np.ndarray, horizon: int) -> tuple[Floats, Floats]:
+    """For some points of a lasting grid, the reach; and each step's variance, in one-step variances."""
+    if horizon > _SHORT:
+        return _growth(grid[points], horizon)
+    reach, growth = _near_growth(grid)
+    return reach[points, :horizon], growth[points, :horizon]
+
+
 @cache
 def _responses(grid: Grid, length: int) -> Floats:
     """The errors that follow a unit first value, a unit initial level and a unit initial slope; and powers of phi."""
@@ -66,8 +84,7 @@ def _responses(grid: Grid, length: int) -> Floats:
         slope += grid.beta * error
         errors[:3, :, t] = error
     errors[3] = grid.phi[:, None] ** np.arange(length)
-    # Subnormal numbers would slow every later product.
-    errors[np.abs(errors) < 1e-30] = 0
+    errors[np.abs(errors) < _NEGLIGIBLE] = 0
     return errors
 
 
@@ -75,16 +92,24 @@ def _responses_of_length(grid: Grid, count: int) -> Floats:
     return _responses(grid, _SHORT if count <= _SHORT else LONGEST)[:, :, :count]
 
 
-def _dot(first: Floats, second: Floats) -> Floats:
-    return np.vecdot(first, second)
+@cache
+def _decay_to_end(grid: Grid) -> Floats:
+    """Powers of phi, falling to the zeroth. A product with a reversed view would be several times slower."""
+    powers = grid.phi[:, None] ** np.arange(LONGEST)[::-1]
+    return np.where(powers < _NEGLIGIBLE, 0, powers)
 
 
 @lru_cache(maxsize=512)
 def _products_of_responses(grid: Grid, count: int) -> tuple[Floats, Floats, Floats, Floats]:
     """Level with level, level with slope, slope with slope; and how much of the first slope is in the last."""
     _impulse, by_level, by_slope, decay = _responses_of_length(grid, count)
-    last_by_first_slope = decay[:, -1] * grid.phi + grid.beta * _dot(decay[:, ::-1], by_slope)
-    return _dot(by_level, by_level), _dot(by_level, by_slope), _dot(by_slope, by_slope), last_by_first_slope
+    last_by_first_slope = decay[:, -1] * grid.phi + grid.beta * np.vecdot(decay[:, ::-1], by_slope)
+    return (
+        np.vecdot(by_level, by_level),
+        np.vecdot(by_level, by_slope),
+        np.vecdot(by_slope, by_slope),
+        last_by_first_slope,
+    )
 
 
 @dataclass(frozen=True)
@@ -113,25 +138,27 @@ def filtered(grid: Grid, y: Floats) -> tuple[Floats, Floats]:
 
 def smooth(grid: Grid, y: Floats, slope_precision: Floats | float = FLAT_PRIOR) -> Smoothed:
     """The initial states are fitted by least squares. `slope_precision` shrinks the initial slope toward zero."""
-    raw, (_impulse, by_level, by_slope, decay) = filtered(grid, y)
+    raw, responses = filtered(grid, y)
+    _impulse, by_level, by_slope, decay = responses
     # The normal equations are [[ll, ls], [ls, ss]] (level, slope) = (on_level, on_slope), solved by Cramer's rule.
     ll, ls, ss, last_by_first_slope = _products_of_responses(grid, len(y))
     ss = ss + slope_precision
-    on_level, on_slope, determinant = -_dot(by_level, raw), -_dot(by_slope, raw), ll * ss - ls**2
+    on_level, on_slope, determinant = -np.vecdot(by_level, raw), -np.vecdot(by_slope, raw), ll * ss - ls**2
     first_level = (ss * on_level - ls * on_slope) / determinant
     first_slope = (ll * on_slope - ls * on_level) / determinant
-    errors = raw + by_level * first_level[:, None] + by_slope * first_slope[:, None]
+    first_states = np.array([first_level, first_slope]).T[:, None]
+    errors = raw + (first_states @ responses[1:3].transpose(1, 0, 2))[:, 0]
     # The last slope is what has not decayed of the first, and of each error's share.
-    surviving, decay_to_end = decay[:, -1] * grid.phi, decay[:, ::-1]
+    surviving, decay_to_end = decay[:, -1] * grid.phi, _decay_to_end(grid)[:, -len(y) :]
     first_slope_variance = ll / determinant
     return Smoothed(
         errors=errors,
-        penalised_sse=_dot(errors, errors) + slope_precision * first_slope**2,
+        penalised_sse=np.vecdot(errors, errors) + slope_precision * first_slope**2,
         log_volume=np.log(determinant / slope_precision),
         first_level=first_level,
         first_slope=first_slope,
         level=y[-1] - (1 - grid.alpha) * errors[:, -1],
-        slope=surviving * first_slope + grid.beta * _dot(decay_to_end, errors),
+        slope=surviving * first_slope + grid.beta * np.vecdot(decay_to_end, errors),
         slope_variance=last_by_first_slope**2 * first_slope_variance,
     )
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from xlforecast.methods.automatic.kernel import LONGEST, Grid, smooth
+from xlforecast.methods.automatic.kernel import LONGEST, Grid, growth_ahead, smooth
 from xlforecast.methods.automatic.seasons import RECENT, carry_over, seasonal_pass, seasonal_pattern
 from xlforecast.methods.automatic.task import Scale
 from xlforecast.methods.checks import Floats
@@ -19,6 +19,10 @@ _SEASONAL = Grid.of(
     np.array([0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1]), [(share, phi) for share in (0, 0.1) for phi in (0.9, 0.98)]
 )
 _GAMMAS = np.array([0.05, 0.15, 0.3, 0.5])
+# Every point of that grid with every gamma, which is a share of what the level leaves of an error.
+_SEASONAL_POINT = np.tile(np.arange(len(_SEASONAL.alpha)), len(_GAMMAS))
+_WITH_GAMMA = _SEASONAL[_SEASONAL_POINT]
+_GAMMA = np.repeat(_GAMMAS, len(_SEASONAL.alpha)) * np.maximum(1 - _WITH_GAMMA.alpha, 0.2)
 # A priori the initial slope is about half as large as a one-step error.
 _SLOPE_PRECISION = 4.0
 _LIKELIEST = 160
@@ -76,13 +80,12 @@ def damped_trend(y: Floats, horizon: int) -> Prediction:
     scale = Scale.of(y)
     fit = smooth(_TRENDS, scale.to(y), _SLOPE_PRECISION)
     chosen, weights = _posterior(fit.penalised_sse, fit.log_volume, len(y))
-    grid = _TRENDS[chosen]
-    reach = grid.reach(horizon)
-    growth = np.cumsum(grid.carry_over(horizon, reach) ** 2, axis=1) + fit.slope_variance[chosen, None] * reach**2
+    reach, growth = growth_ahead(_TRENDS, chosen, horizon)
+    growth = growth + fit.slope_variance[chosen, None] * reach**2
     paths = fit.level[chosen, None] + fit.slope[chosen, None] * reach
     mean, std_error = _mixed(weights, paths, fit.penalised_sse[chosen, None] / (len(y) - 1) * growth)
     fitted = y - scale.unit * fit.errors[chosen[0]]
-    return Prediction(scale.back(mean), std_error * scale.unit, fitted, grid.point(0))
+    return Prediction(scale.back(mean), std_error * scale.unit, fitted, _TRENDS.point(chosen[0]))
 
 
 def holt_winters(y: Floats, horizon: int, period: int) -> Prediction:
@@ -95,15 +98,13 @@ def holt_winters(y: Floats, horizon: int, period: int) -> Prediction:
     adjusted = y - np.resize(pattern, len(y))
     scale = Scale.of(adjusted)
     start = smooth(_SEASONAL, scale.to(adjusted)[:LONGEST], _SLOPE_PRECISION)
-    point = np.tile(np.arange(len(_SEASONAL.alpha)), len(_GAMMAS))
-    grid = _SEASONAL[point]
-    gamma = np.repeat(_GAMMAS, len(_SEASONAL.alpha)) * np.maximum(1 - grid.alpha, 0.2)
+    point, grid, gamma = _SEASONAL_POINT, _WITH_GAMMA, _GAMMA
     run = seasonal_pass(
         scale.to(y), grid, gamma, start.first_level[point], start.first_slope[point], pattern / scale.unit
     )
     sse = np.sum((scale.to(y) - run.predictions) ** 2, axis=1) + _SLOPE_PRECISION * start.first_slope[point] ** 2
     chosen, weights = _posterior(sse, start.log_volume[point], len(y))
-    reach = grid[chosen].reach(horizon)
+    reach, _growth = growth_ahead(grid, chosen, horizon)
     paths = (
         run.level[chosen, None] + run.slope[chosen, None] * reach + run.seasons[chosen][:, np.arange(horizon) % period]
     )

@@ -1,6 +1,7 @@
 """Seasonal adjustment for forecasting, and smoothing with a season that moves."""
 
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 
@@ -83,18 +84,20 @@ def seasonal_pass(
     y: Floats, grid: Grid, gamma: Floats, level: Floats, slope: Floats, pattern: Floats, multiplicative: bool = False
 ) -> SeasonalPass:
     """Holt-Winters from given initial states, for every point of the grid at once."""
-    period, level, slope = len(pattern), level.copy(), slope.copy()
+    level, slope, alpha, beta, phi = level.copy(), slope.copy(), grid.alpha, grid.beta, grid.phi
     seasons = np.repeat(pattern[:, None], len(gamma), axis=1)
     predictions = np.empty((len(y), len(gamma)))
-    for t, value in enumerate(y.tolist()):
-        season = seasons[t % period]
-        slope *= grid.phi
+    combine = np.multiply if multiplicative else np.add
+    # numpy takes a row sooner than a Python number.
+    values = np.broadcast_to(y[:, None], predictions.shape)
+    for value, season, predicted in zip(values, cycle(seasons), predictions):
+        slope *= phi
         level += slope
-        error = value - (np.multiply if multiplicative else np.add)(level, season, out=predictions[t])
+        error = value - combine(level, season, predicted)
         adjusted = error / season if multiplicative else error
         season += gamma * (error / level if multiplicative else error)
-        level += grid.alpha * adjusted
-        slope += grid.beta * adjusted
+        level += alpha * adjusted
+        slope += beta * adjusted
     return SeasonalPass(predictions.T, level, slope, np.roll(seasons, -len(y), axis=0).T)
 
 
