@@ -193,7 +193,7 @@ def granger_forecast(effect: Series, cause: Series, horizon: int) -> Rows:
         cause: The series that may help, for the same periods.
         horizon: How many steps to forecast.
     """
-    y, x = tables.series_pair(effect, cause)
+    y, x = granger.as_pair(*tables.series_pair(effect, cause), minimum=1)
     if len(y) < len(effect.values) and y[-1] != effect.values[-1]:
         raise Refusal(_("values: the series end in different rows. Select the rows that all of them have."))
     found = joint_forecast(y, [x], [1], horizon, as_test_size(None, len(y)), None)

@@ -3,10 +3,12 @@
 from typing import Literal
 
 from xlforecast.cells.ranges import Range
+from xlforecast.cells.results import is_refusal
 from xlforecast.cells.translation import translated_result
 from xlforecast.cells.values import Rows
+from xlforecast.errors import Refusal
 from xlforecast.functions.registry import worksheet_function
-from xlforecast.i18n import N_
+from xlforecast.i18n import N_, _
 from xlforecast.i18n import language as speaking
 
 
@@ -22,4 +24,8 @@ def translate_labels(result: Range, language: Literal["en", "ru"] | None = None)
         language: "en" or "ru". By default, the spreadsheet's.
     """
     with speaking(language):
-        return translated_result(result.rows)
+        rows = translated_result(result.rows)
+    has_reason = len(rows) == 2 and len(rows[0]) == 1 and isinstance(rows[1][0], str)
+    if is_refusal(rows) and not has_reason:
+        raise Refusal(_("result: it starts with an error. Mend the formula that gives it."))
+    return rows

@@ -122,6 +122,7 @@ def test_the_command_line_runs_in_the_installed_copy(machine):
         assert status == 0, output
         return output
 
+    machine.python = machine.shown_path(machine.programs()[0] / "python.exe")
     for name in ("settlement_monthly.csv", "lp_carpets.csv"):
         shutil.copy(DATA / name, machine.home)
     run("report", "forecast", "settlement_monthly.csv", "-o", "report.xlsx")
@@ -130,7 +131,8 @@ def test_the_command_line_runs_in_the_installed_copy(machine):
     run("batch", "settlement_monthly.csv", "--horizon", "3", "--jobs", "2", "-o", "batch.csv")
     run("templates", "templates")
     assert len(list((machine.home / "templates").glob("*.xlsx"))) == len(TEMPLATES)
-    assert "8194.3" in run("solve", "templates/economic_dispatch.xlsx", "--json")
+    status, output = machine.xlforecast("solve", "templates/economic_dispatch.xlsx", "--json")
+    assert status == 3 and "8194.3" in output
     run("calc", "templates/forecast.xlsx", "--values", "-o", "values.xlsx")
 
 

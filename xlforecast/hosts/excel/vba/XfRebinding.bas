@@ -94,8 +94,13 @@ Private Sub XfAddCell(ByVal target As Object, ByVal holders As Collection, ByVal
     If XfIsFixedArray(target) Then
         ' Its first cell stands for the whole array.
         If target.Address <> target.CurrentArray.Cells(1, 1).Address Then Exit Sub
+        ' FormulaArray takes it back in this form, which has no @.
+        formulas.Add target.Formula
+    ElseIf XfHasDynamicArrays(target) Then
+        formulas.Add target.Formula2
+    Else
+        formulas.Add target.Formula
     End If
-    If XfHasDynamicArrays(target) Then formulas.Add target.Formula2 Else formulas.Add target.Formula
     holders.Add target
 End Sub
 
