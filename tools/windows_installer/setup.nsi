@@ -70,7 +70,9 @@ Var Faults
   ; Runs the action $1 with the Python in the folder $0. Shows what it says, and sets Status and Faults.
   Function ${un}SetUp
     InitPluginsDir
+    SetDetailsPrint none
     Delete "$PLUGINSDIR\said.txt"
+    SetDetailsPrint both
     nsExec::Exec '"$0\python.exe" ${SET_UP} $1 $(Code) "$PLUGINSDIR\said.txt"'
     Pop $Status
     StrCpy $Faults ""

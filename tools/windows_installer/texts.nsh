@@ -20,7 +20,7 @@
   "Save your work, close Excel and LibreOffice, and press Retry." \
   "Сохраните работу, закройте Excel и LibreOffice и нажмите «Повтор»."
 !insertmacro Text Copying "Copying files..." "Копирование файлов..."
-!insertmacro Text Removing "Removing files..." "Удаление файлов..."
+!insertmacro Text Removing "Removing files that are no longer needed..." "Удаление ненужных файлов..."
 !insertmacro Text CannotCopy \
   "The files could not be copied. Free some disk space, or choose another folder." \
   "Не удалось скопировать файлы. Освободите место на диске или выберите другую папку."
