@@ -67,10 +67,14 @@ def refusal(reason: Refusal) -> Rows:
     return [[CellError(reason.cell_error)], [str(reason)]]
 
 
+def has_reason(rows: Rows) -> bool:
+    """Whether the rows are one cell above one text, as a refusal is."""
+    return len(rows) == 2 and len(rows[0]) == 1 and isinstance(rows[1][0], str)
+
+
 def is_refusal(rows: Rows) -> bool:
     """A result starts with no other error than #N/A, and is never that above a text alone."""
-    has_reason = len(rows) == 2 and len(rows[0]) == 1 and isinstance(rows[1][0], str)
-    return isinstance(rows[0][0], CellError) and (rows[0][0] != NA or has_reason)
+    return isinstance(rows[0][0], CellError) and (rows[0][0] != NA or has_reason(rows))
 
 
 def finished(rows: Rows) -> Rows:

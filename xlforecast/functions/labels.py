@@ -3,7 +3,7 @@
 from typing import Literal
 
 from xlforecast.cells.ranges import Range
-from xlforecast.cells.results import is_refusal
+from xlforecast.cells.results import has_reason, is_refusal
 from xlforecast.cells.translation import translated_result
 from xlforecast.cells.values import Rows
 from xlforecast.errors import Refusal
@@ -25,7 +25,6 @@ def translate_labels(result: Range, language: Literal["en", "ru"] | None = None)
     """
     with speaking(language):
         rows = translated_result(result.rows)
-    has_reason = len(rows) == 2 and len(rows[0]) == 1 and isinstance(rows[1][0], str)
-    if is_refusal(rows) and not has_reason:
+    if is_refusal(rows) and not has_reason(rows):
         raise Refusal(_("result: it starts with an error. Mend the formula that gives it."))
     return rows

@@ -52,8 +52,7 @@ def past_rates(y: Floats) -> Floats:
 
 
 def _still_in_demand(y: Floats) -> Floats:
-    """After each value, the chance that the zeros since the last demand are a pause, and not the end. By Bayes' "
-    "rule."""
+    """After each value, the chance that the zeros since the last demand are a pause, not the end (Bayes' rule)."""
     t = np.arange(len(y))
     last = np.maximum.accumulate(np.where(y > 0, t, 0))
     quiet_step = (1 - _OBSOLESCENCE) * (1 - np.cumsum(y > 0) / (last + 2))
