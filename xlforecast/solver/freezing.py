@@ -48,8 +48,9 @@ def sheets_of(model: Model, tracer: Tracer) -> list[str]:
 def copy_with(
     references: References, formulas: Mapping[Spot, str], sheets: Sequence[str], extension: Extension
 ) -> FileCalculator:
-    """A workbook with these formulas, and every other cell's present value. The engine loads quickly, but edits "
-    "slowly."""
+    """A workbook with these formulas, and every other cell's present value. The engine loads quickly, but edits
+    slowly.
+    """
     import xlsxwriter
 
     stream, source = io.BytesIO(), references.calculator

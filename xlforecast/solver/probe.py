@@ -56,8 +56,9 @@ def as_number(cell: Cell) -> float:
 
 
 def sample_points(model: Model) -> list[Floats]:
-    """For comparing two calculators: small values, larger ones and whole ones, with a valid order where one is "
-    "needed."""
+    """For comparing two calculators: small values, larger ones and whole ones, with a valid order where one is
+    needed.
+    """
     random, count = np.random.default_rng(2), len(model.variables)
     points = [random.uniform(0.01, 0.2, count), random.uniform(1, 9, count), random.integers(0, 2, count).astype(float)]
     for point in points:

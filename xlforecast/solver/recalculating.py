@@ -26,8 +26,9 @@ class Recalculated:
 def recalculated(
     calculator: FileCalculator, inputs: Mapping[Spot, float] | None = None, as_values: bool = False
 ) -> Recalculated:
-    """With `inputs`, only the formulas that depend on them change. `as_values` replaces our functions by their "
-    "results."""
+    """With `inputs`, only the formulas that depend on them change. `as_values` replaces our functions by their
+    results.
+    """
     tracer = Tracer(References(calculator))
     formulas = tracer.all_formulas(calculator.sheet_names())
     cells = [spot for spot in formulas if not calculator.is_helper(spot)]

@@ -148,8 +148,9 @@ def _program(page: Page, title: str, task: str, goal: Goal, gains: list[float], 
 def _solver_cells(
     page: Page, given: Block, limits: Block, has_saved_goal: str, relation: str
 ) -> tuple[Block, Block, list[tuple[Block, str, object]]]:
-    """Solver's goal and relations cannot be formulas. So whatever is typed the other way round has its signs "
-    "changed."""
+    """Solver's goal and relations cannot be formulas. So whatever is typed the other way round has its signs
+    changed.
+    """
     opposite = ">=" if relation == "<=" else "<="
     cells = page.inputs(_("Solver's model"), [[_("Plan")]], 1, SIZE + 1, [""] * (SIZE + 1)).columns(1, SIZE)
     for n in range(SIZE):

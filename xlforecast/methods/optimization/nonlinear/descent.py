@@ -125,8 +125,9 @@ def _slsqp(trials: Trials, start: Trial, free: np.ndarray, box: tuple[Floats, Fl
 
 
 def _independent(jacobian: Floats, chosen: np.ndarray) -> np.ndarray:
-    """Rows of the chosen constraints, without those that follow from the others, as a balanced transport's last "
-    "does."""
+    """Rows of the chosen constraints, without those that follow from the others, as a balanced transport's last
+    does.
+    """
     from scipy.linalg import qr
 
     rows = 1 + np.flatnonzero(chosen)
