@@ -6,6 +6,7 @@ around it, and those of the same season in other cycles. So frequent spikes and 
 """
 
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import Literal
 
 import numpy as np
@@ -136,8 +137,8 @@ class _Model:
 
     def sizes(self, shocks: list[Shock]) -> dict[Shock, Floats]:
         """How far each value is off. For a shift, how far the earlier level is from the later."""
-        stops = np.cumsum([shock.length for shock in shocks])
-        return dict(zip(shocks, np.split(self.fit(shocks).coefficients, stops), strict=False))
+        coefficients, stops = self.fit(shocks).coefficients, accumulate(shock.length for shock in shocks)
+        return {shock: coefficients[stop - shock.length : stop] for shock, stop in zip(shocks, stops, strict=True)}
 
     def usual_variance(self, fit: LevelFit, shock: Shock) -> float:
         """The largest of three: the whole series', that around the shock, and that of its seasons."""

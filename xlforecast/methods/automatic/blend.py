@@ -105,7 +105,8 @@ def _smoothing(y: Floats, horizon: int, period: int, in_logs: bool, is_short_cyc
     straight = [trend.mean, *([members.coarse_theta_path(adjusted, horizon, period // 2)] * is_short_cycle)]
     paths = [back(theta.mean), *(_above_zero(path, adjusted) if in_logs else path for path in straight)]
     together = np.array([*map(season.restore, paths), back(moving.mean)])
-    mean, disagreement = together.mean(axis=0), together.std(axis=0)
+    mean = together.sum(axis=0) / len(together)
+    disagreement = np.sqrt(((together - mean) ** 2).sum(axis=0) / len(together))
 
     fitted = back(moving.fitted).copy()
     shared = min(len(fitted), len(adjusted))

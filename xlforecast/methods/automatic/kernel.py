@@ -4,21 +4,25 @@ The one-step errors of a smoother with an additive, damped trend are a linear fi
 states. The filters are computed once; each series then costs one matrix product. benchmarks/m3.py shows the gain.
 """
 
+from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from xlforecast.methods.checks import Floats
 
+_OfLength = TypeVar("_OfLength", bound=Callable[..., Any])
 # Older values have no say in a smoother's forecast.
 LONGEST = 2048
 _SHORT = 256
+# Responses are kept at a few lengths: the start of a much longer row lies badly in the processor's cache.
+_KEPT_LENGTHS = (24, 40, 72, 104, 136, 200, _SHORT + 8, LONGEST + 8)
 FLAT_PRIOR = 1e-9
 # Smaller numbers become subnormal, which slows every product.
 _NEGLIGIBLE = 1e-30
-# Row k picks the series k steps late, and a zero appended to it for the steps before it began.
-_LAGGED = np.maximum(np.arange(_SHORT) - np.arange(_SHORT)[:, None], -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,25 +57,25 @@ class Grid:
         return carried
 
 
-def _growth(grid: Grid, horizon: int) -> tuple[Floats, Floats]:
+def kept_if_short(function: _OfLength) -> _OfLength:
+    """Remembers some results of a function whose first argument is a length. Long ones would crowd the memory."""
+    kept = lru_cache(maxsize=128)(function)
+    return cast(_OfLength, lambda length, *rest: (kept if length <= _SHORT else function)(length, *rest))
+
+
+@kept_if_short
+def growth_ahead(horizon: int, grid: Grid) -> tuple[Floats, Floats]:
+    """The reach; and each step's variance, in one-step variances."""
     reach = grid.reach(horizon)
     return reach, np.cumsum(grid.carry_over(horizon, reach) ** 2, axis=1)
 
 
-_near_growth = cache(partial(_growth, horizon=_SHORT))
-
-
-def growth_ahead(grid: Grid, points: np.ndarray, horizon: int) -> tuple[Floats, Floats]:
-    """For some points of a lasting grid, the reach; and each step's variance, in one-step variances."""
-    if horizon > _SHORT:
-        return _growth(grid[points], horizon)
-    reach, growth = _near_growth(grid)
-    return reach[points, :horizon], growth[points, :horizon]
-
-
 @cache
 def _responses(grid: Grid, length: int) -> Floats:
-    """The errors that follow a unit first value, a unit initial level and a unit initial slope; and powers of phi."""
+    """The errors that follow a unit first value, a unit initial level and a unit initial slope; and powers of phi.
+
+    The powers fall to the zeroth, as they weigh the errors. A product with a reversed view would be much slower.
+    """
     level, slope = np.zeros((2, 3, len(grid.alpha)))
     level[1] = slope[2] = 1
     errors = np.empty((4, len(grid.alpha), length))
@@ -83,32 +87,28 @@ def _responses(grid: Grid, length: int) -> Floats:
         level += grid.alpha * error
         slope += grid.beta * error
         errors[:3, :, t] = error
-    errors[3] = grid.phi[:, None] ** np.arange(length)
+    errors[3] = grid.phi[:, None] ** np.arange(length)[::-1]
     errors[np.abs(errors) < _NEGLIGIBLE] = 0
     return errors
 
 
-def _responses_of_length(grid: Grid, count: int) -> Floats:
-    return _responses(grid, _SHORT if count <= _SHORT else LONGEST)[:, :, :count]
-
-
-@cache
-def _decay_to_end(grid: Grid) -> Floats:
-    """Powers of phi, falling to the zeroth. A product with a reversed view would be several times slower."""
-    powers = grid.phi[:, None] ** np.arange(LONGEST)[::-1]
-    return np.where(powers < _NEGLIGIBLE, 0, powers)
+def _responses_of_length(grid: Grid, count: int) -> tuple[Floats, Floats]:
+    responses = _responses(grid, _KEPT_LENGTHS[bisect_left(_KEPT_LENGTHS, count)])
+    return responses[:3, :, :count], responses[3, :, -count:]
 
 
 @lru_cache(maxsize=512)
-def _products_of_responses(grid: Grid, count: int) -> tuple[Floats, Floats, Floats, Floats]:
-    """Level with level, level with slope, slope with slope; and how much of the first slope is in the last."""
-    _impulse, by_level, by_slope, decay = _responses_of_length(grid, count)
-    last_by_first_slope = decay[:, -1] * grid.phi + grid.beta * np.vecdot(decay[:, ::-1], by_slope)
+def _products_of_responses(grid: Grid, count: int) -> tuple[Floats, ...]:
+    """Level with level, level with slope, slope with slope; and how much of the first slope is in the last, directly
+    and through the errors too."""
+    (_impulse, by_level, by_slope), decay = _responses_of_length(grid, count)
+    surviving = decay[:, 0] * grid.phi
     return (
         np.vecdot(by_level, by_level),
         np.vecdot(by_level, by_slope),
         np.vecdot(by_slope, by_slope),
-        last_by_first_slope,
+        surviving,
+        surviving + grid.beta * np.vecdot(decay, by_slope),
     )
 
 
@@ -128,28 +128,34 @@ class Smoothed:
 
 def filtered(grid: Grid, y: Floats) -> tuple[Floats, Floats]:
     """The errors from initial states of zero, and the responses cut to the series' length."""
+    responses = _responses_of_length(grid, len(y))[0]
+    return _convolved(responses[0], y), responses
+
+
+def _convolved(impulse_responses: Floats, y: Floats) -> Floats:
+    """The series through each filter. A row of responses is as long as the series."""
     count = len(y)
-    responses = _responses_of_length(grid, count)
-    if count <= _SHORT:
-        return responses[0] @ np.append(y, 0.0).take(_LAGGED[:count, :count]), responses
-    size = 1 << (2 * count).bit_length()
-    return np.fft.irfft(np.fft.rfft(responses[0], size) * np.fft.rfft(y, size))[:, :count], responses
+    if count > _SHORT:
+        size = 1 << (2 * count).bit_length()
+        return np.fft.irfft(np.fft.rfft(impulse_responses, size) * np.fft.rfft(y, size))[:, :count]
+    padded = np.concatenate([np.zeros(count), y])
+    # Row k is the series k steps late.
+    lagged = np.ndarray((count, count), float, padded, count * padded.itemsize, (-padded.itemsize, padded.itemsize))
+    return impulse_responses @ lagged.copy()
 
 
 def smooth(grid: Grid, y: Floats, slope_precision: Floats | float = FLAT_PRIOR) -> Smoothed:
     """The initial states are fitted by least squares. `slope_precision` shrinks the initial slope toward zero."""
-    raw, responses = filtered(grid, y)
-    _impulse, by_level, by_slope, decay = responses
+    responses, decay = _responses_of_length(grid, len(y))
+    raw = _convolved(responses[0], y)
     # The normal equations are [[ll, ls], [ls, ss]] (level, slope) = (on_level, on_slope), solved by Cramer's rule.
-    ll, ls, ss, last_by_first_slope = _products_of_responses(grid, len(y))
+    ll, ls, ss, surviving, last_by_first_slope = _products_of_responses(grid, len(y))
     ss = ss + slope_precision
-    on_level, on_slope, determinant = -np.vecdot(by_level, raw), -np.vecdot(by_slope, raw), ll * ss - ls**2
+    (on_level, on_slope), determinant = -np.vecdot(responses[1:], raw), ll * ss - ls**2
     first_level = (ss * on_level - ls * on_slope) / determinant
     first_slope = (ll * on_slope - ls * on_level) / determinant
     first_states = np.array([first_level, first_slope]).T[:, None]
-    errors = raw + (first_states @ responses[1:3].transpose(1, 0, 2))[:, 0]
-    # The last slope is what has not decayed of the first, and of each error's share.
-    surviving, decay_to_end = decay[:, -1] * grid.phi, _decay_to_end(grid)[:, -len(y) :]
+    errors = raw + (first_states @ responses[1:].transpose(1, 0, 2))[:, 0]
     first_slope_variance = ll / determinant
     return Smoothed(
         errors=errors,
@@ -158,18 +164,19 @@ def smooth(grid: Grid, y: Floats, slope_precision: Floats | float = FLAT_PRIOR) 
         first_level=first_level,
         first_slope=first_slope,
         level=y[-1] - (1 - grid.alpha) * errors[:, -1],
-        slope=surviving * first_slope + grid.beta * np.vecdot(decay_to_end, errors),
+        # What has not decayed of the first slope, and of each error's share.
+        slope=surviving * first_slope + grid.beta * np.vecdot(decay, errors),
         slope_variance=last_by_first_slope**2 * first_slope_variance,
     )
 
 
 def error_from_first_states(grid: Grid, points: np.ndarray, count: int, horizon: int) -> Floats:
     """What the error of the fitted initial states adds to each step's variance, in one-step variances."""
-    _impulse, by_level, by_slope, decay = _responses_of_length(grid, count)[:, points]
-    chosen, responses = grid[points], np.stack([by_level, by_slope], axis=1)
+    every_response, every_decay = _responses_of_length(grid, count)
+    chosen, responses, decay = grid[points], every_response[1:, points].transpose(1, 0, 2), every_decay[points]
     last_level = -(1 - chosen.alpha[:, None]) * responses[:, :, -1]
-    last_slope = chosen.beta[:, None] * np.einsum("gst,gt->gs", responses, decay[:, ::-1])
-    last_slope[:, 1] += decay[:, -1] * chosen.phi
+    last_slope = chosen.beta[:, None] * np.einsum("gst,gt->gs", responses, decay)
+    last_slope[:, 1] += decay[:, 0] * chosen.phi
     gradient = last_level[:, :, None] + last_slope[:, :, None] * chosen.reach(horizon)[:, None]
     information = responses @ responses.transpose(0, 2, 1) + np.diag([0, FLAT_PRIOR])
     return np.sum(gradient * np.linalg.solve(information, gradient), axis=1)

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from xlforecast.methods.automatic.kernel import LONGEST, Grid, growth_ahead, smooth
-from xlforecast.methods.automatic.seasons import RECENT, carry_over, seasonal_pass, seasonal_pattern
+from xlforecast.methods.automatic.kernel import LONGEST, Grid, growth_ahead, kept_if_short, smooth
+from xlforecast.methods.automatic.seasons import RECENT, carry_over, laid_over, seasonal_pass, seasonal_pattern
 from xlforecast.methods.automatic.task import Scale
 from xlforecast.methods.checks import Floats
 
@@ -41,7 +41,7 @@ class Prediction:
 def _posterior(sse: Floats, log_volume: Floats, count: int) -> tuple[np.ndarray, Floats]:
     """The likeliest points of a grid, and their probabilities."""
     deviance = (count - 1) * np.log(sse + 1e-20) + log_volume
-    likeliest = np.argsort(deviance, kind="stable")[:_LIKELIEST]
+    likeliest = deviance.argsort(kind="stable")[:_LIKELIEST]
     weights = np.exp((deviance[likeliest[0]] - deviance[likeliest]) / 2)
     return likeliest, weights / weights.sum()
 
@@ -51,37 +51,39 @@ def _mixed(weights: Floats, paths: Floats, variances: Floats) -> tuple[Floats, F
     return mean, np.sqrt(weights @ (variances + (paths - mean) ** 2))
 
 
-def theta(y: Floats, horizon: int, share: float = 0.5) -> Prediction:
-    """Simple smoothing, plus a share of the slope of the least-squares line. The other members give the spread."""
+def theta(y: Floats, horizon: int) -> Prediction:
+    """Simple smoothing, plus half the slope of the least-squares line. The other members give the spread."""
+    start, slope, alpha, errors = _level_and_drift(y, share=0.5)
+    lag = (1 - (1 - alpha) ** np.arange(len(y))) / alpha
+    return Prediction(start + slope * np.arange(horizon), np.zeros(horizon), y + slope * lag - errors, {"alpha": alpha})
+
+
+def _level_and_drift(y: Floats, share: float) -> tuple[float, float, float, Floats]:
+    """The next value and the drift, which is a share of the slope; then the likeliest alpha, and its errors."""
     scale = Scale.of(y)
     z, t = scale.to(y), np.arange(len(y)) - (len(y) - 1) / 2
-    fit, slope = smooth(_LEVELS, z), share * (t @ z) / (t @ t)
+    fit, slope = smooth(_LEVELS, z), float(share * (t @ z) / (t @ t))
     chosen, weights = _posterior(fit.penalised_sse, fit.log_volume, len(y))
     alpha = _LEVELS.alpha[chosen]
     start = weights @ (fit.level[chosen] + slope * (1 - (1 - alpha) ** len(y)) / alpha)
-    lag = (1 - (1 - alpha[0]) ** np.arange(len(y))) / alpha[0]
-    fitted = y + scale.unit * (slope * lag - fit.errors[chosen[0]])
-    return Prediction(scale.back(start + slope * np.arange(horizon)), np.zeros(horizon), fitted, {"alpha": alpha[0]})
-
-
-def theta_path(y: Floats, horizon: int, share: float = 0.5) -> Floats:
-    return theta(y, horizon, share).mean
+    return float(scale.back(start)), scale.unit * slope, alpha[0], scale.unit * fit.errors[chosen[0]]
 
 
 def coarse_theta_path(y: Floats, horizon: int, span: int) -> Floats:
     """Theta with the whole slope, on means of `span` values, which show a level that single values' noise hides."""
     if span < 2 or len(y) < 3 * span:
-        return theta_path(y, horizon, 1)
-    first, second = theta_path(y[len(y) % span :].reshape(-1, span).mean(axis=1), 2, 1)
-    return first + (second - first) * (np.arange(horizon) - (span - 1) / 2) / span
+        span = 1
+    means = y[len(y) % span :].reshape(-1, span).sum(axis=1) / span
+    start, slope, _alpha, _errors = _level_and_drift(means, share=1)
+    return start + slope * (np.arange(horizon) - (span - 1) / 2) / span
 
 
 def damped_trend(y: Floats, horizon: int) -> Prediction:
     scale = Scale.of(y)
     fit = smooth(_TRENDS, scale.to(y), _SLOPE_PRECISION)
     chosen, weights = _posterior(fit.penalised_sse, fit.log_volume, len(y))
-    reach, growth = growth_ahead(_TRENDS, chosen, horizon)
-    growth = growth + fit.slope_variance[chosen, None] * reach**2
+    reach, growth = (part[chosen] for part in growth_ahead(horizon, _TRENDS))
+    growth += fit.slope_variance[chosen, None] * reach**2
     paths = fit.level[chosen, None] + fit.slope[chosen, None] * reach
     mean, std_error = _mixed(weights, paths, fit.penalised_sse[chosen, None] / (len(y) - 1) * growth)
     fitted = y - scale.unit * fit.errors[chosen[0]]
@@ -91,25 +93,30 @@ def damped_trend(y: Floats, horizon: int) -> Prediction:
 def holt_winters(y: Floats, horizon: int, period: int) -> Prediction:
     """A damped trend and an additive season, all of which move."""
     if period == 1 or len(y) < 2 * period + 2:
-        laid = np.resize(seasonal_pattern(y, period, False), len(y) + horizon)
+        laid = laid_over(seasonal_pattern(y, period, False), len(y) + horizon)
         trend = damped_trend((y - laid[: len(y)])[-LONGEST:], horizon)
         return replace(trend, mean=trend.mean + laid[len(y) :], fitted=trend.fitted + laid[: len(y)][-LONGEST:])
     pattern = seasonal_pattern(y, period, False, 1 / RECENT)
-    adjusted = y - np.resize(pattern, len(y))
+    adjusted = y - laid_over(pattern, len(y))
     scale = Scale.of(adjusted)
     start = smooth(_SEASONAL, scale.to(adjusted)[:LONGEST], _SLOPE_PRECISION)
-    point, grid, gamma = _SEASONAL_POINT, _WITH_GAMMA, _GAMMA
-    run = seasonal_pass(
-        scale.to(y), grid, gamma, start.first_level[point], start.first_slope[point], pattern / scale.unit
-    )
-    sse = np.sum((scale.to(y) - run.predictions) ** 2, axis=1) + _SLOPE_PRECISION * start.first_slope[point] ** 2
+    z, point, grid, gamma = scale.to(y), _SEASONAL_POINT, _WITH_GAMMA, _GAMMA
+    run = seasonal_pass(z, grid, gamma, start.first_level[point], start.first_slope[point], pattern / scale.unit)
+    errors = z - run.predictions
+    sse = np.einsum("gt,gt->g", errors, errors) + _SLOPE_PRECISION * start.first_slope[point] ** 2
     chosen, weights = _posterior(sse, start.log_volume[point], len(y))
-    reach, _growth = growth_ahead(grid, chosen, horizon)
+    reach, growth = (part[chosen] for part in _seasonal_growth(horizon, period))
     paths = (
         run.level[chosen, None] + run.slope[chosen, None] * reach + run.seasons[chosen][:, np.arange(horizon) % period]
     )
     # The initial season was fitted to these values: it took some of their freedom, and has an error of its own.
-    growth = np.cumsum(carry_over(grid[chosen], gamma[chosen], period, horizon) ** 2, axis=1) + period / len(y)
+    growth += period / len(y)
     mean, std_error = _mixed(weights, paths, sse[chosen, None] / (len(y) - period) * growth)
     parameters = grid.point(chosen[0]) | {"gamma": gamma[chosen[0]]}
     return Prediction(scale.back(mean), std_error * scale.unit, scale.back(run.predictions[chosen[0]]), parameters)
+
+
+@kept_if_short
+def _seasonal_growth(horizon: int, period: int) -> tuple[Floats, Floats]:
+    """As `growth_ahead`, with a season that moves."""
+    return _WITH_GAMMA.reach(horizon), np.cumsum(carry_over(_WITH_GAMMA, _GAMMA, period, horizon) ** 2, axis=1)

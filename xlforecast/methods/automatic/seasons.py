@@ -5,7 +5,7 @@ from itertools import cycle
 
 import numpy as np
 
-from xlforecast.methods.automatic.kernel import Grid
+from xlforecast.methods.automatic.kernel import Grid, kept_if_short
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.seasonal import moving_average
 
@@ -20,25 +20,41 @@ def seasonal_pattern(y: Floats, period: int, multiplicative: bool, recency: floa
     """
     if period == 1:
         return np.array([float(multiplicative)])
-    average = moving_average(y, period)
-    known = np.flatnonzero(~np.isnan(average))
-    estimates, season = (y / average - 1 if multiplicative else y - average)[known], known % period
-    age = (known[-1] - known if recency <= 1 else known[0] - known) / period
-    weights = np.maximum(recency**age, 1e-100)
-    totals = np.bincount(season, weights, period)
-    means = np.bincount(season, weights * estimates, period) / totals
-    if (freedom := len(known) - period) >= 2:
-        noise = (
-            np.sum((estimates - means[season]) ** 2)
-            / freedom
-            * np.mean(np.bincount(season, weights**2, period) / totals**2)
-        )
-        harmonics = np.fft.rfft(means - means.mean())
-        signal = np.maximum((np.abs(harmonics) ** 2 / period + means.var(ddof=1)) / 2 - noise, 0)
-        shrunk = np.fft.irfft(harmonics * signal / (signal + noise + 1e-300), period)
+    known, season, shares, noise_of_mean = _weighting(len(y), period, recency)
+    average = moving_average(y, period)[known]
+    estimates = y[known] / average - 1 if multiplicative else y[known] - average
+    means: np.ndarray = np.bincount(season, shares * estimates, period)
+    if (freedom := len(estimates) - period) >= 2:
+        scatter = estimates - means[season]
+        shrunk = _shrunk(means - means.sum() / period, scatter @ scatter / freedom * noise_of_mean)
         # Ringing must not take a ratio to zero.
         means = shrunk if not multiplicative or shrunk.min() > means.min() / 2 - 0.5 else means
-    return (1 + means) / (1 + means.mean()) if multiplicative else means - means.mean()
+    middle = means.sum() / period
+    return (1 + means) / (1 + middle) if multiplicative else means - middle
+
+
+@kept_if_short
+def _weighting(count: int, period: int, recency: float) -> tuple[slice, np.ndarray, Floats, float]:
+    """The values that have a centred average, their seasons, and their shares in those seasons' means; and the
+    variance of such a mean, in variances of a value."""
+    known = slice(period // 2, count - period // 2)
+    t = np.arange(count)[known]
+    season, age = t % period, (t[-1] - t if recency <= 1 else t[0] - t) / period
+    weights = np.maximum(recency**age, 1e-100)
+    shares = weights / np.bincount(season, weights, period)[season]
+    return known, season, shares, float(shares @ shares / period)
+
+
+def _shrunk(pattern: Floats, noise: float) -> Floats:
+    """A harmonic's power is taken as halfway between its own and that of all. `pattern` sums to zero."""
+    period, harmonics = len(pattern), np.fft.rfft(pattern)
+    signal = np.maximum(np.abs(harmonics) ** 2 / (2 * period) + (pattern @ pattern / (2 * period - 2) - noise), 0)
+    return np.fft.irfft(harmonics * (signal / (signal + (noise + 1e-300))), period)
+
+
+def laid_over(pattern: Floats, count: int) -> Floats:
+    """The pattern repeated for so many steps."""
+    return pattern.take(np.arange(count) % len(pattern))
 
 
 @dataclass(frozen=True)
@@ -52,7 +68,7 @@ class Adjustment:
     @classmethod
     def of(cls, y: Floats, period: int, horizon: int, multiplicative: bool | None = None) -> "Adjustment":
         ratios = bool(y.min() > 0) if multiplicative is None else multiplicative
-        laid = np.resize(seasonal_pattern(y, period, ratios), len(y) + horizon)
+        laid = laid_over(seasonal_pattern(y, period, ratios), len(y) + horizon)
         return cls(laid[: len(y)], laid[len(y) :], ratios)
 
     def remove(self, y: Floats) -> Floats:
@@ -98,7 +114,7 @@ def seasonal_pass(
         season += gamma * (error / level if multiplicative else error)
         level += alpha * adjusted
         slope += beta * adjusted
-    return SeasonalPass(predictions.T, level, slope, np.roll(seasons, -len(y), axis=0).T)
+    return SeasonalPass(predictions.T, level, slope, seasons[(np.arange(len(seasons)) + len(y)) % len(seasons)].T)
 
 
 def carry_over(grid: Grid, gamma: Floats, period: int, horizon: int) -> Floats:
