@@ -1,7 +1,9 @@
 """A file for each kind of trouble, and nine real exports. Where a command refuses, its advice is followed."""
 
 import json
-import shlex
+import shutil
+import subprocess
+import sys
 from datetime import datetime
 from pathlib import Path
 
@@ -89,8 +91,18 @@ def test_inspect_gives_a_command_that_works(cli, tmp_path, path):
     [table] = [t for t in json.loads(cli("inspect", path, "--json")[1])["tables"] if t["is_default"]]
     assert table["command"] in cli("inspect", path)[1]
     quick = ["--method", "theta", "--horizon", 1] if "report" in table["arguments"] else ["--jobs", 1]
-    status, _, message = cli(*shlex.split(table["command"])[1:], *quick, "-o", tmp_path / "out.xlsx")
+    status, _, message = cli(*table["arguments"], *quick, "-o", tmp_path / "out.xlsx")
     assert status == 0, message
+
+
+@pytest.mark.parametrize("name", ["R&D.csv", "a^b(1).csv", "it's;mine.csv"])
+def test_the_systems_shell_reads_that_command_as_it_was_meant(cli, tmp_path, monkeypatch, name):
+    shutil.copy(case("00"), tmp_path / name)
+    monkeypatch.chdir(tmp_path)
+    [table] = json.loads(cli("inspect", name, "--json")[1])["tables"]
+    echo = f'"{sys.executable}" -c "import json, sys; print(json.dumps(sys.argv[2:]))"'
+    shell = subprocess.run(f"{echo} {table['command']}", shell=True, capture_output=True, stdin=subprocess.DEVNULL)
+    assert json.loads(shell.stdout) == table["arguments"]
 
 
 def test_comments_drop_no_row_of_a_regression(cli):

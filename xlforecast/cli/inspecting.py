@@ -1,7 +1,7 @@
 """`xlforecast inspect`."""
 
+import re
 import shlex
-import subprocess
 import sys
 from dataclasses import asdict
 from pathlib import Path
@@ -58,8 +58,16 @@ def _inspect(file: Path, as_json: bool, **options: Any) -> None:
 
 
 def _command(table: FoundTable) -> str | None:
-    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
-    return (table.arguments and join(["xlforecast", *table.arguments])) or None
+    quoted = _quoted_for_windows if sys.platform == "win32" else shlex.quote
+    return " ".join(map(quoted, ["xlforecast", *table.arguments])) if table.arguments else None
+
+
+def _quoted_for_windows(word: str) -> str:
+    """subprocess quotes only spaces, and cmd would run what follows the & in R&D."""
+    if re.fullmatch(r"[\w.:/\\-]+", word):
+        return word
+    # Quotes are doubled, and so are the backslashes before one.
+    return '"' + re.sub(r'\\*"|\\+$', lambda found: "".join(2 * sign for sign in found[0]), word) + '"'
 
 
 def _lines(table: FoundTable, is_one_of_several: bool) -> list[str]:
