@@ -1,6 +1,7 @@
 """Helpers shared by the tests."""
 
 import csv
+import ctypes
 import os
 import sys
 from pathlib import Path
@@ -24,6 +25,10 @@ def only_on(*platforms):
     """Skips a test whose means do not exist on this system."""
     if sys.platform not in platforms:
         pytest.skip(f"runs on {' and '.join(platforms)} only")
+
+
+def is_under_wine():
+    return sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
 
 
 def case(name):

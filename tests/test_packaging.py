@@ -17,7 +17,8 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
             [sys.executable, *arguments], cwd=tmp_path, env=environment, check=True, capture_output=True
         )
 
-    assert str(tmp_path).encode() in run("-c", "import xlforecast; print(xlforecast.__file__)").stdout
+    imported = run("-X", "utf8", "-c", "import xlforecast; print(xlforecast.__file__)").stdout.decode()
+    assert str(tmp_path) in imported
     run("-m", "xlforecast", "demo", "--lang", "ru")
     for host in ("excel", "calc"):
         run("-m", "xlforecast", "install", host, "--build-only")

@@ -1,5 +1,6 @@
 import csv
 import gzip
+from contextlib import chdir
 from dataclasses import replace
 
 import highspy
@@ -127,11 +128,17 @@ def test_marginals_hold_to_the_ends_of_their_ranges_and_no_further(seed, sense):
                     assert (abs(scipy_optimum(moved) - found.solution.objective - slope * step) < 1e-7) == holds
 
 
-def as_ranges(path):
+def read_by_highs(path):
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
-    solver.readModel(str(path))
-    lp = solver.getLp()
+    # On Windows it opens no Cyrillic path.
+    with chdir(path.parent):
+        solver.readModel(path.name)
+    return solver
+
+
+def as_ranges(path):
+    lp = read_by_highs(path).getLp()
     matrix = sparse.csc_array(
         (lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_), (lp.num_row_, lp.num_col_)
     ).toarray()
@@ -170,8 +177,7 @@ def test_an_export_reads_back(tmp_path, suffix):
         [3, 4], [[2, 3]], "<=", 7.5, "max", "integer", [-2, 0], variables=["стол 1", "end"], constant=10
     )
     (tmp_path / f"a{suffix}").write_bytes(exported(program, suffix))
-    solver = highspy.Highs()
-    solver.readModel(str(tmp_path / f"a{suffix}"))
+    solver = read_by_highs(tmp_path / f"a{suffix}")
     solver.run()
     assert solver.getObjectiveValue() == solve(program).objective == 20
 

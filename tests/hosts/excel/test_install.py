@@ -40,8 +40,13 @@ def test_installing_again_keeps_settings_and_uninstalling_undoes_it(cli, home):
 
 def test_doctor_names_each_fault_and_its_remedy(cli, home, monkeypatch):
     def faults():
-        return [line for line in cli("doctor", "excel")[1].splitlines() if "!!" in line]
+        _, output, message = cli("doctor", "excel")
+        assert not message
+        return [line for line in output.splitlines() if "!!" in line]
 
+    if places.system() == "darwin":
+        # There the doctor runs the launcher in a shell.
+        only_on("linux", "darwin")
     assert faults() == ["  !!  The Excel add-in is not installed. Run: xlforecast install excel"]
     cli("install", "excel")
     # Only xlwings for Windows ships the DLL.

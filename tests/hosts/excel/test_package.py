@@ -78,8 +78,8 @@ def test_blocks_balance(modules):
 
 
 def test_the_checker_and_the_audit_pass(add_in):
-    checker = Path(sys.executable).with_name("pyvbaanalysis")
-    checked = subprocess.run([checker, "--fail-level", "error", add_in], capture_output=True, text=True)
+    checker = [sys.executable, "-m", "pyvbaanalysis"]
+    checked = subprocess.run([*checker, "--fail-level", "error", add_in], capture_output=True, text=True)
     assert checked.returncode == 0, checked.stdout
     assert audit(add_in) == []
 

@@ -43,6 +43,8 @@ class Wine(System):
         }  # fmt: skip
         # COM works only after the new prefix has been started again.
         self._quietly("wine", "wineboot", "--init")
+        # Wine's pipes behave as Windows 10's. Told of Windows 7, Python's process pools wait on them for ever.
+        self._quietly("wine", "winecfg", "-v", "win10")
         # With this driver windows exist, though there is no screen.
         self._quietly("wine", "reg", "add", r"HKCU\Software\Wine\Drivers", "/v", "Graphics", "/d", "null", "/f")
         self._quietly("wineserver", "--wait")
