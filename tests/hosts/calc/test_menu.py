@@ -116,6 +116,8 @@ def test_a_workbook_from_excel_is_rebound_on_opening(calc, tmp_path):
             sheet.write_formula(5, index, f"=SUM({prefix}SEASONAL_INDEX(A1:A16,4))")
     with_links(path, "theirs.xlam", "xlforecast.xlam")
     calc.open(path.as_uri())
+    # One Undo too many must not unbind them.
+    calc.dispatch(".uno:Undo")
     assert calc.read("B1:E4") == [[printed(index)] * 4 for index in PROFIT_INDICES]
     assert flat(calc.read("B6:E6")) == pytest.approx([4] * 4)
     assert calc.formula("F6") == "=SUM([1]!SEASONAL_INDEX(A1:A16;4))"

@@ -47,6 +47,7 @@ def rebind(model: Any, language: str) -> None:
     except bridge.WorkerFailed:
         return
     was_modified, automatic = model.isModified(), model.isAutomaticCalculationEnabled()
+    has_history = model.UndoManager.isUndoPossible() or model.UndoManager.isRedoPossible()
     model.enableAutomaticCalculation(False)
     try:
         for (target, old), new in zip(found.values(), mended):
@@ -60,4 +61,7 @@ def rebind(model: Any, language: str) -> None:
         model.enableAutomaticCalculation(automatic)
     if automatic:
         model.calculateAll()
+    if not has_history:
+        # Undo would take the formulas back to #NAME?. Calc records these changes even while recording is locked.
+        model.UndoManager.clear()
     model.setModified(was_modified)
