@@ -39,7 +39,11 @@ class Found:
 
     @property
     def runs_away(self) -> bool:
-        return bool(self.best and np.abs(self.best.x).max() >= FARTHEST / 1e3)
+        return bool(self.best and _has_run_away(self.best))
+
+
+def _has_run_away(trial: Trial) -> bool:
+    return bool(np.abs(trial.x).max() >= FARTHEST / 1e3)
 
 
 def search(problem: Problem, time_limit: float, seed: int = 0) -> Found:
@@ -82,7 +86,9 @@ def _search(trials: Trials, random: np.random.Generator, ends: list[Trial]) -> N
         ends += [end] * is_independent
         idle += 1
         if (best := trials.best) and best is not leader and not (leader and _agree(leader, best)):
-            is_gain = not leader or best.is_feasible or best.miss < 0.99 * leader.miss
+            # An unbounded model can gain for ever.
+            is_better = best.is_feasible and not _has_run_away(best)
+            is_gain = not leader or is_better or best.miss < 0.99 * leader.miss
             leader, gained_at, idle = best, trials.elapsed if is_gain else gained_at, 0 if is_gain else idle
         if best and best.is_feasible:
             if not problem.has_objective:
