@@ -106,7 +106,7 @@ def test_the_arma_likelihood_and_forecast_are_those_of_a_kalman_filter(orders, s
 def test_the_quick_fit_reaches_the_peak_that_statsmodels_does():
     z = (HURON - HURON.mean()) / HURON.std()
     with warnings.catch_warnings(action="ignore"):
-        theirs = SARIMAX(z, order=(1, 0, 1)).fit(disp=False)
+        theirs = SARIMAX(z, order=(1, 0, 1)).fit(disp=False, cov_type="none")
     ours = fit_arma(z, Orders(p=1, q=1), 1).refined()
     assert list(ours.coefficients.values()) == pytest.approx(theirs.params[:2], abs=1e-3)
 

@@ -39,7 +39,7 @@ def test_named_models_agree_with_statsmodels(seed):
     y = walk(seed)
     with warnings.catch_warnings(action="ignore"):
         simple, theta = ExponentialSmoothing(y).fit().forecast(6), ThetaModel(y, deseasonalize=False).fit().forecast(6)
-        arima = ARIMA(y, order=(1, 1, 1), seasonal_order=(0, 1, 0, 4)).fit().get_forecast(6)
+        arima = ARIMA(y, order=(1, 1, 1), seasonal_order=(0, 1, 0, 4)).fit(cov_type="none").get_forecast(6)
     assert flat(evaluate("ETS_FORECAST", column(y), 6, 1, None, "ANN")) == pytest.approx(simple, abs=0.02)
     assert flat(evaluate("THETA_FORECAST", column(y), 6, 1, None, "standard")) == pytest.approx(theta.tolist(), abs=0.1)
     ours = np.array(evaluate("ARIMA_FORECAST", column(y), 6, 4, 0.95, "(1,1,1)(0,1,0)"))
