@@ -58,8 +58,8 @@ def load(book: Book) -> None:
     forecast_table(main, time, ahead)
     state_next_value(main, result := ahead[1])
     made = f"{result.cell(0)}:INDEX({result.columns(0)},{horizon})"
-    main.conclude(
-        _("The load peaks at {peak}, at step {step}."),
-        peak=f"ROUND(MAX({made}),1)",
-        step=f"MATCH(MAX({made}),{made},0)",
-    )
+    when = f"INDEX({ahead[0].columns(0)},MATCH(MAX({made}),{made},0))"
+    # The letters of a date's format differ with the spreadsheet's language, and 00 does not.
+    parts = {part: f'TEXT({part.upper()}({when}),"00")' for part in ("year", "month", "day", "hour", "minute")}
+    peak = f"ROUND(MAX({made}),1)"
+    main.conclude(_("The load peaks at {peak}, at {hour}:{minute} on {year}-{month}-{day}."), peak=peak, **parts)

@@ -4,22 +4,26 @@ from itertools import accumulate
 from typing import Any
 
 from xlforecast.cells.values import is_missing
+from xlforecast.i18n import _
 from xlforecast.templates.book import CHART_ROWS, Page
 
 # A4 inside its margins, in pixels.
 _SHORT_SIDE, _LONG_SIDE = 690, 1010
 _TABLES_SCALE = 62
+_PAGE_NUMBER = "&R&8&A · &P"
 # Without Excel's font, Calc makes columns up to this much wider.
 _WIDER = 1.3
-# Longer data are for the screen.
-_MOST_ROWS = 130
+# Longer data are for the screen: one page of them is printed.
+_MOST_ROWS, _ROWS_OF_SAMPLE = 150, 60
+# A page of text that would shrink more than this is turned on its side.
+_MOST_SHRINKING = 1.7
 
 
 def set_up_printing(sheet: Any, page: Page, widths: list[int], heights: list[int], text_columns: int) -> None:
     sheet.hide_gridlines(2)
     sheet.set_paper(9)
     sheet.set_margins(0.5, 0.5, 0.5, 0.6)
-    sheet.set_footer("&R&8&A · &P")
+    sheet.set_footer(_PAGE_NUMBER)
     end = page.print_end or (page.column if page.across else page.row)
     shown = [
         (row, column)
@@ -29,7 +33,9 @@ def set_up_printing(sheet: Any, page: Page, widths: list[int], heights: list[int
     last_row = max([row for row, _column in shown] + [drawing.row + CHART_ROWS - 1 for drawing in page.drawings])
     last_column = max(column for _row, column in shown)
     if page.across:
-        last_row = min(last_row, _MOST_ROWS)
+        if last_row > _MOST_ROWS:
+            last_row = _ROWS_OF_SAMPLE
+            sheet.set_footer("&L&8" + _("Only the first rows of the data are printed.") + _PAGE_NUMBER)
         is_long = sum(heights[: last_row + 1]) * _TABLES_SCALE / 100 > _SHORT_SIDE
         blocks = zip(page.starts, [*page.starts[1:], page.column], strict=True)
         widest = _WIDER * max(sum(widths[start:stop]) for start, stop in blocks if start <= last_column)
@@ -43,7 +49,7 @@ def set_up_printing(sheet: Any, page: Page, widths: list[int], heights: list[int
     else:
         last_column = max(last_column, text_columns - 1)
         width = sum(widths[: last_column + 1])
-        across, down = (_LONG_SIDE, _SHORT_SIDE) if width > 2 * _SHORT_SIDE else (_SHORT_SIDE, _LONG_SIDE)
+        across, down = (_LONG_SIDE, _SHORT_SIDE) if width > _MOST_SHRINKING * _SHORT_SIDE else (_SHORT_SIDE, _LONG_SIDE)
         if across == _LONG_SIDE:
             sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
