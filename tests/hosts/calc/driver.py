@@ -82,6 +82,9 @@ class Driver:
     def choices(self, address):
         return self._cells(address).Validation.Formula1
 
+    def undo_steps(self):
+        return list(self.model.UndoManager.AllUndoActionTitles)
+
     def covered_by_charts(self):
         """What the cells under the active sheet's charts hold."""
         sheet, found = self._sheet(), []

@@ -7,6 +7,7 @@ import pytest
 
 from tests.solver.books import REFUSED, SEARCHED, SOLVED, write_model
 from tests.support import flat
+from xlforecast.templates import shipped
 
 
 @pytest.mark.parametrize(("changes", "objective", "values"), SOLVED.values(), ids=SOLVED)
@@ -41,11 +42,49 @@ def test_the_former_values_come_back(calc, tmp_path, changes, answers, reported)
     assert calc.read("B2:C2", "Plan") == [[1 / 3, ""]] and ("Solution" in calc.sheets()) == reported
 
 
+UNDONE = {
+    "linear": {},
+    "searched in Calc": {"cells": {"D3": '=B2*C2+0*LEN(INFO("system"))'}},
+    "a formula as a side": {"constraints": [("@$D$6", "<=", "@$E$6-1")]},
+}
+
+
+@pytest.mark.parametrize("then", ["keep", "restore", None])
+@pytest.mark.parametrize("model", [*UNDONE, "economic_dispatch", "practical1_linear_programs"])
+def test_solving_is_one_undo_step(calc, tmp_path, model, then):
+    """The templates add conditional formats, charts and blank variable cells."""
+    path = tmp_path / "model.xlsx"
+    write_model(path, **UNDONE[model]) if model in UNDONE else shutil.copyfile(shipped(model), path)
+    calc.open(path.as_uri())
+    calc.recalculate()
+    calc.enter("K1", "mine")
+    sheet = "Plan" if model in UNDONE else calc.sheets()[0]
+    typed, before, sheets = calc.undo_steps(), calc.read(None, sheet), calc.sheets()
+    calc.click("Solve", {"then": then} if then else {})
+    assert calc.undo_steps() == ["xlforecast"] * bool(then) + typed
+    after = calc.read(None, sheet), calc.sheets()
+    assert (after[0] != before) == (then == "keep")
+    for _again in range(2 if then else 0):
+        calc.dispatch(".uno:Undo")
+        assert (calc.read(None, sheet), calc.sheets(), calc.undo_steps()) == (before, sheets, typed)
+        calc.dispatch(".uno:Redo")
+        assert (calc.read(None, sheet), calc.sheets()) == after
+
+
 @pytest.mark.parametrize(("changes", "objective", "_cell"), SEARCHED.values(), ids=SEARCHED)
 def test_a_model_that_is_not_linear_is_searched(calc, tmp_path, changes, objective, _cell):
     calc.open(write_model(tmp_path / "model.xlsx", **changes).as_uri())
     calc.click("Solve", {"then": "keep"})
     assert calc.read("D3", "Plan") == [[pytest.approx(objective, rel=1e-5)]] and calc.sheets()[-1] == "Solution"
+
+
+def test_hidden_variable_cells_are_written_too(calc, tmp_path):
+    calc.open(write_model(tmp_path / "model.xlsx").as_uri())
+    calc.select("B2")
+    calc.dispatch(".uno:HideColumn")
+    calc.dispatch(".uno:HideRow")
+    calc.click("Solve", {"then": "keep"})
+    assert calc.read("B2:C2", "Plan") == [[2, 6]]
 
 
 def test_a_function_that_only_the_spreadsheet_has_is_searched_there(calc, tmp_path):

@@ -9,7 +9,7 @@ from com.sun.star.sheet.CellFlags import FORMULA
 from com.sun.star.sheet.FormulaResult import ERROR
 
 from xlforecast_calc.cells import error_text
-from xlforecast_calc.undo import Step
+from xlforecast_calc.undo import Step, put_unrecorded, unrecorded
 
 
 class Calculation:
@@ -85,7 +85,7 @@ class Calculation:
     def calculate(self, changes: list[Any], wanted: list[list[Any]]) -> list[Any]:
         """A wanted item is an area, or a sheet and a formula."""
         for (sheet, row, column), value in changes:
-            self.model.Sheets.getByName(sheet).getCellByPosition(column, row).setValue(value)
+            put_unrecorded(self.model.Sheets.getByName(sheet).getCellByPosition(column, row), value)
         self.model.calculate()
         tables = (self._evaluate(*part) if len(part) == 2 else self.values(part) for part in wanted)
         return [cell for table in tables for row in table for cell in row]
@@ -95,19 +95,21 @@ class Calculation:
         *_corner, bottom, right = self.used_area(sheet)
         area = [sheet, bottom + 1, right + 1, bottom + 1, right + 1]
         cells = self._range(area)
+        tokens = self._excel_syntax().parseFormula(formula, cells.getCellByPosition(0, 0).CellAddress)
         try:
-            cells.setArrayTokens(self._excel_syntax().parseFormula(formula, cells.getCellByPosition(0, 0).CellAddress))
+            with unrecorded(self.model):
+                cells.setArrayTokens(tokens)
             self.model.calculate()
             return self.values(area)
         finally:
-            cells.clearContents(FORMULA)
+            with unrecorded(self.model):
+                cells.clearContents(FORMULA)
 
     def remember(self, areas: list[list[Any]]) -> None:
         ranges = [self._range(area) for area in areas]
         if self.model.isReadonly() or any(r.Spreadsheet.isProtected() and r.CellProtection.IsLocked for r in ranges):
             raise PermissionError("the variable cells are locked")
         self._remembered = [(cells, cells.DataArray) for cells in ranges]
-        self.model.UndoManager.lock()
 
     def release(self, restore: bool) -> None:
         if self._remembered is not None:
@@ -118,9 +120,10 @@ class Calculation:
                 after = [(cells, cells.DataArray) for cells, _values in before]
                 self.step.add(lambda: _put(before), lambda: _put(after))
             self.model.calculate()
-            self.model.UndoManager.unlock()
 
 
 def _put(contents: list[tuple[Any, Any]]) -> None:
-    for cells, values in contents:
-        cells.setDataArray(values)
+    for cells, rows in contents:
+        for row, values in enumerate(rows):
+            for column, value in enumerate(values):
+                put_unrecorded(cells.getCellByPosition(column, row), value)

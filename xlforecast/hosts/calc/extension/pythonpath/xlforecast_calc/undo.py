@@ -7,11 +7,15 @@ from contextlib import contextmanager
 from typing import Any
 
 import unohelper
+from com.sun.star.beans import NamedValue
 from com.sun.star.document import XUndoAction
+
+_last_run = NamedValue()
 
 
 @contextmanager
 def unrecorded(model: Any) -> Iterator[None]:
+    """Good for one change: many calls turn Calc's recording back on as they end."""
     model.UndoManager.lock()
     try:
         yield
@@ -20,9 +24,19 @@ def unrecorded(model: Any) -> Iterator[None]:
 
 
 def lock_again(model: Any) -> None:
-    """Inside `unrecorded`, after a call that turns Calc's recording back on."""
+    """Inside `unrecorded`, before a further change."""
     model.UndoManager.unlock()
     model.UndoManager.lock()
+
+
+def put_unrecorded(cell: Any, value: float | str) -> None:
+    """A lock does not stop setValue being recorded if a conditional format repaints. Charts' setData never is."""
+    if not isinstance(value, str):
+        cell.setData(((value,),))
+    elif value:
+        cell.setString(value)
+    else:
+        cell.setData(((cell.getNotANumber(),),))
 
 
 class Step(unohelper.Base, XUndoAction):
@@ -39,11 +53,14 @@ class Step(unohelper.Base, XUndoAction):
             self._model.UndoManager.addUndoAction(self)
 
     def undo(self) -> None:
-        for undo, _redo in reversed(self._changes):
-            with unrecorded(self._model):
-                undo()
+        self._run([undo for undo, _redo in reversed(self._changes)])
 
     def redo(self) -> None:
-        for _undo, redo in self._changes:
+        self._run([redo for _undo, redo in self._changes])
+
+    def _run(self, changes: list[Callable[[], None]]) -> None:
+        # If Calc records a change after all, it drops this step in mid-call, and crashes unless UNO still holds it.
+        _last_run.Value = self
+        for change in changes:
             with unrecorded(self._model):
-                redo()
+                change()
