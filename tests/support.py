@@ -4,6 +4,7 @@ import csv
 import ctypes
 import os
 import sys
+from contextlib import chdir
 from pathlib import Path
 
 import openpyxl
@@ -29,6 +30,17 @@ def only_on(*platforms):
 
 def is_under_wine():
     return sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
+
+
+def read_by_highs(path):
+    import highspy
+
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    # On Windows it opens no Cyrillic path.
+    with chdir(path.parent):
+        solver.readModel(path.name)
+    return solver
 
 
 def case(name):

@@ -1,9 +1,7 @@
 import csv
 import gzip
-from contextlib import chdir
 from dataclasses import replace
 
-import highspy
 import numpy as np
 import pytest
 from hypothesis import assume, given
@@ -11,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 from scipy.optimize import linprog
 
-from tests.support import PROGRAMS, TRANSPORTS, by_header, column, reason
+from tests.support import PROGRAMS, TRANSPORTS, by_header, column, read_by_highs, reason
 from xlforecast import evaluate
 from xlforecast.methods.optimization import linear_program, sensitivity, solve
 from xlforecast.methods.optimization.exchange import exported, solve_with
@@ -126,15 +124,6 @@ def test_marginals_hold_to_the_ends_of_their_ranges_and_no_further(seed, sense):
                 for step, holds in steps:
                     moved = replace(program, **{field: getattr(program, field) + step * np.eye(len(slopes))[index]})
                     assert (abs(scipy_optimum(moved) - found.solution.objective - slope * step) < 1e-7) == holds
-
-
-def read_by_highs(path):
-    solver = highspy.Highs()
-    solver.setOptionValue("output_flag", False)
-    # On Windows it opens no Cyrillic path.
-    with chdir(path.parent):
-        solver.readModel(path.name)
-    return solver
 
 
 def as_ranges(path):

@@ -1,13 +1,12 @@
 import csv
 import json
 
-import highspy
 import openpyxl
 import pytest
 from openpyxl.worksheet.table import Table
 
 from tests.solver.books import REFUSED, SOLVED, write_model
-from tests.support import audit
+from tests.support import audit, read_by_highs
 
 
 @pytest.fixture
@@ -47,8 +46,7 @@ def test_writes_a_new_workbook_named_from_the_labels(cli, book):
     answer, sensitivity = (list(sheet.values) for sheet in openpyxl.load_workbook(solved))
     assert ("C2", "made windows", 1, 6) in [row[:4] for row in answer]
     assert ("D5", "plant 2", 12, 1.5, 12, 6, 6) in [row[:7] for row in sensitivity] and audit(solved) == []
-    solver = highspy.Highs()
-    solver.readModel(str(book.with_suffix(".lp")))
+    solver = read_by_highs(book.with_suffix(".lp"))
     solver.run()
     assert solver.getObjectiveValue() == pytest.approx(36)
     assert "never overwritten" in cli("solve", book, "-o", book)[2]
