@@ -38,6 +38,8 @@ def test_a_report_goes_on_a_new_sheet_with_its_charts(calc, kind):
     assert len(drawn) == len(charts) and all(kind.label in series["cells"] for chart in drawn for series in chart)
     first = [value for value in charts[0].plots[0].values if value and value == value]
     assert any(chart[0]["values"] == pytest.approx(first) for chart in drawn)
+    calc.dispatch(".uno:Undo")
+    assert calc.sheets() == ['Д"ан ные'] and calc.read() == before
 
 
 def test_dates_in_cells_continue_and_a_second_report_gets_its_own_sheet(calc):
