@@ -101,6 +101,11 @@ def test_the_ten_saved_models_solve_from_the_command_line(cli):
         ] == pytest.approx(OPTIMA)
 
 
+def test_solving_dispatch_names_the_bent_cell_and_only_the_units_that_run(cli, tmp_path):
+    output = cli("solve", FOLDER / "economic_dispatch.xlsx", "-o", tmp_path / "report.xlsx")[1]
+    assert "not linear: C22 " in output and "unit 3 = 122.2" in output and "B25" not in output
+
+
 def test_the_ten_saved_models_solve_through_the_menu(calc, opened):
     opened(PROGRAMS_BOOK)
     for sheet, optimum in zip(calc.sheets(), OPTIMA, strict=True):

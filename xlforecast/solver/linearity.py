@@ -101,7 +101,8 @@ class Linearisation:
         if self.slopes is None or any(self._departures(*trial).any() for trial in trials):
             self.slopes = self._measured_slopes(box.steps())
         self.constants = self._at_origin - self.slopes @ self._origin
-        for point, values in trials:
+        # The farthest first: a slight bend is too faint to trace to its cell.
+        for point, values in reversed(trials):
             self._require_linear(point, values)
 
     def _measured_slopes(self, moves: Floats) -> Any:

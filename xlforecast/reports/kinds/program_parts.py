@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from xlforecast.i18n import _, amount, listed, percent
+from xlforecast.methods.checks import Floats
 from xlforecast.methods.optimization import Sensitivity, Solution
 from xlforecast.methods.optimization.sensitivity import Ranges
 from xlforecast.reports.model import Block, Chart, Column, Finding, Plot, Table
@@ -34,18 +35,18 @@ def outcome_finding(solution: Solution, name: str = "") -> Finding:
     return Finding(_("The least possible value of the objective is {value}.", value=value))
 
 
+def plan_finding(variables: Sequence[str], values: Floats) -> Finding:
+    used = np.flatnonzero(values)
+    if not len(used):
+        return Finding(_("Every variable is zero."))
+    plan = listed([f"{variables[index]} = {amount(values[index], 6)}" for index in used[:9]], separator="; ")
+    return Finding(_("The plan: {values}. Any other variable is zero.", values=plan))
+
+
 def plan_findings(
     solution: Solution, ranges: Sensitivity | None, variables: Sequence[str], constraints: Sequence[str]
 ) -> list[Finding]:
-    used = np.flatnonzero(solution.values)
-    plan = listed([f"{variables[index]} = {amount(solution.values[index], 6)}" for index in used[:9]], separator="; ")
-    findings = [
-        Finding(
-            _("The plan: {values}. Any other variable is zero.", values=plan)
-            if len(used)
-            else _("Every variable is zero.")
-        )
-    ]
+    findings = [plan_finding(variables, solution.values)]
     has_variables = abs(solution.program.matrix) @ np.ones(len(solution.values)) > 0
     if len(binding := np.flatnonzero((solution.program.slack(solution.values) == 0) & has_variables)):
         findings.append(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from xlforecast.i18n import _, amount, listed
+from xlforecast.reports.kinds.program_parts import plan_finding
 from xlforecast.reports.kinds.solver_parts import Naming, answer_results, answer_tables, model_warnings
 from xlforecast.reports.model import Block, Column, Finding, Findings, Page, Report, Table
 from xlforecast.solver.calculator import Calculator
@@ -11,12 +12,12 @@ from xlforecast.solver.searching import Searched
 
 def search_report(answer: Searched, calculator: Calculator, source: str) -> Report:
     model, found, naming = answer.model, answer.found, Naming(answer, calculator)
-    values = [
-        f"{name} = {amount(value, 6)}" for name, value in zip(naming.short(model.variables), answer.values, strict=True)
-    ]
+    names = naming.short(model.variables)
+    values = [f"{name} = {amount(value, 6)}" for name, value in zip(names, answer.values, strict=True)]
+    every_value = Finding(_("The values: {values}.", values=listed(values, separator="; ")))
     findings = [
         *_outcome(answer, naming),
-        Finding(_("The values: {values}.", values=listed(values, separator="; "))),
+        every_value if answer.values.all() else plan_finding(names, answer.values),
         Finding(_("The solution was put back through the sheet's formulas: the objective and every constraint agree.")),
         *([Finding(answer.why)] if answer.why else []),
         *model_warnings(model),
