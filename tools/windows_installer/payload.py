@@ -1,7 +1,5 @@
 """The folder that the installer carries: Python, the pinned libraries and xlforecast."""
 
-import compileall
-import py_compile
 import shutil
 import subprocess
 import sys
@@ -23,14 +21,30 @@ FOR_WINDOWS = ["--platform", "win_amd64", "--python-version", "{}.{}".format(*PY
 _NEVER_USED = [
     "**/tests", "**/*.pyi", "**/*.pyx", "**/*.pxd", "**/*.pxi", "**/*.lib", "**/*.a", "**/*.h", "**/*.c", "*.whl",
     "*.chm", "bin", "adodbapi", "isapi", "pythonwin", "win32/Demos", "win32/test", "win32com/demos", "win32com/test",
-    "win32com/HTML", "win32comext/*/demos", "win32comext/*/test", "scipy/misc/*.dat", "statsmodels/datasets/**/*.csv",
-    "statsmodels/examples", "scipy/io",
+    "win32com/HTML", "win32comext/*/demos", "win32comext/*/test", "win32/scripts", "*.dist-info/RECORD",
     "pulp/solverdir/cbc/linux", "pulp/solverdir/cbc/osx", "pulp/solverdir/cbc/win/i32", "pulp/solverdir/cbc/win/arm64",
 ]  # fmt: skip
+# Parts of libraries that nothing of ours imports, even indirectly. The installer's test would meet their lack.
+_NEVER_IMPORTED = {
+    ".": "pygments markdown_it mdurl",
+    "numpy": "distutils _core/_simd.*",
+    "scipy": "io cluster odr misc/*.dat integrate/_test_*.pyd special/_test_*.pyd special/_add_newdocs.py stats/*.npz",
+    "pandas": "plotting/_matplotlib",
+    "patsy": "test_*.py",
+    "narwhals": "_arrow _dask _duckdb _ibis _polars _spark_like",
+    "statsmodels": "examples datasets discrete duration gam genmod multivariate sandbox",
+    "statsmodels/tsa": "ardl exponential_smoothing holtwinters regime_switching",
+    "pyopenvba": "apps formula interpreter mlang _templates/blank_files",
+    "win32": "win32crypt.pyd win32evtlog.pyd win32net.pyd win32print.pyd lib/win32cryptcon.py",
+    "win32comext": "adsi authorization ax* bits directsound ifilter internet mapi propsys taskscheduler",
+    "xlwings": "addin _xlmac.py mac_dict.py",
+}
 # xlwings PRO comes in the same wheel, under a licence that is not free.
 _NOT_OURS_TO_SHIP = ["xlwings/pro", "xlwings/xlwingslib*"]
 # These read their own source files.
 _KEEP_SOURCE = {"xlforecast", "xlwings"}
+# It does not import without them.
+_KEEP_DOCSTRINGS = {"numpy"}
 
 
 def pip(*arguments: object) -> None:
@@ -44,6 +58,8 @@ def unpack_python(embeddable: Path, folder: Path) -> None:
         if not {"python.exe", f"{_STEM}._pth", "vcruntime140_1.dll"} <= set(archive.namelist()):
             raise click.ClickException(f"{embeddable} is not python-3.11.*-embed-amd64.zip, which the pins are for.")
         archive.extractall(folder)
+    for database_driver in folder.glob("*sqlite3.*"):
+        database_driver.unlink()
     (folder / f"{_STEM}._pth").write_text(f"{_STEM}.zip\n.\n{LIBRARIES}\nimport site\n", encoding="ascii")
 
 
@@ -74,7 +90,8 @@ def _gather_licences(folder: Path) -> None:
 
 
 def _prune(libraries: Path) -> None:
-    for pattern in _NEVER_USED + _NOT_OURS_TO_SHIP:
+    never_imported = [f"{library}/{part}" for library, parts in _NEVER_IMPORTED.items() for part in parts.split()]
+    for pattern in _NEVER_USED + never_imported + _NOT_OURS_TO_SHIP:
         for path in list(libraries.glob(pattern)):
             if path.is_dir():
                 shutil.rmtree(path)
@@ -84,17 +101,21 @@ def _prune(libraries: Path) -> None:
 
 def _precompile(libraries: Path) -> None:
     """Python then writes nothing into the folder, so the manifest stays complete."""
-    for source in list(libraries.rglob("*.py")):
-        keeps_source = source.relative_to(libraries).parts[0] in _KEEP_SOURCE
-        compiled = compileall.compile_file(
-            source,
-            stripdir=str(libraries),
-            legacy=not keeps_source,
-            invalidation_mode=py_compile.PycInvalidationMode.UNCHECKED_HASH,
-            quiet=2,
-        )
-        if compiled and not keeps_source:
-            source.unlink()
+    sources = {path: path.relative_to(libraries).parts[0] for path in libraries.rglob("*.py")}
+    _compile(libraries, [path for path, library in sources.items() if library in _KEEP_SOURCE])
+    replaced = [path for path, library in sources.items() if library not in _KEEP_SOURCE]
+    _compile(libraries, [path for path in replaced if sources[path] in _KEEP_DOCSTRINGS], "-b")
+    # Docstrings are a quarter of their size.
+    _compile(libraries, [path for path in replaced if sources[path] not in _KEEP_DOCSTRINGS], "-b", "-o", "2")
+    for source in replaced:
+        source.unlink()
+
+
+def _compile(libraries: Path, paths: list[Path], *flags: str) -> None:
+    # A traceback then has line numbers, and no columns.
+    compiler = [sys.executable, "-X", "utf8", "-X", "no_debug_ranges", "-m", "compileall", "-q", "-i", "-"]
+    command = [*compiler, "--invalidation-mode", "unchecked-hash", "-s", str(libraries), *flags]
+    subprocess.run(command, input="\n".join(map(str, paths)), encoding="utf-8", check=True)
 
 
 def _write_manifest(folder: Path) -> None:

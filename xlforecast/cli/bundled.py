@@ -4,7 +4,7 @@ An action writes its lines to PATH in UTF-16, which the installer can show whate
 """
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -25,9 +25,11 @@ NOT_MOVED_STATUS = 4
 _COMPILED_LIBRARIES = ("numpy", "scipy.optimize", "pandas", "highspy", "formualizer", "python_calamine", "xlwings")
 
 
-def _try_libraries() -> Iterator[str]:
+def _try_libraries() -> list[str]:
     """Fails before any spreadsheet is pointed at a Python that cannot work."""
-    yield ", ".join(import_module(name).__name__ for name in _COMPILED_LIBRARIES)
+    for name in _COMPILED_LIBRARIES:
+        import_module(name)
+    return []
 
 
 def _hosts() -> list[ModuleType]:
@@ -56,7 +58,7 @@ def _shown(check: Check) -> str:
     return f"{FAULT_MARK}{check.text} {check.remedy}" if check.remedy else check.text
 
 
-_ACTIONS: dict[str, Callable[[], Iterator[str]]] = {
+_ACTIONS: dict[str, Callable[[], Iterable[str]]] = {
     "try": _try_libraries,
     "install": lambda: _for_each_host(lambda host: [host.install()]),
     "doctor": lambda: _for_each_host(lambda host: [_shown(check) for check in host.diagnose()]),
