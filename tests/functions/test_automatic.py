@@ -188,3 +188,11 @@ def test_the_load_report_on_real_load_uses_the_forecast_temperature(cli, referen
         results["drivers"] == ["temperature_forecast"] and results["replay"]["mape"] < results["replay"]["naive_mape"]
     )
     assert any("made without them" in text for text in results["findings"])
+
+
+@pytest.mark.parametrize("pattern", [[10, 20], [10, 20, 30], [5, -5]])
+@pytest.mark.parametrize(("cycles", "noise", "slope"), [(4, 0, 0), (30, 0, 0), (6, 0.3, 0), (6, 0.3, 2)])
+def test_a_clear_season_of_two_or_three_is_found(pattern, cycles, noise, slope):
+    count = cycles * len(pattern)
+    y = np.tile(pattern, cycles) + slope * np.arange(count) + np.random.default_rng(0).normal(0, noise, count)
+    assert evaluate("SEASON_LENGTH", column(y)) == [[len(pattern)]]

@@ -12,6 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from xlforecast.methods.checks import Floats, as_series, is_noise_of_rounding
+from xlforecast.methods.local_level import without_season
 
 CALENDAR_PERIODS = (4, 7, 12, 24, 48, 52)
 ALWAYS_TRIED = 60
@@ -21,6 +22,8 @@ FALSE_ALARMS = 0.01
 # more. A short one can be judged so only from many cycles.
 _AGREEMENT, _LONG_AGREEMENT, _MANY_CYCLES = 2.0, 4.0, 10
 _EXACT_SHARE = 1e-20
+# One or two previous values can foretell such a season, so the F-test overlooks it.
+_PERIODS_THAT_LAGS_MIMIC, _LEFT_BY_CLOSE_REPEAT = (2, 3), 0.03
 
 
 def season_length(values: ArrayLike) -> int:
@@ -51,7 +54,16 @@ def season_length(values: ArrayLike) -> int:
         can_be_counted = period > ALWAYS_TRIED or len(series) >= _MANY_CYCLES * period
         if is_no_mere_wave(period) and (not can_be_counted or _recurs(series, period)):
             return period
-    return 1
+    return next((period for period in _PERIODS_THAT_LAGS_MIMIC if _repeats_closely(series, period)), 1)
+
+
+def _repeats_closely(series: Floats, period: int) -> bool:
+    """Whether the season's means leave next to nothing of the changes, which a wave that drifts would not."""
+    changes = np.diff(series) - np.diff(series).mean()
+    if len(series) < 4 * period or is_noise_of_rounding(changes / 100, series):
+        return False
+    left = without_season(changes, period)
+    return bool(left @ left < _LEFT_BY_CLOSE_REPEAT * (changes @ changes))
 
 
 def _recurs(series: Floats, period: int) -> bool:
