@@ -64,7 +64,9 @@ def _doctor(host: str | None) -> int:
         [installer] = _installers(name)
         if not (host or installer.is_present()):
             click.echo(_("{name} was not found. Reports and the command line work without it.", name=installer.NAME))
-            continue
+            # Not every edition of Excel registers itself, and the Windows installer sets it up regardless.
+            if not (name == "excel" and installer.is_set_up()):
+                continue
         click.echo(installer.NAME)
         for check in installer.diagnose():
             click.echo(f"  {'!!' if check.remedy else 'ok'}  {check.text} {check.remedy or ''}".rstrip())

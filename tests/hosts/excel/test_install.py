@@ -7,7 +7,8 @@ import pytest
 
 from tests.hosts.excel.systems import USER, System
 from tests.support import only_on
-from xlforecast.hosts.excel import package, places
+from xlforecast.hosts.calc import install as calc_install
+from xlforecast.hosts.excel import install, package, places
 
 
 @pytest.fixture(params=["win32", "darwin"])
@@ -62,6 +63,16 @@ def test_doctor_names_each_fault_and_its_remedy(cli, home, monkeypatch):
         encoding=System.code_page,
     )
     assert "gone is missing" in faults()[1] and cli("doctor", "excel")[0] == 1
+
+
+def test_doctor_checks_an_add_in_whose_excel_is_not_found(cli, home, monkeypatch):
+    monkeypatch.setattr(install, "is_present", lambda: False)
+    monkeypatch.setattr(calc_install, "is_present", lambda: False)
+    assert cli("doctor")[0] == 0
+    cli("install", "excel")
+    places.settings_path().unlink()
+    status, output, _ = cli("doctor")
+    assert status == 1 and "Excel was not found" in output and "names no interpreter" in output
 
 
 def test_the_stores_private_copy_of_appdata_is_noticed(cli, home, monkeypatch):

@@ -28,6 +28,10 @@ def is_present() -> bool:
     return Path("/Applications/Microsoft Excel.app").exists()
 
 
+def is_set_up() -> bool:
+    return places.system() in ("win32", "darwin") and places.add_in_path().exists()
+
+
 def build() -> bytes:
     return package.build_add_in()
 
