@@ -19,7 +19,7 @@ from xlforecast.reports.as_json import report_json
 from xlforecast.reports.model import Report
 from xlforecast.reports.registry import ReportKind
 from xlforecast.reports.xlsx import render
-from xlforecast.templates import TEMPLATES
+from xlforecast.templates import TEMPLATES, shipped
 from xlforecast.templates.writing import is_same_workbook
 
 
@@ -91,8 +91,8 @@ def _demo(output: Path | None) -> None:
 
 
 def _templates(folder: Path) -> None:
-    for name, template in TEMPLATES.items():
-        path, content = folder / f"{name}.xlsx", template.build()
+    for name in TEMPLATES:
+        path, content = folder / f"{name}.xlsx", shipped(name).read_bytes()
         # A template is there to be filled in, so a changed one is somebody's work.
         if path.is_file() and not is_same_workbook(read_file(path), content):
             click.echo(_("Kept, as it differs from the template: {path}", path=path))
