@@ -28,8 +28,10 @@ def only_on(*platforms):
         pytest.skip(f"runs on {' and '.join(platforms)} only")
 
 
-def is_under_wine():
-    return sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
+def not_under_wine(reason):
+    """Skips a test whose other party works on Windows, and not on its imitation."""
+    if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+        pytest.skip(reason)
 
 
 def read_by_highs(path):

@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from tests.support import column, flat, is_under_wine
+from tests.support import column, flat, not_under_wine
 from xlforecast import evaluate, limits
 from xlforecast.batch import running
 from xlforecast.batch.jobs import Job
@@ -112,8 +112,7 @@ def test_results_do_not_depend_on_the_workers_even_if_one_dies(alone):
 
 
 def test_a_cluster_that_loses_a_worker_midway(alone):
-    if is_under_wine():
-        pytest.skip("Dask waits for Windows' coarse clock to repeat a value, and Wine's never does")
+    not_under_wine("Dask waits for Windows' coarse clock to repeat a value, and Wine's never does")
     from distributed import Client, LocalCluster
 
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}

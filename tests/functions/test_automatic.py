@@ -11,7 +11,7 @@ from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.forecasting.theta import ThetaModel
 from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
-from tests.support import DATA, KWH, PROFIT, by_header, case, column, columns, flat, reason
+from tests.support import DATA, KWH, PROFIT, by_header, case, column, columns, flat, not_under_wine, reason
 from xlforecast import evaluate
 from xlforecast.methods import automatic, load
 from xlforecast.methods.automatic import kernel
@@ -38,12 +38,20 @@ def test_the_kernel_agrees_with_statsmodels_recursion(seed, count):
 def test_named_models_agree_with_statsmodels(seed):
     y = walk(seed)
     with warnings.catch_warnings(action="ignore"):
-        simple, theta = ExponentialSmoothing(y).fit().forecast(6), ThetaModel(y, deseasonalize=False).fit().forecast(6)
+        simple = ExponentialSmoothing(y).fit().forecast(6)
         arima = ARIMA(y, order=(1, 1, 1), seasonal_order=(0, 1, 0, 4)).fit(cov_type="none").get_forecast(6)
     assert flat(evaluate("ETS_FORECAST", column(y), 6, 1, None, "ANN")) == pytest.approx(simple, abs=0.02)
-    assert flat(evaluate("THETA_FORECAST", column(y), 6, 1, None, "standard")) == pytest.approx(theta.tolist(), abs=0.1)
     ours = np.array(evaluate("ARIMA_FORECAST", column(y), 6, 4, 0.95, "(1,1,1)(0,1,0)"))
     assert ours == pytest.approx(np.column_stack([arima.predicted_mean, arima.conf_int()]), rel=0.003)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_theta_agrees_with_statsmodels(seed):
+    not_under_wine("statsmodels' Theta needs a complex logarithm, which Wine 8 lacks")
+    y = walk(seed)
+    with warnings.catch_warnings(action="ignore"):
+        theta = ThetaModel(y, deseasonalize=False).fit().forecast(6)
+    assert flat(evaluate("THETA_FORECAST", column(y), 6, 1, None, "standard")) == pytest.approx(theta.tolist(), abs=0.1)
 
 
 @pytest.mark.parametrize("name", NAMES)
