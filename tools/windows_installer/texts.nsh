@@ -25,8 +25,8 @@
   "The files could not be copied. Free some disk space, or choose another folder." \
   "Не удалось скопировать файлы. Освободите место на диске или выберите другую папку."
 !insertmacro Text CannotRun \
-  "The copied program does not start. An antivirus may have blocked it." \
-  "Скопированная программа не запускается. Возможно, её заблокировал антивирус."
+  "The copied program does not start. An antivirus may have blocked it: allow it there, or choose another folder." \
+  "Скопированная программа не запускается. Возможно, её заблокировал антивирус: разрешите её там или выберите другую папку."
 !insertmacro Text NothingChanged \
   "Nothing was installed. An earlier version, if you have one, stays as it was." \
   "Ничего не установлено. Прежняя версия, если она есть, осталась без изменений."

@@ -1,5 +1,6 @@
 """The Windows installer's life under Wine. Each test starts from what the one before it left."""
 
+import ast
 import shutil
 import time
 import tomllib
@@ -24,7 +25,18 @@ pytestmark = pytest.mark.xdist_group("installer")
 
 ENTRY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\xlforecast"
 NOT_INSTALLED = 2
+# Dask is an extra.
+LEFT_OUT = ["distributed"]
 OWN_SETTING = b'"SHOW CONSOLE","True"\r\n'
+READ_SHORTCUT = """
+import sys, pythoncom
+from win32com.shell import shell
+link = pythoncom.CoCreateInstance(shell.CLSID_ShellLink, None, pythoncom.CLSCTX_INPROC_SERVER, shell.IID_IShellLink)
+link.QueryInterface(pythoncom.IID_IPersistFile).Load(sys.argv[1])
+print(f'"{link.GetPath(0)[0]}" {link.GetArguments()}')
+"""
+# Runs a command line just as it is written, with something typed into it.
+TYPE_INTO = "import subprocess, sys; subprocess.run(sys.argv[1], input=sys.argv[2].encode())"
 
 
 class Machine(wine.Wine):
@@ -58,6 +70,11 @@ class Machine(wine.Wine):
 
     def shortcuts(self):
         return sorted(path.stem for path in self.home.glob("AppData/**/Programs/xlforecast/*.lnk"))
+
+    def shortcut(self, name):
+        """Its program and arguments, as Windows' shell reads them."""
+        [link] = self.home.glob(f"AppData/**/Programs/xlforecast/{name}.lnk")
+        return self.run(self.pip_python, "-c", READ_SHORTCUT, self.shown_path(link))[1].strip()
 
     def excel(self):
         [program] = self.programs()
@@ -134,6 +151,31 @@ def test_the_command_line_runs_in_the_installed_copy(machine):
     status, output = machine.xlforecast("solve", "templates/economic_dispatch.xlsx", "--json")
     assert status == 3 and "8194.3" in output
     run("calc", "templates/forecast.xlsx", "--values", "-o", "values.xlsx")
+
+
+def test_nothing_that_we_import_was_left_out(machine):
+    statements = {
+        ast.unparse(node)
+        for path in (ROOT / "xlforecast").rglob("*.py")
+        if "extension" not in path.parts
+        for node in ast.walk(ast.parse(path.read_bytes()))
+        if isinstance(node, ast.Import | ast.ImportFrom)
+    }
+    wanted = sorted(line for line in statements if line.split()[1] not in ("__future__", *LEFT_OUT))
+    assert any("SARIMAX" in line for line in wanted)
+    (machine.home / "imports.py").write_text("\n".join(wanted), encoding="utf-8")
+    assert machine.run(machine.shown_path(machine.programs()[0] / "python.exe"), "imports.py") == (0, "")
+
+
+def test_the_start_menus_items_work(machine):
+    def click(name, typed=""):
+        return machine.run(machine.pip_python, "-c", TYPE_INTO, machine.shortcut(name), typed)[1]
+
+    assert "xlforecast.xlam" in click("Проверка установки")
+    assert "2.5" in click("Командная строка", 'xlforecast eval "=MOVING_AVERAGE({1,2,3,4,5},2,0)"\nexit\n')
+    # It leaves a window open, which would hold a pipe.
+    machine.quietly("wine", machine.pip_python, "-c", TYPE_INTO, machine.shortcut("Шаблоны"), "")
+    assert len(list(machine.home.glob("Documents/xlforecast/*.xlsx"))) == len(TEMPLATES)
 
 
 def test_it_waits_for_excel_to_close(machine, built):

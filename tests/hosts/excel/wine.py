@@ -42,22 +42,22 @@ class Wine(System):
             "WINEDLLOVERRIDES": "mscoree,mshtml=;winemenubuilder.exe=d",
         }  # fmt: skip
         # COM works only after the new prefix has been started again.
-        self._quietly("wine", "wineboot", "--init")
+        self.quietly("wine", "wineboot", "--init")
         # Wine's pipes behave as Windows 10's. Told of Windows 7, Python's process pools wait on them for ever.
-        self._quietly("wine", "winecfg", "-v", "win10")
+        self.quietly("wine", "winecfg", "-v", "win10")
         # With this driver windows exist, though there is no screen.
-        self._quietly("wine", "reg", "add", r"HKCU\Software\Wine\Drivers", "/v", "Graphics", "/d", "null", "/f")
-        self._quietly("wineserver", "--wait")
+        self.quietly("wine", "reg", "add", r"HKCU\Software\Wine\Drivers", "/v", "Graphics", "/d", "null", "/f")
+        self.quietly("wineserver", "--wait")
         # Started apart, so that Wine's lasting processes hold none of a test's pipes.
-        self._quietly("wineserver", "-p")
-        self._quietly("wine", "wineboot")
+        self.quietly("wineserver", "-p")
+        self.quietly("wine", "wineboot")
         self._add_random_numbers(folder)
         self.python = self._copy_python()
         self.client, self.garbled = None, {}
         self.add_in = self.home / "AppData/Roaming/Microsoft/Excel/XLSTART/xlforecast.xlam"
         self.settings = self.home / ".xlforecast/xlforecast.conf"
 
-    def _quietly(self, *command):
+    def quietly(self, *command):
         nothing = subprocess.DEVNULL
         subprocess.run(command, env=self._variables, stdin=nothing, stdout=nothing, stderr=nothing, timeout=300)
 
@@ -101,7 +101,7 @@ class Wine(System):
         """The COM server goes with it, as it does with Excel."""
         if self.client:
             self.client.close()
-        self._quietly("wine", "taskkill", "/F", "/IM", "python.exe", "/IM", "pythonw.exe")
+        self.quietly("wine", "taskkill", "/F", "/IM", "python.exe", "/IM", "pythonw.exe")
 
     def start_excel(self):
         """A process that stands where Excel's would, and loads the DLL."""
@@ -130,7 +130,7 @@ class Wine(System):
         return self.client.ask("call", *arguments)
 
     def close(self):
-        self._quietly("wineserver", "-k")
+        self.quietly("wineserver", "-k")
         if self.client:
             self.client.close()
         # It is over a gigabyte, and pytest keeps the folders of several runs.
