@@ -4,7 +4,6 @@ import os
 import signal
 import subprocess
 import sys
-import venv
 from pathlib import Path
 
 import pytest
@@ -112,6 +111,8 @@ def test_calc_starts_from_a_shell_with_the_environment_active(office_environment
     environment = office.private_environment(tmp_path)
     assert office.xlforecast(environment, "install", "calc").returncode == 0
     # An environment of its own, since another test may be uninstalling from the real one.
+    # Embedded Python, on which the suite also runs, has none.
+    venv = pytest.importorskip("venv")
     venv.create(tmp_path / "venv", symlinks=True)
     expose_uno(tmp_path / "venv")
     calc = office.Office(environment, path=f"{tmp_path}/venv/bin:{os.defpath}")

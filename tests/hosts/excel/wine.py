@@ -97,6 +97,14 @@ class Wine(System):
         )
         return done.returncode, done.stdout.decode(self.code_page)
 
+    def run_aloud(self, command, folder, **variables):
+        """For a long command: its output is passed on as it comes."""
+        options = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+        with subprocess.Popen(["wine", *command], env=self._variables | variables, cwd=folder, **options) as process:
+            for line in process.stdout:
+                print(line.decode(self.code_page, "replace").rstrip(), flush=True)
+        return process.returncode
+
     def close_excel(self):
         """The COM server goes with it, as it does with Excel."""
         if self.client:
