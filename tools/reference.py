@@ -68,10 +68,14 @@ def reports_page() -> str:
         "A report holds values and native charts, so it opens with no add-in. The ribbon and the Calc menu put the",
         "same report on one new sheet. [Input files](files.md) covers what is read, and the options for reading it.",
         "The examples read the files in [xlforecast/data](../xlforecast/data).\n",
+        "| Kind | Button |\n|---|---|",
+        *(f"| [{kind.name}](#{kind.name}) | {kind.label} |" for kind in REPORTS.values()),
+        "",
     ]
     for kind in REPORTS.values():
         lines += [f"## {kind.name}\n", kind.summary + "\n", *(paragraph + "\n" for paragraph in kind.details)]
-        lines += [f"```sh\nxlforecast report {kind.name} {kind.demo}.csv\n```\n", "| Option | Meaning |\n|---|---|"]
+        lines += [f"```sh\nxlforecast report {kind.name} {kind.demo}.csv\n```\n"]
+        lines += ["| Option | Meaning |\n|---|---|"] if kind.arguments else []
         for argument in kind.arguments:
             choices = f" One of: {', '.join(argument.choices)}." if argument.choices else ""
             lines.append(f"| `--{argument.name.replace('_', '-')}` | {argument.help}{choices} |")

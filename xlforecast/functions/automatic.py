@@ -193,7 +193,8 @@ def season_length(values: Series) -> Rows:
 
     It is the period whose season means explain most beyond a trend and the previous value, if that is significant at
     1% after allowing for the periods tried. Waves that two previous values explain are no season, nor are a few large
-    steps that fall a long period apart. Hourly data with a weekly cycle may give 168.
+    steps that fall a long period apart. A pattern of two or three values counts if it repeats almost exactly, four
+    times. Hourly data with a weekly cycle may give 168.
 
     Args:
         values: The series, oldest first.

@@ -6,7 +6,7 @@ from tests.hosts.excel.excel import Choose, Excel
 from tests.support import ROOT, column, flat, reason
 from xlforecast.i18n import translated
 
-MANUAL = (ROOT / "docs/spreadsheets.md").read_text(encoding="utf-8").partition("### A five-minute check")[2]
+MANUAL = (ROOT / "docs/checking.md").read_text(encoding="utf-8").partition("## A five-minute check")[2]
 
 
 @pytest.mark.parametrize("language", ["en", "ru"])
