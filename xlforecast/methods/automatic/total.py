@@ -14,6 +14,7 @@ from xlforecast.methods.forecast import Forecast
 
 # Chosen on rolling origins; benchmarks/public_series.py reports the cover.
 _COMMON_SHARE = 0.15
+_NEXT_TO_ZERO = 1e-12
 
 
 def total_over_horizon(fitted: Fitted, level: float) -> Forecast:
@@ -42,7 +43,8 @@ def _share_that_adds_up(widths: Floats, mean: Floats) -> float:
     if len(widths) == 1 or not widths.any():
         return 1.0
     # A season may scale the widths, and must not pass for their growth.
-    scales = [np.ones(len(widths)), *([mean, np.sqrt(mean)] if mean.min() > 0 and widths.min() > 0 else [])]
+    is_positive = min(mean.min(), widths.min()) > _NEXT_TO_ZERO * widths.max()
+    scales = [np.ones(len(widths)), *([mean, np.sqrt(mean)] if is_positive else [])]
     scale = min(scales, key=lambda one: np.abs(np.diff(widths / one)).sum() / (widths / one).mean())
     growth = np.maximum.accumulate(widths / scale)
     staying = np.sqrt(np.diff(growth**2, prepend=0))
