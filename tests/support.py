@@ -3,6 +3,7 @@
 import csv
 import ctypes
 import os
+import shutil
 import sys
 from contextlib import chdir
 from pathlib import Path
@@ -41,7 +42,7 @@ def read_by_highs(path):
     solver.setOptionValue("output_flag", False)
     # On Windows it opens no Cyrillic path.
     with chdir(path.parent):
-        solver.readModel(path.name)
+        solver.readModel(shutil.copyfile(path, f"copy{path.suffix}"))
     return solver
 
 
