@@ -25,7 +25,7 @@ from xlforecast.solver.engine import FileCalculator
 from xlforecast.solver.freezing import quickened
 from xlforecast.solver.model import References, resolve
 from xlforecast.solver.recalculating import recalculated
-from xlforecast.solver.searching import Options, Searched
+from xlforecast.solver.searching import Options
 from xlforecast.solver.sheet_model import SheetModel
 from xlforecast.solver.statement import Statement, parse_condition, saved_statement
 from xlforecast.solver.tracing import Tracer
@@ -114,8 +114,9 @@ def solved_report(
         export=partial(export_program, path=export, read_from=book) if export else None,
     )
     if save_as:
-        values = found.values if isinstance(found, Searched) else found.solution.values
-        write_copy(save_as, recalculated(calculator.copy(), dict(zip(model.variables, values.tolist(), strict=True))))
+        write_copy(
+            save_as, recalculated(calculator.copy(), dict(zip(model.variables, found.values.tolist(), strict=True)))
+        )
         click.echo(_("Written: {path}", path=save_as), err=True)
     return solver_report(found, calculator, book.name)
 

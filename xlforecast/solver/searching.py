@@ -8,11 +8,11 @@ import numpy as np
 from xlforecast.i18n import _, listed
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.optimization.nonlinear import Found, Problem, search
-from xlforecast.methods.optimization.nonlinear.problem import Trials
+from xlforecast.methods.optimization.nonlinear.problem import TOLERANCE, Trials
 from xlforecast.solver.calculator import Calculator, Unsupported
-from xlforecast.solver.model import Constraint, Model
 from xlforecast.solver.probe import Probe
 from xlforecast.solver.sheet_model import SheetModel
+from xlforecast.solver.verified import Verified
 
 # With any of these among its formulas, a model may have kinks or steps.
 _ROUGH = re.compile(
@@ -29,25 +29,11 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Searched:
-    """The figures are the sheet's own. `rows` are the constraints that are more than a bound on one variable."""
+class Searched(Verified):
+    tolerance = TOLERANCE
 
-    model: Model
     found: Found
     why: str
-    original_values: Floats
-    original_objective: float
-    values: Floats
-    objective: float
-    constraints: list[Constraint]
-    left: Floats
-    right: Floats
-    rows: list[int]
-
-    @property
-    def slack(self) -> Floats:
-        room = np.abs(self.left - self.right)
-        return np.where(room <= 1e-6 * np.maximum(1, np.abs(self.right)), 0.0, room)
 
 
 def searched(sheet: SheetModel, engine: Calculator | None, options: Options, obstacle: Unsupported) -> Searched:
@@ -80,7 +66,7 @@ def searched(sheet: SheetModel, engine: Calculator | None, options: Options, obs
     why = str(obstacle).rpartition(". ")[0] + "." if obstacle.status == "nonlinear" else ""
     rows = np.flatnonzero(~sheet.is_bound).tolist()
     original = sheet.original_values, sheet.original_objective
-    return Searched(model, found, why, *original, checked.x, objective, sheet.constraints, left, right, rows)
+    return Searched(model, *original, checked.x, objective, sheet.constraints, left, right, rows, found, why)
 
 
 def _relations(sheet: SheetModel) -> np.ndarray:

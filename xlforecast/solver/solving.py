@@ -13,31 +13,19 @@ from xlforecast.methods.optimization.solving import conflict
 from xlforecast.progress import announce
 from xlforecast.solver.calculator import Unsupported
 from xlforecast.solver.linearity import Linearisation
-from xlforecast.solver.model import Constraint, Model, Term
+from xlforecast.solver.model import Term
 from xlforecast.solver.sheet_model import SheetModel
+from xlforecast.solver.verified import Verified
 
 _NEARBY = np.array([0.3, 3.0, 30.0])
 
 
 @dataclass(frozen=True)
-class Answer:
-    """The figures are the sheet's own. `rows` are the constraints that are more than a bound on one variable."""
+class Answer(Verified):
+    tolerance = 1e-9
 
-    model: Model
     solution: Solution
     ranges: Sensitivity | None
-    original_values: Floats
-    original_objective: float
-    objective: float
-    constraints: list[Constraint]
-    left: Floats
-    right: Floats
-    rows: list[int]
-
-    @property
-    def slack(self) -> Floats:
-        room = np.abs(self.left - self.right)
-        return np.where(room <= 1e-9 * np.maximum(1, np.abs(self.right)), 0.0, room)
 
 
 class SheetProgram:
@@ -123,13 +111,14 @@ class SheetProgram:
             ranges = replace(ranges, constraints=shown)
         return Answer(
             self.model,
-            solution,
-            ranges,
             self._cells.original_values,
             self._cells.original_objective,
+            solution.values,
             objective,
             self.constraints,
             left,
             right,
             self._rows,
+            solution,
+            ranges,
         )

@@ -4,8 +4,8 @@ import numpy as np
 
 from xlforecast.i18n import _, amount, listed
 from xlforecast.reports.kinds.program_parts import plan_finding
-from xlforecast.reports.kinds.solver_parts import Naming, answer_results, answer_tables, model_warnings
-from xlforecast.reports.model import Block, Column, Finding, Findings, Page, Report, Table
+from xlforecast.reports.kinds.solver_parts import Naming, answer_results, model_warnings, solution_report
+from xlforecast.reports.model import Block, Column, Finding, Findings, Report, Table
 from xlforecast.solver.calculator import Calculator
 from xlforecast.solver.searching import Searched
 
@@ -22,7 +22,7 @@ def search_report(answer: Searched, calculator: Calculator, source: str) -> Repo
         *([Finding(answer.why)] if answer.why else []),
         *model_warnings(model),
     ]
-    results = {"status": "feasible", "gap": None, **answer_results(answer, answer.values, naming), "sensitivity": None}
+    results = {"status": "feasible", "gap": None, **answer_results(answer, naming), "sensitivity": None}
     results |= {
         "starts": found.starts,
         "starts_agreeing": found.agreeing,
@@ -52,12 +52,7 @@ def search_report(answer: Searched, calculator: Calculator, source: str) -> Repo
         ]
         note = _("The change of the objective for one unit more of the limit, while that change is small.")
         sensitivity += [Table(_("Constraints"), columns, note)] if cells else []
-    blocks = [Findings(_("Conclusion"), findings), *answer_tables(answer, answer.values, naming)]
-    pages, warnings = (
-        [Page(_("Answer"), blocks), Page(_("Sensitivity"), sensitivity)],
-        [f.text for f in findings if f.warning],
-    )
-    return Report(_("Solution: {name}", name=model.statement.sheet), pages, results, source, warnings=warnings)
+    return solution_report(answer, naming, findings, sensitivity, results, source)
 
 
 def _outcome(answer: Searched, naming: Naming) -> list[Finding]:

@@ -3,8 +3,8 @@
 from xlforecast.i18n import _
 from xlforecast.reports.kinds import program_parts as parts
 from xlforecast.reports.kinds.search import search_report
-from xlforecast.reports.kinds.solver_parts import Naming, answer_results, answer_tables, model_warnings
-from xlforecast.reports.model import Block, Finding, Findings, Page, Report
+from xlforecast.reports.kinds.solver_parts import Naming, answer_results, model_warnings, solution_report
+from xlforecast.reports.model import Block, Finding, Findings, Report
 from xlforecast.solver.calculator import Calculator
 from xlforecast.solver.searching import Searched
 from xlforecast.solver.solving import Answer
@@ -29,12 +29,7 @@ def solver_report(answer: Answer | Searched, calculator: Calculator, source: str
     sensitivity: list[Block] = [Findings(_("Sensitivity"), [none])]
     if ranges:
         sensitivity = parts.sensitivity_tables(ranges, naming.columns(model.variables), naming.columns(row_cells))
-    results = {"status": solution.status, "gap": solution.gap, **answer_results(answer, solution.values, naming)}
+    results = {"status": solution.status, "gap": solution.gap, **answer_results(answer, naming)}
     addresses = [list(map(model.name, cells)) for cells in (model.variables, row_cells)]
     results["sensitivity"] = parts.sensitivity_results(ranges, *addresses)
-    blocks = [Findings(_("Conclusion"), findings), *answer_tables(answer, solution.values, naming)]
-    pages, warnings = (
-        [Page(_("Answer"), blocks), Page(_("Sensitivity"), sensitivity)],
-        [f.text for f in findings if f.warning],
-    )
-    return Report(_("Solution: {name}", name=model.statement.sheet), pages, results, source, warnings=warnings)
+    return solution_report(answer, naming, findings, sensitivity, results, source)

@@ -5,20 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from xlforecast.i18n import _, amount
-from xlforecast.methods.checks import Floats
 from xlforecast.reports.kinds.program_parts import status_columns
-from xlforecast.reports.model import Block, Column, Finding, Table
+from xlforecast.reports.model import Block, Column, Finding, Findings, Page, Report, Table
 from xlforecast.solver.calculator import Calculator, Spot
 from xlforecast.solver.labels import Label, cell_labels, short_names
 from xlforecast.solver.model import Model
-from xlforecast.solver.searching import Searched
-from xlforecast.solver.solving import Answer
+from xlforecast.solver.verified import Verified
 
 
 class Naming:
     """The model's cells by the labels around them."""
 
-    def __init__(self, answer: Answer | Searched, calculator: Calculator) -> None:
+    def __init__(self, answer: Verified, calculator: Calculator) -> None:
         self.model = model = answer.model
         lefts = [constraint.left for constraint in answer.constraints]
         self.labels = cell_labels(calculator, [*model.variables, *lefts, *filter(None, [model.objective])])
@@ -45,7 +43,21 @@ def model_warnings(model: Model) -> list[Finding]:
     return findings
 
 
-def answer_tables(answer: Answer | Searched, values: Floats, naming: Naming) -> list[Block]:
+def solution_report(
+    answer: Verified,
+    naming: Naming,
+    findings: list[Finding],
+    sensitivity: list[Block],
+    results: dict[str, object],
+    source: str,
+) -> Report:
+    blocks = [Findings(_("Conclusion"), findings), *_answer_tables(answer, naming)]
+    pages = [Page(_("Answer"), blocks), Page(_("Sensitivity"), sensitivity)]
+    warnings = [finding.text for finding in findings if finding.warning]
+    return Report(_("Solution: {name}", name=answer.model.statement.sheet), pages, results, source, warnings=warnings)
+
+
+def _answer_tables(answer: Verified, naming: Naming) -> list[Block]:
     model, blocks = answer.model, list[Block]()
 
     def change(original: Sequence[float] | np.ndarray, final: Sequence[float] | np.ndarray) -> list[Column]:
@@ -67,7 +79,10 @@ def answer_tables(answer: Answer | Searched, values: Floats, naming: Naming) -> 
     }
     types = Column(_("Type"), [kinds[kind] for kind in model.types])
     blocks.append(
-        Table(_("Variable cells"), [*naming.columns(model.variables), *change(answer.original_values, values), types])
+        Table(
+            _("Variable cells"),
+            [*naming.columns(model.variables), *change(answer.original_values, answer.values), types],
+        )
     )
     if answer.constraints:
         sides = [Column(_("Value"), answer.left), Column(_("Formula"), list(map(model.text, answer.constraints)))]
@@ -76,13 +91,13 @@ def answer_tables(answer: Answer | Searched, values: Floats, naming: Naming) -> 
     return blocks
 
 
-def answer_results(answer: Answer | Searched, values: Floats, naming: Naming) -> dict[str, object]:
+def answer_results(answer: Verified, naming: Naming) -> dict[str, object]:
     model = answer.model
     sides = zip(answer.constraints, answer.left, answer.right, answer.slack, strict=True)
     return {
         "sheet": model.statement.sheet,
         "objective": answer.objective,
-        "variables": dict(zip(map(model.name, model.variables), values, strict=True)),
+        "variables": dict(zip(map(model.name, model.variables), answer.values, strict=True)),
         "names": {model.name(spot): str(text) for spot, text in sorted(naming.labels.items())},
         "constraints": [
             {"constraint": model.text(constraint), "value": value, "limit": limit, "slack": slack}

@@ -1,0 +1,32 @@
+"""What an answer holds, whether HiGHS or a search found it."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from xlforecast.methods.checks import Floats
+from xlforecast.solver.model import Constraint, Model
+
+
+@dataclass(frozen=True)
+class Verified:
+    """The figures are the sheet's own. `rows` are the constraints that are more than a bound on one variable."""
+
+    # Less room than this share of a right side, or of 1, is none.
+    tolerance: ClassVar[float]
+
+    model: Model
+    original_values: Floats
+    original_objective: float
+    values: Floats
+    objective: float
+    constraints: list[Constraint]
+    left: Floats
+    right: Floats
+    rows: list[int]
+
+    @property
+    def slack(self) -> Floats:
+        room = np.abs(self.left - self.right)
+        return np.where(room <= self.tolerance * np.maximum(1, np.abs(self.right)), 0.0, room)
