@@ -22,17 +22,16 @@ from xlforecast.solver.tracing import Tracer
 
 def quickened(calculator: FileCalculator, model: Model, tracer: Tracer) -> FileCalculator:
     """Another calculator for the same cells, or this one if nothing is gained or the two differ."""
-    needed, formulas = tracer.precedents(model.terms), tracer.all_formulas(calculator.sheet_names())
-    offsets = {spot: text for spot, text in needed.items() if isinstance(spot, Spot) and "OFFSET(" in text.upper()}
+    needed, formulas = tracer.cells_needed(model.terms), tracer.all_formulas(calculator.sheet_names())
+    offsets = {spot: text for spot, text in needed.items() if "OFFSET(" in text.upper()}
     if not offsets and formulas.keys() <= needed.keys():
         return calculator
     references = References(calculator)
     if offsets:
         tracer = Tracer(references)
         tracer.rewrite(_without_offsets(references, model, offsets, calculator.extension))
-        needed = tracer.precedents(model.terms)
-    kept = {spot: text for spot, text in needed.items() if isinstance(spot, Spot)}
-    quick = copy_with(references, kept, sheets_of(model, tracer), calculator.extension)
+        needed = tracer.cells_needed(model.terms)
+    quick = copy_with(references, needed, sheets_of(model, tracer), calculator.extension)
     original = Probe(calculator, [], model.variables)
     start = dict(zip(original.terms, original.at(np.empty(0)), strict=True))
     is_same = agree(calculator, quick, model)
@@ -92,7 +91,7 @@ def _without_offsets(
     used = {sheet: references.calculator.used_area(sheet) for sheet in {one.sheet for one in numbers}}
     cells = {Spot(one.sheet, used[one.sheet].bottom + 2 + row, 0): f"={one.text}" for row, one in enumerate(numbers)}
     tracer = Tracer(references)
-    needed = {spot: text for spot, text in tracer.precedents(list(numbers)).items() if isinstance(spot, Spot)}
+    needed = tracer.cells_needed(list(numbers))
     probe = Probe(
         copy_with(references, needed | cells, [*{*sheets_of(model, tracer), *used}], extension), model.variables, cells
     )

@@ -3,7 +3,6 @@
 import numpy as np
 
 from xlforecast.errors import Refusal
-from xlforecast.solver.calculator import Spot
 from xlforecast.solver.engine import Extension, FileCalculator
 from xlforecast.solver.freezing import copy_with, sheets_of
 from xlforecast.solver.model import Model, References
@@ -16,7 +15,7 @@ _MOST_CELLS = 2_000_000
 def mirror(model: Model, references: References, start: np.ndarray, extension: Extension) -> FileCalculator | None:
     """None unless it gives the spreadsheet's own values, at the start and at other points."""
     host, tracer = references.calculator, Tracer(references)
-    needed = {spot: text for spot, text in tracer.precedents(model.terms).items() if isinstance(spot, Spot)}
+    needed = tracer.cells_needed(model.terms)
     sheets = sheets_of(model, tracer)
     if sum(host.used_area(sheet).size for sheet in sheets) > _MOST_CELLS:
         return None

@@ -138,6 +138,10 @@ class Tracer:
             self._precedents[key] = found
         return self._precedents[key]
 
+    def cells_needed(self, terms: Sequence[Term]) -> dict[Spot, str]:
+        """Those of the precedents that are cells, and no bare expressions."""
+        return {spot: text for spot, text in self.precedents(terms).items() if isinstance(spot, Spot)}
+
     def functions(self, terms: Sequence[Term]) -> dict[str, Term]:
         """Each function that the terms depend on, with a cell that calls it."""
         return {
