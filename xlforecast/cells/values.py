@@ -43,6 +43,11 @@ def is_missing(cell: Cell) -> bool:
     return is_blank(cell) or (isinstance(cell, float) and cell != cell) or error_text(cell) == NA.text
 
 
+def is_moment(cell: object) -> bool:
+    """A date, a time or a duration: whatever has a serial number."""
+    return isinstance(cell, date | time | timedelta)
+
+
 def serial_number(moment: date | time | timedelta) -> float:
     """A date or time as spreadsheets count it, in days."""
     if isinstance(moment, time):

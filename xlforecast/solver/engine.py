@@ -11,7 +11,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from xlforecast.cells.areas import Area, parse_area
-from xlforecast.cells.values import Cell, Rows, column_index, is_blank, serial_number
+from xlforecast.cells.values import Cell, Rows, column_index, is_blank, is_moment, serial_number
 from xlforecast.errors import Refusal
 from xlforecast.files.formats.archive import checked_archive, sheet_parts
 from xlforecast.files.formats.converting import as_xlsx
@@ -31,8 +31,7 @@ _LINKED_CELL = re.compile(rb'c r="(\w+)"[^>]*><(?:\w+:)?f[^>]*>(?:[^<]*[^\w<])?\
 
 
 def _plain(cell: Cell) -> Cell:
-    is_time = hasattr(cell, "isoformat") or hasattr(cell, "total_seconds")
-    return serial_number(cell) if is_time else cell if isinstance(cell, float | int | str | None) else str(cell)
+    return serial_number(cell) if is_moment(cell) else cell if isinstance(cell, float | int | str | None) else str(cell)
 
 
 @dataclass(frozen=True)

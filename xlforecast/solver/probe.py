@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from xlforecast.cells.areas import Area
-from xlforecast.cells.values import Cell, Rows, serial_number
+from xlforecast.cells.values import Cell, Rows, is_moment, serial_number
 from xlforecast.methods.checks import Floats
 from xlforecast.solver.calculator import Calculator, Expression, Spot, spots
 from xlforecast.solver.model import Model
@@ -52,7 +52,7 @@ def as_number(cell: Cell) -> float:
         return cell
     if cell is None or cell == "":
         return 0.0
-    return serial_number(cell) if hasattr(cell, "isoformat") or hasattr(cell, "total_seconds") else np.nan
+    return serial_number(cell) if is_moment(cell) else np.nan
 
 
 def sample_points(model: Model) -> list[Floats]:

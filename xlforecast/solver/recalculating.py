@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from xlforecast.cells.values import Cell, CellError, error_text, serial_number
+from xlforecast.cells.values import Cell, CellError, error_text, is_moment, serial_number
 from xlforecast.files.formats.patching import Change, patched
 from xlforecast.i18n import _
 from xlforecast.solver.calculator import Spot, spots
@@ -85,7 +85,7 @@ def _stored(calculator: FileCalculator, spot: Spot) -> Cell:
     value = calculator.engine.get_value(spot.sheet, spot.row + 1, spot.column + 1)
     if isinstance(value, dict):
         return CellError(error_text(calculator.values(spot.area)[0][0]) or "#VALUE!")
-    if hasattr(value, "isoformat") or hasattr(value, "total_seconds"):
+    if is_moment(value):
         return serial_number(value)
     # A reference to a blank shows as 0.
     return 0.0 if value is None else float(value) if type(value) is int else value

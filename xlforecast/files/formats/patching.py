@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from xlforecast.cells.areas import parse_area
-from xlforecast.cells.values import Cell, CellError, address, serial_number
+from xlforecast.cells.values import Cell, CellError, address, is_moment, serial_number
 from xlforecast.files.formats.archive import checked_archive, sheet_parts
 from xlforecast.files.formats.formula_text import with_parts
 
@@ -82,7 +82,7 @@ def _cell(prefix: str, attributes: str, content: str, change: Change) -> str:
     formula = found[0] if change.keeps_formula and (found := _FORMULA.search(content)) else ""
     attributes = re.sub(r' (?:t|vm)="[^"]*"' if formula else r' (?:t|vm|cm)="[^"]*"', "", attributes)
     value = change.value
-    if hasattr(value, "isoformat") or hasattr(value, "total_seconds"):
+    if is_moment(value):
         value = serial_number(value)
     if value is None or (value == "" and not change.keeps_formula):
         return f"<{prefix}c{attributes}>{formula}</{prefix}c>"
