@@ -85,22 +85,23 @@ def practical(model: str, book: Book) -> None:
         (_("R Square"), share, statistics.named("r_squared")),
         (_("Total forecast"), total, f"SUM({result.columns(0).first(horizon)})"),
     )
-    main.conclude(
+    state_trend(main, period, intercept, slope, share)
+    state_next_value(main, result)
+    main.conclude(_("The forecast steps add up to {total}."), total=f"ROUND({total},3)")
+
+
+def state_trend(page: Page, period: Block, intercept: object, slope: object, share: object) -> None:
+    each = f"IF({period}=4,{literal(_('a quarter'))},IF({period}=12,{literal(_('a month'))},{literal(_('a step'))}))"
+    page.conclude(
         _(
             "The trend starts at {intercept} and changes by {slope} {each}. The model explains {share}% of the "
             "variation."
         ),
         intercept=f"ROUND({intercept},3)",
         slope=f"ROUND({slope},3)",
-        each=each_step(period),
+        each=each,
         share=f"ROUND(100*{share},1)",
     )
-    state_next_value(main, result)
-    main.conclude(_("The forecast steps add up to {total}."), total=f"ROUND({total},3)")
-
-
-def each_step(period: Block) -> str:
-    return f"IF({period}=4,{literal(_('a quarter'))},IF({period}=12,{literal(_('a month'))},{literal(_('a step'))}))"
 
 
 def _moving_averages(page: Page, task: _Task) -> Block:

@@ -5,7 +5,7 @@ from xlforecast.reports.model import P_VALUE
 from xlforecast.templates.blocks import GENERAL, NUMBER, PRECISE, WHOLE, Block
 from xlforecast.templates.book import Book, Page
 from xlforecast.templates.samples import sample
-from xlforecast.templates.seasonal import LONGEST_HORIZON, LONGEST_PERIOD, ROOM, each_step
+from xlforecast.templates.seasonal import LONGEST_HORIZON, LONGEST_PERIOD, ROOM, state_trend
 from xlforecast.templates.time_series import Time, forecast_chart, forecast_table
 
 
@@ -43,16 +43,7 @@ def fill(book: Book) -> None:
         lambda row: [f"IF({period}>={row + 1},{row + 1},NA())", str(indices.cell(row))],
         [WHOLE, PRECISE],
     )
-    main.conclude(
-        _(
-            "The trend starts at {intercept} and changes by {slope} {each}. The model explains {share}% of the "
-            "variation."
-        ),
-        intercept=f"ROUND({statistics.named('intercept')},3)",
-        slope=f"ROUND({statistics.named('slope')},3)",
-        each=each_step(period),
-        share=f"ROUND(100*{statistics.named('r_squared')},1)",
-    )
+    state_trend(main, period, *map(statistics.named, ("intercept", "slope", "r_squared")))
 
     def growth(measure: str) -> str:
         last = f"{measure}(INDEX({cleaned},COUNT({cleaned})-{period}+1):INDEX({cleaned},COUNT({cleaned})))"
