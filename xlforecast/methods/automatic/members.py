@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from xlforecast.methods.automatic.kernel import LONGEST, Grid, growth_ahead, kept_if_short, smooth
-from xlforecast.methods.automatic.seasons import RECENT, carry_over, laid_over, seasonal_pass, seasonal_pattern
+from xlforecast.methods.automatic.seasons import RECENT, carry_over, seasonal_pass, seasonal_pattern
 from xlforecast.methods.automatic.task import Scale
 from xlforecast.methods.checks import Floats
 
@@ -93,11 +93,11 @@ def damped_trend(y: Floats, horizon: int) -> Prediction:
 def holt_winters(y: Floats, horizon: int, period: int) -> Prediction:
     """A damped trend and an additive season, all of which move."""
     if period == 1 or len(y) < 2 * period + 2:
-        laid = laid_over(seasonal_pattern(y, period, False), len(y) + horizon)
+        laid = np.resize(seasonal_pattern(y, period, False), len(y) + horizon)
         trend = damped_trend((y - laid[: len(y)])[-LONGEST:], horizon)
         return replace(trend, mean=trend.mean + laid[len(y) :], fitted=trend.fitted + laid[: len(y)][-LONGEST:])
     pattern = seasonal_pattern(y, period, False, 1 / RECENT)
-    adjusted = y - laid_over(pattern, len(y))
+    adjusted = y - np.resize(pattern, len(y))
     scale = Scale.of(adjusted)
     start = smooth(_SEASONAL, scale.to(adjusted)[:LONGEST], _SLOPE_PRECISION)
     z, point, grid, gamma = scale.to(y), _SEASONAL_POINT, _WITH_GAMMA, _GAMMA

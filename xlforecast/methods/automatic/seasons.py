@@ -52,11 +52,6 @@ def _shrunk(pattern: Floats, noise: float) -> Floats:
     return np.fft.irfft(harmonics * (signal / (signal + (noise + 1e-300))), period)
 
 
-def laid_over(pattern: Floats, count: int) -> Floats:
-    """The pattern repeated for so many steps."""
-    return pattern.take(np.arange(count) % len(pattern))
-
-
 @dataclass(frozen=True)
 class Adjustment:
     """A pattern laid over a series and its future: ratios if every value is above zero, else differences."""
@@ -68,7 +63,7 @@ class Adjustment:
     @classmethod
     def of(cls, y: Floats, period: int, horizon: int, multiplicative: bool | None = None) -> "Adjustment":
         ratios = bool(y.min() > 0) if multiplicative is None else multiplicative
-        laid = laid_over(seasonal_pattern(y, period, ratios), len(y) + horizon)
+        laid = np.resize(seasonal_pattern(y, period, ratios), len(y) + horizon)
         return cls(laid[: len(y)], laid[len(y) :], ratios)
 
     def remove(self, y: Floats) -> Floats:
