@@ -40,8 +40,7 @@ class Request:
     answers: dict[str, Any] = field(default_factory=dict)
 
 
-def settings_block(kind: ReportKind, request: Request, report: Report | None, columns: Sequence[str]) -> Settings:
-    """Without a report, it is a form to fill in."""
+def settings_block(kind: ReportKind, request: Request, report: Report, columns: Sequence[str]) -> Settings:
     grows = _("Rows added right below it are taken too.") if request.may_grow else _("The cells to read.")
     rows = [
         Setting(_("Report"), _(kind.label), f"{_HEAD}: {kind.name}", is_input=False),
@@ -59,9 +58,9 @@ def settings_block(kind: ReportKind, request: Request, report: Report | None, co
     return Settings(_("Settings"), note, rows)
 
 
-def _option(argument: Argument, given: Cell, report: Report | None, columns: Sequence[str]) -> Setting:
+def _option(argument: Argument, given: Cell, report: Report, columns: Sequence[str]) -> Setting:
     name, value, follows_data = argument.name, given, False
-    if is_blank(value) and report:
+    if is_blank(value):
         follows_data = name in report.found
         used = report.results.get(name) if name in _FROM_RESULTS else None
         value = report.found.get(name, used if isinstance(used, str | int) else None)
