@@ -18,6 +18,12 @@ os.environ["XLFORECAST_LANG"] = "en"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def private_records(tmp_path_factory):
+    """The records of what commands wrote stay out of the developer's home folder."""
+    os.environ["XDG_STATE_HOME"] = str(tmp_path_factory.mktemp("state"))
+
+
 @pytest.fixture(scope="session")
 def reference():
     folder = Path(os.environ.get("XLFORECAST_REFERENCE_DATA", "/missing"))
@@ -44,6 +50,7 @@ def running_office(office_environment):
 @pytest.fixture
 def calc(running_office):
     """Real LibreOffice with the extension, on an empty document."""
+    running_office.restart_if_lost()
     running_office.open()
     return running_office
 

@@ -7,7 +7,7 @@ import traceback
 
 import uno
 import unohelper
-from com.sun.star.awt import XCallback
+from com.sun.star.awt import Key, KeyEvent, KeyModifier, XCallback
 from com.sun.star.beans import PropertyValue
 from com.sun.star.connection import NoConnectException
 
@@ -75,6 +75,45 @@ class Driver:
         """As the keyboard does, so that Calc records it for Undo and tells its listeners."""
         self.select(address)
         self.dispatch(".uno:EnterString", StringName=text)
+
+    def press(self, text):
+        """Keys go to the grid after this step ends. \\b is Backspace, and \\r is Ctrl+Shift+Enter."""
+        window = self.model.CurrentController.Frame.ComponentWindow
+        window.setFocus()
+        special = {"\b": (Key.BACKSPACE, 0), "\r": (Key.RETURN, KeyModifier.SHIFT | KeyModifier.MOD1)}
+        for character in text:
+            code, modifiers = special.get(character, (0, 0))
+            event = KeyEvent(Source=window, KeyChar=character, KeyCode=code, Modifiers=modifiers)
+            window.Toolkit.keyPress(event)
+            window.Toolkit.keyRelease(event)
+
+    def insert_sheet(self, name, position):
+        self.model.Sheets.insertNewByName(name, position)
+
+    def import_sheet(self, url, position):
+        """As Sheet > Insert Sheet from File does. Calc records no step of Undo for it."""
+        source = self.desktop.loadComponentFromURL(url, "_blank", 0, properties(Hidden=True))
+        self.model.Sheets.importSheet(source, source.Sheets[0].Name, position)
+        source.close(True)
+
+    def remove_sheet(self, name):
+        self.model.Sheets.removeByName(name)
+
+    def insert_rows(self, index, count):
+        self._sheet().Rows.insertByIndex(index, count)
+
+    def insert_columns(self, index, count):
+        self._sheet().Columns.insertByIndex(index, count)
+
+    def set_row_height(self, index, height):
+        self._sheet().Rows[index].Height = height
+
+    def store(self, url, kind):
+        """Save As, after which the document counts as unchanged."""
+        self.model.storeAsURL(url, properties(FilterName=kind))
+
+    def is_modified(self):
+        return self.model.isModified()
 
     def note(self, address):
         return self._cells(address).Annotation.String

@@ -15,7 +15,7 @@ import unohelper
 from com.sun.star.awt import XCallback
 from com.sun.star.beans.PropertyAttribute import REMOVABLE
 from com.sun.star.sheet.CellFlags import ANNOTATION, DATETIME, FORMULA, STRING, VALUE
-from com.sun.star.util import XChangesListener
+from com.sun.star.util import XChangesListener, XModifyListener
 
 from xlforecast_calc import bridge
 from xlforecast_calc.formulas import SERVICE, array_of, bare
@@ -31,19 +31,22 @@ def watcher_of(context: Any, model: Any) -> Watcher:
     return _watchers[model.RuntimeUID]
 
 
-class Watcher(unohelper.Base, XChangesListener, XCallback):
+class Watcher(unohelper.Base, XChangesListener, XModifyListener, XCallback):
     def __init__(self, context: Any, model: Any) -> None:
         self._model, self._key, self._language = model, model.RuntimeUID, bridge.user_language(context)
         self._later = context.ServiceManager.createInstanceWithContext("com.sun.star.awt.AsyncCallback", context)
         # Calc moves these with their cells.
         self._corners = list(self._saved_corners())
         self._entered: list[Any] = []
-        self._is_busy, self._calls_seen = False, bridge.recent.calls
+        self._pasted: list[Any] = []
+        self._is_busy = self._is_called_back = False
+        self._calls_seen = bridge.recent.calls
         model.addChangesListener(self)
+        model.addModifyListener(self)
 
     def disposing(self, event: Any) -> None:
         _watchers.pop(self._key, None)
-        self._corners, self._entered = [], []
+        self._corners, self._entered, self._pasted = [], [], []
 
     def changesOccurred(self, event: Any) -> None:
         if self._is_busy:
@@ -52,22 +55,63 @@ class Watcher(unohelper.Base, XChangesListener, XCallback):
             cells = change.ReplacedElement
             if change.Accessor == "cell-change" and hasattr(cells, "RangeAddress"):
                 corner = cells.getCellByPosition(0, 0)
-                if SERVICE in corner.Formula and hasattr(cells, "CellAddress") and not corner.Formula.startswith("{"):
+                if SERVICE in corner.Formula and corner.Formula.startswith("{"):
+                    self._pasted.append(corner)
+                elif SERVICE in corner.Formula and hasattr(cells, "CellAddress"):
                     self._entered.append(corner)
-        if self._entered or self._corners:
-            # Calc is still in the middle of the edit.
+        self._look_later()
+
+    def modified(self, event: Any) -> None:
+        """Calc tells of some edits in no other way, among them Ctrl+Shift+Enter. It also calls this after a save."""
+        if self._model.isModified():
+            self._look_later()
+
+    def _look_later(self) -> None:
+        """Calc is still in the middle of the edit."""
+        if (self._entered or self._pasted or self._corners) and not (self._is_busy or self._is_called_back):
+            self._is_called_back = True
             self._later.addCallback(self, None)
 
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """During a command, whose trial values must not resize anything."""
+        self._is_busy = True
+        try:
+            yield
+        finally:
+            self._is_busy = False
+            self._look_later()
+
     def notify(self, _data: Any) -> None:
-        entered, self._entered = self._entered, []
-        with suppress(Exception), self._working(joins_last_step=True):  # The document may have closed.
-            for corner in self._corners:
-                corner.getValue()  # A formula off the screen is calculated only when it is read.
-            is_stale = bridge.recent.calls != self._calls_seen
-            for corner in _distinct([*entered, *self._corners]):
-                if is_stale or SERVICE not in corner.Formula or _has_our_note(corner):
-                    self._fit(corner)
-            self._calls_seen = bridge.recent.calls
+        self._is_called_back = False
+        if self._is_busy:
+            return
+        entered, pasted, self._entered, self._pasted = self._entered, self._pasted, [], []
+        with suppress(Exception):  # The document may have closed.
+            if not self._model.isModified():
+                # It has been saved meanwhile, and measuring would mark it as changed again.
+                return None
+            if self._model.UndoManager.isRedoPossible():
+                # After an Undo the cells are as we once left them, and any change would cost the user the Redo.
+                return self._save_corners()
+            with self._working(joins_last_step=True):
+                self._corners += filter(self._shows_its_whole_result, pasted)
+                self._refit(entered)
+        return None
+
+    def _refit(self, entered: list[Any]) -> None:
+        for corner in self._corners:
+            corner.getValue()  # A formula off the screen is calculated only when it is read.
+        is_stale = bridge.recent.calls != self._calls_seen
+        for corner in _distinct([*entered, *self._corners]):
+            if is_stale or SERVICE not in corner.Formula or _has_our_note(corner):
+                self._fit(corner)
+        self._calls_seen = bridge.recent.calls
+
+    def _shows_its_whole_result(self, corner: Any) -> bool:
+        """A copy of an expanded result does. An array that was sized by hand may be cut short on purpose."""
+        cells = _cells_of(corner)
+        return self._measured(corner, bare(corner.Formula)) == (cells.Rows.Count, cells.Columns.Count, "")
 
     def expand_selected(self) -> str | None:
         """The menu's command. Returns the key of a message if there is nothing to expand."""
@@ -83,20 +127,18 @@ class Watcher(unohelper.Base, XChangesListener, XCallback):
 
     @contextmanager
     def _working(self, joins_last_step: bool) -> Iterator[None]:
-        undo = self._model.UndoManager
-        if joins_last_step and undo.isRedoPossible():
-            # After an Undo the cells are as we once left them, and any change would cost the user the Redo.
-            raise RuntimeError
+        undo, was_busy = self._model.UndoManager, self._is_busy
         self._is_busy = True
-        undo.enterHiddenUndoContext() if joins_last_step and undo.isUndoPossible() else undo.enterUndoContext(
-            "xlforecast"
-        )
+        if joins_last_step and undo.isUndoPossible():
+            undo.enterHiddenUndoContext()
+        else:
+            undo.enterUndoContext("xlforecast")
         try:
             yield
             self._save_corners()
         finally:
             undo.leaveUndoContext()
-            self._is_busy = False
+            self._is_busy = was_busy
 
     def _fit(self, corner: Any) -> None:
         self._corners = [other for other in self._corners if other.AbsoluteName != corner.AbsoluteName]
