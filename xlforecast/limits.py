@@ -21,6 +21,8 @@ SIMULATED_PERIODS = 10_000
 SIMULATED_STEPS = 500_000_000
 MODEL_CELLS = 200_000
 SOLVER_SECONDS = 60.0
+# After about a minute in one formula, Excel says that it is waiting for an OLE action.
+FORMULA_SECONDS = 45.0
 
 # Squares of numbers in this span, and sums of them, stay inside a double.
 LARGEST = 1e100

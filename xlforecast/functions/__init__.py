@@ -49,6 +49,9 @@ def fault_message(fault: Exception) -> str:
     """What a user is told in place of a traceback."""
     if isinstance(fault, MemoryError):
         return _("There is not enough memory for this. Select less data, or close other programs.")
+    if isinstance(fault, ImportError):
+        cause = str(fault).strip().rpartition("\n")[2][:120]
+        return _("A library cannot be loaded ({fault}). Press Check-up, or run: xlforecast doctor", fault=cause)
     detail = f"{type(fault).__name__}: {fault}"[:120]
     return _("Internal error in xlforecast ({fault}). Please report it with the data that caused it.", fault=detail)
 

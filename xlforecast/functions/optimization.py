@@ -9,7 +9,7 @@ from xlforecast.cells.ranges import Range
 from xlforecast.cells.values import Rows
 from xlforecast.functions.registry import worksheet_function
 from xlforecast.i18n import N_
-from xlforecast.limits import SOLVER_SECONDS
+from xlforecast.limits import FORMULA_SECONDS
 from xlforecast.methods import optimization
 from xlforecast.methods.optimization.program import Sense
 
@@ -26,7 +26,7 @@ def lp_solve(
     types: Range | None = None,
     lower: Range | None = None,
     upper: Range | None = None,
-    time_limit: float = SOLVER_SECONDS,
+    time_limit: float = FORMULA_SECONDS,
 ) -> Rows:
     """The optimum of a linear or integer program: its status, its objective and each variable.
 
@@ -44,7 +44,7 @@ def lp_solve(
         types: "continuous" (the default), "integer" or "binary", once for all or for each variable.
         lower: Lower bounds, 0 by default. -1E+30 is no bound.
         upper: Upper bounds, none by default.
-        time_limit: Seconds allowed for solving. By default, 60.
+        time_limit: Seconds allowed for solving. By default, 45.
     """
     program = programs.read_program(objective, matrix, relations, limits, sense, types, lower, upper)
     solution = optimization.solve(program, time_limit).required()

@@ -3,15 +3,16 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 from zlib import crc32
 
 from xlforecast.errors import Refusal
 from xlforecast.functions import FUNCTIONS, fault_message
+from xlforecast.hosts.check_up import run_check_up
 from xlforecast.hosts.help import help_report
 from xlforecast.hosts.host import Cancelled, Host
-from xlforecast.hosts.reporting import KINDS, Answers, report_on_selection, run_again, scratch_file, show_report
-from xlforecast.hosts.solving import solve_active_sheet
+from xlforecast.hosts.reporting import KINDS, Answers, open_copy, report_on_selection, run_again
+from xlforecast.hosts.solving import solve_and_report
 from xlforecast.i18n import N_, _
 from xlforecast.progress import watched_by
 from xlforecast.reports.xlsx import render
@@ -19,6 +20,8 @@ from xlforecast.templates import TEMPLATES, shipped
 from xlforecast.version import __version__
 
 GROUPS = {"reports": N_("Reports"), "tools": N_("Tools")}
+# The spreadsheets know these two by name, because both must work when Python does not.
+INSERT_FUNCTION, CHECK_UP = "function", "checkup"
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ class Command:
     tip: str
     icon: str
     group: Literal["reports", "tools"]
-    action: Callable[[Host, Answers], None]
+    action: Callable[[Any, Answers], None]
 
 
 def commands() -> list[Command]:
@@ -52,15 +55,15 @@ def commands() -> list[Command]:
             N_("Solve the Solver model of this sheet, with no limit on its variables."),
             "WhatIfAnalysisMenu",
             "tools",
-            _solve,
+            solve_and_report,
         ),
         Command(
-            "function",
+            INSERT_FUNCTION,
             N_("Insert Function"),
             N_("Open the function wizard, where xlforecast's functions have their help."),
             "FunctionWizard",
             "tools",
-            lambda host, answers: host.open_function_wizard(),
+            _left_to_the_spreadsheet,
         ),
         Command(
             "templates",
@@ -71,6 +74,14 @@ def commands() -> list[Command]:
             _template,
         ),
         Command("help", N_("Help"), N_("Open the list of commands and functions."), "Help", "tools", _help),
+        Command(
+            CHECK_UP,
+            N_("Check-up"),
+            N_("Test the installation, a formula and the buttons in a new workbook, and list the results on a sheet."),
+            "ErrorChecking",
+            "tools",
+            run_check_up,
+        ),
     ]
 
 
@@ -99,13 +110,9 @@ def run_command(name: str, host: Host, answers: Mapping[str, object] | None = No
         host.tell(message)
 
 
-def _solve(host: Host, answers: Answers) -> None:
-    show_report(host, solve_active_sheet(host, answers), _("Solution"))
-
-
-def _open_copy(host: Host, content: bytes) -> None:
-    with scratch_file(host, content) as path:
-        host.open_workbook(path)
+def _left_to_the_spreadsheet(host: Host, answers: Answers) -> None:
+    """Only an add-in of an earlier version asks Python for this."""
+    raise Refusal(_("The add-in was built by another version of xlforecast.") + " " + _("Install it again."))
 
 
 def _template(host: Host, answers: Answers) -> None:
@@ -113,8 +120,8 @@ def _template(host: Host, answers: Answers) -> None:
     name = answers.get("template") or names.get(host.ask(_("Which template?"), list(names)) or "")
     if not name:
         raise Cancelled
-    _open_copy(host, shipped(name).read_bytes())
+    open_copy(host, shipped(name).read_bytes())
 
 
 def _help(host: Host, answers: Answers) -> None:
-    _open_copy(host, render(help_report({command.label: command.tip for command in commands()})))
+    open_copy(host, render(help_report({command.label: command.tip for command in commands()})))

@@ -11,9 +11,9 @@ def help_report(commands: Mapping[str, str]) -> Report:
     basics = [
         _("For a report, select the data or click a cell inside them, and press its button. It goes on a new sheet."),
         _("For live results, type a function. Its result fills the cells below and to the right."),
-        _("In Calc, and in Excel before 2021, select the cells for the result and press Ctrl+Shift+Enter."),
+        _("In Excel before 2021, select the cells for the result and press Ctrl+Shift+Enter."),
         _("When a function cannot answer, it shows an error value, with the reason in the cell below."),
-        _("If something does not work, run this in a terminal: xlforecast doctor"),
+        _("If something does not work, press Check-up."),
     ]
     buttons = [Column(_("Command"), list(map(_, commands))), Column(_("What it does"), list(map(_, commands.values())))]
     pages = [Page(_("Help"), [Findings(_("How to use it"), list(map(Finding, basics))), Table(_("Commands"), buttons)])]

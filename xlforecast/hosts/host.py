@@ -3,11 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import Literal, Protocol
 
 from xlforecast.cells.areas import Area
 from xlforecast.cells.values import Rows
+from xlforecast.hosts.python import Check
 from xlforecast.solver.calculator import Calculator
+
+# Of a row on the check-up's sheet. A row that is only noted has no verdict.
+Outcome = Literal["passed", "failed", "skipped", "noted"]
 
 
 class Cancelled(Exception):
@@ -49,10 +53,11 @@ class Host(Calculator, Protocol):
     def copy_sheet_from(self, workbook: Path) -> None:
         """Add the only sheet of an xlsx file after the active sheet, and show it."""
 
+    def name_area(self, name: str, area: Area) -> None:
+        """Define a name for these cells on the sheet that was just added."""
+
     def open_workbook(self, workbook: Path) -> None:
         """Open a copy as a new, unsaved workbook."""
-
-    def open_function_wizard(self) -> None: ...
 
     def ask(self, question: str, choices: Sequence[str]) -> str | None:
         """One of the choices, or any text if there are none. None if the user cancels."""
@@ -65,3 +70,32 @@ class Host(Calculator, Protocol):
     def show_progress(self, task: str, done: int, total: int) -> None: ...
 
     def clear_progress(self) -> None: ...
+
+
+class ExaminedHost(Host, Protocol):
+    """A spreadsheet during a check-up. It starts on a new workbook, and turns to any that `open_workbook` opens.
+
+    It shows no message: what `tell` is given goes on the sheet of results, as a failure.
+    """
+
+    def diagnose(self, built: str) -> list[Check]:
+        """What `xlforecast doctor` finds. `built` is the fingerprint of the running add-in, if it gave one."""
+
+    def record(self, step: str, outcome: Outcome, details: str) -> None:
+        """Add a row to the sheet of results."""
+
+    def close_opened_workbook(self) -> None:
+        """Close it without saving, and return to the workbook of results."""
+
+    def add_sheet(self, name: str) -> None:
+        """Add an empty sheet, and show it."""
+
+    def select(self, area: Area) -> None: ...
+
+    def enter_formula(self, area: Area, formula: str) -> None:
+        """Enter it as a user of this spreadsheet would. Its result is to fill the area."""
+
+    def clear(self, area: Area) -> None: ...
+
+    def count_charts(self) -> int:
+        """How many the active sheet has."""

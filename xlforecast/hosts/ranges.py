@@ -1,9 +1,8 @@
 """The cells that a report's button reads: the selection, or the range in a report's settings."""
 
-import re
 from dataclasses import dataclass, replace
 
-from xlforecast.cells.areas import AREA, Area, parse_area, sheet_prefix
+from xlforecast.cells.areas import Area, sheet_prefix
 from xlforecast.cells.values import is_blank
 from xlforecast.errors import Refusal
 from xlforecast.files.sheet import Sheet, check_cell_count
@@ -32,13 +31,9 @@ def selected_cells(host: Host) -> Chosen:
     return _read(host, selection.areas, selection.used)
 
 
-def named_cells(host: Host, text: str, may_grow: bool) -> Chosen:
-    parts = re.findall(AREA, text) if re.fullmatch(rf"=?{AREA}(?:[,;] ?{AREA})*", text) else []
-    areas = list(map(parse_area, parts))
-    sheet = next((name for name in host.sheet_names() if areas and name == areas[0].sheet), None)
-    if sheet is None or any(area.sheet not in (None, sheet) for area in areas):
-        raise Refusal(_('Data: "{text}" is no range of this workbook. Write it like Sheet1!A1:B37.', text=text))
-    areas, used = [replace(area, sheet=sheet) for area in areas], host.used_area(sheet)
+def cells_in(host: Host, areas: list[Area], may_grow: bool) -> Chosen:
+    """The areas are on one sheet. If they `may_grow`, the filled rows right below them are read too."""
+    used = host.used_area(areas[0].sheet or "")
     if may_grow and (added := _filled_rows_below(host, areas, used.bottom)):
         areas = [replace(area, bottom=area.bottom + added) for area in areas]
     return _read(host, areas, used)

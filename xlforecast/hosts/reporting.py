@@ -15,9 +15,10 @@ from xlforecast.errors import Incomplete, Refusal, Unanswered
 from xlforecast.files.output import write_bytes
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.files.source import Source
+from xlforecast.hosts.data_names import name_the_data, present_areas
 from xlforecast.hosts.host import Cancelled, Host
 from xlforecast.hosts.option_words import OPTION_LABELS, choice_label
-from xlforecast.hosts.ranges import Chosen, named_cells, selected_cells
+from xlforecast.hosts.ranges import Chosen, cells_in, selected_cells
 from xlforecast.hosts.settings import Request, read_request, settings_block
 from xlforecast.i18n import _, listed
 from xlforecast.progress import announce
@@ -46,8 +47,9 @@ def report_on_selection(kind: ReportKind, host: Host, answers: Answers) -> None:
 def run_again(host: Host, answers: Answers) -> None:
     rows = host.read(Area(host.active_sheet(), 0, 0, _SETTINGS_END_BY_ROW, 2))
     request = read_request(rows, KINDS)
+    chosen = cells_in(host, present_areas(host, request.range), request.may_grow)
     try:
-        _run(KINDS[request.report], host, named_cells(host, request.range, request.may_grow), request.answers | answers)
+        _run(KINDS[request.report], host, chosen, request.answers | answers)
     except Incomplete as lacking:
         raise Refusal(_needed(lacking)) from None
 
@@ -88,6 +90,7 @@ def _show(kind: ReportKind, host: Host, chosen: Chosen, answers: Answers, report
     request = Request(kind.name, chosen.text, chosen.ends_table, answers)
     settings = settings_block(kind, request, report, [label(cell) for cell in heading if is_name(cell)])
     show_report(host, _with_settings(report, settings), _(kind.label))
+    name_the_data(host, chosen)
 
 
 def _with_settings(report: Report, settings: Settings) -> Report:
@@ -102,6 +105,11 @@ def show_report(host: Host, report: Report, sheet_name: str) -> None:
     content = render(report, legal_sheet_name(sheet_name, host.sheet_names()), host.counts_dates_from_1904())
     with scratch_file(host, content) as path:
         host.copy_sheet_from(path)
+
+
+def open_copy(host: Host, content: bytes) -> None:
+    with scratch_file(host, content) as path:
+        host.open_workbook(path)
 
 
 @contextmanager

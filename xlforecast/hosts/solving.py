@@ -5,6 +5,7 @@ from typing import Any
 from xlforecast.cells.scalars import match_word
 from xlforecast.hosts.extension import our_functions
 from xlforecast.hosts.host import Cancelled, Host
+from xlforecast.hosts.reporting import show_report
 from xlforecast.i18n import _
 from xlforecast.limits import SOLVER_SECONDS
 from xlforecast.reports.kinds.solver import solver_report
@@ -17,6 +18,10 @@ from xlforecast.solver.probe import covering
 from xlforecast.solver.searching import Options
 from xlforecast.solver.sheet_model import SheetModel
 from xlforecast.solver.statement import Condition, Goal, Statement, has_model, parse_condition, saved_statement
+
+
+def solve_and_report(host: Host, answers: dict[str, Any]) -> None:
+    show_report(host, solve_active_sheet(host, answers), _("Solution"))
 
 
 def solve_active_sheet(host: Host, answers: dict[str, Any]) -> Report:

@@ -15,6 +15,9 @@ win32com.client win32com.server win32com.server.dispatcher win32com.server.polic
 
 class RealCom:
     def __init__(self):
+        # Loaded at once, since a test may then take pywin32 away from the server.
+        import win32com.client  # noqa: F401
+
         self.servers = {}
 
     def environment(self):
@@ -84,6 +87,8 @@ class StandInCom:
 
         sys.platform, ctypes.PyDLL = real_platform, real_library
         self.call = XLPython().CallUDF
+        # There is no DLL here to examine. The tests under Wine have one.
+        sys.modules["xlforecast.hosts.excel.install"] = MagicMock(diagnose=lambda tries_server: [])
 
 
 def plain(value):

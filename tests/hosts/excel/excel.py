@@ -16,7 +16,7 @@ from tests.hosts.excel.supplied import Stub, compiled
 from tests.hosts.excel.variants import from_vba, to_vba
 from xlforecast.functions import FUNCTIONS
 
-ESC_PRESSED, FILE_NOT_FOUND, TRAPS_ESC = 18, 53, 2
+ESC_PRESSED, FILE_NOT_FOUND, TRAPS_ESC, MANUAL = 18, 53, 2, -4135
 OURS = re.compile(rf"\b({'|'.join(FUNCTIONS)})\(", re.IGNORECASE)
 
 # The interpreter has no WithEvents, Declare or statements for files. These are supplied below in other forms.
@@ -44,12 +44,13 @@ class Excel:
         self.system, self.language, self.has_dynamic_arrays = system, language, has_dynamic_arrays
         self.answers, self.asked, self.told, self.dialogs, self.statuses, self.entered = [], [], [], [], [], []
         self.described, self.python_calls = {}, []
-        self.is_in_wizard, self.unplanned_answer = False, MISSING
+        self.is_opening = self.is_in_protected_view = self.are_files_bound = False
+        self.unplanned_answer, self.turns_given = MISSING, []
         # Called before each call of Python, so that a test can interfere.
         self.before_python = lambda: None
         self._model = ExcelApplication.open(system.add_in, with_vba=False)
         self.application, self._vba = self._model.application, self._model.interpreter
-        self.application.harness, self.application.cancel_key = self, 1
+        self.application.harness, self.application.cancel_key, self.application.is_interactive = self, 1, True
         self.add_in = self._model.workbook
         self.add_in.is_add_in, self.add_in.code_name = True, "ThisWorkbook"
         self.application.workbooks_.remove(self.add_in)
@@ -85,11 +86,20 @@ class Excel:
             # Windows' MsgBox shows what the code page lacks as question marks.
             self.told.append(message if system.is_mac else message.encode("ascii", "replace").decode())
 
+        def unicode_message_box(owner, text, title, style):
+            if system.blocks_declared_calls:
+                raise error(FILE_NOT_FOUND, "File not found: user32")
+            self.told.append(text[0])
+
         def activate(command):
             complaint = system.activate(command)
             return complaint or Stub(CallUDF=self._call_udf)
 
-        common = {"Environ": lambda name: system.environment.get(name.upper(), ""), "MsgBox": message_box}
+        common = {
+            "Environ": lambda name: system.environment.get(name.upper(), ""),
+            "MsgBox": message_box,
+            "DoEvents": lambda: self.turns_given.append(self.application.is_interactive),
+        }
         on_mac = {"AppleScriptTask": self._apple_script_task}
         on_windows = {
             "FreeFile": lambda: 1,
@@ -100,7 +110,7 @@ class Excel:
             "LoadLibrary": lambda path: system.load_library(path),
             "XLPyDLLActivateAuto": activate,
             "StrPtr": lambda text: [text],
-            "MessageBoxW": lambda owner, text, title, style: self.told.append(text[0]),
+            "MessageBoxW": unicode_message_box,
         }
         self._vba._intrinsics = dict(self._vba._intrinsics)
         for name, function in (common | (on_mac if system.is_mac else on_windows)).items():
@@ -144,14 +154,19 @@ class Excel:
             self._vba.run(f"ThisWorkbook.host_{name}", [book])
 
     def loaded(self, book):
-        """A file's call of an add-in's function is unknown until it is entered again."""
-        for sheet in book.sheets_:
-            for (row, column), cell in list(sheet.cells_.items()):
-                if cell.formula and OURS.search(cell.formula):
-                    array = sheet.array_formulas.get((row, column))
-                    for position, member in sheet.cells_.items() if array else [((row, column), cell)]:
-                        if not array or array.contains(*position):
-                            member.value, member.stale = ExcelError("#NAME?"), False
+        """A file's call of an add-in's function is unknown until it is entered again.
+
+        It shows #NAME?, unless IFERROR hides that, or calculation is manual and the saved value stays.
+        """
+        is_manual = self.application.vba_get("Calculation") == MANUAL
+        for sheet in [] if self.are_files_bound else book.sheets_:
+            sheet.unbound = {place for place, cell in sheet.cells_.items() if OURS.search(cell.formula or "")}
+            for place in sheet.unbound:
+                cell, array = sheet.cells_[place], sheet.array_formulas.get(place)
+                keeps_value = is_manual or cell.formula.lstrip("=").startswith("IFERROR(")
+                for position, member in sheet.cells_.items() if array else [(place, cell)]:
+                    if not array or array.contains(*position):
+                        member.value, member.stale = member.value if keeps_value else ExcelError("#NAME?"), False
 
     def call_from_cell(self, name, arguments):
         """A cell's function has an Err of its own."""
@@ -225,6 +240,7 @@ class Excel:
         self._vba.run(button.get("onAction"), [_control(button)])
         left = self.application
         assert (left.status_bar, left.display_alerts, left.screen_updating, left.enable_events) == (False, *[True] * 3)
+        assert left.is_interactive
         assert not self.answers, f"not asked for {self.answers}; told {self.told}"
 
     def press_esc(self):

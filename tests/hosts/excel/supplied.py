@@ -4,6 +4,7 @@ Each member finds its `Excel` of excel.py as `application.harness`.
 """
 
 import inspect
+import io
 import re
 import zipfile
 from pathlib import Path
@@ -13,9 +14,10 @@ from pyopenvba._a1 import Area
 from pyopenvba.apps.excel import _engine_book, _io, _model
 from pyopenvba.exceptions import VBACompileError
 from pyopenvba.formula._calc import registry, values
+from pyopenvba.formula._r1c1 import from_a1
 from pyopenvba.interpreter import _preprocess
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject
-from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, VBAInt, error
+from pyopenvba.interpreter._values import EMPTY, MISSING, NOTHING, VBAArray, VBAInt, error
 
 from tests.hosts.excel.variants import to_vba
 from xlforecast import CellError
@@ -25,6 +27,8 @@ Application, Range, Workbook, Workbooks, Worksheet = (
     _model.Application, _model.Range, _model.Workbook, _model.Workbooks, _model.Worksheet,
 )  # fmt: skip
 NO_SUCH_MEMBER, EXCEL_REFUSES = 438, 1004
+# Counted in R1C1 notation.
+LONGEST_ARRAY_FORMULA = 255
 LANGUAGE_IDS = {"en": 1033, "ru": 1049}
 
 
@@ -99,7 +103,40 @@ def LocalizedLanguage(application):
 @supply(Application)
 def CommandBars(application, Index):
     _on_windows(application, "old toolbars")
-    return Stub(Controls=lambda position: Stub(Enabled=not application.harness.is_in_wizard))
+    return Stub(Controls=lambda position: Stub(Enabled=not application.harness.is_opening))
+
+
+def _set_interactive(application, value):
+    application.is_interactive = value
+
+
+@supply(Application, setter=_set_interactive)
+def Interactive(application):
+    return application.is_interactive
+
+
+@supply(Application)
+def OperatingSystem(application):
+    return "Macintosh" if application.harness.system.is_mac else "Windows (64-bit) NT 10.00"
+
+
+@supply(Application)
+def International(application, Index):
+    return {3: ".", 5: ","}[int(Index)]
+
+
+@supply(Application)
+def ProtectedViewWindows(application):
+    if application.harness.system.is_mac:
+        raise error(NO_SUCH_MEMBER)
+    return Stub(Count=VBAInt(int(application.harness.is_in_protected_view), "Long"))
+
+
+@supply(Application)
+def ActiveProtectedViewWindow(application):
+    if application.harness.system.is_mac:
+        raise error(NO_SUCH_MEMBER)
+    return Stub() if application.harness.is_in_protected_view else NOTHING
 
 
 @supply(Application)
@@ -167,9 +204,11 @@ def _load(books, path):
 
 @supply(Workbooks)
 def Open(books, Filename, UpdateLinks, ReadOnly):
-    book = _load(books, Filename)
-    books.application.harness.raise_event("WorkbookOpen", book)
-    books.application.harness.raise_event("WorkbookActivate", book)
+    book, harness = _load(books, Filename), books.application.harness
+    harness.is_opening = True
+    harness.raise_event("WorkbookOpen", book)
+    harness.is_opening = harness.is_in_protected_view = False
+    harness.raise_event("WorkbookActivate", book)
     return book
 
 
@@ -190,6 +229,46 @@ def Copy(sheet, Before, After):
     sheet.shapes_, sheet.validations, sheet.part_name = [], [], ""
     Worksheet.Copy(sheet, Before, After)
     After.book.active_sheet.content = sheet.book.content
+    return EMPTY
+
+
+def _rename(sheet, name, real=Worksheet._vba_members["name"].setter):
+    """Excel carries a sheet's new name into the defined names. The model does not."""
+    old, new = ("'" + text.replace("'", "''") + "'!" for text in (sheet.name, name))
+    plain = sheet.name + "!"
+    real(sheet, name)
+    for entry in sheet.book.names_.entries:
+        entry.refers_to = entry.refers_to.replace(old, new).replace(plain, new)
+
+
+Worksheet._vba_members["name"].setter = _rename
+
+
+@supply(Worksheet)
+def ChartObjects(sheet):
+    parts = zipfile.ZipFile(io.BytesIO(sheet.content)).namelist() if hasattr(sheet, "content") else []
+    return Stub(Count=VBAInt(sum("xl/charts/chart" in name for name in parts), "Long"))
+
+
+@supply(Worksheet)
+def PageSetup(sheet):
+    raise error(EXCEL_REFUSES, "No printer is installed.")
+
+
+@supply(Range)
+def CurrentRegion(cells):
+    if cells.sheet.vba_get("ProtectContents"):
+        raise error(EXCEL_REFUSES, "You cannot use this command on a protected sheet.")
+    return Range.CurrentRegion(cells)
+
+
+@supply(Range)
+def Calculate(cells):
+    """A formula whose name is not bound calls nothing."""
+    corner = (cells.areas[0].top, cells.areas[0].left)
+    if corner not in getattr(cells.sheet, "unbound", ()):
+        cells.sheet.cells_[corner].stale = True
+        cells.vba_get("Value2")
     return EMPTY
 
 
@@ -228,15 +307,21 @@ def _counted(name):
     real = spec.setter
 
     def enter(cells, value):
+        harness, corner = cells.sheet.book.application.harness, (cells.areas[0].top, cells.areas[0].left)
+        if harness.is_in_protected_view:
+            raise error(EXCEL_REFUSES, "The workbook is still leaving Protected View.")
+        if name == "FormulaArray" and len(from_a1(value, *corner)) > LONGEST_ARRAY_FORMULA:
+            raise error(EXCEL_REFUSES, "Unable to set the FormulaArray property of the Range class")
         real(cells, value)
-        cells.sheet.book.application.harness.entered.append(f"{cells.sheet.name}!{cells.Address(False, False)}")
+        getattr(cells.sheet, "unbound", set()).discard(corner)
+        harness.entered.append(f"{cells.sheet.name}!{cells.Address(False, False)}")
 
     spec.setter = enter
 
 
 def _guard_set(cells, member, real=Range.guard_set):
-    """The model guards Formula against a sheet's protection, but not Formula2."""
-    if member == "Formula2" and cells.sheet.vba_get("ProtectContents"):
+    """The model guards Formula against a sheet's protection, but not the other two."""
+    if member in ("Formula2", "FormulaArray") and cells.sheet.vba_get("ProtectContents"):
         raise error(EXCEL_REFUSES)
     real(cells, member)
 

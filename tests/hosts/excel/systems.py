@@ -5,9 +5,11 @@ import os
 import pickle
 import re
 import shutil
+import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from unittest import mock
 
@@ -50,7 +52,7 @@ class ComClient:
 
 
 class System:
-    is_mac = False
+    is_mac = blocks_declared_calls = False
     code_page = "mbcs" if sys.platform == "win32" else "utf-8"
 
     def _install(self, platform, **variables):
@@ -90,7 +92,9 @@ class Windows(System):
         return 1
 
     def activate(self, command):
-        python, flags = re.fullmatch(r'cmd.exe +/C ".*&& "(.*?)" (.*) -c "import xlwings; .*""', command).groups()
+        python, flags = re.fullmatch(
+            r'cmd.exe +(?:/D )?/C ".*&& "(.*?)" (.*) -c "import xlwings; .*""', command
+        ).groups()
         if not self.client or self.client.process.poll() is not None:
             client = [
                 self.local_path(python),
@@ -158,8 +162,9 @@ class Mac(System):
 
     def kill_python(self):
         link = self.scratch / "xlforecast.command"
-        if link.exists():
-            subprocess.run(["pkill", "-KILL", "-f", f"mac.serving .* {link.readlink()}$"])
+        with suppress(FileNotFoundError, ProcessLookupError):
+            os.kill(int((link / "pid").read_text(encoding="ascii")), signal.SIGKILL)
+            (link / "pid").unlink()
 
     def close(self):
         self.kill_python()

@@ -7,9 +7,11 @@ from datetime import datetime
 
 import openpyxl
 import pytest
+from pyopenvba.interpreter._values import error
 
 from tests.hosts.excel.excel import Choose, Excel
-from tests.support import PROFIT, PROFIT_INDICES, case, column, flat, printed
+from tests.hosts.excel.supplied import EXCEL_REFUSES
+from tests.support import PROFIT, PROFIT_INDICES, ROOT, case, column, flat, printed
 from xlforecast.files.source import bundled
 from xlforecast.hosts.commands import commands
 from xlforecast.i18n import translated
@@ -100,7 +102,7 @@ def test_with_no_workbook_open_buttons_say_so_and_help_opens(excel):
 
 def test_insert_function_opens_the_wizard(excel):
     excel.click("Insert Function")
-    assert excel.dialogs == [FUNCTION_WIZARD]
+    assert excel.dialogs == [FUNCTION_WIZARD] and excel.python_calls == []
 
 
 def test_a_template_is_chosen_from_pages_and_opens_alive(system):
@@ -121,12 +123,79 @@ def test_no_call_waits_with_alerts_on_or_holds_a_dialog(windows):
     assert any(re.search(r"Searching.*\d+%", str(status)) for status in excel.statuses)
 
 
+def test_excel_gets_turns_to_repaint_but_takes_no_edits_during_a_long_command(windows):
+    excel = with_data(Excel(windows), case("inventory_case"))
+    excel.click(REPORTS["inventory"].label)
+    assert len(excel.turns_given) >= len(excel.python_calls) - 1 and not any(excel.turns_given)
+
+
+def test_in_protected_view_a_button_says_what_to_do(windows):
+    excel = Excel(windows)
+    excel.book.vba_get("Close", [False])
+    excel.is_in_protected_view = True
+    excel.click("Seasonal forecast")
+    assert "Enable Editing" in excel.told[0] and excel.python_calls == []
+
+
+def test_a_failure_while_tidying_up_does_not_stop_the_rest(windows):
+    excel = with_data(Excel(windows), case("profit_quarterly"))
+
+    def refuse_to_clear(text):
+        if text is False and len(excel.sheets()) == 2:
+            raise error(EXCEL_REFUSES)
+
+    excel.status_bar_changed = refuse_to_clear
+    excel.click("Seasonal forecast")
+    assert excel.told == [] and len(excel.sheets()) == 2
+
+
+def test_a_message_is_shown_even_if_declared_calls_are_blocked(windows, monkeypatch):
+    monkeypatch.setattr(windows, "blocks_declared_calls", True)
+    excel = Excel(windows)
+    excel.click("Seasonal forecast")
+    assert "There is no table" in excel.told[0]
+
+
+def test_the_data_on_a_protected_sheet_can_be_read(windows):
+    excel = with_data(Excel(windows), case("profit_quarterly"))
+    excel.book.active_sheet.vba_get("Protect")
+    excel.click("Seasonal forecast")
+    assert excel.told == [] and printed(39.670998) in flat(excel.read())
+
+
+def test_run_again_follows_a_renamed_sheet(excel):
+    with_data(excel, case("profit_quarterly")).click("Seasonal forecast")
+    excel.book.sheet_named(SHEET).vba_set("Name", "Прибыль")
+    excel.click("Run again")
+    assert excel.told == excel.asked == [] and "Прибыль!A1:A17" in flat(excel.read())
+
+
+def test_a_report_of_format_2_asks_for_its_renamed_sheet(windows):
+    excel = Excel(windows)
+    excel.open(ROOT / "tests/hosts/calc/released_report.xlsx")
+    excel.book.sheet_named("Profit").vba_set("Name", "Прибыль")
+    excel.click("Run again", Choose("Прибыль"))
+    assert excel.told == [] and printed(39.670998) in flat(excel.read()) and len(excel.sheets()) == 3
+
+
+@pytest.mark.parametrize("chosen", ["Old", SHEET])
+def test_run_again_asks_if_another_sheet_took_the_name(windows, chosen):
+    excel = with_data(Excel(windows), case("profit_quarterly"))
+    excel.click("Seasonal forecast")
+    excel.book.sheet_named(SHEET).vba_set("Name", "Old")
+    excel.book.vba_get("Worksheets").vba_get("Add")
+    with_data(excel, [["profit"], *column([2 * value for value in PROFIT])])
+    excel.book.sheet_named("Seasonal forecast").vba_get("Activate")
+    excel.click("Run again", Choose(chosen))
+    assert pytest.approx(39.670998 * (1 if chosen == "Old" else 2)) in flat(excel.read())
+
+
 def test_a_moved_python_is_a_message(own_system):
     own_system.move_python()
     excel = Excel(own_system)
     excel.click("Help")
     [message] = excel.told
-    assert "xlforecast doctor" in message and "moved" in message
+    assert "Check-up" in message and "moved" in message
 
 
 def test_run_again_reads_the_sheets_settings_and_the_new_data(excel):

@@ -71,14 +71,46 @@ def test_a_cells_text_stays_text(excel):
     assert excel.type("C1", "=FILL_GAPS(A1:A4)") == column([text, 1, 2, 3])
 
 
-def test_the_wizard_gets_help_and_calculates_nothing(windows):
+def test_the_wizard_gets_help(windows):
     excel = Excel(windows, "ru")
     assert list(excel.described) == list(FUNCTIONS) and excel.add_in.is_add_in
     for name, texts in excel.described.items():
         assert len(texts) == 1 + len(FUNCTIONS[name].arguments)
         assert all(re.search("[а-я]", text) and len(text) <= 255 for text in texts)
-    excel.is_in_wizard = True
-    assert "ОК" in excel.call("SEASONAL_INDEX", PROFIT, 4.0)[0][0] and excel.python_calls == []
+    assert excel.application.screen_updating and excel.add_in.vba_get("Saved") and excel.python_calls == []
+
+
+def test_a_formula_is_calculated_while_its_workbook_opens(windows):
+    """Excel's old toolbar is disabled then, just as it is in the function wizard."""
+    excel = Excel(windows)
+    excel.is_opening = True
+    excel.put("A1", column(PROFIT))
+    assert excel.type("C1", "=SUM(SEASONAL_INDEX(A1:A16,4))") == [[pytest.approx(4)]]
+
+
+def test_a_formulas_time_limit_ends_before_excel_complains_of_waiting():
+    """Excel's "waiting for another application to complete an OLE action" comes after about a minute."""
+    limits = [a.default for function in FUNCTIONS.values() for a in function.arguments if a.name == "time_limit"]
+    assert limits and max(limits) <= 50
+
+
+@pytest.mark.parametrize(
+    ("complaint", "cause"),
+    [
+        ("Could not create Python process.\nError message: Access is denied.\r\n\nCommand: " + "x" * 400, "is denied"),
+        (
+            'Unexpected Python Error: Traceback (most recent call last):\n  File "' + "x" * 400 + '"\nOSError: no',
+            "OSError: no",
+        ),
+    ],
+    ids=["the DLL's", "a traceback"],
+)
+def test_a_failed_start_gives_its_cause_and_a_button_to_press(windows, monkeypatch, complaint, cause):
+    monkeypatch.setattr(windows, "activate", lambda command: complaint)
+    excel = Excel(windows)
+    excel.click("Help")
+    for message in (reason(excel.call("SEASONAL_INDEX", PROFIT, 4.0)), *excel.told):
+        assert cause in message and "Check-up" in message and "doctor" not in message and len(message) <= 255
 
 
 def test_files_beside_a_workbook_are_not_used(own_system):
@@ -100,7 +132,7 @@ def test_files_beside_a_workbook_are_not_used(own_system):
 def test_a_moved_python_is_named_in_the_cell(own_system):
     own_system.move_python()
     sentence = reason(Excel(own_system).call("SEASONAL_INDEX", PROFIT, 4.0))
-    assert "xlforecast doctor" in sentence and "moved" in sentence and len(sentence) <= 255
+    assert "Check-up" in sentence and "moved" in sentence and len(sentence) <= 255
 
 
 def test_a_released_add_in_still_gets_answers(windows):

@@ -47,7 +47,7 @@ def test_a_failure_of_python_is_shown_and_doctor_has_its_log(own_mac, cli):
 def test_a_reply_that_is_cut_short_gives_no_numbers(own_mac):
     whole = own_mac.apple_script_task
     own_mac.apple_script_task = lambda *arguments: whole(*arguments)[:-9]
-    assert "xlforecast doctor" in reason(Excel(own_mac).call("SEASONAL_INDEX", PROFIT, 4.0))
+    assert "Check-up" in reason(Excel(own_mac).call("SEASONAL_INDEX", PROFIT, 4.0))
 
 
 def test_a_command_leaves_no_process_or_folder(own_mac):

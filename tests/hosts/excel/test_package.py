@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from oletools.olevba import VBA_Parser
+from oletools.olevba import VBA_Parser, decompress_stream
 from openpyxl.utils import FORMULAE
 
 from tests.support import audit
@@ -82,6 +82,16 @@ def test_the_checker_and_the_audit_pass(add_in):
     checked = subprocess.run([*checker, "--fail-level", "error", add_in], capture_output=True, text=True)
     assert checked.returncode == 0, checked.stdout
     assert audit(add_in) == []
+
+
+def test_the_project_has_our_name_and_no_reference_that_it_does_not_use(add_in):
+    parser = VBA_Parser(str(add_in))
+    [container] = parser.ole_subfiles
+    listed = container.ole_file.openstream("PROJECT").read()
+    directory = bytes(decompress_stream(bytearray(container.ole_file.openstream("VBA/dir").read())))
+    parser.close()
+    assert b'Name="xlforecast"' in listed and b"\x04\x00\x0a\x00\x00\x00xlforecast" in directory
+    assert b"MSForms" not in directory and b"MyAddin" not in directory + listed and b"Office" in directory
 
 
 def test_source_fits_vbas_limits(modules):

@@ -3,8 +3,10 @@
 import openpyxl
 import pytest
 import xlsxwriter
+from pyopenvba.formula._r1c1 import from_a1
 
-from tests.hosts.excel.excel import OURS, Excel
+from tests.hosts.excel.excel import MANUAL, OURS, Excel
+from tests.hosts.excel.supplied import LONGEST_ARRAY_FORMULA
 from tests.support import PROFIT, PROFIT_INDICES, ROOT, flat, printed
 
 CALL = "SEASONAL_INDEX(A1:A16,4)"
@@ -32,6 +34,62 @@ def test_saved_names_become_plain_and_live(system, tmp_path, has_dynamic_arrays)
     assert excel.read("B1:D4") == [[printed(index)] * 3 for index in PROFIT_INDICES]
     assert flat(excel.read("B6:D6")) == pytest.approx([4] * 3) and excel.formula("D1") == "=" + CALL
     assert excel.told == [] and len(excel.entered) == 6
+
+
+def test_a_name_that_iferror_hides_is_bound(windows, tmp_path):
+    excel = Excel(windows)
+    excel.open(saved(tmp_path, plain=[f"IFERROR(SUM({CALL}),0)"]))
+    assert excel.read("B6") == [[pytest.approx(4)]]
+
+
+def test_a_name_is_bound_when_calculation_is_manual(windows, tmp_path):
+    excel = Excel(windows)
+    excel.application.vba_set("Calculation", MANUAL)
+    excel.open(saved(tmp_path, plain=[f"SUM({CALL})"]))
+    assert excel.entered == ["Лист!B6"]
+
+
+def test_binding_waits_until_protected_view_has_been_left(windows, tmp_path):
+    excel = Excel(windows)
+    excel.is_in_protected_view = True
+    excel.open(saved(tmp_path, [CALL]))
+    assert excel.told == [] and flat(excel.read("B1:B4")) == printed(*PROFIT_INDICES)
+    excel.raise_event("WorkbookActivate", excel.book)
+    assert len(excel.entered) == 1
+
+
+def test_a_formula_that_spilled_still_spills(windows, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "spill.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_column(0, 0, PROFIT)
+        sheet.write_dynamic_array_formula("B1:B4", f"=_xludf.{CALL}")
+    excel = Excel(windows)
+    excel.open(tmp_path / "spill.xlsx")
+    assert excel.range("B1").vba_get("HasSpill") and flat(excel.read("B1:B4")) == printed(*PROFIT_INDICES)
+
+
+@pytest.mark.parametrize("protected", [False, True])
+def test_a_workbook_that_is_bound_already_opens_quietly_and_unchanged(windows, tmp_path, protected):
+    excel = Excel(windows)
+    excel.are_files_bound = True
+    excel.open(saved(tmp_path, [CALL], [f"SUM({CALL})"], protected))
+    assert excel.told == [] and excel.book.vba_get("Saved")
+
+
+def test_a_protected_name_that_iferror_hides_is_named(windows, tmp_path):
+    excel = Excel(windows)
+    excel.open(saved(tmp_path, plain=[f"IFERROR(SUM({CALL}),0)"], protected=True))
+    assert excel.told[0].endswith("Лист!B6")
+
+
+def test_every_array_formula_of_the_templates_is_short_enough_for_a_macro_to_enter():
+    lengths = {
+        f"{path.parent.name}/{path.name} {cell.coordinate}": len(from_a1(cell.value.text, cell.row, cell.column))
+        for path in (ROOT / "workbooks").rglob("*.xlsx")
+        for sheet in openpyxl.load_workbook(path)
+        for cell in (sheet[corner] for corner in sheet.array_formulae)
+    }
+    assert lengths and {place: length for place, length in lengths.items() if length > LONGEST_ARRAY_FORMULA} == {}
 
 
 @versions

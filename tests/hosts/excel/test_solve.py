@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.hosts.excel.excel import Choose, Excel
+from tests.hosts.excel.excel import MANUAL, Choose, Excel
 from tests.solver.books import REFUSED, SEARCHED, SOLVED, write_model
-from tests.support import flat
+from tests.support import ROOT, TRANSPORTS, flat
 
 KEEP, RESTORE = Choose("Keep the solution"), Choose("Restore the former values")
 FORMER = {"B2": 1 / 3, "C2": None}
@@ -29,6 +29,26 @@ def test_every_kind_of_saved_model_is_solved(windows, tmp_path, name):
 
 def test_writes_the_solution_and_a_report(excel, tmp_path):
     check_solves(excel, tmp_path, "awkward sheet name")
+
+
+def test_a_block_of_variables_is_written_row_by_row(windows):
+    """The cheapest shipments from two warehouses to three shops are not symmetric."""
+    excel = Excel(windows)
+    excel.open(ROOT / "workbooks/practical1_linear_programs.xlsx")
+    excel.book.sheet_named("Warehouses").vba_get("Activate")
+    excel.click("Solve", KEEP)
+    costs, _supply, demand, least = TRANSPORTS[0]
+    plan = [row[:3] for row in excel.read("solver_adj", "Warehouses")[:2]]
+    assert [sum(shop) for shop in zip(*plan, strict=True)] == pytest.approx(demand)
+    assert sum(cost * sent for cost, sent in zip(flat(costs), flat(plan), strict=True)) == pytest.approx(least)
+
+
+@pytest.mark.parametrize(("answer", "values", "profit"), [(KEEP, [2, 6], 36), (RESTORE, [1, 1], 8)])
+def test_a_model_is_solved_and_left_calculated_when_calculation_is_manual(windows, tmp_path, answer, values, profit):
+    excel = opened(Excel(windows), tmp_path, cells={"B2": 1, "C2": 1})
+    excel.application.vba_set("Calculation", MANUAL)
+    excel.click("Solve", answer)
+    assert excel.told == [] and excel.read("B2:C2", "Plan") == [values] and excel.read("D3", "Plan") == [[profit]]
 
 
 @pytest.mark.parametrize(("answer", "reported"), [(RESTORE, True), (None, False)], ids=["restore", "cancel"])
@@ -64,7 +84,7 @@ def test_if_python_dies_the_cells_are_restored_and_the_user_is_told(own_system, 
     excel = opened(Excel(own_system), tmp_path, cells=FORMER)
     when_cells_have_changed(excel, own_system.kill_python)
     excel.click("Solve")
-    assert "xlforecast doctor" in excel.told[0] and excel.read("B2:C2") == [[1 / 3, None]]
+    assert "Check-up" in excel.told[0] and excel.read("B2:C2") == [[1 / 3, None]]
 
 
 def test_a_protected_sheet_is_a_message(excel, tmp_path):

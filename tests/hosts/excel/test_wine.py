@@ -73,6 +73,11 @@ def test_a_button_works_if_the_dll_garbles_the_users_folders(under_wine):
         under_wine.start_excel()
 
 
+def test_the_users_autorun_command_is_not_run(under_wine):
+    """Removing Anaconda can leave one that ends cmd. Wine's cmd has no AutoRun, so only the switch can be seen."""
+    assert " /D /C " in Excel(under_wine).application.interpreter.run("XLPyCommand")
+
+
 def test_a_folder_outside_the_code_page_is_refused_with_a_remedy(under_wine):
     before = under_wine.settings.read_bytes()
     status, output = under_wine.xlforecast("install", "excel", profile="C:\\users\\名前")

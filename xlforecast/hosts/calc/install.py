@@ -13,7 +13,7 @@ from xlforecast.files.formats.converting import office_folders
 from xlforecast.files.output import write_bytes
 from xlforecast.hosts.calc import active_venv, package
 from xlforecast.hosts.commands import fingerprint
-from xlforecast.hosts.python import Check, probe_interpreter
+from xlforecast.hosts.python import Check, probe_interpreter, reinstall_advice
 from xlforecast.i18n import _
 
 NAME = "LibreOffice Calc"
@@ -101,19 +101,20 @@ def uninstall() -> str:
 
 
 def diagnose() -> list[Check]:
-    reinstall = _("Run: {command}", command="xlforecast install calc")
+    reinstall = reinstall_advice("calc")
     listing = _listing()
     if not listing:
         return [Check(_("The Calc extension is not installed."), reinstall)]
     stamp = _stamp(listing)
     if "is registered: yes" not in listing or "is registered: no" in listing or not stamp:
         return [Check(_("The Calc extension is installed but disabled."), reinstall)]
-    python, built = stamp
-    checks = [
-        Check(_("The Calc extension is installed.")),
-        _python_support(),
-        probe_interpreter(python, reinstall)[0],
-    ]
+    return [Check(_("The Calc extension is installed.")), _python_support(), *diagnose_extension(*stamp)]
+
+
+def diagnose_extension(python: str, built: str) -> list[Check]:
+    """Check the interpreter that an extension starts, and the fingerprint that it was built with."""
+    reinstall = reinstall_advice("calc")
+    checks = [*probe_interpreter(python, reinstall)[0]]
     if built != fingerprint():
         checks.append(Check(_("The add-in was built by another version of xlforecast."), reinstall))
     return checks

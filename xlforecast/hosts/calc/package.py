@@ -10,8 +10,9 @@ from xml.sax.saxutils import escape, quoteattr
 
 from xlforecast.functions import FUNCTIONS
 from xlforecast.functions.registry import Function
-from xlforecast.hosts.commands import commands, fingerprint
-from xlforecast.hosts.python import isolation_flags
+from xlforecast.hosts.check_up import SHEET_TEXTS
+from xlforecast.hosts.commands import INSERT_FUNCTION, commands, fingerprint
+from xlforecast.hosts.python import isolation_flags, repair_advice
 from xlforecast.hosts.rebind import CALC_SERVICE
 from xlforecast.i18n import LANGUAGES, N_, translated
 from xlforecast.version import __version__
@@ -26,9 +27,9 @@ TYPES = EXTENSION / "functions.rdb"
 _TABLE = "sequence<sequence<any> >"
 _HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _TEXTS = {
-    "died": N_("xlforecast's Python stopped unexpectedly. Try again; if it repeats, run: xlforecast doctor"),
+    "died": N_("xlforecast's Python stopped unexpectedly. Try again; if it repeats, choose xlforecast > Check-up."),
     "hung": N_("xlforecast did not answer in time and was stopped. Use less data, or raise XLFORECAST_CALC_TIMEOUT."),
-    "missing": N_("xlforecast's Python cannot be started. Install again: xlforecast install calc"),
+    "missing": N_("xlforecast's Python cannot be started. Choose xlforecast > Check-up."),
     "refused": N_("Calc refused the step ({fault}). Check that the document is not protected or read-only."),
     "no_formula": N_("Click a cell that holds an xlforecast function first."),
     "no_room": N_("The result needs cells that are filled or protected. Clear them, or move the formula."),
@@ -51,7 +52,11 @@ def settings() -> dict[str, object]:
     return {
         "worker": [sys.executable, *isolation_flags(), "-m", "xlforecast.hosts.calc.worker"],
         "functions": list(FUNCTIONS),
-        "texts": {code: {key: translated(text, code) for key, text in _TEXTS.items()} for code in LANGUAGES},
+        "fingerprint": fingerprint(),
+        "texts": {
+            code: {key: translated(text, code) for key, text in (_TEXTS | SHEET_TEXTS).items()} for code in LANGUAGES
+        },
+        "repair": {code: translated(repair_advice("calc"), code) for code in LANGUAGES},
     }
 
 
@@ -138,7 +143,7 @@ def _menu() -> str:
         if index and command.group != listed[index - 1].group:
             entries.append(("private:separator", None))
         entries.append((PROTOCOL + command.name, command.label))
-        if command.name == "function":
+        if command.name == INSERT_FUNCTION:
             # Calc does not spill a result by itself.
             entries.append((PROTOCOL + "expand", N_("Expand Result")))
     items = [

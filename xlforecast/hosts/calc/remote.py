@@ -1,5 +1,6 @@
 """Calc as a command sees it from the worker: each call is passed to the extension's `Document`."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import astuple
 from datetime import datetime
@@ -10,7 +11,8 @@ from xlforecast.cells.areas import Area
 from xlforecast.cells.values import Cell, Rows
 from xlforecast.errors import Refusal
 from xlforecast.hosts.calc.channel import Channel
-from xlforecast.hosts.host import Selection
+from xlforecast.hosts.host import Outcome, Selection
+from xlforecast.hosts.python import Check
 from xlforecast.i18n import _
 from xlforecast.solver.calculator import Expression, Spot
 
@@ -84,11 +86,11 @@ class RemoteCalc:
     def copy_sheet_from(self, workbook: Path) -> None:
         self._call("copy_sheet_from", workbook.as_uri())
 
+    def name_area(self, name: str, area: Area) -> None:
+        self._call("name_area", name, astuple(area))
+
     def open_workbook(self, workbook: Path) -> None:
         self._call("open_workbook", workbook.as_uri())
-
-    def open_function_wizard(self) -> None:
-        self._call("open_function_wizard")
 
     def ask(self, question: str, choices: Sequence[str]) -> str | None:
         return self._call("ask", question, list(choices))
@@ -104,6 +106,40 @@ class RemoteCalc:
 
     def clear_progress(self) -> None:
         self._call("clear_progress")
+
+
+class ExaminedCalc(RemoteCalc):
+    """Calc during a check-up, where the extension's `CheckUp` answers."""
+
+    def diagnose(self, built: str) -> list[Check]:
+        from xlforecast.hosts.calc.install import diagnose_extension
+
+        # unopkg is not asked: it would wait for this LibreOffice, which is waiting for us.
+        return diagnose_extension(sys.executable, built)
+
+    def record(self, step: str, outcome: Outcome, details: str) -> None:
+        self._call("record", step, outcome, details)
+
+    def tell(self, message: str) -> None:
+        self.record(_("Check-up"), "failed", message)
+
+    def close_opened_workbook(self) -> None:
+        self._call("close_opened_workbook")
+
+    def add_sheet(self, name: str) -> None:
+        self._call("add_sheet", name)
+
+    def select(self, area: Area) -> None:
+        self._call("select", astuple(area))
+
+    def enter_formula(self, area: Area, formula: str) -> None:
+        self._call("enter_formula", astuple(area), formula)
+
+    def clear(self, area: Area) -> None:
+        self._call("clear", astuple(area))
+
+    def count_charts(self) -> int:
+        return self._call("count_charts")
 
 
 def _decoded(cell: Cell) -> Cell:

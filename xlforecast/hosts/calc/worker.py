@@ -17,10 +17,11 @@ def _answer(request: dict[str, Any], channel: Channel) -> object:
     if "rebind" in request:
         links = add_in_links(Path(request["path"])) if request["path"] else []
         return [rebound(formula, links) for formula in request["rebind"]]
-    from xlforecast.hosts.calc.remote import RemoteCalc
-    from xlforecast.hosts.commands import run_command
+    from xlforecast.hosts.calc.remote import ExaminedCalc, RemoteCalc
+    from xlforecast.hosts.commands import CHECK_UP, run_command
 
-    run_command(request["command"], RemoteCalc(channel), request["answers"])
+    host = ExaminedCalc(channel) if request["command"] == CHECK_UP else RemoteCalc(channel)
+    run_command(request["command"], host, request["answers"])
     return None
 
 

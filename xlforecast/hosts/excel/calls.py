@@ -28,12 +28,13 @@ def rebind(formulas: Rows) -> Rows:
 
 def start_command(lang: Rows, command: Rows) -> Rows:
     """Begin a button's work, and give the first macros to run."""
-    from xlforecast.hosts.commands import run_command
-    from xlforecast.hosts.excel.live import LiveExcel
+    from xlforecast.hosts.commands import CHECK_UP, run_command
+    from xlforecast.hosts.excel.live import ExaminedExcel, LiveExcel
 
     def work(conversation: Conversation) -> None:
+        host = ExaminedExcel(conversation) if text_of(command) == CHECK_UP else LiveExcel(conversation)
         with language(text_of(lang)):
-            run_command(text_of(command), LiveExcel(conversation))
+            run_command(text_of(command), host)
 
     stop_command()
     _running.append(Conversation(work))

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from xlforecast.errors import Refusal
 from xlforecast.files.output import write_bytes
-from xlforecast.hosts.excel import package, places
+from xlforecast.hosts.excel import package, places, policies, server_check
 from xlforecast.hosts.excel.mac import scripts
-from xlforecast.hosts.python import Check, probe_interpreter
+from xlforecast.hosts.python import Check, probe_interpreter, reinstall_advice
 from xlforecast.i18n import _
 
 NAME = "Excel"
@@ -101,7 +101,7 @@ def _private_copy() -> Check:
 
 
 def _refusal(check: Check) -> Refusal:
-    return Refusal(f"{check.text} {check.remedy}")
+    return Refusal(check.sentences)
 
 
 def install() -> str:
@@ -133,9 +133,14 @@ def uninstall() -> str:
     return _("The Excel add-in is removed.")
 
 
-def diagnose() -> list[Check]:
+def diagnose(tries_server: bool = True) -> list[Check]:
+    """The Check-up button has no need to try a server, since it runs inside one."""
     _require_supported_system()
-    reinstall = _("Run: {command}", command="xlforecast install excel")
+    checks = _installation_checks(reinstall_advice("excel"), tries_server)
+    return [*checks, *policies.diagnose(places.add_in_path())] if sys.platform == "win32" else checks
+
+
+def _installation_checks(reinstall: str, tries_server: bool) -> list[Check]:
     stamp = package.read_stamp(places.add_in_path())
     if not stamp:
         return [Check(_("The Excel add-in is not installed."), reinstall)]
@@ -146,22 +151,10 @@ def diagnose() -> list[Check]:
         checks.append(Check(_("The add-in was built by another version of xlforecast."), reinstall))
     if not (python := interpreter()):
         return [*checks, Check(_("{path} names no interpreter.", path=places.settings_path()), reinstall)]
-    check, versions = probe_interpreter(python, reinstall)
-    checks += [check, *_unreachable(python, places.settings_path())]
+    probed, versions = probe_interpreter(python, reinstall)
+    checks += [*probed, *_unreachable(python, places.settings_path())]
     if places.system() == "darwin":
         checks += scripts.diagnose(reinstall)
-    elif versions:
-        checks.append(_xlwings_check(stamp[1], versions["xlwings"], Path(python), reinstall))
+    elif "xlwings" in versions:
+        checks += server_check.diagnose(python, stamp[1], versions["xlwings"], reinstall, tries_server)
     return checks
-
-
-def _xlwings_check(built_with: str, found: str, interpreter: Path, reinstall: str) -> Check:
-    if built_with != found:
-        return Check(
-            _("The add-in needs xlwings {needed}, and {found} is installed.", needed=built_with, found=found), reinstall
-        )
-    needed = [folder / f"xlwings64-{found}.dll" for folder in interpreter.parents[:2]]
-    if not any(path.exists() for path in needed):
-        remedy = _("Install xlforecast into a virtual environment, then run: xlforecast install excel")
-        return Check(_("{path} is missing.", path=needed[0]), remedy)
-    return Check(_("xlwings {version} matches the add-in.", version=found))

@@ -3,6 +3,7 @@
 Names and texts travel as arguments of macros, never inside code.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
@@ -14,7 +15,8 @@ from xlforecast.errors import Refusal
 from xlforecast.hosts.excel import prompts
 from xlforecast.hosts.excel.conversation import Conversation, Macro, MacroFailed
 from xlforecast.hosts.excel.values import text_of
-from xlforecast.hosts.host import Selection
+from xlforecast.hosts.host import Outcome, Selection
+from xlforecast.hosts.python import Check
 from xlforecast.i18n import _, percent
 from xlforecast.solver.calculator import Expression, Spot
 from xlforecast.solver.probe import blocks
@@ -117,11 +119,11 @@ class LiveExcel:
                 )
             )
 
+    def name_area(self, name: str, area: Area) -> None:
+        self._run(("XfNameCells", name, f"={sheet_prefix(area.sheet or '')}{_absolute(area.address)}"))
+
     def open_workbook(self, workbook: Path) -> None:
         self._run(("XfOpenWorkbook", str(workbook)))
-
-    def open_function_wizard(self) -> None:
-        self._run(("XfOpenWizard",))
 
     def ask(self, question: str, choices: Sequence[str]) -> str | None:
         self.clear_progress()
@@ -155,6 +157,46 @@ class LiveExcel:
 
     def clear_progress(self) -> None:
         self._conversation.set_progress("")
+
+
+class ExaminedExcel(LiveExcel):
+    """Excel during a check-up, where the macros of XfCheckUp answer too."""
+
+    def diagnose(self, built: str) -> list[Check]:
+        from xlforecast.hosts.excel import install
+
+        return install.diagnose(tries_server=False)
+
+    def record(self, step: str, outcome: Outcome, details: str) -> None:
+        self._run(("XfRecord", step, outcome, details))
+
+    def tell(self, message: str) -> None:
+        self.record(_("Check-up"), "failed", message)
+
+    def open_workbook(self, workbook: Path) -> None:
+        self._run(("XfUseOpened", str(workbook)))
+
+    def close_opened_workbook(self) -> None:
+        self._run(("XfCloseOpened",))
+
+    def add_sheet(self, name: str) -> None:
+        self._run(("XfAddSheet", name))
+
+    def select(self, area: Area) -> None:
+        self._run(_on("XfSelect", area))
+
+    def enter_formula(self, area: Area, formula: str) -> None:
+        self._run(_on("XfEnterFormula", area, formula))
+
+    def clear(self, area: Area) -> None:
+        self._run(_on("XfClear", area))
+
+    def count_charts(self) -> int:
+        return int(self._list(("XfCountCharts",))[0])
+
+
+def _absolute(address: str) -> str:
+    return re.sub(r"([A-Z]+)(\d+)", r"$\1$\2", address)
 
 
 def _on(macro: str, area: Area, *more: str) -> Macro:

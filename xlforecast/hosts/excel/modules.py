@@ -7,9 +7,11 @@ from xlforecast.cells.ranges import WHOLE_LINE
 from xlforecast.errors import Refusal
 from xlforecast.functions import FUNCTIONS
 from xlforecast.functions.registry import Function
+from xlforecast.hosts.check_up import SHEET_TEXTS
+from xlforecast.hosts.commands import CHECK_UP, INSERT_FUNCTION, fingerprint
 from xlforecast.hosts.excel.places import PROJECT
 from xlforecast.hosts.excel.texts import Texts
-from xlforecast.hosts.python import isolation_flags
+from xlforecast.hosts.python import isolation_flags, repair_advice
 from xlforecast.i18n import N_, _
 
 SOURCES = Path(__file__).with_name("vba")
@@ -22,12 +24,16 @@ _FROM_XLWINGS = (
 # Our arguments' names that VBA or Excel has taken. They get an underscore.
 _TAKEN = {"trend", "effect", "load", "intercept", "rank", "frequency", "forecast", "lower", "upper", "window"}
 _MESSAGES = {
-    "NO_PYTHON": N_("xlforecast cannot reach Python. Run in a terminal: xlforecast doctor"),
+    "NO_PYTHON": N_("xlforecast cannot reach Python. Press Check-up on the xlforecast tab."),
     "SCRIPT_REFUSED": N_(
-        "Excel did not run xlforecast's script. Run xlforecast doctor in a terminal, and allow Excel if macOS asks. "
+        "Excel did not run xlforecast's script. Press Check-up on the xlforecast tab, and allow Excel if macOS asks. "
         "If only formulas fail, use the ribbon buttons or LibreOffice Calc."
     ),
-    "IN_WIZARD": N_("Calculated when you press OK. If this stays in a cell, press Ctrl+Alt+F9."),
+    "PROTECTED_VIEW": N_("This workbook is in Protected View. Click Enable Editing in the yellow bar, and try again."),
+    "NO_CELL": N_("Click a cell that is not protected first."),
+    "STOPPED": N_("It was stopped before its end."),
+    "PYTHON_GONE": N_("The Python that the add-in was set up with is no longer in its folder."),
+    "ASK_DOCTOR": N_("To learn the cause and its remedy, paste this line into a Command Prompt (cmd):"),
     "OTHER_WORKBOOK": N_("Those cells are in another workbook. Point at cells of the one that holds the model."),
     "UNBOUND": N_(
         "These formulas could not be connected to xlforecast, because they are protected or are array formulas over "
@@ -78,12 +84,16 @@ def _wrapper(function: Function) -> str:
 
 
 def registry_module(texts: Texts) -> str:
+    messages = _MESSAGES | {key.upper(): text for key, text in SHEET_TEXTS.items()} | {"REPAIR": repair_advice("excel")}
     lines = [
         "Option Explicit",
         "Option Private Module\n",
         f'Public Const XF_PYTHON_FLAGS As String = "{" ".join(isolation_flags())}"',
+        f'Public Const XF_FINGERPRINT As String = "{fingerprint()}"',
+        f'Public Const XF_INSERT_FUNCTION As String = "{INSERT_FUNCTION}"',
+        f'Public Const XF_CHECK_UP As String = "{CHECK_UP}"',
         f"Public Const XF_WHOLE_LINE As Long = {WHOLE_LINE}",
-        *(f"Public Const XF_TEXT_{key} As Long = {texts.add(message)}" for key, message in _MESSAGES.items()),
+        *(f"Public Const XF_TEXT_{key} As Long = {texts.add(message)}" for key, message in messages.items()),
         "\nPublic Sub XfDescribeAll()",
     ]
     for name, function in FUNCTIONS.items():

@@ -3,6 +3,7 @@
 import io
 import re
 import shutil
+import struct
 import zipfile
 from importlib.metadata import version
 from itertools import groupby
@@ -12,10 +13,12 @@ from zlib import crc32
 
 from xlforecast.hosts.commands import GROUPS, commands, fingerprint
 from xlforecast.hosts.excel import modules
-from xlforecast.hosts.excel.places import FILE_NAME, xlwings_folder
+from xlforecast.hosts.excel.places import FILE_NAME, PROJECT, xlwings_folder
 from xlforecast.hosts.excel.texts import Texts
 
-_PROPERTIES = "docProps/core.xml"
+_PROPERTIES, _MACROS = "docProps/core.xml", "xl/vbaProject.bin"
+# The record of the project's name in its directory stream, by [MS-OVBA]: this id, a length, and the name.
+_PROJECT_NAME_RECORD = 4
 _CUSTOM_UI = "http://schemas.microsoft.com/office/2009/07/customui"
 
 
@@ -37,6 +40,7 @@ def build_add_in() -> bytes:
                 book.vba_project().delete_module(name)
             for name, source in added.items():
                 book.vba_project().add_module(name, _crlf(f'Attribute VB_Name = "{name}"\n{source}'))
+            book.remove_reference("MSForms")
             book.save()
         with zipfile.ZipFile(path) as archive:
             parts = {name: archive.read(name) for name in archive.namelist()}
@@ -44,6 +48,7 @@ def build_add_in() -> bytes:
     def rewrite(part: str, pattern: str, replacement: str) -> None:
         parts[part] = re.sub(pattern, lambda found: replacement, parts[part].decode(), flags=re.DOTALL).encode()
 
+    parts[_MACROS] = _with_project_name(parts[_MACROS])
     parts["customUI/customUI.xml"] = ribbon.encode()
     rewrite("xl/worksheets/sheet1.xml", r"<sheetData>.*</sheetData>", texts.sheet_xml())
     rewrite("xl/worksheets/sheet1.xml", r"<dimension [^>]*>|<dataValidations.*</dataValidations>", "")
@@ -63,13 +68,30 @@ def build_add_in() -> bytes:
     return stream.getvalue()
 
 
+def _with_project_name(macros: bytes) -> bytes:
+    """Excel shows this name in its editor and in some errors. pyopenvba has no call to change it."""
+    from pyopenvba.cfb import CFB
+    from pyopenvba.vba import compress, decompress
+
+    def record(name: bytes) -> bytes:
+        return struct.pack("<HI", _PROJECT_NAME_RECORD, len(name)) + name
+
+    container, ours = CFB.from_bytes(macros), PROJECT.encode()
+    listing = container.get_stream_at((), "PROJECT")
+    [stock] = re.findall(rb'(?m)^Name="(\w+)"', listing)
+    container.write_stream_at((), "PROJECT", listing.replace(b'Name="%s"' % stock, b'Name="%s"' % ours))
+    directory = decompress(container.get_stream_at(("VBA",), "dir"))
+    container.write_stream_at(("VBA",), "dir", compress(directory.replace(record(stock), record(ours), 1)))
+    return container.to_bytes()
+
+
 def stamp() -> str:
     """What an add-in built now depends on: our functions and macros, and the DLL of this version of xlwings."""
     return f"{own_version()} {version('xlwings')}"
 
 
 def own_version() -> str:
-    macros = "".join(modules.fixed_modules().values())
+    macros = "".join(path.read_text(encoding="ascii") for path in sorted(modules.SOURCES.iterdir()))
     return f"{fingerprint()}-{crc32(macros.encode()):08x}"
 
 

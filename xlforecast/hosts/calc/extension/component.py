@@ -11,6 +11,7 @@ from com.sun.star.lang import XInitialization, XServiceName
 from com.sun.star.task import XJob
 from org.xlforecast import XFunctions
 from xlforecast_calc import bridge, cells, formulas, spilling
+from xlforecast_calc.check_up import CheckUp
 from xlforecast_calc.document import Document
 
 PROTOCOL = "org.xlforecast:"
@@ -61,17 +62,24 @@ class Commands(unohelper.Base, XInitialization, XDispatchProvider, XDispatch):
     removeStatusListener = addStatusListener
 
     def dispatch(self, url: Any, arguments: Any) -> None:
-        document = Document(self.context, self.frame)
-        language = bridge.user_language(self.context)
+        document, language = Document(self.context, self.frame), bridge.user_language(self.context)
+        watcher = spilling.watcher_of(self.context, document.model)
         # A worker of its own, because a command may recalculate cells that call the shared one.
         worker = bridge.Worker(seconds=bridge.COMMAND_SECONDS)
         try:
+            if url.Path == "function":
+                # The wizard takes over a formula that is being typed, and needs no Python.
+                return document.open_function_wizard()
+            document.finish_typing()
             if url.Path == "expand":
-                if problem := spilling.watcher_of(self.context, document.model).expand_selected():
+                if problem := watcher.expand_selected():
                     document.tell(bridge.text(problem, language))
+            elif url.Path == "checkup":
+                CheckUp(self.context, self.frame, language).run(worker)
             else:
                 answers = {argument.Name: argument.Value for argument in arguments}
-                worker.ask({"command": url.Path, "answers": answers}, language, document)
+                with watcher.paused():
+                    worker.ask({"command": url.Path, "answers": answers}, language, document)
         except bridge.WorkerFailed as failure:
             document.tell(str(failure))
         except Exception as fault:
@@ -80,6 +88,7 @@ class Commands(unohelper.Base, XInitialization, XDispatchProvider, XDispatch):
         finally:
             worker.stop()
             document.finish()
+        return None
 
 
 class Rebind(unohelper.Base, XJob):

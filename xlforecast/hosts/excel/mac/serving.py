@@ -37,7 +37,7 @@ def start_command_process(link: str) -> None:
         listener.bind(str(folder / "socket"))
         listener.listen()
         # AppleScript waits for whatever holds its streams, so the process gets others.
-        subprocess.Popen(
+        process = subprocess.Popen(
             [sys.executable, *isolation_flags(), "-m", __name__, str(listener.fileno()), folder],
             stdin=subprocess.DEVNULL,
             stdout=log,
@@ -45,6 +45,8 @@ def start_command_process(link: str) -> None:
             pass_fds=[listener.fileno()],
             start_new_session=True,
         )
+    # So that a process that hangs can be ended by its id.
+    (folder / "pid").write_text(str(process.pid), encoding="ascii")
 
 
 def _serve_one_command(listener: socket.socket) -> None:

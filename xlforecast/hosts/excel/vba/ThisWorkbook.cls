@@ -12,9 +12,10 @@ Private Sub Workbook_Open()
 End Sub
 
 Private Sub host_WorkbookOpen(ByVal Wb As Workbook)
-    XfRebind Wb
+    XfRebindWhenReady Wb
 End Sub
 
 Private Sub host_WorkbookActivate(ByVal Wb As Workbook)
     XfDescribeOnce
+    XfRebindIfWaiting Wb
 End Sub

@@ -5,27 +5,26 @@ Option Private Module
 
 Private Const LONGEST_TEXT As Long = 255
 
+Private wasCalled As Boolean
+
+' The function wizard calculates at every keystroke, and that is let be. Its one sign, a disabled old toolbar, also
+' shows while a workbook opens, when every formula needs its true value.
 Public Function XfEvaluate(ByVal functionName As String, ByVal given As Variant) As Variant
     On Error GoTo failed
-    If XfIsInWizard() Then
-        XfEvaluate = XfText(XF_TEXT_IN_WIZARD)
-    Else
-        XfEvaluate = XfCells(XfCallPython(functionName, given))
-    End If
+    wasCalled = True
+    XfEvaluate = XfCells(XfCallPython(functionName, given))
     Exit Function
 failed:
     XfEvaluate = XfRefusal(Left$(Err.Description, LONGEST_TEXT))
 End Function
 
-' The wizard calculates at every keystroke. While it is open, Excel disables its old toolbar; a Mac has no such sign.
-Private Function XfIsInWizard() As Boolean
-    #If Mac Then
-        XfIsInWizard = False
-    #Else
-        On Error Resume Next
-        XfIsInWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
-        Err.Clear
-    #End If
+' Whether calculating these cells calls any of our functions.
+Public Function XfReachesUs(ByVal block As Range) As Boolean
+    On Error Resume Next
+    wasCalled = False
+    block.Calculate
+    XfReachesUs = wasCalled
+    Err.Clear
 End Function
 
 Private Function XfRefusal(ByVal reason As String) As Variant

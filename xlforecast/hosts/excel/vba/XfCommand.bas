@@ -8,22 +8,40 @@ Option Private Module
 Private mayFinishEarly As Boolean
 
 Public Sub XfRunCommand(ByVal commandName As String)
-    Dim macros As Variant, reason As String, hadAlerts As Boolean
-    hadAlerts = Application.DisplayAlerts
+    Dim reason As String
+    If XfIsInProtectedView() Then
+        XfTell XfText(XF_TEXT_PROTECTED_VIEW)
+    ElseIf commandName = XF_INSERT_FUNCTION Then
+        XfOpenWizard
+    ElseIf commandName = XF_CHECK_UP Then
+        XfRunCheckUp
+    ElseIf Not XfConverse(commandName, reason) Then
+        If reason <> "" Then XfTell reason
+    End If
+End Sub
+
+' Whether the command ran to its end. If not, there is a reason, or none if the user pressed Esc.
+Public Function XfConverse(ByVal commandName As String, ByRef reason As String) As Boolean
+    Dim macros As Variant, hadAlerts As Boolean
+    hadAlerts = True
     On Error GoTo failed
+    hadAlerts = Application.DisplayAlerts
     ' Esc then ends in the handler below, which restores any cells that were being changed.
     Application.EnableCancelKey = xlErrorHandler
     mayFinishEarly = False
-    XfUseActiveWorkbook
+    XfUseWorkbook ActiveWorkbook
     XfShowProgress "xlforecast..."
     macros = XfCallQuietly("start_command", Array(XfLanguage(), commandName))
 conversing:
     Do Until macros(0, 0) = "End"
+        XfLetExcelRepaint
         macros = XfCallQuietly("resume_command", XfRunMacros(macros))
     Loop
     XfTidyUp hadAlerts
-    Exit Sub
+    XfConverse = True
+    Exit Function
 finishing:
+    XfAllowInput
     Application.DisplayAlerts = hadAlerts
     macros = XfCallQuietly("resume_command", Array("Esc"))
     GoTo conversing
@@ -33,11 +51,26 @@ failed:
         Resume finishing
     End If
     If Err.Number <> XF_ESC_PRESSED Then reason = Err.Description
-    ' A second Esc must not leave the cells half restored.
-    Application.EnableCancelKey = xlDisabled
     XfTidyUp hadAlerts
-    If reason <> "" Then XfTell reason
     If reason = "" Then XfStopPython
+End Function
+
+' Windows calls a program that takes no messages "Not Responding". Input stays off meanwhile: an edit could change a
+' model halfway, and would stop this macro with trial values still in the cells.
+Private Sub XfLetExcelRepaint()
+    On Error GoTo refused
+    Application.Interactive = False
+    DoEvents
+    Application.Interactive = True
+    Exit Sub
+refused:
+    If Err.Number = XF_ESC_PRESSED Then Err.Raise XF_ESC_PRESSED
+    XfAllowInput
+End Sub
+
+Private Sub XfAllowInput()
+    On Error Resume Next
+    Application.Interactive = True
 End Sub
 
 ' Starting Python can be slow. With alerts on, Excel would say that it is waiting for an OLE action.
@@ -54,12 +87,18 @@ Private Sub XfStopPython()
     XfCallPython "stop_command", Array(Empty)
 End Sub
 
+' Each step is tried, whatever became of the one before.
 Private Sub XfTidyUp(ByVal hadAlerts As Boolean)
+    On Error Resume Next
+    ' A second Esc must not leave the cells half restored.
+    Application.EnableCancelKey = xlDisabled
+    XfAllowInput
     XfRelease True
     XfForgetWorkbook
     XfShowProgress ""
     Application.DisplayAlerts = hadAlerts
     Application.ScreenUpdating = True
+    Err.Clear
 End Sub
 
 ' Excel's reason if it refused one, then the result of each.
@@ -85,7 +124,6 @@ Private Function XfRunMacro(ByVal macroName As String, ByVal a As Variant, ByVal
         Case "XfAsk": XfRunMacro = XfAsk(a, b)
         Case "XfAskCells": XfRunMacro = XfAskCells(a, b)
         Case "XfAllowEarlyFinish": mayFinishEarly = True
-        Case "XfOpenWizard": XfOpenWizard
         Case "XfSelection": XfRunMacro = XfSelection()
         Case "XfActiveSheet": XfRunMacro = XfActiveSheet()
         Case "XfSheetNames": XfRunMacro = XfSheetNames()
@@ -104,6 +142,15 @@ Private Function XfRunMacro(ByVal macroName As String, ByVal a As Variant, ByVal
         Case "XfScratchFolder": XfRunMacro = XfScratchFolder()
         Case "XfCopySheet": XfRunMacro = XfCopySheet(a)
         Case "XfOpenWorkbook": XfOpenWorkbook a
+        Case "XfNameCells": XfNameCells a, b
+        Case "XfRecord": XfRecord a, b, c
+        Case "XfUseOpened": XfUseOpened a
+        Case "XfCloseOpened": XfCloseOpened
+        Case "XfAddSheet": XfAddSheet a
+        Case "XfSelect": XfSheet(a).Range(b).Select
+        Case "XfClear": XfSheet(a).Range(b).ClearContents
+        Case "XfEnterFormula": XfEnterFormula XfSheet(a).Range(b), c
+        Case "XfCountCharts": XfRunMacro = XfSheet(XfActiveSheet()).ChartObjects.Count
         Case Else: XfRaise XF_TEXT_NO_PYTHON, 0, macroName
     End Select
 End Function

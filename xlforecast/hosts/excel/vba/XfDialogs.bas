@@ -21,7 +21,11 @@ Public Sub XfTell(ByVal message As String)
     #If Mac Then
         MsgBox message, vbExclamation, title
     #Else
+        On Error Resume Next
         MessageBoxW Application.Hwnd, StrPtr(message), StrPtr(title), vbExclamation
+        ' A rule of Defender's can forbid declared calls.
+        If Err.Number <> 0 Then MsgBox message, vbExclamation, title
+        Err.Clear
     #End If
 End Sub
 
@@ -56,5 +60,9 @@ Public Sub XfShowProgress(ByVal progress As String)
 End Sub
 
 Public Sub XfOpenWizard()
+    On Error GoTo refused
     Application.Dialogs(xlDialogFunctionWizard).Show
+    Exit Sub
+refused:
+    XfTell XfText(XF_TEXT_NO_CELL)
 End Sub

@@ -8,13 +8,30 @@ Private remembered As Collection
 Private hadEvents As Boolean
 
 ' Kept from the click, since pointing at cells can bring another workbook to the front.
-Public Sub XfUseActiveWorkbook()
-    Set book = ActiveWorkbook
+Public Sub XfUseWorkbook(ByVal chosen As Workbook)
+    Set book = chosen
 End Sub
 
 Public Sub XfForgetWorkbook()
     Set book = Nothing
 End Sub
+
+' Late-bound, since a Mac has no Protected View windows.
+Public Function XfIsInProtectedView() As Boolean
+    Dim host As Object
+    Set host = Application
+    On Error Resume Next
+    XfIsInProtectedView = Not (host.ActiveProtectedViewWindow Is Nothing)
+    Err.Clear
+End Function
+
+Public Function XfHasProtectedViews() As Boolean
+    Dim host As Object
+    Set host = Application
+    On Error Resume Next
+    XfHasProtectedViews = host.ProtectedViewWindows.Count > 0
+    Err.Clear
+End Function
 
 Public Function XfIsInWorkbook(ByVal block As Range) As Boolean
     XfIsInWorkbook = (block.Worksheet.Parent.Name = book.Name)
@@ -171,6 +188,11 @@ Public Function XfCopySheet(ByVal filePath As String) As String
     book.Activate
     Application.ScreenUpdating = True
 End Function
+
+' The name belongs to the active sheet, which the command has just added.
+Public Sub XfNameCells(ByVal cellsName As String, ByVal reference As String)
+    book.ActiveSheet.Names.Add Name:=cellsName, RefersTo:=reference, Visible:=False
+End Sub
 
 Public Sub XfOpenWorkbook(ByVal filePath As String)
     ' As a new workbook, so that saving asks for a lasting place.

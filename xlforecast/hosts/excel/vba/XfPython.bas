@@ -11,6 +11,8 @@ Private Const BRIDGE_MODULE As String = "xlforecast.hosts.excel.bridge"
 ' Well below the longest command line.
 Private Const LONGEST_PART As Long = 60000
 
+Private lastFailure As String
+
 ' The result is a table, counted from 0.
 Public Function XfCallPython(ByVal callName As String, ByVal given As Variant) As Variant
     #If Mac Then
@@ -26,8 +28,24 @@ End Function
 
 Public Sub XfRaise(ByVal textRow As Long, ByVal cause As Long, ByVal detail As String)
     If cause = XF_ESC_PRESSED Then Err.Raise XF_ESC_PRESSED
-    Err.Raise XF_FAULT, "xlforecast", XfText(textRow) & " (" & Split(detail & vbLf, vbLf)(0) & ")"
+    lastFailure = detail
+    Err.Raise XF_FAULT, "xlforecast", XfText(textRow) & " (" & XfCause(detail) & ")"
 End Sub
+
+' All of the last failure's text, for the check-up's sheet.
+Public Function XfLastFailure() As String
+    XfLastFailure = lastFailure
+End Function
+
+' A failure's lines, without those that would crowd out its cause: a traceback's frames, and the DLL's command line.
+Private Function XfCause(ByVal detail As String) As String
+    Dim part As Variant, kept As String
+    For Each part In Split(Replace(detail, vbCr, vbLf), vbLf)
+        If Left$(part, Len("Command:")) = "Command:" Then Exit For
+        If part <> "" And Left$(part, 2) <> "  " Then kept = kept & " " & Trim$(part)
+    Next part
+    XfCause = Trim$(Replace(kept, "Traceback (most recent call last): ", ""))
+End Function
 
 #If Mac Then
 

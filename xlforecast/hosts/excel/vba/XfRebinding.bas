@@ -5,20 +5,40 @@ Option Private Module
 
 Private Const MOST_LISTED As Long = 10
 
+Private waitingName As String
+
+' After Enable Editing, a workbook opens while its Protected View window is still there, and Excel may refuse any
+' call until the workbook has become active.
+Public Sub XfRebindWhenReady(ByVal book As Workbook)
+    On Error Resume Next
+    If XfHasProtectedViews() Then waitingName = book.Name Else XfRebind book
+End Sub
+
+Public Sub XfRebindIfWaiting(ByVal book As Workbook)
+    If waitingName <> book.Name Then Exit Sub
+    waitingName = ""
+    XfRebind book
+End Sub
+
 Public Sub XfRebind(ByVal book As Workbook)
     Dim holders As New Collection, formulas As New Collection, unbound As New Collection
-    Dim mended As Variant, holder As Variant, position As Long
-    If book.IsAddin Then Exit Sub
+    Dim mended As Variant, holder As Variant, position As Long, isAsSaved As Boolean
     On Error GoTo failed
+    If book.IsAddin Then Exit Sub
+    isAsSaved = book.Saved
     XfFindSuspects book, holders, formulas
     If holders.Count = 0 Then Exit Sub
     mended = XfCallPython("rebind", Array(XfAsRow(formulas)))
     For Each holder In holders
         If mended(0, position) <> "" Then
-            If Not XfEnter(holder, mended(0, position)) Then unbound.Add XfPlaceOf(holder)
+            If Not XfEnter(holder, mended(0, position)) Then
+                If Not XfIsBound(holder) Then unbound.Add XfPlaceOf(holder)
+            End If
         End If
         position = position + 1
     Next holder
+    ' This is done at every opening, so it is no reason to ask the user to save.
+    book.Saved = isAsSaved
     If unbound.Count > 0 Then XfTell XfText(XF_TEXT_UNBOUND) & XfFirstOf(unbound)
     Exit Sub
 failed:
@@ -46,7 +66,7 @@ Private Sub XfFindSuspects(ByVal book As Workbook, ByVal holders As Collection, 
     For Each defined In book.Names
         written = ""
         written = defined.RefersTo
-        If XfIsSuspect(written, Empty) Then
+        If XfIsSuspect(written) Then
             holders.Add defined
             formulas.Add written
         End If
@@ -55,38 +75,39 @@ Private Sub XfFindSuspects(ByVal book As Workbook, ByVal holders As Collection, 
 End Sub
 
 Private Sub XfFindInArea(ByVal part As Range, ByVal holders As Collection, ByVal formulas As Collection)
-    Dim texts As Variant, shown As Variant, i As Long, j As Long
+    Dim texts As Variant, i As Long, j As Long
     texts = part.Formula
-    shown = part.Value2
     If Not IsArray(texts) Then
-        If XfIsSuspect(texts, shown) Then XfAddCell part, holders, formulas
+        If XfIsSuspect(texts) Then XfAddCell part, holders, formulas
         Exit Sub
     End If
     For i = 1 To UBound(texts, 1)
         For j = 1 To UBound(texts, 2)
-            If XfIsSuspect(texts(i, j), shown(i, j)) Then XfAddCell part.Cells(i, j), holders, formulas
+            If XfIsSuspect(texts(i, j)) Then XfAddCell part.Cells(i, j), holders, formulas
         Next j
     Next i
 End Sub
 
-' A quick look, so that Python is not started for a workbook that does not use xlforecast.
-Private Function XfIsSuspect(ByVal written As String, ByVal shown As Variant) As Boolean
-    Static lastWritten As String, lastCallsOurs As Boolean
-    Dim unbound As Boolean, functionName As Variant
+' A quick look, so that Python is not started for a workbook that does not use xlforecast. A cell's value does not
+' tell whether its name is bound: IFERROR hides #NAME?, and with manual calculation the saved value stays.
+Private Function XfIsSuspect(ByVal written As String) As Boolean
+    Static functionNames As String
+    Dim pieces() As String, i As Long
     If Left$(written, 1) <> "=" Then Exit Function
-    If IsError(shown) Then unbound = (CStr(shown) = CStr(CVErr(xlErrName)))
-    If Not unbound Then unbound = InStr(1, written, "xlforecast", vbTextCompare) > 0
-    If Not unbound Then unbound = InStr(1, written, "_xludf.", vbTextCompare) > 0
-    If Not unbound Then Exit Function
-    ' Every cell of an array has the same formula.
-    If written <> lastWritten Then
-        lastWritten = written
-        lastCallsOurs = False
-        For Each functionName In Split(XfFunctionNames(), " ")
-            If InStr(1, written, functionName & "(", vbTextCompare) > 0 Then lastCallsOurs = True
-        Next functionName
-    End If
-    XfIsSuspect = lastCallsOurs
+    If functionNames = "" Then functionNames = " " & XfFunctionNames() & " "
+    pieces = Split(UCase$(written), "(")
+    For i = 0 To UBound(pieces) - 1
+        If InStr(functionNames, " " & XfLastWord(pieces(i)) & " ") > 0 Then XfIsSuspect = True
+    Next i
+End Function
+
+' The capitals and underscores at the end of a text.
+Private Function XfLastWord(ByVal piece As String) As String
+    Dim start As Long
+    For start = Len(piece) To 1 Step -1
+        If Not Mid$(piece, start, 1) Like "[A-Z_]" Then Exit For
+    Next start
+    XfLastWord = Mid$(piece, start + 1)
 End Function
 
 ' Cells are late-bound here and below, because Excel before 2021 has no Formula2 or HasSpill.
@@ -104,7 +125,7 @@ Private Sub XfAddCell(ByVal target As Object, ByVal holders As Collection, ByVal
     holders.Add target
 End Sub
 
-Private Function XfHasDynamicArrays(ByVal target As Object) As Boolean
+Public Function XfHasDynamicArrays(ByVal target As Object) As Boolean
     On Error Resume Next
     XfHasDynamicArrays = Len(target.Formula2) >= 0
     Err.Clear
@@ -116,7 +137,7 @@ Private Function XfIsFixedArray(ByVal target As Object) As Boolean
     If XfHasDynamicArrays(target) Then XfIsFixedArray = Not target.HasSpill Else XfIsFixedArray = True
 End Function
 
-' False if Excel refuses: the cell is protected, or an array formula is over VBA's 255 characters.
+' False if Excel refuses: the cell is protected, or an array formula is over 255 characters in R1C1 notation.
 Private Function XfEnter(ByVal holder As Object, ByVal mended As String) As Boolean
     On Error GoTo refused
     If TypeName(holder) <> "Range" Then
@@ -130,6 +151,12 @@ Private Function XfEnter(ByVal holder As Object, ByVal mended As String) As Bool
     End If
     XfEnter = True
 refused:
+End Function
+
+' A formula that cannot be entered again may have no need of it.
+Private Function XfIsBound(ByVal holder As Object) As Boolean
+    If TypeName(holder) <> "Range" Then Exit Function
+    If XfIsFixedArray(holder) Then XfIsBound = XfReachesUs(holder.CurrentArray) Else XfIsBound = XfReachesUs(holder)
 End Function
 
 Private Function XfPlaceOf(ByVal holder As Object) As String

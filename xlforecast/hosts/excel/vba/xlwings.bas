@@ -20,6 +20,7 @@ Function XLPyCommand()
         folders = folders & "set """ & folderName & "=" & Environ$(CStr(folderName)) & """&& "
     Next folderName
     ' ComSpec is a full path: a bare cmd.exe would be looked for in the current folder first.
-    XLPyCommand = Environ$("ComSpec") & " " & consoleSwitch & " /C """ & folders & """" & interpreter & """ " & _
+    ' /D skips the user's AutoRun command, which may end cmd. `doctor` builds the same line, in server_check.py.
+    XLPyCommand = Environ$("ComSpec") & " " & consoleSwitch & " /D /C """ & folders & """" & interpreter & """ " & _
         XF_PYTHON_FLAGS & " -c ""import xlwings; xlwings.serve('$(CLSID)')"""""
 End Function

@@ -7,6 +7,7 @@ import os
 import queue
 import subprocess
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -21,12 +22,17 @@ with suppress(KeyError, ValueError):
     COMMAND_SECONDS = max(COMMAND_SECONDS, CELL_SECONDS)
 
 _RESULTS_KEPT = 32
+_MESSAGE_LINES_KEPT = 12
 # LibreOffice sets these for its own Python.
 _FOREIGN_VARIABLES = ("PYTHONHOME", "PYTHONPATH", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH")
 
 
 class WorkerFailed(Exception):
-    """Its text is for the user."""
+    """Its text is for the user. `log` is the end of what Python printed, or why it could not be started."""
+
+    def __init__(self, message: str, log: list[str]) -> None:
+        super().__init__(f"{message} ({log[-1][:200]})" if log else message)
+        self.log = log
 
 
 class _WorkerDied(Exception):
@@ -60,6 +66,8 @@ class Worker:
         self._process: subprocess.Popen[bytes] | None = None
         self._lines: queue.Queue[bytes] = queue.Queue()
         self._lock = threading.RLock()
+        self._messages: deque[bytes] = deque()
+        self._listener: threading.Thread | None = None
 
     def ask(self, request: dict[str, Any], language: str, document: Any = None) -> Any:
         """The worker's answer. Meanwhile it may call the methods of `document`."""
@@ -70,13 +78,19 @@ class Worker:
                     with suppress(_WorkerDied):
                         return self._converse(dict(request, language=language), document)
                     self.stop()
-                problem = "died"
+                problem, log = "died", self._last_words()
             except queue.Empty:
-                problem = "hung"
-            except OSError:
-                problem = "missing"
+                problem, log = "hung", []
+            except OSError as fault:
+                problem, log = "missing", [f"{SETTINGS['worker'][0]}: {fault.strerror}"]
             self.stop()
-            raise WorkerFailed(text(problem, language))
+            raise WorkerFailed(text(problem, language), log)
+
+    def _last_words(self) -> list[str]:
+        assert self._listener
+        self._listener.join(timeout=1)
+        lines = (line.decode("utf-8", "replace").rstrip() for line in list(self._messages))
+        return [line for line in lines if line]
 
     def _converse(self, request: dict[str, Any], document: Any) -> Any:
         if self._process is None:
@@ -95,12 +109,15 @@ class Worker:
             SETTINGS["worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
             env={name: value for name, value in os.environ.items() if name not in _FOREIGN_VARIABLES},
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
         self._lines = queue.Queue()
         threading.Thread(target=_collect, args=(self._process.stdout, self._lines), daemon=True).start()
+        self._messages = deque(maxlen=_MESSAGE_LINES_KEPT)
+        self._listener = threading.Thread(target=_keep, args=(self._process.stderr, self._messages), daemon=True)
+        self._listener.start()
 
     def _exchange(self, message: dict[str, Any]) -> dict[str, Any]:
         assert self._process
@@ -137,6 +154,12 @@ def _collect(stream: IO[bytes], lines: queue.Queue[bytes]) -> None:
         for line in stream:
             lines.put(line)
     lines.put(b"")
+
+
+def _keep(stream: IO[bytes], lines: deque[bytes]) -> None:
+    with stream:
+        for line in stream:
+            lines.append(line)
 
 
 class Recent:

@@ -66,13 +66,14 @@ class Document(Calculation):
     def copy_sheet_from(self, url: str) -> None:
         if self.model.isProtected() or self.model.isReadonly():
             raise PermissionError("no sheet can be added")
-        neighbour = self.frame.Controller.ActiveSheet
+        neighbour, sheets = self.frame.Controller.ActiveSheet, self.model.Sheets
         position, content = neighbour.RangeAddress.Sheet + 1, Path(uno.fileUrlToSystemPath(url)).read_bytes()
 
         def undo() -> None:
-            self.frame.Controller.setActiveSheet(self.model.Sheets.getByIndex(position - 1))
+            # By its name, since a sheet inserted from a file shifts the positions and leaves no step of Undo.
+            self.frame.Controller.setActiveSheet(sheets.getByIndex(max(0, sheets.ElementNames.index(name) - 1)))
             lock_again(self.model)
-            self.model.Sheets.removeByName(self.model.Sheets.getByIndex(position).Name)
+            sheets.removeByName(name)
 
         def redo() -> None:
             with TemporaryDirectory() as folder:
@@ -81,7 +82,21 @@ class Document(Calculation):
 
         with unrecorded(self.model):
             self._import_sheet(url, position)
+        name = self.active_sheet()
         self.step.add(undo, redo)
+
+    def name_area(self, name: str, area: list[Any]) -> None:
+        """Give the active sheet, which this command has added, a name of its own for some cells."""
+        owner, reference = self.active_sheet(), self._range(area).AbsoluteName
+
+        def define() -> None:
+            sheet = self.model.Sheets.getByName(owner)
+            sheet.NamedRanges.addNewByName(name, reference, sheet.getCellByPosition(0, 0).CellAddress, 0)
+
+        with unrecorded(self.model):
+            define()
+        # Undo removes the name with its sheet.
+        self.step.add(lambda: None, define)
 
     def _import_sheet(self, url: str, position: int) -> None:
         source = self._load(url, Hidden=True, ReadOnly=True)
@@ -105,8 +120,15 @@ class Document(Calculation):
     def open_workbook(self, url: str) -> None:
         self._load(url, AsTemplate=True)
 
+    def _dispatch(self, command: str) -> None:
+        self._create("com.sun.star.frame.DispatchHelper").executeDispatch(self.frame, command, "", 0, ())
+
+    def finish_typing(self) -> None:
+        """Enter what is being typed into a cell. Calc does so before its own commands, but not before ours."""
+        self._dispatch(".uno:AcceptFormula")
+
     def open_function_wizard(self) -> None:
-        self._create("com.sun.star.frame.DispatchHelper").executeDispatch(self.frame, ".uno:FunctionDialog", "", 0, ())
+        self._dispatch(".uno:FunctionDialog")
 
     def ask(self, question: str, choices: list[str]) -> str | None:
         self.clear_progress()
@@ -135,12 +157,16 @@ class Document(Calculation):
 
 
 def _place_like(shape: Any, sheet: Any, original: Any) -> None:
-    """A copied chart is anchored before the rows get their heights, and would jump back to that row."""
+    """Put a copied chart back on its cell: Calc anchored it before the rows got their heights.
+
+    Never anchor it to the sheet on the way. Calc keeps two records of an anchor, and only the first comes back when
+    the shape is anchored to a cell again. At the next change of a row or a sheet it makes up the second, at row -1.
+    Saving as .ods then looks for that row without end.
+    """
     at = original.Anchor.CellAddress
     cell = sheet.getCellByPosition(at.Column, at.Row)
-    shape.Anchor = sheet
-    shape.Size, shape.Position = original.Size, cell.Position
     shape.Anchor = cell
+    shape.Size, shape.Position = original.Size, cell.Position
 
 
 def _on_sheet(address: Any, sheet: int) -> Any:
