@@ -29,3 +29,12 @@ def test_the_first_cell_imports_nothing_heavy():
     script = "import sys, xlforecast; xlforecast.evaluate('SEASONAL_INDEX', [1, 2, 3, 4], 2); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "numpy" in loaded and not {"scipy", "pandas", "statsmodels", "xlwings", "highspy", "openpyxl"} & set(loaded)
+
+
+def test_importing_the_package_loads_no_library_until_it_is_used():
+    script = (
+        "import sys, xlforecast; assert 'numpy' not in sys.modules;"
+        "print(xlforecast.methods.seasonal.decompose([2, 6, 4, 8, 6, 10], 2, 'additive').indices[1])"
+    )
+    printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert printed.startswith("1.5")

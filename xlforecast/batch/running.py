@@ -1,15 +1,15 @@
 """Running the series in chunks: here, on every core, or on a Dask cluster. The results are the same."""
 
 import os
-import signal
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from collections.abc import Generator
+from concurrent.futures import as_completed
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import closing, suppress
 from functools import partial
-from multiprocessing import get_context
 
 from xlforecast.batch.forecasting import Outcome, Settings, forecast_chunk
 from xlforecast.batch.job import Job
+from xlforecast.batch.workers import interrupts_held, worker_pool
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.progress import announce
@@ -17,7 +17,7 @@ from xlforecast.progress import announce
 _CHUNK, _RESTARTS, _SECONDS_FOR_WORKERS = 50, 2, 60
 
 
-Finished = Iterator[tuple[int, list[Outcome]]]
+Finished = Generator[tuple[int, list[Outcome]], None, None]
 
 
 def all_cores() -> int:
@@ -32,32 +32,26 @@ def run(jobs: list[Job], settings: Settings, workers: int, scheduler: str | None
     elif min(workers, len(chunks)) > 1:
         finished = _on_cores(chunks, settings, min(workers, len(chunks)))
     else:
-        finished = enumerate(forecast_chunk(chunk, settings) for chunk in chunks)
+        finished = ((index, forecast_chunk(chunk, settings)) for index, chunk in enumerate(chunks))
     results, done = {}, 0
-    for index, outcomes in finished:
-        results[index], done = outcomes, done + len(outcomes)
-        announce(_("Forecasting"), done, len(jobs))
+    with closing(finished):
+        for index, outcomes in finished:
+            results[index], done = outcomes, done + len(outcomes)
+            announce(_("Forecasting"), done, len(jobs))
     return [outcome for index in range(len(chunks)) for outcome in results[index]]
-
-
-def _leave_interrupts_to_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _on_cores(chunks: list[list[Job]], settings: Settings, workers: int) -> Finished:
     waiting = set(range(len(chunks)))
     for _attempt in range(1 + _RESTARTS):
-        pool = ProcessPoolExecutor(workers, get_context("spawn"), _leave_interrupts_to_parent)
-        try:
-            futures = {pool.submit(forecast_chunk, chunks[index], settings): index for index in sorted(waiting)}
+        with suppress(BrokenProcessPool), worker_pool(workers) as pool:
+            # The pool starts its processes as the first tasks arrive.
+            with interrupts_held():
+                futures = {pool.submit(forecast_chunk, chunks[index], settings): index for index in sorted(waiting)}
             for future in as_completed(futures):
                 yield futures[future], future.result()
                 waiting.remove(futures[future])
             return
-        except BrokenProcessPool:
-            continue
-        finally:
-            pool.shutdown(cancel_futures=True)
     raise Refusal(_("The workers keep stopping, perhaps for lack of memory. Use fewer with --jobs."))
 
 
