@@ -1,12 +1,14 @@
 """Puts the commands together, and turns every failure into a message and an exit status."""
 
 import os
+from functools import partial
 
 import click
 
-from xlforecast.cli import batch, calculating, evaluating, inspecting, installing, reporting, solving
+from xlforecast.cli import batch, calculating, evaluating, inspecting, installing, interrupts, reporting, solving
 from xlforecast.cli.shared import language_option, progress_bar
 from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.output import guarding_inputs
 from xlforecast.functions import fault_message
 from xlforecast.i18n import _
 from xlforecast.version import __version__
@@ -33,19 +35,20 @@ def application() -> click.Group:
 
 def run(arguments: list[str]) -> int:
     try:
-        with progress_bar():
+        with progress_bar(), guarding_inputs(tell=partial(click.echo, err=True)):
             return application().main(arguments, prog_name="xlforecast", standalone_mode=False) or 0
     except click.ClickException as misuse:
         misuse.show()
         return misuse.exit_code
     except (click.Abort, KeyboardInterrupt):
-        click.echo(_("Interrupted. No file was left half written."), err=True)
-        return 130
+        return interrupts.say_interrupted()
     except Unanswered as question:
         click.echo(question.with_option(), err=True)
     except Refusal as reason:
         click.echo(str(reason), err=True)
     except Exception as fault:
+        if interrupts.was_interrupted():
+            return interrupts.say_interrupted()
         if os.environ.get("XLFORECAST_DEBUG"):
             raise
         click.echo(fault_message(fault), err=True)

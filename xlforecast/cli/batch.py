@@ -10,9 +10,8 @@ from xlforecast.batch.forecasting import Settings
 from xlforecast.batch.jobs import read_records, split
 from xlforecast.batch.output import write_outcomes
 from xlforecast.cells.scalars import read_scalar
-from xlforecast.cli.shared import PATH, command, output_option, table_options
-from xlforecast.errors import Refusal
-from xlforecast.files.output import refuse_input_as_output
+from xlforecast.cli.shared import PATH, checked_output, command, output_option, table_options
+from xlforecast.files.output import Output
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.files.source import open_source
 from xlforecast.i18n import _, current_language
@@ -61,10 +60,7 @@ def commands() -> list[click.Command]:
 def _batch(
     file: Path, horizon: float, output: Path | None, jobs: int | None, scheduler: str | None, **options: Any
 ) -> int:
-    path = output or file.with_name(f"{file.stem}_batch.xlsx")
-    refuse_input_as_output(path, file)
-    if path.suffix.lower() not in (".xlsx", ".csv"):
-        raise Refusal(_("{path}: give it a name that ends in {suffix}.", path=path, suffix=".xlsx / .csv"))
+    result = checked_output(Output.given(output, file.parent / f"{file.stem}_batch.xlsx"), file, ".xlsx", ".csv")
     steps, level = as_horizon(horizon), as_share(read_scalar(options["level"], "level"))
     period = None if options["period"] is None else as_whole(options["period"], "period", 1)
     source = open_source(file, ReadOptions.among(options))
@@ -90,6 +86,6 @@ def _batch(
     click.echo(_("Series forecast: {done}. Failed: {failed}.", done=len(outcomes) - len(failed), failed=len(failed)))
     if len(failed) == len(outcomes):
         return 1
-    for line in write_outcomes(outcomes, notes.warnings, path, file):
+    for line in write_outcomes(outcomes, notes.warnings, result):
         click.echo(line)
     return 0

@@ -15,6 +15,7 @@ from xlforecast.cli.app import run
 from xlforecast.errors import Refusal
 from xlforecast.hosts.calc import install as calc
 from xlforecast.hosts.excel import install as excel
+from xlforecast.hosts.probe import LIBRARIES
 from xlforecast.hosts.python import Check
 from xlforecast.i18n import language
 
@@ -22,12 +23,11 @@ FAULT_MARK = "!! "
 FAULT_STATUS = 3
 # A spreadsheet still needs the earlier Python, so the installer must keep that one.
 NOT_MOVED_STATUS = 4
-_COMPILED_LIBRARIES = ("numpy", "scipy.optimize", "pandas", "highspy", "formualizer", "python_calamine", "xlwings")
 
 
 def _try_libraries() -> list[str]:
     """Fails before any spreadsheet is pointed at a Python that cannot work."""
-    for name in _COMPILED_LIBRARIES:
+    for name in (*LIBRARIES.values(), "xlwings"):
         import_module(name)
     return []
 
@@ -55,7 +55,7 @@ def _uninstall(host: ModuleType) -> list[str]:
 
 
 def _shown(check: Check) -> str:
-    return f"{FAULT_MARK}{check.text} {check.remedy}" if check.remedy else check.text
+    return FAULT_MARK + check.sentences if check.remedy else check.text
 
 
 _ACTIONS: dict[str, Callable[[], Iterable[str]]] = {

@@ -4,9 +4,8 @@ from pathlib import Path
 
 import click
 
-from xlforecast.cli.shared import PATH, command, output_option
-from xlforecast.errors import Refusal
-from xlforecast.files.output import refuse_input_as_output, write_bytes
+from xlforecast.cli.shared import PATH, checked_output, command, output_option
+from xlforecast.files.output import Output, write_bytes
 from xlforecast.hosts.extension import our_functions
 from xlforecast.i18n import _
 from xlforecast.solver.engine import FileCalculator
@@ -26,24 +25,18 @@ def commands() -> list[click.Command]:
 
 def _calc(book: Path, output: Path | None, as_values: bool) -> int:
     calculator = FileCalculator(book, our_functions(book))
-    path = copy_path(output or book.with_name(f"{book.stem}_calculated{calculator.suffix}"), book, calculator)
+    copy = Output.given(output, book.with_name(f"{book.stem}_calculated{calculator.suffix}"))
+    # Excel refuses a workbook with macros under the other kind's name.
+    checked_output(copy, book, calculator.suffix)
     result = recalculated(calculator, as_values=as_values)
-    write_copy(path, result)
+    write_copy(copy, result)
     click.echo(_("Cells calculated: {count}.", count=result.calculated))
-    click.echo(_("Written: {path}", path=path))
+    click.echo(_("Written: {path}", path=copy.path))
     return 1 if result.problems else 0
 
 
-def copy_path(path: Path, book: Path, calculator: FileCalculator) -> Path:
-    """Excel refuses a workbook with macros under the other kind's name."""
-    refuse_input_as_output(path, book)
-    if path.suffix.lower() != calculator.suffix:
-        raise Refusal(_("{path}: give it a name that ends in {suffix}.", path=path, suffix=calculator.suffix))
-    return path
-
-
-def write_copy(path: Path, result: Recalculated) -> None:
-    write_bytes(path, result.content)
+def write_copy(copy: Output, result: Recalculated) -> None:
+    write_bytes(copy, result.content)
     for problem in result.problems[:_PROBLEMS_SHOWN]:
         click.echo(problem, err=True)
     if result.problems:

@@ -10,7 +10,7 @@ import click
 
 from xlforecast.cli.shared import command, output_option
 from xlforecast.errors import Refusal
-from xlforecast.files.output import write_bytes
+from xlforecast.files.output import Output, write_bytes
 from xlforecast.i18n import _
 from xlforecast.version import __version__
 
@@ -48,7 +48,7 @@ def _install(host: str | None, build_only: bool, output: Path | None) -> None:
         path = output or Path(installer.FILE_NAME)
         if path.suffix.lower() != (suffix := Path(installer.FILE_NAME).suffix):
             raise Refusal(_("{path}: give it a name that ends in {suffix}.", path=path, suffix=suffix))
-        write_bytes(path, installer.build())
+        write_bytes(Output(path, is_named=output is not None), installer.build())
         click.echo(_("Written: {path}", path=path))
 
 
@@ -69,6 +69,6 @@ def _doctor(host: str | None) -> int:
                 continue
         click.echo(installer.NAME)
         for check in installer.diagnose():
-            click.echo(f"  {'!!' if check.remedy else 'ok'}  {check.text} {check.remedy or ''}".rstrip())
+            click.echo(f"  {'!!' if check.remedy else 'ok'}  {check.sentences}")
             faults += bool(check.remedy)
     return 1 if faults else 0

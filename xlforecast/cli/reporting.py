@@ -8,11 +8,18 @@ import click
 
 from xlforecast.cells.declaration import Argument
 from xlforecast.cells.scalars import read_switch
-from xlforecast.cli.shared import PATH, command, json_option, language_option, output_option, table_options
-from xlforecast.errors import Refusal
-from xlforecast.files.output import refuse_input_as_output, write_bytes
+from xlforecast.cli.shared import (
+    PATH,
+    checked_output,
+    command,
+    json_option,
+    language_option,
+    output_option,
+    table_options,
+)
+from xlforecast.files.output import Output, write_bytes
 from xlforecast.files.sheet import ReadOptions
-from xlforecast.files.source import bundled, open_source, read_file
+from xlforecast.files.source import bundled, open_source
 from xlforecast.i18n import _
 from xlforecast.reports import REPORTS
 from xlforecast.reports.as_json import report_json
@@ -58,43 +65,48 @@ def _option(argument: Argument) -> click.Option:
     return click.Option([flag], help=text, metavar=f"[{'|'.join(argument.choices)}]" if argument.choices else "VALUE")
 
 
-def workbook_path(output: Path | None, file: Path, suffix: str) -> Path:
-    path = output or file.with_name(f"{file.stem}_{suffix}.xlsx")
-    refuse_input_as_output(path, file)
-    if path.suffix.lower() != ".xlsx":
-        raise Refusal(_("{path}: give it a name that ends in {suffix}.", path=path, suffix=".xlsx"))
-    return path
+def report_output(named: Path | None, file: Path, ending: str) -> Output:
+    return checked_output(Output.given(named, file.parent / f"{file.stem}_{ending}.xlsx"), file, ".xlsx")
 
 
-def deliver(report: Report, path: Path | None, as_json: bool) -> None:
-    if path:
-        write_bytes(path, render(report))
+def deliver(report: Report, output: Output | None, as_json: bool) -> None:
+    if output:
+        write_bytes(output, render(report))
     if as_json:
         click.echo(report_json(report))
         return
     routine = [note for note in report.notes if note not in report.warnings]
     for line in (*routine, *(finding.text for finding in report.conclusion)):
         click.echo(line)
-    click.echo(_("Written: {path}", path=path))
+    if output:
+        click.echo(_("Written: {path}", path=output.path))
 
 
 def _report(kind: ReportKind, file: Path, output: Path | None, as_json: bool, **options: Any) -> None:
-    path = workbook_path(output, file, kind.name) if output or not as_json else None
-    deliver(kind.build(open_source(file, ReadOptions.among(options)), options), path, as_json)
+    result = report_output(output, file, kind.name) if output or not as_json else None
+    deliver(kind.build(open_source(file, ReadOptions.among(options)), options), result, as_json)
 
 
 def _demo(output: Path | None) -> None:
     for kind in REPORTS.values():
         path = (output or Path("demo")) / f"{kind.name}.xlsx"
-        write_bytes(path, render(kind.build(bundled(kind.demo), {})))
+        write_bytes(Output(path, is_named=False), render(kind.build(bundled(kind.demo), {})))
         click.echo(_("Written: {path}", path=path))
+
+
+def _content(path: Path) -> bytes:
+    """Nothing if it cannot be read, so that it counts as changed."""
+    try:
+        return path.read_bytes()
+    except OSError:
+        return b""
 
 
 def _templates(folder: Path) -> None:
     for name in TEMPLATES:
         path, content = folder / f"{name}.xlsx", shipped(name).read_bytes()
         # A template is there to be filled in, so a changed one is somebody's work.
-        if path.is_file() and not is_same_workbook(read_file(path), content):
+        if path.is_file() and not is_same_workbook(_content(path), content):
             click.echo(_("Kept, as it differs from the template: {path}", path=path))
         else:
             write_bytes(path, content)

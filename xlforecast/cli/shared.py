@@ -8,7 +8,9 @@ from typing import Any
 
 import click
 
+from xlforecast.errors import Refusal
 from xlforecast.files.formats.text import DELIMITERS
+from xlforecast.files.output import Output, note_input, refuse_input_as_output
 from xlforecast.files.series.gathering import AGGREGATES
 from xlforecast.files.series.periods import PERIODS
 from xlforecast.i18n import LANGUAGES, _
@@ -28,6 +30,15 @@ def language_option() -> click.Option:
 
 def output_option(text: str) -> click.Option:
     return click.Option(["-o", "--output"], type=PATH, help=text)
+
+
+def checked_output(output: Output, source: Path, *suffixes: str) -> Output:
+    """Refuse a name that cannot be written, before the work begins."""
+    note_input(source)
+    refuse_input_as_output(output.path)
+    if output.path.suffix.lower() not in suffixes:
+        raise Refusal(_("{path}: give it a name that ends in {suffix}.", path=output.path, suffix=" / ".join(suffixes)))
+    return output
 
 
 def json_option() -> click.Option:

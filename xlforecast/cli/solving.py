@@ -7,10 +7,11 @@ from typing import Any
 
 import click
 
-from xlforecast.cli.calculating import copy_path, write_copy
-from xlforecast.cli.reporting import deliver, workbook_path
-from xlforecast.cli.shared import PATH, command, json_option, output_option
+from xlforecast.cli.calculating import write_copy
+from xlforecast.cli.reporting import deliver, report_output
+from xlforecast.cli.shared import PATH, checked_output, command, json_option, output_option
 from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.output import Output, real_path
 from xlforecast.hosts.extension import our_functions
 from xlforecast.i18n import _
 from xlforecast.limits import SOLVER_SECONDS
@@ -69,8 +70,8 @@ def commands() -> list[click.Command]:
 
 
 def _solve(book: Path, output: Path | None, as_json: bool, **options: Any) -> int:
-    path = workbook_path(output, book, "solved") if output or not as_json else None
-    if path and options["save_as"] and path.resolve() == options["save_as"].resolve():
+    result = report_output(output, book, "solved") if output or not as_json else None
+    if result and options["save_as"] and real_path(result.path) == real_path(options["save_as"]):
         raise Refusal(_("The report and the copy need different names."))
     try:
         report = solved_report(book, **options)
@@ -85,7 +86,7 @@ def _solve(book: Path, output: Path | None, as_json: bool, **options: Any) -> in
             )
             click.echo(to_json({"status": status, "objective": None, "variables": {}, "message": str(reason)}))
         raise
-    deliver(report, path, as_json)
+    deliver(report, result, as_json)
     return {"optimal": 0, "feasible": 3}.get(report.results["status"], 1)
 
 
@@ -101,7 +102,7 @@ def solved_report(
 ) -> Report:
     calculator = FileCalculator(book, our_functions(book))
     if save_as:
-        copy_path(save_as, book, calculator)
+        checked_output(Output(save_as, is_named=True), book, calculator.suffix)
     references = References(calculator)
     sheet = model_sheet(references, sheet, needs_saved_model=not stated.get("variables"))
     model, tracer = resolve(_statement(sheet, references, **stated), references), Tracer(references)
@@ -111,12 +112,11 @@ def solved_report(
     found = answer(
         cells,
         Options(time_limit, fresh, seed),
-        export=partial(export_program, path=export, read_from=book) if export else None,
+        export=partial(export_program, path=export) if export else None,
     )
     if save_as:
-        write_copy(
-            save_as, recalculated(calculator.copy(), dict(zip(model.variables, found.values.tolist(), strict=True)))
-        )
+        solution = dict(zip(model.variables, found.values.tolist(), strict=True))
+        write_copy(Output(save_as, is_named=True), recalculated(calculator.copy(), solution))
         click.echo(_("Written: {path}", path=save_as), err=True)
     return solver_report(found, calculator, book.name)
 

@@ -17,6 +17,7 @@ from xlforecast.files.layouts.contents import SAMPLE_ROWS, is_contents
 from xlforecast.files.layouts.kinds import Kind, kinds_of
 from xlforecast.files.layouts.table import Reading
 from xlforecast.files.notes import Notes
+from xlforecast.files.output import note_input
 from xlforecast.files.series.amounts import settled_numbers
 from xlforecast.files.series.dataset import Dataset
 from xlforecast.files.series.gathering import Gathered
@@ -36,10 +37,8 @@ _HEAD_LINES = 1000
 class Source:
     """`notes` gathers whatever was detected, sorted, merged, filled or skipped on the way to a dataset."""
 
-    def __init__(
-        self, name: str, content: list[Sheet] | Text, options: ReadOptions | None = None, path: Path | None = None
-    ) -> None:
-        self.name, self._content, self.options, self.path = name, content, options or ReadOptions(), path
+    def __init__(self, name: str, content: list[Sheet] | Text, options: ReadOptions | None = None) -> None:
+        self.name, self._content, self.options = name, content, options or ReadOptions()
         self.notes = Notes()
 
     @cached_property
@@ -48,7 +47,7 @@ class Source:
 
     def with_options(self, options: ReadOptions) -> "Source":
         """The same data for another try, with no notes yet."""
-        return Source(self.name, self._content, options, self.path)
+        return Source(self.name, self._content, options)
 
     @property
     def is_large_text(self) -> bool:
@@ -160,6 +159,8 @@ def _is_named(column: str, options: ReadOptions) -> bool:
 
 
 def read_file(path: Path) -> bytes:
+    """The content of a command's input, which that command can then no longer write."""
+    note_input(path)
     try:
         if path.stat().st_size > limits.UNPACKED_BYTES:
             raise Refusal(
@@ -177,9 +178,7 @@ def open_source(path: Path, options: ReadOptions | None = None) -> Source:
     options = options or ReadOptions()
     content = read_file(path)
     is_workbook = content.startswith((ZIP_MARK, OLE_MARK))
-    return Source(
-        path.name, read_workbook(content) if is_workbook else decode(content, path.stem, options), options, path
-    )
+    return Source(path.name, read_workbook(content) if is_workbook else decode(content, path.stem, options), options)
 
 
 def bundled(name: str) -> Source:

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from xlforecast.files.labelled import Grid
-from xlforecast.files.output import refuse_input_as_output, write_bytes
+from xlforecast.files.output import write_bytes
 from xlforecast.files.programs import read_linear_program
 from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _
@@ -41,7 +41,7 @@ def linear_program(
     """
     program = read_linear_program(Grid(source), sense, integer)
     if export:
-        export_program(program, Path(export), source.path)
+        export_program(program, Path(export))
     if solver and solver.casefold() != "highs":
         solution, ranges = exchange.solve_with(program, solver, time_limit), None
     else:
@@ -77,7 +77,5 @@ def linear_program(
     return Report(_("Linear program"), pages, results)
 
 
-def export_program(program: LinearProgram, path: Path, read_from: Path | None) -> None:
-    if read_from:
-        refuse_input_as_output(path, read_from)
+def export_program(program: LinearProgram, path: Path) -> None:
     write_bytes(path, exchange.exported(program, path.suffix))
