@@ -28,6 +28,7 @@ jobs:
           CI: ""
 
   installer:
+    needs: tests
     runs-on: ubuntu-latest
     env:
       ARCHIVE: https://www.python.org/ftp/python/3.11.9/python-3.11.9-embed-amd64.zip
@@ -46,3 +47,43 @@ jobs:
         with:
           name: xlforecast-setup
           path: xlforecast-setup.exe
+          if-no-files-found: error
+
+  check-installer:
+    needs: installer
+    runs-on: windows-latest
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          name: xlforecast-setup
+      - name: Install, which ends with the installer's own check-up
+        shell: pwsh
+        run: |
+          $setup = Start-Process .\xlforecast-setup.exe -ArgumentList "/S /D=$env:RUNNER_TEMP\xlforecast" -PassThru -Wait
+          exit $setup.ExitCode
+      - name: Call a function through the DLL and the server, and write the sample reports
+        shell: cmd
+        run: |
+          call "%RUNNER_TEMP%\xlforecast\xlforecast.cmd" doctor excel || exit /b 1
+          call "%RUNNER_TEMP%\xlforecast\xlforecast.cmd" demo || exit /b 1
+      - name: Uninstall
+        shell: pwsh
+        run: |
+          Start-Process "$env:RUNNER_TEMP\xlforecast\uninstall-xlforecast.exe" -ArgumentList "/S" -Wait
+          if (Test-Path "$env:APPDATA\Microsoft\Excel\XLSTART\xlforecast.xlam") { throw "The add-in was left behind." }
+
+  publish:
+    needs: [tests, installer, check-installer]
+    if: github.ref_type == 'tag'
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    env:
+      GH_TOKEN: ${{ github.token }}
+      GH_REPO: ${{ github.repository }}
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          name: xlforecast-setup
+      - run: gh release view "$GITHUB_REF_NAME" || gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes
+      - run: gh release upload "$GITHUB_REF_NAME" xlforecast-setup.exe --clobber

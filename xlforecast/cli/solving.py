@@ -24,11 +24,11 @@ from xlforecast.solver.answering import answer
 from xlforecast.solver.calculator import Unsupported
 from xlforecast.solver.engine import FileCalculator
 from xlforecast.solver.freezing import quickened
-from xlforecast.solver.model import References, resolve
+from xlforecast.solver.model import References, resolve, sheet_statement
 from xlforecast.solver.recalculating import recalculated
 from xlforecast.solver.searching import Options
 from xlforecast.solver.sheet_model import SheetModel
-from xlforecast.solver.statement import Statement, parse_condition, saved_statement
+from xlforecast.solver.statement import Statement, parse_condition
 from xlforecast.solver.tracing import Tracer
 from xlforecast.solver.workbook import check_engine, model_sheet
 
@@ -134,11 +134,7 @@ def _statement(
     """With its variables given, a model is stated afresh. Otherwise the options amend the saved one."""
     if variables and objective and not sense and value_of is None:
         raise Unanswered(_("Is the objective to be maximised or minimised?"), "sense", ("max", "min"))
-    base = (
-        Statement(sheet, None, "min", 0.0, variables, [])
-        if variables
-        else saved_statement(sheet, references.names(sheet))
-    )
+    base = Statement(sheet, None, "min", 0.0, variables, []) if variables else sheet_statement(sheet, references)
     return replace(
         base,
         objective=objective or base.objective,

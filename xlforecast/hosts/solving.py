@@ -13,11 +13,11 @@ from xlforecast.reports.model import Report
 from xlforecast.solver.answering import answer
 from xlforecast.solver.calculator import Calculator, Unsupported, spots
 from xlforecast.solver.mirror import mirror
-from xlforecast.solver.model import References, resolve
+from xlforecast.solver.model import References, resolve, sheet_statement
 from xlforecast.solver.probe import covering
 from xlforecast.solver.searching import Options
 from xlforecast.solver.sheet_model import SheetModel
-from xlforecast.solver.statement import Condition, Goal, Statement, has_model, parse_condition, saved_statement
+from xlforecast.solver.statement import Condition, Goal, Statement, has_model, parse_condition
 
 
 def solve_and_report(host: Host, answers: dict[str, Any]) -> None:
@@ -28,7 +28,9 @@ def solve_active_sheet(host: Host, answers: dict[str, Any]) -> Report:
     """The variable cells end with the solution if the user keeps it, and otherwise as they were."""
     sheet, references = host.active_sheet(), References(host)
     names = references.names(sheet)
-    model = resolve(saved_statement(sheet, names) if has_model(names) else _asked(host, sheet, answers), references)
+    model = resolve(
+        sheet_statement(sheet, references) if has_model(names) else _asked(host, sheet, answers), references
+    )
     areas = covering(model.variables)
     for area in areas:
         for spot, formula in zip(spots(area), (cell for row in host.formulas(area) for cell in row), strict=True):

@@ -9,7 +9,14 @@ from xlforecast.cells.numbers import readings
 from xlforecast.cells.scalars import known_word
 from xlforecast.i18n import _
 from xlforecast.solver.calculator import Calculator, Expression, Spot, Unsupported, spots
-from xlforecast.solver.statement import TYPE_NAME, Condition, Statement
+from xlforecast.solver.statement import (
+    OBJECTIVE_NAME,
+    SIGNED_OBJECTIVE_NAME,
+    TYPE_NAME,
+    Condition,
+    Statement,
+    saved_statement,
+)
 
 # One side of a constraint.
 Term = Spot | Expression | float
@@ -134,6 +141,20 @@ class References:
     def visible(self, cells: list[Spot]) -> list[Spot]:
         covered = self.hidden(cells)
         return [spot for spot in cells if spot not in covered]
+
+
+def sheet_statement(sheet: str, references: References) -> Statement:
+    """The model saved in a sheet. A template's is stated with its true objective, and the goal that was typed."""
+    names = references.names(sheet)
+    saved = saved_statement(sheet, names)
+    if not {OBJECTIVE_NAME, SIGNED_OBJECTIVE_NAME} <= names.keys() or not saved.objective or saved.goal == "value":
+        return saved
+    pairs = references.areas(SIGNED_OBJECTIVE_NAME, sheet)
+    if not pairs or references.areas(saved.objective, sheet) != [replace(pairs[0], right=pairs[0].left)]:
+        # The user has given Solver another objective since.
+        return saved
+    is_reversed = references.calculator.values(pairs[0])[0][-1] == -1
+    return replace(saved, objective=OBJECTIVE_NAME, goal="max" if (saved.goal == "max") != is_reversed else "min")
 
 
 def resolve(statement: Statement, references: References) -> Model:

@@ -39,6 +39,7 @@ class SheetProgram:
         self._sheet, box = Linearisation(self.model, sheet.probe, sheet.references, sheet.tracer), sheet.box
         self._sheet.numbers_at(box.inside(box.origin + 1.2 + 0.6 * np.random.default_rng(1).random(len(box.lower))))
         self._sheet.derive(box)
+        self._is_empty = self._empty_constraints()
         self.program, self._rows = self._program(bounds_as_rows=False)
 
     def _affine(self, terms: list[Term]) -> tuple[Any, Floats]:
@@ -51,6 +52,14 @@ class SheetProgram:
         rows = [slopes.shape[0] - 1 if isinstance(term, float) else self._cells.positions[term] for term in terms]
         return slopes[rows], self._cells.side(terms, self._sheet.constants, np.zeros(count))
 
+    def _empty_constraints(self) -> np.ndarray:
+        """Those that say 0 against 0 whatever the variables are, as a model's spare rows do. They are not reported."""
+        is_empty = np.ones(len(self.constraints), dtype=bool)
+        for side in ("left", "right"):
+            slopes, constants = self._affine([getattr(constraint, side) for constraint in self.constraints])
+            is_empty &= (abs(slopes) @ np.ones(slopes.shape[1]) == 0) & (constants == 0)
+        return is_empty
+
     def _program(self, bounds_as_rows: bool) -> tuple[LinearProgram, list[int]]:
         model, goal = self.model, self.model.statement.goal
         left, left_constants = self._affine([constraint.left for constraint in self.constraints])
@@ -62,7 +71,7 @@ class SheetProgram:
                 is_bound, np.array([np.inf if c.relation == "<=" else -np.inf for c in self.constraints])
             )
             upper[upper == -np.inf] = np.inf
-        rows = np.flatnonzero(~is_bound | bounds_as_rows).tolist()
+        rows = np.flatnonzero((~is_bound | bounds_as_rows) & ~self._is_empty).tolist()
         gains, constant = self._affine([model.objective if model.objective and goal != "value" else 0.0])
         program = linear_program(
             gains.toarray(),
@@ -109,16 +118,17 @@ class SheetProgram:
         if ranges:
             shown = replace(ranges.constraints, value=left[self._rows], given=right[self._rows])
             ranges = replace(ranges, constraints=shown)
+        shown_rows = np.flatnonzero(~self._is_empty)
         return Answer(
             self.model,
             self._cells.original_values,
             self._cells.original_objective,
             solution.values,
             objective,
-            self.constraints,
-            left,
-            right,
-            self._rows,
+            [self.constraints[row] for row in shown_rows],
+            left[shown_rows],
+            right[shown_rows],
+            np.searchsorted(shown_rows, self._rows).tolist(),
             solution,
             ranges,
         )

@@ -2,13 +2,13 @@
 
 from xlforecast.i18n import _
 from xlforecast.methods.significance import SIGNIFICANCE
-from xlforecast.templates.blocks import NUMBER, PRECISE, WHOLE, Block, either, literal, sentence
+from xlforecast.templates.blocks import NUMBER, PRECISE, WHOLE, Block, either, is_word, literal, sentence
 from xlforecast.templates.book import Book, Page
-from xlforecast.templates.least_squares import Fit, coefficients, regression_by_steps
+from xlforecast.templates.least_squares import coefficients, regression_by_steps
 from xlforecast.templates.samples import sample
 from xlforecast.templates.time_series import Time, forecast_chart, state_next_value
 
-ROOM, LONGEST_HORIZON = 121, 24
+ROOM, LONGEST_HORIZON, HIGHEST_ORDER = 121, 24, 6
 
 
 def fill(book: Book) -> None:
@@ -33,10 +33,12 @@ def _share_price(book: Book) -> None:
         title=_("Practical 6, the example. The model AR(1)"),
     )
     rows = sample("share_price")
-    data = steps.inputs(_("Data"), rows, ROOM, 2, [_("Date"), _("Value")])
+    data = steps.data(_("Data"), rows, ROOM, [_("Date"), _("Value")])
     prices, time = data.columns(1), Time(data.body(1), data.body(0), _("Date"), _("yyyy-mm-dd"))
     order, horizon = main.value(_("Order, up to 6"), 1), main.value(_("Steps to forecast"), 4)
     alpha, pairs = main.value(_("Significance level"), SIGNIFICANCE), f"COUNT({prices})-1"
+    main.checks.whole_number(order, HIGHEST_ORDER)
+    main.checks.share(alpha)
     lagged = steps.working(
         _("The series beside its lag"),
         ROOM - 2,
@@ -66,23 +68,40 @@ def _share_price(book: Book) -> None:
     steps.end_printing()
     t = time.past(steps)
     forecast_chart(
-        main, time, (t, prices.body()), ahead, rows[0][1], (_("Model"), t.rows(1), model.columns(0), "model")
+        main, time, (t, prices.body()), ahead, rows[0][1], (_("Model of order 1"), t.rows(1), model.columns(0), "model")
     )
-    table = coefficients(main, f"AR_FIT({prices},{order})", 7)
-    at_order_1 = [f'IF({order}=1,{cell},"")' for cell in (table.cell(1, 1), table.cell(2, 1), ahead[1].cell(0))]
-    main.compare(*zip(("a", "b", _("The next value")), (a, b, chain.cell(0, 1)), at_order_1, strict=True))
+    table = coefficients(main, f"AR_FIT({prices},{order})", HIGHEST_ORDER + 1)
+    by_function = table.cell(1, 1), table.cell(2, 1), ahead[1].cell(0)
+    figures = zip(("a", "b", _("The next value")), (a, b, chain.cell(0, 1)), by_function, strict=True)
+    main.compare(*figures, when=f"{order}=1")
     state_next_value(main, ahead[1])
-    main.conclude(_("The weight of the previous value is {weight}."), weight=f"ROUND({b},4)")
-    _state_significance(main, fit, alpha)
-
-
-def _state_significance(page: Page, fit: Fit, alpha: Block) -> None:
-    page.conclude(
-        _("R² is {share} and F is {f}: at the level {alpha}, the equation is {verdict}."),
-        share=f"ROUND({fit.r_squared},4)",
-        f=f"ROUND({fit.f},2)",
+    _state_weights(main, table, order)
+    is_last_lag_real = either(f"INDEX({table.columns(4)},{order}+2)<{alpha}", _("significant"), _("not significant"))
+    last_lag = sentence(
+        _("At the level {alpha}, the coefficient of lag {order} is {verdict}. The steps below are for order 1."),
         alpha=alpha,
-        verdict=either(f"{fit.significance}<{alpha}", _("significant"), _("not significant")),
+        order=order,
+        verdict=is_last_lag_real,
+    )
+    main.state(f"IF({order}=1,{_significance(fit.r_squared, fit.f, fit.significance, alpha)},{last_lag})")
+
+
+def _state_weights(page: Page, table: Block, order: Block) -> None:
+    """`table` is AR_FIT's, for the chosen order: a heading, the intercept, and a row for each lag."""
+    first, *later = (f"ROUND({table.cell(lag + 1, 1)},4)" for lag in range(1, HIGHEST_ORDER + 1))
+    weights = "&".join([first, *(f'IF({order}>={lag},"; "&{weight},"")' for lag, weight in enumerate(later, 2))])
+    of_one = sentence(_("The weight of the previous value is {weight}."), weight=first)
+    of_several = sentence(_("The weights of the previous values, the latest first: {weights}."), weights=weights)
+    page.state(f"IF({order}=1,{of_one},{of_several})")
+
+
+def _significance(r_squared: object, f: object, p_value: object, alpha: Block) -> str:
+    return sentence(
+        _("R² is {share} and F is {f}: at the level {alpha}, the equation is {verdict}."),
+        share=f"ROUND({r_squared},4)",
+        f=f"ROUND({f},2)",
+        alpha=alpha,
+        verdict=either(f"{p_value}<{alpha}", _("significant"), _("not significant")),
     )
 
 
@@ -97,10 +116,12 @@ def _with_a_factor(book: Book) -> None:
         names=(_("With a factor"), _("Factor data")),
         title=_("Practical 6, the assignment. Autoregression with a factor"),
     )
-    data = steps.inputs(_("Data"), sample("arx_annual"), ROOM, 2, ["y", "x"])
+    data = steps.data(_("Data"), sample("arx_annual"), ROOM, ["y", "x"])
     y, x = data.columns(0), data.columns(1)
     method = main.value(_("Method"), "two-step", choices=("ols", "two-step", "2sls"))
     alpha, count = main.value(_("Significance level"), SIGNIFICANCE), f"(COUNT({y})-1)"
+    main.checks.share(alpha)
+    main.checks.same_length(y.body(), x.body())
     lagged = steps.working(
         _("The variables of both regressions"),
         ROOM - 2,
@@ -154,23 +175,27 @@ def _with_a_factor(book: Book) -> None:
     found = main.pairs(_("Regression statistics"), f"ARX_STATS({y},{x},{method})", 17)
     figures = (table.cell(2, 1), table.cell(3, 1), found.named("long_run"), found.named("durbin_h"))
     labels = ("b", "c", _("Long-run multiplier"), _("Durbin's h"))
-    main.compare(*zip(labels, (b, c, long_run, h), figures, strict=True))
+    main.compare(*zip(labels, (b, c, long_run, h), figures, strict=True), when=is_word(method, "two-step"))
 
-    names, p_of_x = {"factor": '"x"', "name": '"y"'}, second.terms.cell(1, 4)
+    # The conclusion is the function's, since only that follows the chosen method.
+    effect, lasting_effect, durbin_h = table.cell(2, 1), found.named("long_run"), found.named("durbin_h")
+    names, p_of_x = {"factor": '"x"', "name": '"y"'}, table.cell(2, 4)
     at_once = sentence(
-        _("One unit more of {factor} changes {name} by {change} at once."), change=f"ROUND({b},3)", **names
+        _("One unit more of {factor} changes {name} by {change} at once."), change=f"ROUND({effect},3)", **names
     )
-    later = sentence(_("In the long run the change is {change}."), change=f"ROUND({long_run},3)")
+    later = sentence(_("In the long run the change is {change}."), change=f"ROUND({lasting_effect},3)")
+    unending = literal(_("The effect never settles, so there is no long-run change."))
+    later = f"IF(ISNUMBER({lasting_effect}),{later},{unending})"
     unproven = sentence(
         _("The data do not show that {factor} matters to {name} (p = {p})."), p=f"ROUND({p_of_x},2)", **names
     )
-    _state_significance(main, second, alpha)
+    main.state(_significance(found.named("r_squared"), found.named("f"), found.named("f_p_value"), alpha))
     main.state(f'IF({p_of_x}<{alpha},{at_once}&" "&{later},{unproven})')
-    verdict = either(f"ABS({h})<{bound}", _("no sign of autocorrelation"), _("the residuals are autocorrelated"))
+    verdict = either(f"ABS({durbin_h})<{bound}", _("no sign of autocorrelation"), _("the residuals are autocorrelated"))
     measured = sentence(
         _("Durbin's h is {h}, against ±{bound}: {verdict}."),
-        h=f"ROUND({h},3)",
+        h=f"ROUND({durbin_h},3)",
         bound=f"ROUND({bound},2)",
         verdict=verdict,
     )
-    main.state(f"IF(ISNUMBER({d}),IF(ISNUMBER({h}),{measured},{literal(_('For these data h is not defined.'))}),NA())")
+    main.state(f"IF(ISNUMBER({durbin_h}),{measured},{literal(_('For these data h is not defined.'))})")

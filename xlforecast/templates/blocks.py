@@ -10,6 +10,8 @@ from xlforecast.i18n import _
 NUMBER, FINE, PRECISE, WHOLE, GENERAL = "#,##0.00", "#,##0.000", "#,##0.0000", "0", "General"
 # As the condition of SUMIF or COUNTIFS.
 ANY_NUMBER = '">-1E+300"'
+# Excel refuses a file with a longer text in a formula.
+_LONGEST_LITERAL = 255
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class Entry:
 
 
 def literal(text: str) -> str:
+    assert len(text) <= _LONGEST_LITERAL, text
     return '"' + text.replace('"', '""') + '"'
 
 

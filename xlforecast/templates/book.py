@@ -9,9 +9,12 @@ from dataclasses import dataclass, field
 
 from xlforecast.cells.values import Cell, Rows, column_letters
 from xlforecast.i18n import _
-from xlforecast.templates.blocks import GENERAL, NUMBER, PRECISE, Block, Entry, either, literal, sentence
+from xlforecast.templates.blocks import GENERAL, NUMBER, PRECISE, Block, Entry, either, is_word, literal, sentence
+from xlforecast.templates.checks import Check, Checks, Stage, first_message
 
 CHART_ROWS, _CONCLUSION_LINES = 17, 3
+# What a hidden row holds in place of a sentence that cannot be calculated.
+_NO_SENTENCE = "x"
 # A name, its x and y cells, and a role as in a report's chart.
 Line = tuple[str, Block, Block, str]
 # A caption, a number format, and the formula for a row, given the whole table.
@@ -52,13 +55,14 @@ class Page:
     hidden: list[tuple[Block, str]] = field(default_factory=list)
     choices: list[tuple[Block, Sequence[str]]] = field(default_factory=list)
     names: dict[str, object] = field(default_factory=dict)
-    # Conditions, and the message for each.
-    checks: list[tuple[str, str]] = field(default_factory=list)
+    checks: Checks = field(default_factory=Checks)
+    hidden_rows: range = range(0)
     starts: list[int] = field(default_factory=list)
     print_end: int | None = None
     row: int = 0
     column: int = 0
-    _conclusions: list[int] = field(default_factory=list)
+    _conclusion_row: int | None = None
+    _sentences: list[str] = field(default_factory=list)
 
     def text(self, text: str, look: str = "text") -> None:
         self.cells[self.row, 0] = Entry(text, look=look)
@@ -74,16 +78,37 @@ class Page:
             "subtitle",
         )
         self.text(_("Conclusion"), "heading")
-        self._conclusions = list(range(self.row, self.row + _CONCLUSION_LINES))
+        self._conclusion_row = self.row
         self.paragraphs.update(range(self.row, self.row + _CONCLUSION_LINES + 1))
-        self.book.problem_cells.append((self, self.row + _CONCLUSION_LINES))
         self.row += _CONCLUSION_LINES + 1
 
     def conclude(self, text: str, **formulas: object) -> None:
         self.state(sentence(text, **formulas))
 
     def state(self, formula: str) -> None:
-        self.cells[self._conclusions.pop(0), 0] = Entry(formula=f'IFERROR({formula},"")', look="text")
+        assert len(self._sentences) < _CONCLUSION_LINES
+        self._sentences.append(formula)
+
+    def finish(self) -> None:
+        """Write the conclusion and the red line, once every check is known. Their workings go in hidden rows."""
+        if self._conclusion_row is None:
+            return
+        sentences = Block(self.name, self.row + 1, 0, len(self._sentences))
+        unexplained = _("These inputs give no answer. Look for a gap, too few values, or values that never change.")
+        self.checks.add(Stage.UNEXPLAINED, f'COUNTIF({sentences},"{_NO_SENTENCE}")>0', unexplained)
+        checks = self.checks.in_order()
+        messages = Block(self.name, sentences.area.bottom + 1, 0, len(checks))
+        self.cells |= {(messages.top + n, 0): Entry(formula=check.formula) for n, check in enumerate(checks)}
+        red_line = Block(self.name, self._conclusion_row + _CONCLUSION_LINES, 0)
+        self.cells[red_line.top, 0] = Entry(formula=first_message(messages), look="problem")
+        partial = (messages.cell(n) for n, check in enumerate(checks) if check.stage == Stage.PARTIAL)
+        is_answered = f"OR({','.join([f'LEN({red_line})=0', *(f'EXACT({red_line},{one})' for one in partial)])})"
+        for n, formula in enumerate(self._sentences):
+            own = sentences.cell(n)
+            self.cells[own.top, 0] = Entry(formula=f'IFERROR({formula},"{_NO_SENTENCE}")')
+            shown = f'IF(AND({is_answered},{own}<>"{_NO_SENTENCE}"),{own},"")'
+            self.cells[self._conclusion_row + n, 0] = Entry(formula=shown, look="text")
+        self.hidden_rows = range(sentences.top, messages.area.bottom + 1)
 
     def remark(self, formula: str) -> None:
         """A live sentence at this place."""
@@ -113,6 +138,7 @@ class Page:
         formula: str | None = None,
         choices: Sequence[str] = (),
         shown: str = GENERAL,
+        is_optional: bool = False,
     ) -> Block:
         """A labelled input, or a labelled formula. An option word is given in English."""
         self.cells[self.row, 0] = Entry(label)
@@ -120,6 +146,10 @@ class Page:
         block = Block(self.name, self.row, 1)
         self.choices += [(block, list(map(_, choices)))] * bool(choices)
         self.hidden += [(block, "ISNA({})")] * bool(formula)
+        if choices:
+            self.checks.choice(block, label, f"OR({','.join(is_word(block, word) for word in choices)})")
+        elif not formula:
+            self.checks.number(block, label, may_be_blank=is_optional)
         self.row += 1
         return block
 
@@ -151,8 +181,15 @@ class Page:
                 self.cells[block.top + row, block.left + column] = Entry(value, None, "input", shown)
         if self.across:
             past_the_end = Block(self.name, block.top + height, block.left, 10_000, width)
-            warning = _("The data run past the yellow cells, and the rest is ignored. For so much data, use a report.")
-            self.checks.append((f"COUNTA({past_the_end})>0", literal(warning)))
+            warning = _("The data run past the yellow cells. For so much data, use a report.")
+            self.checks.add(Stage.SETTING, f"COUNTA({past_the_end})>0", warning)
+        return block
+
+    def data(self, title: str, rows: Rows, height: int, captions: Sequence[str]) -> Block:
+        """Inputs that are columns of numbers or dates, each below its name."""
+        block = self.inputs(title, rows, height, len(captions), captions)
+        self.checks.names_above(block)
+        self.checks.numbers_only(block.rows(1))
         return block
 
     def table(self, title: str, formula: str, height: int, formats: Sequence[str]) -> Block:
@@ -173,19 +210,29 @@ class Page:
         formats: Sequence[str],
         captions: Sequence[str] = (),
         has_labels: bool = False,
+        stage: Stage = Stage.REFUSAL,
     ) -> Block:
         """One of our functions whose result has no headings, with a number format for each column."""
-        return self._result(self._place(title, captions, height, len(formats), False), formula, formats, has_labels)
+        block = self._place(title, captions, height, len(formats), False)
+        return self._result(block, formula, formats, has_labels, stage=stage)
 
     def _result(
-        self, block: Block, formula: str, formats: Sequence[str], has_labels: bool, headed: bool = False
+        self,
+        block: Block,
+        formula: str,
+        formats: Sequence[str],
+        has_labels: bool,
+        headed: bool = False,
+        stage: Stage = Stage.REFUSAL,
     ) -> Block:
         for row, column in block.area.positions():
             look = "header" if headed and row == block.top else "cell"
             self.cells[row, column] = Entry(look=look, number_format=formats[column - block.left])
         self.book.results.append(Result(block, formula, has_labels))
         self.hidden.append((block, "ISNA({})"))
-        self.checks.append((f"AND(ISERROR({block.cell(0)}),ISTEXT({block.cell(1)}))", str(block.cell(1))))
+        self.checks.items.append(
+            Check(stage, f"AND(ISERROR({block.cell(0)}),ISTEXT({block.cell(1)}))", str(block.cell(1)))
+        )
         return block
 
     def formulas(
@@ -219,13 +266,21 @@ class Page:
         self.hidden.append((block, "ISNA({})"))
         return block
 
-    def compare(self, *figures: tuple[str, object, object]) -> None:
-        """Each is a label, the figure from the ordinary formulas, and that from one of our functions."""
+    def compare(self, *figures: tuple[str, object, object], when: str = "TRUE") -> None:
+        """Each is a label, the figure from the ordinary formulas, and that from one of our functions.
+
+        `when` says whether the steps are for the model that the inputs choose. If not, nothing is compared.
+        """
 
         def row_of(row: int, table: Block) -> list[str]:
             (label, by_steps, by_function), ours, theirs = figures[row], table.cell(row, 1), table.cell(row, 2)
             agree = either(f"ABS({ours}-{theirs})<=0.000001*(1+ABS({ours}))", _("yes"), _("no"))
-            return [literal(label), str(by_steps), f'IFERROR({by_function},"")', f'IFERROR({agree},"")']
+            return [
+                literal(label),
+                str(by_steps),
+                f'IFERROR(IF({when},{by_function},""),"")',
+                f'IF({theirs}="","",IFERROR({agree},{literal(_("no"))}))',
+            ]
 
         def column(index: int) -> Callable[[int, Block], str]:
             return lambda row, table: row_of(row, table)[index]
@@ -237,7 +292,9 @@ class Page:
             (_("They agree"), GENERAL),
         )
         steps = [(caption, shown, column(index)) for index, (caption, shown) in enumerate(captions)]
-        self.working(_("Check: the steps beside the add-in's function"), len(figures), *steps)
+        table = self.working(_("Check: the steps beside the add-in's function"), len(figures), *steps)
+        text = _("The steps and the add-in's function disagree. Look for a gap or a stray entry in the yellow cells.")
+        self.checks.add(Stage.DISAGREEMENT, f"COUNTIF({table.columns(3)},{literal(_('no'))})>0", text)
 
     def forecast(
         self, formula: str, horizon: Block, height: int, time: Step, limits: bool = True
@@ -255,7 +312,7 @@ class Page:
         # A one-row result is repeated down an array formula.
         self.hidden.append((result, f"ISNA(${column_letters(steps.left)}{steps.top + 1})"))
         warning = _("There is room for {count} steps ahead only. Shorten the horizon, or use a report.", count=height)
-        self.checks.append((f"{horizon}>{height}", literal(warning)))
+        self.checks.add(Stage.SETTING, f"{horizon}>{height}", warning)
         return steps, result
 
     def join(self) -> None:
@@ -269,11 +326,10 @@ class Book:
     title: str
     pages: list[Page] = field(default_factory=list)
     results: list[Result] = field(default_factory=list)
-    problem_cells: list[tuple[Page, int]] = field(default_factory=list)
 
     def page(self, name: str, across: bool = False, part_of: Page | None = None) -> Page:
         """A refusal on it is shown on the page that it is `part_of`."""
-        self.pages.append(Page(self, name, across, checks=part_of.checks if part_of else []))
+        self.pages.append(Page(self, name, across, checks=part_of.checks if part_of else Checks()))
         return self.pages[-1]
 
     def task(

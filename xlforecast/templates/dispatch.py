@@ -1,13 +1,14 @@
 """Economic dispatch: units with quadratic fuel costs meet a load. Equal incremental cost checks Solver's answer."""
 
 from xlforecast.i18n import _
-from xlforecast.templates.blocks import FINE, GENERAL, NUMBER, PRECISE, Block, Entry, literal
+from xlforecast.templates.blocks import FINE, GENERAL, NUMBER, PRECISE, Block, Entry, literal, sentence
 from xlforecast.templates.book import Book, Page
+from xlforecast.templates.checks import Stage
 from xlforecast.templates.saved_model import SIZE, WIDTHS, save_model
 
 # Wood and Wollenberg's three units: a, b and c, and the least and the most megawatts.
 _UNITS = ([561, 7.92, 0.001562, 150, 600], [310, 7.85, 0.00194, 100, 400], [78, 7.97, 0.00482, 50, 200])
-_LOAD, _GRG_ENGINE = 850, 1
+_LOAD, _GRG_ENGINE, _FIGURES = 850, 1, 5
 
 
 def fill(book: Book) -> None:
@@ -27,13 +28,20 @@ def fill(book: Book) -> None:
         _("Units of the plant"), rows, SIZE, 6, [_("Name"), "a", "b", "c", _("Least, MW"), _("Most, MW")]
     )
     least, most = units.columns(4), units.columns(5)
-    page.checks += [
-        (
-            f"OR({load}<SUM({least}),{load}>SUM({most}))",
-            literal(_("The units cannot meet this load. Change it, or their limits.")),
+    figures = [units.rows(row, 1).columns(1, _FIGURES) for row in range(SIZE)]
+    is_incomplete = ",".join(f"AND(COUNTA({unit})>0,COUNT({unit})<{_FIGURES})" for unit in figures)
+    faults = {
+        f"OR({is_incomplete})": _("Each unit needs five numbers: a, b, c, and its least and most output."),
+        f'SUMPRODUCT(--({least}>{most}))+COUNTIF({least},"<0")>0': _(
+            "A unit's least output must be from 0 to its most. Correct its limits."
         ),
-        (f'COUNTIF({units.columns(3)},">0")<COUNT({most})', literal(_("Each unit needs a c above zero."))),
-    ]
+        f'COUNTIF({units.columns(3)},">0")<COUNT({most})': _("Each unit needs a c above zero."),
+        f"OR({load}<SUM({least}),{load}>SUM({most}))": _(
+            "The units cannot meet this load. Change it, or their limits."
+        ),
+    }
+    for condition, text in faults.items():
+        page.checks.add(Stage.DATA, condition, text)
 
     def cost(row: int, output: Block) -> str:
         return f"{units.cell(row, 1)}+{units.cell(row, 2)}*{output}+{units.cell(row, 3)}*{output}^2"
@@ -47,6 +55,7 @@ def fill(book: Book) -> None:
     )
     outputs = solver.columns(1)
     page.cells |= {spot: Entry(look="input", number_format=NUMBER) for spot in outputs.area.positions()}
+    page.checks.numbers_only(outputs)
     page.hidden.append((solver.columns(2), "{}=0"))
     total = page.value(_("Total cost"), formula=f"SUM({solver.columns(2)})", shown=NUMBER)
     made = page.value(_("Total output, MW"), formula=f"SUM({outputs})", shown=NUMBER)
@@ -69,13 +78,12 @@ def fill(book: Book) -> None:
     line = (_("Output, MW"), check.columns(0), check.columns(1), "actual")
     page.chart(_("The plan"), line, kind="column", axes=(_("Units of the plant"), _("Output, MW")))
     page.end_printing()
-    page.cells[
-        price.top, 1
-    ].formula = f"IF(OR({page.checks[0][0]},{page.checks[1][0]}),NA(),{_price_for(page, units, load)})"
+    page.cells[price.top, 1].formula = f"IF(OR({','.join(faults)}),NA(),{_price_for(page, units, load)})"
 
     best = f"SUM({check.columns(2)})"
     page.conclude(_("The least cost is {cost} an hour."), cost=f"ROUND({best},2)")
-    page.conclude(_("One more megawatt-hour would cost {price}."), price=f"ROUND({price},4)")
+    one_more = sentence(_("One more megawatt-hour would cost {price}."), price=f"ROUND({price},4)")
+    page.state(f"IF({load}<SUM({most}),{one_more},{literal(_('Every unit is at its most.'))})")
     constraints = (made, "=", load), (outputs, ">=", least), (outputs, "<=", most)
     save_model(page, "min", total, outputs, f"ABS({total}-{best})+ABS({made}-{load})", *constraints, engine=_GRG_ENGINE)
 

@@ -1,18 +1,21 @@
 """The automatic forecast and the load forecast."""
 
+from itertools import pairwise
+
 from xlforecast.i18n import _
-from xlforecast.templates.blocks import GENERAL, NUMBER
+from xlforecast.templates.blocks import GENERAL, NUMBER, Block
 from xlforecast.templates.book import Book
 from xlforecast.templates.samples import sample
 from xlforecast.templates.time_series import Time, forecast_chart, forecast_table, state_next_value
 
 ROOM, HOURS, SHOWN_HOURS = 501, 2401, 168
+_MINUTES_A_DAY = 1440
 
 
 def automatic(book: Book) -> None:
     main, steps = book.task(_("Forecast any series, and see how eight methods would have done on its past."))
     rows = [row[:2] for row in sample("settlement_monthly")]
-    data = steps.inputs(_("Data"), rows, ROOM, 2, [_("Date"), _("Value")])
+    data = steps.data(_("Data"), rows, ROOM, [_("Date"), _("Value")])
     values, time = data.columns(1), Time(data.body(1), data.body(0), _("Date"), _("mmm yyyy"))
     period, horizon = main.value(_("Seasons in a cycle"), 12), main.value(_("Steps to forecast"), 12)
     level = main.value(_("Confidence level"), 0.95)
@@ -34,7 +37,7 @@ def load(book: Book) -> None:
         ),
         _("These data are synthetic."),
     )
-    data = steps.inputs(_("Data"), sample("synthetic_load"), HOURS, 3, [_("Date"), _("Load"), _("Temperature")])
+    data = steps.data(_("Data"), sample("synthetic_load"), HOURS, [_("Date"), _("Load"), _("Temperature")])
     holidays = steps.inputs(_("Holidays"), [[_("date")]], 41, 1, [_("Date")])
     for row, column in holidays.rows(1).area.positions():
         steps.cells[row, column].number_format = _("yyyy-mm-dd")
@@ -46,7 +49,14 @@ def load(book: Book) -> None:
     count = main.value(_("Observations"), formula=f"COUNT({values})")
     time = Time(values, data.body(0), _("Date and time"), _("dd mmm hh:mm"))
     formula = f"LOAD_FORECAST({data.columns(0)},{data.columns(1)},{horizon},{data.columns(2)},{holidays},{level})"
-    ahead = steps.forecast(formula, horizon, SHOWN_HOURS, time.ahead)
+    # The function has checked the times. Its step is their usual one, which a change of the clocks does not alter.
+    latest = [f"INDEX({time.dates},{count}-{back})" for back in range(4)]
+    step = f"MEDIAN({','.join(f'{later}-{earlier}' for later, earlier in pairwise(latest))})"
+
+    def time_ahead(row: int, _me: Block) -> str:
+        return f"ROUND(({latest[0]}+{row + 1}*{step})*{_MINUTES_A_DAY},0)/{_MINUTES_A_DAY}"
+
+    ahead = steps.forecast(formula, horizon, SHOWN_HOURS, (time.title, time.shown, time_ahead))
     steps.end_printing()
 
     def recent(row: int) -> list[str]:

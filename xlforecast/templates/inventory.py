@@ -3,6 +3,7 @@
 from xlforecast.i18n import _
 from xlforecast.templates.blocks import GENERAL, NUMBER, WHOLE, Block, is_word
 from xlforecast.templates.book import Book, Page
+from xlforecast.templates.checks import Stage
 from xlforecast.templates.samples import sample
 
 VALUES, PERIODS = 41, 105
@@ -26,11 +27,10 @@ def fill(book: Book) -> None:
         )
     )  # fmt: skip
     basis = main.value(_("Shortage is charged per"), "period", choices=("unit", "period"))
-    demand = steps.inputs(_("Demand"), sample("inventory_demand"), VALUES, 2, [_("Value"), _("Frequency")])
-    lead_time = steps.inputs(_("Lead time"), sample("inventory_lead_time"), VALUES, 2, [_("Value"), _("Frequency")])
-    draws = steps.inputs(
-        _("Random numbers"), sample("inventory_draws"), PERIODS, 2, [_("Demand draw"), _("Lead-time draw")]
-    )
+    demand = steps.data(_("Demand"), sample("inventory_demand"), VALUES, [_("Value"), _("Frequency")])
+    lead_time = steps.data(_("Lead time"), sample("inventory_lead_time"), VALUES, [_("Value"), _("Frequency")])
+    draws = steps.data(_("Random numbers"), sample("inventory_draws"), PERIODS, [_("Demand draw"), _("Lead-time draw")])
+    main.checks.whole_number(periods, PERIODS - 1)
     demands, delays = (
         _distribution(steps, _("Distribution of demand"), demand),
         _distribution(steps, _("Distribution of lead time"), lead_time),
@@ -83,6 +83,13 @@ def fill(book: Book) -> None:
 def _distribution(page: Page, title: str, source: Block) -> Block:
     """Columns: the value, its probability, the cumulative one, and its first and last random number."""
     values, weights = source.body(0), source.body(1)
+    page.checks.same_length(values, weights)
+    # The function would sort them, and the steps would then pick other values by the same random numbers.
+    falls = f"SUMPRODUCT(--ISNUMBER({values.rows(1)}),--({values.rows(1)}<={values.rows(0, VALUES - 2)}))>0"
+    text = _(
+        'The values in {cells} of the sheet "{sheet}" must rise. Sort them.', cells=values.area.address, sheet=page.name
+    )
+    page.checks.add(Stage.DATA, falls, text)
     return page.working(
         title,
         VALUES - 1,

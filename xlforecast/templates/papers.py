@@ -20,9 +20,7 @@ def factors(book: Book) -> None:
         _("The paper's data are not published, so these are synthetic."),
     )
     rows = [row[1:] for row in sample("synthetic_generation")]
-    data = steps.inputs(
-        _("Data: y, then the factors"), rows, ROOM, FACTORS + 1, ["y", *(f"x{n + 1}" for n in range(FACTORS))]
-    )
+    data = steps.data(_("Data: y, then the factors"), rows, ROOM, ["y", *(f"x{n + 1}" for n in range(FACTORS))])
     y, x = data.columns(0), data.columns(1, FACTORS)
     lag, horizon = main.value(_("Lag"), 24), main.value(_("Steps to forecast"), 24)
     time = Time(y.body(), None, _("Hours from the start"))
@@ -59,10 +57,11 @@ def causality(book: Book) -> None:
         ),
         _("The paper's data are not published, so these are synthetic."),
     )
-    data = steps.inputs(
-        _("Data"), [row[:3] for row in sample("synthetic_freight")], ROOM, 3, [_("Date"), _("Effect"), _("Cause")]
+    data = steps.data(
+        _("Data"), [row[:3] for row in sample("synthetic_freight")], ROOM, [_("Date"), _("Effect"), _("Cause")]
     )
     effect, cause = data.columns(1), data.columns(2)
+    main.checks.same_length(effect.body(), cause.body())
     horizon = main.value(_("Steps to forecast"), 6)
     time = Time(effect.body(), data.body(0), _("Month"), _("mmm yyyy"))
     ahead = steps.forecast(f"GRANGER_FORECAST({effect},{cause},{horizon})", horizon, 24, time.ahead, limits=False)
@@ -135,6 +134,9 @@ def hierarchy(book: Book) -> None:
         CRITERIA + 1,
     )
     steps.end_printing()
+    for named in (table, scores):
+        steps.checks.names_above(named.columns(1, CRITERIA))
+        steps.checks.names_beside(named.rows(1))
     method = main.value(_("Method"), "geometric", choices=("geometric", "eigenvector"))
     weights = steps.array(_("Weights"), f"AHP_WEIGHTS({table},{method})", CRITERIA, [PRECISE], [_("Weight")])
     shown = main.formulas(

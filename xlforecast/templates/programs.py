@@ -1,16 +1,21 @@
 """Practical 1: seven linear programs and three transportation problems, each also saved as a Solver model."""
 
-from xlforecast.cells.values import Rows
+from collections.abc import Callable
+
+from xlforecast.cells.values import Rows, address
 from xlforecast.i18n import _
-from xlforecast.solver.statement import TYPE_NAME, Goal
-from xlforecast.templates.blocks import FINE, GENERAL, Block, Entry, either, is_word, literal, sentence
-from xlforecast.templates.book import CHART_ROWS, Book, Page
+from xlforecast.solver.statement import OBJECTIVE_NAME, SIGNED_OBJECTIVE_NAME, TYPE_NAME, Goal
+from xlforecast.templates.blocks import FINE, GENERAL, Block, Entry, is_word, literal, sentence
+from xlforecast.templates.book import CHART_ROWS, Book, Page, Step
+from xlforecast.templates.checks import Stage
 from xlforecast.templates.saved_model import SIZE, WIDTHS, padded, save_model
 from xlforecast.templates.transport import transport
 
 # Calc drops the minus sign under a format with a condition, so only what is never negative gets one.
 _RANGE = "[>=1E+30]0E+00;#,##0.000"
-_RELATIONS = ("<=", ">=", "=")
+# How each relation may be typed. The last is for captions.
+_SPELLINGS = {"<=": ("<=", "<", "=<", "≤"), ">=": (">=", ">", "=>", "≥"), "=": ("=",)}
+_RELATIONS = tuple(_SPELLINGS)
 
 
 def fill(book: Book) -> None:
@@ -114,7 +119,8 @@ def _program(page: Page, title: str, task: str, goal: Goal, gains: list[float], 
     limits = page.inputs(_("Constraints"), body, SIZE, SIZE + 3, [_("Name"), *names, _("Relation"), _("Limit")])
     page.choices.append((limits.columns(SIZE + 1), _RELATIONS))
 
-    cells, objective, constraints = _solver_cells(page, given, limits, is_word(sense, goal), relation)
+    _check_constraints(page, given, limits)
+    cells, objective, signed, constraints = _solver_cells(page, given, limits, is_word(sense, goal))
     ranges = given.columns(1, SIZE), limits.columns(0, SIZE + 1), limits.columns(SIZE + 1), limits.columns(SIZE + 2)
     model = ",".join(map(str, (*ranges, sense)))
     answer = page.pairs(_("The answer by one formula"), f"LP_SOLVE({model},{kind})", SIZE + 2, FINE)
@@ -142,45 +148,64 @@ def _program(page: Page, title: str, task: str, goal: Goal, gains: list[float], 
     )
     page.state(f"IF(ISNUMBER({best}),{sentence(_('The plan: {values}.'), values=plan)},NA())")
     page.names[TYPE_NAME] = kind
-    save_model(page, goal, objective, cells, f"IF({is_word(sense, goal)},1,-1)*{objective}-{best}", *constraints)
+    save_model(page, goal, signed, cells, f"{objective}-{best}", *constraints)
 
 
 def _solver_cells(
-    page: Page, given: Block, limits: Block, has_saved_goal: str, relation: str
-) -> tuple[Block, Block, list[tuple[Block, str, object]]]:
-    """Solver's goal and relations cannot be formulas. So whatever is typed the other way round has its signs
-    changed.
+    page: Page, given: Block, limits: Block, has_saved_goal: str
+) -> tuple[Block, Block, Block, list[tuple[Block, str, object]]]:
+    """The variables, the objective, the objective as Excel's Solver sees it, and the constraints.
+
+    Solver's goal and relations cannot be formulas. So each relation has its own pair of columns, and a constraint
+    stands in the pair of the relation that was typed. A goal typed the other way round changes the objective's sign.
     """
-    opposite = ">=" if relation == "<=" else "<="
     cells = page.inputs(_("Solver's model"), [[_("Plan")]], 1, SIZE + 1, [""] * (SIZE + 1)).columns(1, SIZE)
     for n in range(SIZE):
         page.cells[cells.top - 1, n + 1] = Entry(None, f'{given.cell(0, n + 1)}&""', "header")
-    objective = page.value(
-        "", formula=f"IF({has_saved_goal},1,-1)*SUMPRODUCT({cells},{given.rows(1).columns(1, SIZE)})"
-    )
-    page.cells[objective.top, 0] = Entry(formula=f"{either(has_saved_goal, '', '− ')}&{given.cell(1)}")
+    objective = page.value("", formula=f"SUMPRODUCT({cells},{given.rows(1).columns(1, SIZE)})")
+    page.cells[objective.top, 0] = Entry(formula=f'{given.cell(1)}&""')
 
-    def sign(row: int) -> str:
-        typed = limits.cell(row, SIZE + 1)
-        same_way = "<≤⩽" if opposite == "<=" else ">≥⩾"
-        return f"IF({'+'.join(f'ISNUMBER(FIND({literal(mark)},{typed}))' for mark in same_way)}>0,-1,1)"
+    def side(caption: str, relation: str, formula_of: Callable[[int], object]) -> Step:
+        def formula(row: int, _me: Block) -> str:
+            return f"IF({_is_relation(limits.cell(row, SIZE + 1), relation)},{formula_of(row)},0)"
 
+        return f"{caption} {_SPELLINGS[relation][-1]}", GENERAL, formula
+
+    columns = [
+        step
+        for relation in _RELATIONS
+        for step in (
+            side(_("Left side"), relation, lambda row: f"SUMPRODUCT({cells},{limits.rows(row, 1).columns(1, SIZE)})"),
+            side(_("Limit"), relation, lambda row: f"N({limits.cell(row, SIZE + 2)})"),
+        )
+    ]
     page.row -= 1
-    sides = page.working(
-        "",
-        SIZE,
-        (_("Constraint"), GENERAL, lambda row, _me: f'{limits.cell(row)}&""'),
-        (
-            _("Left side"),
-            GENERAL,
-            lambda row, _me: f"{sign(row)}*SUMPRODUCT({cells},{limits.rows(row, 1).columns(1, SIZE)})",
-        ),
-        (_("Relation"), GENERAL, lambda _row, _me: literal(relation)),
-        (_("Limit"), GENERAL, lambda row, _me: f"{sign(row)}*{limits.cell(row, SIZE + 2)}"),
-    )
+    sides = page.working("", SIZE, (_("Constraint"), GENERAL, lambda row, _me: f'{limits.cell(row)}&""'), *columns)
     page.starts.pop()
-    page.hidden.append((sides, f'$A{sides.top + 1}&$B{sides.top + 1}&$D{sides.top + 1}="00"'))
-    # Each equality holds one way above. If their slacks also add up to nothing, each holds exactly.
-    slack = f'SUMPRODUCT(--({limits.columns(SIZE + 1)}="="),{sides.columns(3)}-{sides.columns(1)})'
-    equalities = page.value(_("Slack of the equalities"), formula=slack)
-    return cells, objective, [(sides.columns(1), relation, sides.columns(3)), (equalities, "=", 0)]
+    constraints: list[tuple[Block, str, object]] = []
+    for index, relation in enumerate(_RELATIONS):
+        pair, typed = sides.columns(1 + 2 * index, 2), f"${address(limits.top, SIZE + 1)}"
+        page.hidden.append((pair, f"NOT({_is_relation(typed, relation)})"))
+        constraints.append((pair.columns(0), relation, pair.columns(1)))
+    sign = Block(page.name, page.row, 2)
+    signed = page.value(_("For Solver, and its sign"), formula=f"{sign}*{objective}")
+    page.cells[sign.top, sign.left] = Entry(formula=f"IF({has_saved_goal},1,-1)")
+    page.names |= {OBJECTIVE_NAME: objective, SIGNED_OBJECTIVE_NAME: signed.columns(0, 2)}
+    return cells, objective, signed, constraints
+
+
+def _is_relation(typed: object, relation: str) -> str:
+    return f"OR({','.join(f'{typed}={literal(spelling)}' for spelling in _SPELLINGS[relation])})"
+
+
+def _check_constraints(page: Page, given: Block, limits: Block) -> None:
+    page.checks.names_above(given.columns(1, SIZE))
+    page.checks.names_beside(given.rows(1))
+    page.checks.names_beside(limits)
+    for numbers in (given.rows(1).columns(1, SIZE), limits.columns(1, SIZE), limits.columns(SIZE + 2)):
+        page.checks.numbers_only(numbers)
+    for row in range(SIZE):
+        has_relation = ",".join(_is_relation(limits.cell(row, SIZE + 1), relation) for relation in _RELATIONS)
+        is_complete = f"AND(OR({has_relation}),ISNUMBER({limits.cell(row, SIZE + 2)}))"
+        text = _("The constraint in row {row} needs a relation from the list, and a limit.", row=limits.top + row + 1)
+        page.checks.add(Stage.SETTING, f"AND(COUNT({limits.rows(row, 1)})>0,NOT({is_complete}))", text)

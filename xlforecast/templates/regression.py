@@ -6,6 +6,7 @@ from xlforecast.i18n import _
 from xlforecast.methods.significance import SIGNIFICANCE
 from xlforecast.templates.blocks import GENERAL, NUMBER, PRECISE, WHOLE, Block, literal, says_yes, sentence
 from xlforecast.templates.book import Book, Page
+from xlforecast.templates.checks import Stage
 from xlforecast.templates.least_squares import Fit, coefficients, regression_by_steps
 from xlforecast.templates.samples import sample
 from xlforecast.templates.time_series import state_next_value
@@ -26,10 +27,15 @@ def fill(book: Book) -> None:
         title=_("Practical 3, example 1. Multiple regression"),
     )
     rows, captions = sample("sales_factors"), ["y", *(f"x{n + 1}" for n in range(FACTORS))]
-    data = steps.inputs(_("Data: y, then the factors"), rows, ROOM, FACTORS + 1, captions)
+    data = steps.data(_("Data: y, then the factors"), rows, ROOM, captions)
     y, x = data.columns(0), data.columns(1, FACTORS)
     alpha, collinear = main.value(_("Significance level"), SIGNIFICANCE), main.value(_("Largest correlation"), 0.8)
-    planned = [main.value(_("Planned x{number}", number=n + 1), {1: 10, 4: 113}.get(n)) for n in range(FACTORS)]
+    planned = [
+        main.value(_("Planned x{number}", number=n + 1), {1: 10, 4: 113}.get(n), is_optional=True)
+        for n in range(FACTORS)
+    ]
+    main.checks.share(alpha)
+    main.checks.complete_rows(data.rows(1))
     steps.end_printing()
 
     by_function = book.page(_("Selection"), part_of=main)
@@ -41,15 +47,27 @@ def fill(book: Book) -> None:
     lines = (_("Actual"), fitted, y.body(), "points"), (_("Perfect fit"), fitted, fitted, "model")
     main.chart(_("Actual against the model"), *lines, axes=(_("Model"), _("Actual")))
     captions = [_("Prediction"), _("Lower limit"), _("Upper limit")]
-    prediction = main.array(_("Prediction"), f"REGRESSION_PREDICT({y},{kept},{point},0.95)", 2, [NUMBER] * 3, captions)
+    # With new data the planned values are still to come, and the user must see which factors need them.
+    formula = f"REGRESSION_PREDICT({y},{kept},{point},0.95)"
+    lacking = f'COUNT({point})<SUMPRODUCT(--({kept.rows(0, 1)}<>""))'
+    main.checks.add(Stage.PARTIAL, lacking, _("For a prediction, enter a planned value for each factor that matters."))
+    prediction = main.array(_("Prediction"), formula, 2, [NUMBER] * 3, captions, stage=Stage.PARTIAL)
     main.hidden.append((prediction.rows(1), "ISNUMBER({})"))
     table = coefficients(main, f"REGRESSION({y},{kept})", FACTORS + 1)
     statistics = main.pairs(_("Regression statistics"), f"REGRESSION_STATS({y},{kept})", 8)
+    pairs = (f'IFERROR({by_steps.terms.cell(n + 1)},"")&""={kept.cell(0, n)}&""' for n in range(FACTORS))
+    same_factors = f"AND({','.join(pairs)})"
     main.compare(
         (_("Intercept"), by_steps.coefficient(0), table.cell(1, 1)),
         (_("R Square"), by_steps.r_squared, statistics.named("r_squared")),
         ("F", by_steps.f, statistics.named("f")),
+        when=same_factors,
     )
+    other_factors = _(
+        "The steps end with other factors, since they have room for four regressions and a simpler rule for "
+        "collinear ones. The conclusion is the function's."
+    )
+    main.remark(f'IF({same_factors},"",{literal(other_factors)})')
     names = "&".join(f'IF({kept.cell(0, n)}="","","{", " if n else ""}"&{kept.cell(0, n)})' for n in range(x.width))
     main.conclude(_("The factors that matter: {names}."), names=names)
     share, f = f"ROUND(100*{statistics.named('r_squared')},1)", f"ROUND({statistics.named('f')},2)"
@@ -77,6 +95,8 @@ def _select(page: Page, steps: Page, data: Block, thresholds: str, planned: Bloc
     found = page.formulas(
         _("Columns of the kept factors"), [], FACTORS, lambda row: [f"IFERROR(MATCH({row + 1},{counted},0),0)"]
     )
+    none_kept = _("No factor is significant at this level. Add data or other factors, or raise the level.")
+    page.checks.add(Stage.REFUSAL, f"AND(ISTEXT({chosen.cell(0)}),{counted.cell(FACTORS - 1)}=0)", none_kept)
     places = [found.cell(n) for n in range(FACTORS)]
     kept = steps.formulas(_("The kept factors"), [], ROOM, lambda row: _picked(x.rows(row, 1), places), headed=True)
     point = page.formulas(_("Their planned values"), [], 1, lambda _row: _picked(planned, places))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from xlforecast.i18n import _
 from xlforecast.templates.blocks import ANY_NUMBER, FINE, GENERAL, NUMBER, PRECISE, WHOLE, Block, Entry, literal
 from xlforecast.templates.book import Book, Page, Step
+from xlforecast.templates.checks import Stage
 from xlforecast.templates.samples import sample
 from xlforecast.templates.time_series import Time, forecast_chart, state_next_value
 
@@ -55,6 +56,7 @@ def practical(model: str, book: Book) -> None:
         data = "profit_quarterly"
     main, steps = book.task(text, note, title=title)
     values = steps.inputs(_("Data"), sample(data), ROOM, 1, [_("Value")])
+    steps.checks.numbers_only(values.body())
     period, horizon = main.value(_("Seasons in a cycle"), 4), main.value(_("Steps to forecast"), 2)
     level, task = main.value(_("Confidence level"), 0.95), _Task(values, period, horizon, model == "additive")
 
@@ -170,7 +172,7 @@ def _seasonal_component(page: Page, task: _Task, averages: Block) -> Block:
     )
     page.value(_("Sum of the corrected components"), formula=f"ROUND(SUM({corrected}),9)", shown=PRECISE)
     too_long = _("The steps have room for {count} seasons, and need two full cycles.", count=LONGEST_PERIOD)
-    page.checks.append((f"{period}>{LONGEST_PERIOD}", literal(too_long)))
+    page.checks.add(Stage.SETTING, f"{period}>{LONGEST_PERIOD}", too_long)
     return corrected
 
 

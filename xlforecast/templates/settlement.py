@@ -2,7 +2,7 @@
 
 from xlforecast.i18n import _
 from xlforecast.reports.model import P_VALUE
-from xlforecast.templates.blocks import GENERAL, NUMBER, PRECISE, WHOLE, Block
+from xlforecast.templates.blocks import GENERAL, NUMBER, PRECISE, WHOLE, Block, literal, sentence
 from xlforecast.templates.book import Book, Page
 from xlforecast.templates.samples import sample
 from xlforecast.templates.seasonal import LONGEST_HORIZON, LONGEST_PERIOD, ROOM, state_trend
@@ -17,8 +17,9 @@ def fill(book: Book) -> None:
         ),
         _("The paper's own trend, 7000 + 118.2 t, does not follow from its table."),
     )
-    data = steps.inputs(_("Data"), [row[:2] for row in sample("settlement_monthly")], ROOM, 2, [_("Date"), _("Value")])
+    data = steps.data(_("Data"), [row[:2] for row in sample("settlement_monthly")], ROOM, [_("Date"), _("Value")])
     period, horizon = main.value(_("Seasons in a cycle"), 12), main.value(_("Steps to forecast"), 36)
+    main.checks.whole_number(period, LONGEST_PERIOD)
     threshold = main.value(_("Irwin's threshold"), 2.5)
     level, time = main.value(_("Confidence level"), 0.95), Time(data.body(1), data.body(0), _("Month"), _("mmm yyyy"))
     formula, formats = f"IRWIN_TEST({data.columns(1)},{threshold},{period})", [WHOLE, NUMBER, PRECISE, GENERAL, NUMBER]
@@ -48,12 +49,13 @@ def fill(book: Book) -> None:
     def growth(measure: str) -> str:
         last = f"{measure}(INDEX({cleaned},COUNT({cleaned})-{period}+1):INDEX({cleaned},COUNT({cleaned})))"
         coming = f"{measure}(INDEX({result.columns(0)},{horizon}-{period}+1):INDEX({result.columns(0)},{horizon}))"
-        return f"IF({horizon}<{period},NA(),ROUND(100*({coming}/{last}-1),1))"
+        return f"ROUND(100*({coming}/{last}-1),1)"
 
     text = _(
         "From the last actual cycle to the last forecast one, the peak changes by {peak} and the total by {total}."
     )
-    main.conclude(text, peak=growth("MAX") + '&"%"', total=growth("SUM") + '&"%"')
+    grows = sentence(text, peak=growth("MAX") + '&"%"', total=growth("SUM") + '&"%"')
+    main.state(f"IF({horizon}<{period},{literal(_('To see the growth, forecast at least one whole cycle.'))},{grows})")
     replaced = f"SUMPRODUCT(--({cleaned}<>{data.body(1)}),--ISNUMBER({cleaned}))"
     main.conclude(_("Anomalies replaced: {count}."), count=replaced)
 

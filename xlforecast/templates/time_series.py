@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from xlforecast.i18n import _
 from xlforecast.templates.blocks import NUMBER, WHOLE, Block
 from xlforecast.templates.book import Line, Page, Step
+from xlforecast.templates.checks import Checks, Stage
 
 # Mean days in a step: from this many it is months, and in this range it is trading days.
 _MONTH, _SHORTEST_MONTH, _TRADING_DAY = 30.44, 28, (1.2, 1.8)
 _SHOWN_STEPS = 24
+# A step this many times the mean is a missing period. Trading days may pause for as long as Russia's New Year.
+_UNEVEN_RATIO, _LONGEST_HOLIDAY_DAYS = 1.5, 14
 
 
 @dataclass(frozen=True)
@@ -32,8 +35,34 @@ class Time:
     def at(self, t: object) -> str:
         return f"IF(ISNUMBER({self.dates.cell(0)}),INDEX({self.dates},{t}),{t})" if self.dates else str(t)
 
+    def check_dates(self, checks: Checks) -> None:
+        """The times ahead continue the dates by their mean step, so every value needs one, at an even pace."""
+        if not self.dates:
+            return
+        place, has_dates = {"cells": self.dates.area.address, "sheet": self.dates.sheet}, f"COUNT({self.dates})>0"
+        text = _(
+            'Some values have no date in {cells} of the sheet "{sheet}". Add the dates, or clear them all.', **place
+        )
+        checks.add(Stage.DATA, f"AND({has_dates},COUNT({self.dates.first(self.count)})<{self.count})", text)
+        later, earlier = f"{self.dates.cell(1)}:INDEX({self.dates},{self.count})", self.dates.first(f"{self.count}-1")
+        steps, mean = f"{later}-{earlier}", self._mean_step
+        is_daily = f"AND({mean}>=1,{mean}<{_TRADING_DAY[1]})"
+        shortest = f"IF({is_daily},1,{mean}/{_UNEVEN_RATIO})"
+        longest = f"IF({is_daily},{_LONGEST_HOLIDAY_DAYS},{mean}*{_UNEVEN_RATIO})"
+        uneven = f"SUMPRODUCT(--({steps}<{shortest}))+SUMPRODUCT(--({steps}>{longest}))>0"
+        text = _(
+            'The dates in {cells} of the sheet "{sheet}" do not rise in even steps. Correct them, or clear them all.',
+            **place,
+        )
+        checks.add(Stage.DATA, f"IF({has_dates},OR({mean}<=0,{uneven}),FALSE)", text)
+
+    @property
+    def _mean_step(self) -> str:
+        return f"(({self.at(self.count)}-{self.at(1)})/({self.count}-1))"
+
     def past(self, page: Page) -> Block:
         """For a chart, which skips #N/A."""
+        self.check_dates(page.checks)
         column: Step = (
             self.title,
             self.shown,
@@ -47,8 +76,7 @@ class Time:
     def ahead(self) -> Step:
         if not self.dates:
             return self.title, self.shown, lambda row, _me: f"{self.count}+{row + 1}"
-        last = self.at(self.count)
-        step = f"({last}-{self.at(1)})/({self.count}-1)"
+        last, step = self.at(self.count), self._mean_step
         is_trading = f"ABS({step}-{sum(_TRADING_DAY) / 2})<{round((_TRADING_DAY[1] - _TRADING_DAY[0]) / 2, 2)}"
 
         def formula(row: int, _me: Block) -> str:

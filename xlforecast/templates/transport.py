@@ -30,13 +30,19 @@ def transport(
         given.rows(SIZE).columns(1, SIZE),
     )
 
+    page.checks.names_beside(named)
+    page.checks.numbers_only(given.columns(1, SIZE + 1))
+
+    # Only open routes count, so the rows of a source or a destination that is not in use hold no variable.
     table = page.inputs(_("Solver's model"), [[None]], SIZE, SIZE + 1, ["", *goals, _("Sent")])
     cells, sent_out, received = table.columns(1, SIZE), table.columns(SIZE + 1), Block(page.name, page.row, 1, 1, SIZE)
     page.cells[page.row, 0] = Entry(_("Received"))
     for n in range(SIZE):
         page.cells[table.top + n, 0] = Entry(formula=f'{given.cell(n)}&""')
-        page.cells[sent_out.top + n, sent_out.left] = Entry(formula=f"SUM({cells.rows(n, 1)})")
-        page.cells[received.top, 1 + n] = Entry(formula=f"SUM({cells.columns(n)})")
+        page.cells[sent_out.top + n, sent_out.left] = Entry(
+            formula=f"SUMIF({prices.rows(n, 1)},{ANY_NUMBER},{cells.rows(n, 1)})"
+        )
+        page.cells[received.top, 1 + n] = Entry(formula=f"SUMIF({prices.columns(n)},{ANY_NUMBER},{cells.columns(n)})")
     page.row += 1
     objective = page.value(_("Cost"), formula=f"SUMPRODUCT({cells},{prices})")
     closed = page.value(_("On closed routes"), formula=f"SUM({cells})-SUMIF({prices},{ANY_NUMBER},{cells})")

@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from xlforecast.cells.areas import sheet_prefix
-from xlforecast.cells.values import NA, Cell, CellError, address, error_text, serial_number
+from xlforecast.cells.values import NA, Cell, CellError, address, column_index, error_text, serial_number
 from xlforecast.i18n import current_language
 from xlforecast.reports.xlsx import new_workbook
 from xlforecast.reports.xlsx.charts import PALETTE, frame, series_look, titled_axis
@@ -19,17 +19,20 @@ from xlforecast.templates.calculating import calculate
 from xlforecast.templates.printing import set_up_printing
 
 _FIRST_WIDTH, _WIDTH, _TABLE_WIDTH, _TEXT_WIDTH, _ROW_HEIGHT = 250, 118, 116, 800, 20
-# Excel's macros cannot enter a longer array formula, so the add-in could not connect it.
+# Excel's macros cannot enter an array formula that is longer in R1C1 notation, so the add-in could not connect it.
 _LONGEST_ARRAY_FORMULA = 255
 _SHORT_WORDS = 16
+# A merged cell does not grow with its text, and a reason may take this many lines.
+_PROBLEM_LINES = 2
 # XlsxWriter cannot write an error as a value, so this number stands for #N/A until the file is closed.
 _NA_MARK = -9.87654321e299
+_TEXT_OR_CELL = re.compile(r""""[^"]*"|'[^']*'|\b(?P<letters>[A-Z]{1,3})(?P<digits>\d+)\b""")
 _VALUE = re.compile(rb"<(?:c:)?v>(-?[0-9][0-9.E+-]*)</", re.IGNORECASE)
 
 
 def write_book(book: Book) -> bytes:
-    for page, row in book.problem_cells:
-        page.cells[row, 0] = Entry(formula=_first_problem(page.checks), look="problem")
+    for page in book.pages:
+        page.finish()
     calculate(book)
     stream = io.BytesIO()
     workbook = new_workbook(stream, book.title)
@@ -48,13 +51,6 @@ def write_book(book: Book) -> bytes:
             )
             target.writestr(member, content)
     return packed.getvalue()
-
-
-def _first_problem(checks: list[tuple[str, str]]) -> str:
-    formula = '""'
-    for condition, message in reversed(checks):
-        formula = f"IF({condition},{message},{formula})"
-    return formula
 
 
 def _cached(value: Cell) -> Cell:
@@ -83,9 +79,8 @@ def _write_page(workbook: Any, styles: Styles, page: Page) -> None:
         if row in page.paragraphs:
             sheet.merge_range(row, 0, row, text_columns - 1, "", style)
             large = entry.look == "title"
-            heights[row] = 4 + (30 if large else 18) * wrapped_lines(
-                str(value or "") + "x" * 12 * bool(entry.formula), text_width, 11.5 if large else 6.7
-            )
+            lines = wrapped_lines(str(value or "") + "x" * 12 * bool(entry.formula), text_width, 11.5 if large else 6.7)
+            heights[row] = 4 + (30 if large else 18) * (_PROBLEM_LINES if entry.look == "problem" else lines)
         elif entry.look == "header":
             heights[row] = max(
                 heights.get(row, 0), 6 + 17 * wrapped_lines("" if value == _NA_MARK else str(value), widths[column], 8)
@@ -101,6 +96,8 @@ def _write_page(workbook: Any, styles: Styles, page: Page) -> None:
             sheet.write(row, column, value, style)
     for row in range(page.row if not page.across else 3):
         sheet.set_row(row, heights.get(row, _ROW_HEIGHT) * 0.75 + 0.01)
+    for row in page.hidden_rows:
+        sheet.set_row(row, None, None, {"hidden": True})
     unseen = workbook.add_format(
         {"font_color": "#FFFFFF", "bg_color": "#FFFFFF", "bottom": 1, "bottom_color": "#FFFFFF"}
     )
@@ -123,8 +120,20 @@ def _array_formula(result: Result, own_sheet: str) -> str:
         # Calc passes no error on to a function, so errors travel as text.
         formula = f'TRANSLATE_LABELS(IFERROR({formula},"#N/A"),"{current_language()}")'
     formula = formula.replace("$", "")
-    assert len(formula) < _LONGEST_ARRAY_FORMULA, formula
+    assert length_in_r1c1("=" + formula, result.block.top, result.block.left) <= _LONGEST_ARRAY_FORMULA, formula
     return formula
+
+
+def length_in_r1c1(formula: str, row: int, column: int) -> int:
+    """The length of a formula in this cell, with its relative references written as offsets, such as R[-3]C[2]."""
+
+    def offsets(found: re.Match[str]) -> str:
+        if not found["letters"]:
+            return found[0]
+        down, across = int(found["digits"]) - 1 - row, column_index(found["letters"]) - column
+        return "R" + f"[{down}]" * bool(down) + "C" + f"[{across}]" * bool(across)
+
+    return len(_TEXT_OR_CELL.sub(offsets, formula))
 
 
 def _placing(page: Page, column: int, entry: Entry) -> dict[str, object]:

@@ -63,6 +63,10 @@ class Driver:
         cells = self._sheet(sheet).getCellRangeByPosition(left, top, left + len(rows[0]) - 1, top + len(rows) - 1)
         cells.setDataArray(tuple(tuple("" if cell is None else cell for cell in row) for row in rows))
 
+    def put_all(self, entries):
+        for entry in entries:
+            self.put(*entry)
+
     def type(self, address, text):
         """Through the input line, as a user does: the function names are the displayed ones."""
         self._cells(address).FormulaLocal = text
@@ -157,6 +161,17 @@ class Driver:
             [cells.getCellByPosition(x, y).String if value is None else value for x, value in enumerate(row)]
             for y, row in enumerate(cells.DataArray)
         ]
+
+    def count_in_every_sheet(self, formula, address):
+        """The formula's value over these cells of each sheet, where it is not 0. A last sheet works it out."""
+        sheets = [name for name in self.sheets() if name != "counts"]
+        if not self.model.Sheets.hasByName("counts"):
+            self.insert_sheet("counts", len(sheets))
+            self._cells(f"A1:A{len(sheets)}", "counts").FormulaArray = [
+                ["=" + formula.format(f"$'{name}'.{address}")] for name in sheets
+            ]
+        counts = self.read(f"A1:A{len(sheets)}", "counts")
+        return {name: count for name, [count] in zip(sheets, counts, strict=True) if count}
 
     def misshown(self):
         """Numbers on any sheet that show as ### or without their minus sign. Long columns are sampled."""

@@ -1,0 +1,114 @@
+"""The red line of a template: the first thing that is wrong with its inputs. While it shows, the conclusion does not.
+
+Each check is a formula in a hidden row below the page, which gives its message or nothing. So one that cannot be
+calculated hides no other.
+"""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from xlforecast.i18n import _
+from xlforecast.templates.blocks import Block, literal
+
+
+class Stage(IntEnum):
+    """The order in which faults are told. An earlier one names the cause more nearly."""
+
+    SETTING = 1
+    REFUSAL = 2
+    DATA = 3
+    DISAGREEMENT = 4
+    # Such a fault spoils only the sentences that depend on it, and the others stay.
+    PARTIAL = 5
+    UNEXPLAINED = 6
+
+
+@dataclass(frozen=True)
+class Check:
+    """`condition` is true when something is wrong. Both it and `message` are formulas."""
+
+    stage: Stage
+    condition: str
+    message: str
+
+    @property
+    def formula(self) -> str:
+        return f'IFERROR(IF({self.condition},{self.message},""),"")'
+
+
+@dataclass
+class Checks:
+    items: list[Check] = field(default_factory=list)
+
+    def add(self, stage: Stage, condition: str, text: str) -> None:
+        self.items.append(Check(stage, condition, literal(text)))
+
+    def in_order(self) -> list[Check]:
+        return sorted(self.items, key=lambda check: check.stage)
+
+    def number(self, cell: Block, label: str, may_be_blank: bool = False) -> None:
+        condition = f'AND(NOT(ISNUMBER({cell})),{cell}<>"")' if may_be_blank else f"NOT(ISNUMBER({cell}))"
+        self.add(Stage.SETTING, condition, _('"{name}" in {cell} needs a number.', name=label, cell=cell.area.address))
+
+    def whole_number(self, cell: Block, most: int) -> None:
+        text = _("{cell} needs a whole number from 1 to {most}.", cell=cell.area.address, most=most)
+        self.add(Stage.SETTING, f"OR({cell}<1,{cell}>{most},{cell}<>INT({cell}))", text)
+
+    def share(self, cell: Block) -> None:
+        text = _("{cell} needs a number between 0 and 1, such as 0.05.", cell=cell.area.address)
+        self.add(Stage.SETTING, f"OR({cell}<=0,{cell}>=1)", text)
+
+    def choice(self, cell: Block, label: str, is_listed: str) -> None:
+        text = _('"{name}" in {cell} needs a word from its list.', name=label, cell=cell.area.address)
+        self.add(Stage.SETTING, f"NOT({is_listed})", text)
+
+    def numbers_only(self, cells: Block) -> None:
+        text = _('{cells} of the sheet "{sheet}" holds text. Enter numbers there, or clear it.', **_place(cells))
+        self.add(Stage.DATA, f'SUMPRODUCT(--ISTEXT({cells}),--({cells}<>""))>0', text)
+
+    def names_above(self, table: Block) -> None:
+        """The steps count the data from the second row, so each column that has any needs a name in the first."""
+        unnamed = (
+            f"AND(COUNT({table.columns(index)})>0,NOT(ISTEXT({table.cell(0, index)})))" for index in range(table.width)
+        )
+        text = _(
+            '{cells} of the sheet "{sheet}" is for names. Give each column one, and start the data in the row below.',
+            **_place(table.rows(0, 1)),
+        )
+        self.add(Stage.SETTING, f"OR({','.join(unnamed)})", text)
+
+    def names_beside(self, table: Block) -> None:
+        """A function would take a number in the first column for data."""
+        unnamed = (f"AND(COUNT({table.rows(row, 1)})>0,NOT(ISTEXT({table.cell(row)})))" for row in range(table.height))
+        text = _(
+            '{cells} of the sheet "{sheet}" is for names. Give each row one, in words.', **_place(table.columns(0))
+        )
+        self.add(Stage.SETTING, f"OR({','.join(unnamed)})", text)
+
+    def same_length(self, first: Block, second: Block) -> None:
+        text = _(
+            '{cells} and {others} of the sheet "{sheet}" have unequal numbers of values. Make them match.',
+            others=second.area.address,
+            **_place(first),
+        )
+        self.add(Stage.DATA, f"COUNT({first})<>COUNT({second})", text)
+
+    def complete_rows(self, table: Block) -> None:
+        """Each column that is in use has a number in every row, down to the first column's last."""
+        count = f"COUNT({table.columns(0)})"
+        columns = map(table.columns, range(table.width))
+        ragged = (f"AND(COUNT({one})>0,OR(COUNT({one})<>{count},COUNT({one.first(count)})<{count}))" for one in columns)
+        text = _('{cells} of the sheet "{sheet}" has a row with a gap. Fill it in, or remove the row.', **_place(table))
+        self.add(Stage.DATA, f"OR({','.join(ragged)})", text)
+
+
+def _place(cells: Block) -> dict[str, str]:
+    return {"cells": cells.area.address, "sheet": cells.sheet}
+
+
+def first_message(messages: Block) -> str:
+    """The formula for the first of a column's cells that is not empty."""
+    formula = '""'
+    for row in reversed(range(messages.height)):
+        formula = f"IF(LEN({messages.cell(row)})>0,{messages.cell(row)},{formula})"
+    return formula
