@@ -14,18 +14,17 @@ ROOT = Path(__file__).parent.parent
 MACROS = "xlforecast/hosts/excel/vba"
 # Wine and the Mac's launcher run the same macros, far more slowly.
 QUICK_TESTS = "not wine and not mac and not an_example and not new_sheet and not sound_installation and not the_checker"
-ALL_TESTS = ("solve", "rebinding", "buttons", "functions", "check_up", "package")
 
 
 @dataclass(frozen=True)
 class Edit:
-    """`likely` is the file of tests to run first."""
+    """`tests` names the file of tests that should notice it."""
 
     name: str
     module: str
     old: str
     new: str
-    likely: str
+    tests: str
 
 
 EDITS = [
@@ -65,9 +64,18 @@ def is_noticed(edit: Edit, copy: Path) -> bool:
     if sound.count(edit.old) != 1:
         sys.exit(f"{edit.module} no longer has one place for the edit: {edit.name}")
     module.write_text(sound.replace(edit.old, edit.new), encoding="ascii")
-    files = [f"tests/hosts/excel/test_{name}.py" for name in dict.fromkeys([edit.likely, *ALL_TESTS])]
     done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-x", "-q", "--tb=no", "-k", QUICK_TESTS, *files],
+        [
+            sys.executable,
+            "-m",
+            "pytest",
+            "-x",
+            "-q",
+            "--tb=no",
+            "-k",
+            QUICK_TESTS,
+            f"tests/hosts/excel/test_{edit.tests}.py",
+        ],
         cwd=copy,
         capture_output=True,
         text=True,

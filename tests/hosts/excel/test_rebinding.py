@@ -42,6 +42,12 @@ def test_a_name_that_iferror_hides_is_bound(windows, tmp_path):
     assert excel.read("B6") == [[pytest.approx(4)]]
 
 
+def test_a_name_with_no_underscore_is_bound_and_a_longer_name_is_not_ours(windows, tmp_path):
+    excel = Excel(windows)
+    excel.open(saved(tmp_path, plain=["ROWS(autocorrelation(A1:A16,2))", "MY_SEASONAL_INDEX(A1)"]))
+    assert excel.entered == ["Лист!B6"]
+
+
 def test_a_name_is_bound_when_calculation_is_manual(windows, tmp_path):
     excel = Excel(windows)
     excel.application.vba_set("Calculation", MANUAL)

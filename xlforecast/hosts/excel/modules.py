@@ -102,4 +102,7 @@ def registry_module(texts: Texts) -> str:
     first, *later = FUNCTIONS
     lines += ["End Sub\n", "Public Function XfFunctionNames() As String", f'    XfFunctionNames = "{first}"']
     lines += [f'    XfFunctionNames = XfFunctionNames & " {name}"' for name in later]
-    return "\n".join([*lines, "End Function", ""])
+    # Every formula of every workbook that opens is asked this, and nearly all our names have an underscore.
+    signs = " Or ".join(f'InStr(written, "{sign}") > 0' for sign in ["_", *(n for n in FUNCTIONS if "_" not in n)])
+    lines += ["End Function\n", "Public Function XfMayNameOurs(ByVal written As String) As Boolean"]
+    return "\n".join([*lines, f"    XfMayNameOurs = {signs}", "End Function", ""])

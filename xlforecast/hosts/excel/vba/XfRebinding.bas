@@ -94,8 +94,10 @@ Private Function XfIsSuspect(ByVal written As String) As Boolean
     Static functionNames As String
     Dim pieces() As String, i As Long
     If Left$(written, 1) <> "=" Then Exit Function
+    written = UCase$(written)
+    If Not XfMayNameOurs(written) Then Exit Function
     If functionNames = "" Then functionNames = " " & XfFunctionNames() & " "
-    pieces = Split(UCase$(written), "(")
+    pieces = Split(written, "(")
     For i = 0 To UBound(pieces) - 1
         If InStr(functionNames, " " & XfLastWord(pieces(i)) & " ") > 0 Then XfIsSuspect = True
     Next i
