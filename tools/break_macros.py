@@ -1,6 +1,6 @@
-"""Makes breaking edits to the add-in's VBA, one at a time in a copy of the project, and lists those that no test notices.
+"""Makes breaking edits to the add-in's VBA, one at a time, and lists those that no test notices.
 
-Give parts of the edits' names as arguments to try only those.
+It works on a copy of the project. Give parts of the edits' names as arguments to try only those.
 """
 
 import shutil
@@ -28,11 +28,18 @@ class Edit:
 
 
 EDITS = [
-    Edit("a block is written by columns", "XfHost.bas", "table(position \\ columnCount, position Mod columnCount)",
-         "table(position Mod block.Rows.Count, position \\ block.Rows.Count)", "solve"),
+    Edit(
+        "a block is written by columns",
+        "XfHost.bas",
+        "table(position \\ columnCount, position Mod columnCount)",
+        "table(position Mod block.Rows.Count, position \\ block.Rows.Count)",
+        "solve",
+    ),
     Edit("no Calculate", "XfCommand.bas", '"XfCalculate": Application.Calculate', '"XfCalculate"', "solve"),
     Edit("Formula for Formula2", "XfRebinding.bas", "holder.Formula2 = mended", "holder.Formula = mended", "rebinding"),
-    Edit("no On Error before CurrentRegion", "XfHost.bas", "UsedRange\n    On Error Resume Next", "UsedRange", "buttons"),
+    Edit(
+        "no On Error before CurrentRegion", "XfHost.bas", "UsedRange\n    On Error Resume Next", "UsedRange", "buttons"
+    ),
     Edit("ScreenUpdating stays off", "XfWizard.bas", "Application.ScreenUpdating = True", "", "functions"),
     Edit("no Calculate after restoring", "XfHost.bas", "Nothing\n    Application.Calculate", "Nothing", "solve"),
     Edit("events stay off", "XfHost.bas", "Application.EnableEvents = hadEvents", "", "solve"),
@@ -40,22 +47,41 @@ EDITS = [
     Edit("Value is remembered", "XfHost.bas", "Array(block, block.Value2)", "Array(block, block.Value)", "solve"),
     Edit("the report's file stays open", "XfHost.bas", "report.Close False", "", "buttons"),
     Edit("the report goes in front", "XfHost.bas", "Copy After:=neighbour", "Copy After:=book.Sheets(1)", "buttons"),
-    Edit("the workbook's names are skipped", "XfHost.bas", '"!") = 0 Then XfAddName', '"!") < 0 Then XfAddName', "solve"),
+    Edit(
+        "the workbook's names are skipped", "XfHost.bas", '"!") = 0 Then XfAddName', '"!") < 0 Then XfAddName', "solve"
+    ),
     Edit("merged cells are missed", "XfHost.bas", "If one.MergeCells Then", "If False Then", "solve"),
-    Edit("a template is not rebound", "XfHost.bas", "XfRebind Workbooks.Add(filePath)", "Workbooks.Add filePath", "buttons"),
+    Edit(
+        "a template is not rebound",
+        "XfHost.bas",
+        "XfRebind Workbooks.Add(filePath)",
+        "Workbooks.Add filePath",
+        "buttons",
+    ),
     Edit("dates are not marked", "XfArrays.bas", "vbDate Then exact(i, j) = item", "vbDate Then item = 0", "buttons"),
-    Edit("a whole column loses a row", "XfBridge.bas", "used.Rows.Count - source.Row,", "used.Rows.Count - source.Row - 1,",
-         "functions"),
+    Edit(
+        "a whole column loses a row",
+        "XfBridge.bas",
+        "used.Rows.Count - source.Row,",
+        "used.Rows.Count - source.Row - 1,",
+        "functions",
+    ),
     Edit("#N/A stays text", "XfBridge.bas", "XfTextOrError = CVErr(xlErrNA)", "XfTextOrError = item", "functions"),
-    Edit("a long reason is not cut", "XfBridge.bas", "Left$(Err.Description, LONGEST_TEXT)", "Err.Description", "functions"),
+    Edit(
+        "a long reason is not cut",
+        "XfBridge.bas",
+        "Left$(Err.Description, LONGEST_TEXT)",
+        "Err.Description",
+        "functions",
+    ),
     Edit("Esc does not stop Python", "XfCommand.bas", 'If reason = "" Then XfStopPython', "", "solve"),
     Edit("input stays off after Esc", "XfCommand.bas", "    XfAllowInput\n    XfRelease", "    XfRelease", "solve"),
     Edit("a defined name is not rebound", "XfRebinding.bas", "holder.RefersTo = mended", "", "rebinding"),
     Edit("books open at start are not rebound", "ThisWorkbook.cls", "        XfRebind book\n", "", "rebinding"),
     Edit("the add-in is left as a workbook", "XfWizard.bas", "ThisWorkbook.IsAddin = True", "", "functions"),
-    Edit("details may become a formula", "XfCheckUp.bas", "= \"'\" & details", "= details", "check_up"),
+    Edit("details may become a formula", "XfCheckUp.bas", '= "\'" & details', "= details", "check_up"),
     Edit("a failure is not counted", "XfCheckUp.bas", "Then hasFailed = True", "Then hasFailed = False", "check_up"),
-]  # fmt: skip
+]
 
 
 def is_noticed(edit: Edit, copy: Path) -> bool:

@@ -118,6 +118,7 @@ def test_prices_with_no_dates_are_refused_in_red(opened):
     calc.put("B25", column([1670, 1675, 1660]), "Prices and steps")
     *lines, red = flat(calc.read("A5:A8", "Share price"))
     assert lines == [""] * 3 and "date" in red
+    assert calc.read("L4:L4", "Prices and steps") == [["#N/A"]]
 
 
 @pytest.mark.parametrize(("cell", "value", "sheet"), [("B9", 2, "Share price"), ("B9", "ols", "With a factor")])

@@ -10,11 +10,10 @@ from dataclasses import dataclass, field
 from xlforecast.cells.values import Cell, Rows, column_letters
 from xlforecast.i18n import _
 from xlforecast.templates.blocks import GENERAL, NUMBER, PRECISE, Block, Entry, either, is_word, literal, sentence
-from xlforecast.templates.checks import Check, Checks, Stage, first_message
+from xlforecast.templates.checks import Check, Checks, Stage
+from xlforecast.templates.conclusion import CONCLUSION_LINES, Conclusion
 
-CHART_ROWS, _CONCLUSION_LINES = 17, 3
-# What a hidden row holds in place of a sentence that cannot be calculated.
-_NO_SENTENCE = "x"
+CHART_ROWS = 17
 # A name, its x and y cells, and a role as in a report's chart.
 Line = tuple[str, Block, Block, str]
 # A caption, a number format, and the formula for a row, given the whole table.
@@ -61,8 +60,7 @@ class Page:
     print_end: int | None = None
     row: int = 0
     column: int = 0
-    _conclusion_row: int | None = None
-    _sentences: list[str] = field(default_factory=list)
+    conclusion: Conclusion | None = None
 
     def text(self, text: str, look: str = "text") -> None:
         self.cells[self.row, 0] = Entry(text, look=look)
@@ -78,37 +76,22 @@ class Page:
             "subtitle",
         )
         self.text(_("Conclusion"), "heading")
-        self._conclusion_row = self.row
-        self.paragraphs.update(range(self.row, self.row + _CONCLUSION_LINES + 1))
-        self.row += _CONCLUSION_LINES + 1
+        self.conclusion = Conclusion(Block(self.name, self.row, 0, CONCLUSION_LINES))
+        self.paragraphs.update(range(self.row, self.row + CONCLUSION_LINES + 1))
+        self.row += CONCLUSION_LINES + 1
 
     def conclude(self, text: str, **formulas: object) -> None:
         self.state(sentence(text, **formulas))
 
     def state(self, formula: str) -> None:
-        assert len(self._sentences) < _CONCLUSION_LINES
-        self._sentences.append(formula)
+        assert self.conclusion
+        self.conclusion.sentences.append(formula)
 
     def finish(self) -> None:
-        """Write the conclusion and the red line, once every check is known. Their workings go in hidden rows."""
-        if self._conclusion_row is None:
-            return
-        sentences = Block(self.name, self.row + 1, 0, len(self._sentences))
-        unexplained = _("These inputs give no answer. Look for a gap, too few values, or values that never change.")
-        self.checks.add(Stage.UNEXPLAINED, f'COUNTIF({sentences},"{_NO_SENTENCE}")>0', unexplained)
-        checks = self.checks.in_order()
-        messages = Block(self.name, sentences.area.bottom + 1, 0, len(checks))
-        self.cells |= {(messages.top + n, 0): Entry(formula=check.formula) for n, check in enumerate(checks)}
-        red_line = Block(self.name, self._conclusion_row + _CONCLUSION_LINES, 0)
-        self.cells[red_line.top, 0] = Entry(formula=first_message(messages), look="problem")
-        partial = (messages.cell(n) for n, check in enumerate(checks) if check.stage == Stage.PARTIAL)
-        is_answered = f"OR({','.join([f'LEN({red_line})=0', *(f'EXACT({red_line},{one})' for one in partial)])})"
-        for n, formula in enumerate(self._sentences):
-            own = sentences.cell(n)
-            self.cells[own.top, 0] = Entry(formula=f'IFERROR({formula},"{_NO_SENTENCE}")')
-            shown = f'IF(AND({is_answered},{own}<>"{_NO_SENTENCE}"),{own},"")'
-            self.cells[self._conclusion_row + n, 0] = Entry(formula=shown, look="text")
-        self.hidden_rows = range(sentences.top, messages.area.bottom + 1)
+        """Write the conclusion and the red line, once every check is known."""
+        if self.conclusion:
+            cells, self.hidden_rows = self.conclusion.laid_out(self.checks, self.row + 1)
+            self.cells |= cells
 
     def remark(self, formula: str) -> None:
         """A live sentence at this place."""

@@ -1,8 +1,4 @@
-"""The red line of a template: the first thing that is wrong with its inputs. While it shows, the conclusion does not.
-
-Each check is a formula in a hidden row below the page, which gives its message or nothing. So one that cannot be
-calculated hides no other.
-"""
+"""What can be wrong with a template's yellow cells, as formulas that each give a message or nothing."""
 
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -104,11 +100,3 @@ class Checks:
 
 def _place(cells: Block) -> dict[str, str]:
     return {"cells": cells.area.address, "sheet": cells.sheet}
-
-
-def first_message(messages: Block) -> str:
-    """The formula for the first of a column's cells that is not empty."""
-    formula = '""'
-    for row in reversed(range(messages.height)):
-        formula = f"IF(LEN({messages.cell(row)})>0,{messages.cell(row)},{formula})"
-    return formula

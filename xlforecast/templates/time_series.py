@@ -60,13 +60,20 @@ class Time:
     def _mean_step(self) -> str:
         return f"(({self.at(self.count)}-{self.at(1)})/({self.count}-1))"
 
+    def _is_placed(self, row: int) -> str:
+        """Whether there is a value in this row, and a time for it."""
+        has_value = f"ISNUMBER({self.values.cell(row)})"
+        if not self.dates:
+            return has_value
+        return f"AND({has_value},ISNUMBER({self.dates.cell(row)})=ISNUMBER({self.dates.cell(0)}))"
+
     def past(self, page: Page) -> Block:
         """For a chart, which skips #N/A."""
         self.check_dates(page.checks)
         column: Step = (
             self.title,
             self.shown,
-            lambda row, _me: f"IF(ISNUMBER({self.values.cell(row)}),{self.at(row + 1)},NA())",
+            lambda row, _me: f"IF({self._is_placed(row)},{self.at(row + 1)},NA())",
         )
         block = page.working(_("For the chart"), self.values.height, column)
         page.widths[block.left] = 130
@@ -81,7 +88,8 @@ class Time:
 
         def formula(row: int, _me: Block) -> str:
             by_days = f"IF({is_trading},WORKDAY({last},{row + 1}),{last}+{row + 1}*{step})"
-            return f"IF({step}>={_SHORTEST_MONTH},EDATE({last},{row + 1}*ROUND({step}/{_MONTH},0)),{by_days})"
+            by_months = f"EDATE({last},{row + 1}*ROUND({step}/{_MONTH},0))"
+            return f"IF({step}>={_SHORTEST_MONTH},{by_months},IF({step}>0,{by_days},NA()))"
 
         return self.title, self.shown, formula
 

@@ -4,6 +4,8 @@ Option Private Module
 ' Runs a button's command. Python answers each call with macros to run, and the next call takes it their results.
 ' So Excel never waits long inside a call, and no dialog is open during one.
 
+Private Const SECONDS_BETWEEN_TURNS As Single = 0.2
+
 ' During a search, the first Esc asks Python to finish with the best point so far.
 Private mayFinishEarly As Boolean
 
@@ -58,6 +60,9 @@ End Function
 ' Windows calls a program that takes no messages "Not Responding". Input stays off meanwhile: an edit could change a
 ' model halfway, and would stop this macro with trial values still in the cells.
 Private Sub XfLetExcelRepaint()
+    Static lastTurn As Single
+    If Abs(Timer - lastTurn) < SECONDS_BETWEEN_TURNS Then Exit Sub
+    lastTurn = Timer
     On Error GoTo refused
     Application.Interactive = False
     DoEvents
