@@ -58,7 +58,7 @@ EDITS = [
         "Workbooks.Add filePath",
         "buttons",
     ),
-    Edit("dates are not marked", "XfArrays.bas", "vbDate Then exact(i, j) = item", "vbDate Then item = 0", "buttons"),
+    Edit("dates are not marked", "XfArrays.bas", "vbDate Then exact(i, j) = item", "vbDate Then item = 0", "functions"),
     Edit(
         "a whole column loses a row",
         "XfBridge.bas",

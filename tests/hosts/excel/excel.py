@@ -47,7 +47,7 @@ class Excel:
         self.is_opening = self.is_in_protected_view = self.are_files_bound = False
         self.unplanned_answer, self.turns_given = MISSING, []
         # Called before each call of Python, so that a test can interfere.
-        self.before_python = lambda: None
+        self.before_python = self.during_repainting = lambda: None
         self._model = ExcelApplication.open(system.add_in, with_vba=False)
         self.application, self._vba = self._model.application, self._model.interpreter
         self.application.harness, self.application.cancel_key, self.application.is_interactive = self, 1, True
@@ -98,7 +98,7 @@ class Excel:
         common = {
             "Environ": lambda name: system.environment.get(name.upper(), ""),
             "MsgBox": message_box,
-            "DoEvents": lambda: self.turns_given.append(self.application.is_interactive),
+            "DoEvents": lambda: self.turns_given.append(self.application.is_interactive) or self.during_repainting(),
         }
         on_mac = {"AppleScriptTask": self._apple_script_task}
         on_windows = {

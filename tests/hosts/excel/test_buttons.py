@@ -112,7 +112,7 @@ def test_a_template_is_chosen_from_pages_and_opens_alive(system):
     excel.click(translated("Templates", "ru"), "0", Choose(title))
     assert excel.told == [] and len(excel.asked) > 1 and excel.book.path == ""
     cells = [cell for sheet in excel.sheets() for cell in flat(excel.read(None, sheet))]
-    assert all(printed(index) in cells for index in PROFIT_INDICES)
+    assert all(printed(index) in cells for index in PROFIT_INDICES) and "#NAME?" not in map(str, cells)
 
 
 def test_no_call_waits_with_alerts_on_or_holds_a_dialog(windows):
@@ -205,3 +205,12 @@ def test_run_again_reads_the_sheets_settings_and_the_new_data(excel):
     excel.range("A18", SHEET).vba_set("Value", 40.0)
     excel.click("Run again")
     assert excel.told == [] and len(excel.sheets()) == 3 and any("t = 26" in str(row[0]) for row in excel.read())
+
+
+def test_a_report_goes_right_after_its_data(windows):
+    excel = Excel(windows)
+    for _ in range(2):
+        excel.book.vba_get("Worksheets").vba_get("Add")
+    excel.book.sheets_[1].vba_get("Activate")
+    with_data(excel, case("profit_quarterly")).click("Seasonal forecast")
+    assert excel.sheets()[1:3] == [SHEET, "Seasonal forecast"]

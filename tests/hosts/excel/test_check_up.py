@@ -79,7 +79,7 @@ def test_it_leaves_a_sheet_when_python_is_gone(own_system):
 
 
 def test_a_start_that_is_refused_is_recorded_whole(windows, monkeypatch):
-    complaint = "Could not create Python process.\nError message: Access is denied.\nCommand: =cmd"
+    complaint = "=1+1 Could not create Python process.\nError message: Access is denied.\nCommand: cmd"
     monkeypatch.setattr(windows, "activate", lambda command: complaint)
     _summary, steps = check_up(Excel(windows))
     assert steps["Reaching Python"] == ("FAILED", complaint) and "-m xlforecast doctor" in steps["What to do"][1]

@@ -102,15 +102,17 @@ def test_a_formulas_time_limit_ends_before_excel_complains_of_waiting():
             'Unexpected Python Error: Traceback (most recent call last):\n  File "' + "x" * 400 + '"\nOSError: no',
             "OSError: no",
         ),
+        ("Could not load the DLL from " + "x" * 400, "Could not load"),
     ],
-    ids=["the DLL's", "a traceback"],
+    ids=["the DLL's", "a traceback", "a long one"],
 )
 def test_a_failed_start_gives_its_cause_and_a_button_to_press(windows, monkeypatch, complaint, cause):
     monkeypatch.setattr(windows, "activate", lambda command: complaint)
     excel = Excel(windows)
     excel.click("Help")
-    for message in (reason(excel.call("SEASONAL_INDEX", PROFIT, 4.0)), *excel.told):
-        assert cause in message and "Check-up" in message and "doctor" not in message and len(message) <= 255
+    in_cell, [in_box] = reason(excel.call("SEASONAL_INDEX", PROFIT, 4.0)), excel.told
+    assert len(in_cell) <= 255
+    assert all(cause in message and "Check-up" in message and "doctor" not in message for message in (in_cell, in_box))
 
 
 def test_files_beside_a_workbook_are_not_used(own_system):
@@ -174,3 +176,9 @@ def test_on_a_mac_any_table_crosses_both_ways(mac):
         assert from_excel(wire.decode(vba.run("XfEncodeRequest", ["", arguments])[1:])[0]) == rows
 
     check()
+
+
+def test_a_missing_value_in_a_result_is_an_error_and_not_its_text(windows):
+    excel = Excel(windows)
+    excel.put("A1", column(PROFIT))
+    assert excel.type("C1", "=ISNA(INDEX(MOVING_AVERAGE(A1:A16,4),1))") == [[True]]

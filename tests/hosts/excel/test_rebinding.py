@@ -130,3 +130,20 @@ def test_python_is_not_started_for_other_workbooks(windows, tmp_path):
     excel = Excel(windows)
     excel.open(saved(tmp_path, ["THEIRS(A1:A4)"], ["SUM(A1:A4)", '"xlforecast"']))
     assert excel.python_calls == excel.entered == excel.told == []
+
+
+def test_a_defined_name_that_calls_a_function_is_bound(windows, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "named.xlsx") as book:
+        book.add_worksheet("Data").write_column(0, 0, PROFIT)
+        book.define_name("indices", "=_xludf.SEASONAL_INDEX(Data!$A$1:$A$16,4)")
+    excel = Excel(windows)
+    excel.open(tmp_path / "named.xlsx")
+    assert excel.book.vba_get("Names", ["indices"]).vba_get("RefersTo") == "=SEASONAL_INDEX(Data!$A$1:$A$16,4)"
+
+
+def test_a_workbook_that_opened_before_the_add_in_is_bound(windows, tmp_path):
+    excel = Excel(windows)
+    excel.application.enable_events = False
+    excel.open(saved(tmp_path, [CALL]))
+    excel.application.interpreter.run("ThisWorkbook.Workbook_Open")
+    assert flat(excel.read("B1:B4")) == printed(*PROFIT_INDICES)

@@ -142,3 +142,24 @@ def test_a_non_linear_model_is_searched_and_esc_keeps_the_best_so_far(windows, t
     excel.before_python = press_esc_once
     excel.click("Solve", KEEP)
     assert "The search was stopped early." in flat(excel.read()) and excel.read("D3", "Plan")[0][0] > 5
+
+
+def test_the_workbooks_own_event_macros_do_not_hear_the_trials(windows, tmp_path):
+    excel, heard = opened(Excel(windows), tmp_path, cells=FORMER), []
+    when_cells_have_changed(excel, lambda: heard.append(excel.application.enable_events))
+    excel.click("Solve", KEEP)
+    assert heard == [False]
+
+
+def test_esc_ends_pythons_side_too(windows, tmp_path):
+    excel = opened(Excel(windows), tmp_path, cells=FORMER)
+    when_cells_have_changed(excel, excel.press_esc)
+    excel.click("Solve")
+    assert excel.python_calls[-1][0] == "stop_command"
+
+
+def test_esc_while_excel_repaints_gives_the_keyboard_back(windows, tmp_path):
+    excel = opened(Excel(windows), tmp_path, cells=FORMER)
+    excel.during_repainting = excel.press_esc
+    excel.click("Solve")
+    assert excel.told == [] and excel.application.is_interactive and excel.read("B2:C2") == [[1 / 3, None]]
