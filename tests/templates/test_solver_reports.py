@@ -66,3 +66,18 @@ def test_a_plan_that_breaks_a_constraint_does_not_agree(calc, tmp_path):
     calc.open(copy.as_uri())
     calc.put("B27", [[50]], "Carpets")
     assert "differ" in calc.read("A7:A7", "Carpets")[0][0]
+
+
+@pytest.mark.parametrize(("is_row_inserted", "words"), [(False, "needs a relation"), (True, "inserted or deleted")])
+def test_a_constraint_that_solvers_model_would_miss_is_refused(calc, cli, tmp_path, is_row_inserted, words):
+    (copy := tmp_path / BOOK.name).write_bytes(BOOK.read_bytes())
+    calc.open(copy.as_uri())
+    if is_row_inserted:
+        calc.insert_rows(19, 1)
+        calc.put("A20", [["dye", None, 1, None, None, None, None, "<=", 10]])
+    else:
+        calc.put("A21", [["dye", None, 1]])
+    assert words in calc.read("A8:A8")[0][0]
+    calc.save((tmp_path / "edited.xlsx").as_uri(), "Calc MS Excel 2007 XML")
+    status, _, message = cli("solve", tmp_path / "edited.xlsx", "--sheet", "Carpets")
+    assert status == 1 and words in message

@@ -62,13 +62,13 @@ def fault_of(calc, name, sheet, is_ordinary):
     """What is wrong with the sheet, if anything."""
     *lines, red = flat(calc.read("A5:A8", sheet))
     text = " ".join(map(str, lines)) + " "
-    # Practical 3 names the factors that matter, even while their planned values are lacking.
-    lacks_a_plan = name == "practical3_regression" and lines[0] and not lines[2]
-    if red and ((is_ordinary and not lacks_a_plan) or not re.search(r"\w+ \w+ \w+.*[.?]$", red) or "Internal" in red):
+    # The third line of these two has inputs of its own, and the first two stand without it.
+    is_partial = name in ("practical2_inventory", "practical3_regression") and lines[0] and not lines[2]
+    if red and ((is_ordinary and not is_partial) or not re.search(r"\w+ \w+ \w+.*[.?]$", red) or "Internal" in red):
         return f"the red line is {red!r}"
     if red and not any(lines):
         return None
-    if red and not lacks_a_plan:
+    if red and not is_partial:
         return f"a conclusion stands beside the red line {red!r}"
     try:
         figures = ANSWERS[name][sheet](lambda cells, page=sheet: calc.read(cells, page), text)
@@ -144,3 +144,17 @@ def test_a_regression_that_the_steps_cannot_finish_is_still_answered(opened):
     calc.put("B11", column([1] * 8), "Task")
     assert fault_of(calc, "practical3_regression", "Task", is_ordinary=True) is None
     assert any("other factors" in str(cell) for cell in flat(calc.read("A9:A120", "Task")))
+
+
+def test_a_fill_rate_out_of_reach_spoils_only_the_best_policy(opened):
+    calc = opened("practical2_inventory")
+    calc.put("B9", [[500]], "Task")
+    replayed, mean, best, red = flat(calc.read("A5:A8", "Task"))
+    assert replayed and mean and not best and "Least fill rate" in red
+    assert fault_of(calc, "practical2_inventory", "Task", is_ordinary=False) is None
+
+
+def test_a_gap_in_a_regressions_data_is_named_by_its_row(opened):
+    calc = opened("practical3_regression")
+    calc.clear("C9", "Data and steps")
+    assert "Row 9 " in calc.read("A8:A8", "Task")[0][0]

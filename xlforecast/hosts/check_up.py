@@ -177,7 +177,7 @@ def _make_gap(host: ExaminedHost) -> str:
             _("Expected {expected}, and found {found}.", expected="#VALUE!", found=_listed([error, reason]))
         )
     _compared(restored, _INDICES)
-    return _("The formula gave its reason, and the indices came back with the value: {reason}", reason=reason)
+    return _("The formula named the gap, as it should. The indices came back when the gap was filled.")
 
 
 def _forecast(host: ExaminedHost) -> str:

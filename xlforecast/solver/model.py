@@ -7,9 +7,11 @@ from xlforecast import limits
 from xlforecast.cells.areas import AREA, Area, parse_area
 from xlforecast.cells.numbers import readings
 from xlforecast.cells.scalars import known_word
+from xlforecast.cells.values import error_text
 from xlforecast.i18n import _
 from xlforecast.solver.calculator import Calculator, Expression, Spot, Unsupported, spots
 from xlforecast.solver.statement import (
+    INPUT_FAULT_NAME,
     OBJECTIVE_NAME,
     SIGNED_OBJECTIVE_NAME,
     TYPE_NAME,
@@ -146,6 +148,7 @@ class References:
 def sheet_statement(sheet: str, references: References) -> Statement:
     """The model saved in a sheet. A template's is stated with its true objective, and the goal that was typed."""
     names = references.names(sheet)
+    _refuse_faulty_inputs(sheet, references)
     saved = saved_statement(sheet, names)
     if not {OBJECTIVE_NAME, SIGNED_OBJECTIVE_NAME} <= names.keys() or not saved.objective or saved.goal == "value":
         return saved
@@ -155,6 +158,13 @@ def sheet_statement(sheet: str, references: References) -> Statement:
         return saved
     is_reversed = references.calculator.values(pairs[0])[0][-1] == -1
     return replace(saved, objective=OBJECTIVE_NAME, goal="max" if (saved.goal == "max") != is_reversed else "min")
+
+
+def _refuse_faulty_inputs(sheet: str, references: References) -> None:
+    areas = references.areas(INPUT_FAULT_NAME, sheet) if INPUT_FAULT_NAME in references.names(sheet) else None
+    fault = references.calculator.values(areas[0])[0][0] if areas else None
+    if isinstance(fault, str) and fault and not error_text(fault):
+        raise Unsupported(fault, "invalid")
 
 
 def resolve(statement: Statement, references: References) -> Model:

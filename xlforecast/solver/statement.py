@@ -16,6 +16,8 @@ RELATION_CODES = {"<=": 1, "=": 2, ">=": 3, "integer": 4, "binary": 5, "all diff
 GOAL_CODES: dict[Goal, int] = {"max": 1, "min": 2, "value": 3}
 # A name of our own, for a cell that says whether all the variables are continuous, integer or binary.
 TYPE_NAME = "xlforecast_variable_type"
+# A template's cell that says what is wrong with its inputs, when its saved model would not match them.
+INPUT_FAULT_NAME = "xlforecast_input_fault"
 # Excel's Solver cannot take its goal from a cell, so a template gives it the objective times a sign. These two names
 # lead us back: one is the true objective, and the other is Solver's objective cell with that sign on its right.
 OBJECTIVE_NAME, SIGNED_OBJECTIVE_NAME = "xlforecast_objective", "xlforecast_signed_objective"

@@ -68,7 +68,7 @@ def _share_price(book: Book) -> None:
     steps.end_printing()
     t = time.past(steps)
     forecast_chart(
-        main, time, (t, prices.body()), ahead, rows[0][1], (_("Model of order 1"), t.rows(1), model.columns(0), "model")
+        main, time, (t, prices.body()), ahead, _("Value"), (_("Model of order 1"), t.rows(1), model.columns(0), "model")
     )
     table = coefficients(main, f"AR_FIT({prices},{order})", HIGHEST_ORDER + 1)
     by_function = table.cell(1, 1), table.cell(2, 1), ahead[1].cell(0)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from xlforecast.cells.values import Cell, Rows, column_letters
 from xlforecast.i18n import _
+from xlforecast.solver.statement import INPUT_FAULT_NAME
 from xlforecast.templates.blocks import GENERAL, NUMBER, PRECISE, Block, Entry, either, is_word, literal, sentence
 from xlforecast.templates.checks import Check, Checks, Stage
 from xlforecast.templates.conclusion import CONCLUSION_LINES, Conclusion
@@ -92,6 +93,8 @@ class Page:
         if self.conclusion:
             cells, self.hidden_rows = self.conclusion.laid_out(self.checks, self.row + 1)
             self.cells |= cells
+            if self.names:
+                self.names[INPUT_FAULT_NAME] = Block(self.name, self.hidden_rows[-1], 0)
 
     def remark(self, formula: str) -> None:
         """A live sentence at this place."""
@@ -162,6 +165,7 @@ class Page:
             for row in range(height):
                 value = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
                 self.cells[block.top + row, block.left + column] = Entry(value, None, "input", shown)
+        self.checks.unchanged_size(block)
         if self.across:
             past_the_end = Block(self.name, block.top + height, block.left, 10_000, width)
             warning = _("The data run past the yellow cells. For so much data, use a report.")
@@ -181,9 +185,10 @@ class Page:
             self._place(title, (), height, len(formats)), formula, formats, has_labels=True, headed=True
         )
 
-    def pairs(self, title: str, formula: str, height: int, shown: str = PRECISE) -> Block:
+    def pairs(self, title: str, formula: str, height: int, shown: str = PRECISE, stage: Stage = Stage.REFUSAL) -> Block:
         """One of our functions whose result has a label beside each figure."""
-        return self._result(self._place(title, (), height, 2, False), formula, [GENERAL, shown], has_labels=True)
+        block = self._place(title, (), height, 2, False)
+        return self._result(block, formula, [GENERAL, shown], has_labels=True, stage=stage)
 
     def array(
         self,

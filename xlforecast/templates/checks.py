@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from xlforecast.i18n import _
-from xlforecast.templates.blocks import Block, literal
+from xlforecast.templates.blocks import Block, literal, sentence
 
 
 class Stage(IntEnum):
@@ -91,11 +91,25 @@ class Checks:
 
     def complete_rows(self, table: Block) -> None:
         """Each column that is in use has a number in every row, down to the first column's last."""
-        count = f"COUNT({table.columns(0)})"
-        columns = map(table.columns, range(table.width))
+        count, columns = f"COUNT({table.columns(0)})", list(map(table.columns, range(table.width)))
         ragged = (f"AND(COUNT({one})>0,OR(COUNT({one})<>{count},COUNT({one.first(count)})<{count}))" for one in columns)
-        text = _('{cells} of the sheet "{sheet}" has a row with a gap. Fill it in, or remove the row.', **_place(table))
-        self.add(Stage.DATA, f"OR({','.join(ragged)})", text)
+        last_row = f"SUMPRODUCT(MAX(ISNUMBER({table})*ROW({table})))"
+        gaps = (
+            f"(COUNT({one})>0)*SUMPRODUCT(MAX((1-ISNUMBER({one}))*(ROW({one})<={last_row})*ROW({one})))"
+            for one in columns
+        )
+        text = _('Row {row} of the sheet "{sheet}" has a gap. Fill it in, or paste the data again without that row.')
+        message = sentence(text, row=f"MAX({','.join(gaps)})", sheet=literal(table.sheet))
+        self.items.append(Check(Stage.DATA, f"OR({','.join(ragged)})", message))
+
+    def unchanged_size(self, cells: Block) -> None:
+        """A function's range grows with an inserted row, but the steps and Solver's model get no formulas for it."""
+        text = _(
+            'Rows or columns were inserted or deleted among the yellow cells of the sheet "{sheet}". '
+            "Undo that, and use the spare yellow cells.",
+            sheet=cells.sheet,
+        )
+        self.add(Stage.SETTING, f"ROWS({cells})*COLUMNS({cells})<>{cells.height * cells.width}", text)
 
 
 def _place(cells: Block) -> dict[str, str]:

@@ -22,7 +22,7 @@ class Conclusion:
     sentences: list[str] = field(default_factory=list)
 
     def laid_out(self, checks: Checks, first_hidden_row: int) -> tuple[dict[tuple[int, int], Entry], range]:
-        """The cells, and the rows to hide."""
+        """The cells, and the rows to hide. The last of those holds the first fault of the inputs, for Solve."""
         assert len(self.sentences) <= self.lines.height
         drafts = Block(self.lines.sheet, first_hidden_row, 0, len(self.sentences))
         unexplained = _("These inputs give no answer. Look for a gap, too few values, or values that never change.")
@@ -32,7 +32,9 @@ class Conclusion:
         cells = {(messages.top + n, 0): Entry(formula=check.formula) for n, check in enumerate(ordered)}
 
         red_line = self.lines.cell(self.lines.height)
-        cells[red_line.top, 0] = Entry(formula=_first_message(messages), look="problem")
+        cells[red_line.top, 0] = Entry(
+            formula=_first_message(list(map(messages.cell, range(len(ordered))))), look="problem"
+        )
         is_partial = [
             f"EXACT({red_line},{messages.cell(n)})" for n, check in enumerate(ordered) if check.stage == Stage.PARTIAL
         ]
@@ -42,12 +44,15 @@ class Conclusion:
             cells[draft.top, 0] = Entry(formula=f"IFERROR({formula},{_NO_SENTENCE})")
             shown = f'IF(AND({is_answered},{draft}<>{_NO_SENTENCE}),{draft},"")'
             cells[self.lines.top + n, 0] = Entry(formula=shown, look="text")
-        return cells, range(drafts.top, messages.area.bottom + 1)
+        of_inputs = [messages.cell(n) for n, check in enumerate(ordered) if check.stage in (Stage.SETTING, Stage.DATA)]
+        last_row = messages.area.bottom + 1
+        cells[last_row, 0] = Entry(formula=_first_message(of_inputs))
+        return cells, range(drafts.top, last_row + 1)
 
 
-def _first_message(messages: Block) -> str:
-    """The formula for the first of a column's cells that is not empty."""
+def _first_message(messages: list[Block]) -> str:
+    """The formula for the first of these cells that is not empty."""
     formula = '""'
-    for row in reversed(range(messages.height)):
-        formula = f"IF(LEN({messages.cell(row)})>0,{messages.cell(row)},{formula})"
+    for message in reversed(messages):
+        formula = f"IF(LEN({message})>0,{message},{formula})"
     return formula

@@ -1,7 +1,9 @@
 """Practical 2: inventory by Monte Carlo."""
 
+from dataclasses import replace
+
 from xlforecast.i18n import _
-from xlforecast.templates.blocks import GENERAL, NUMBER, WHOLE, Block, is_word
+from xlforecast.templates.blocks import GENERAL, NUMBER, WHOLE, Block, is_word, literal
 from xlforecast.templates.book import Book, Page
 from xlforecast.templates.checks import Stage
 from xlforecast.templates.samples import sample
@@ -31,6 +33,13 @@ def fill(book: Book) -> None:
     lead_time = steps.data(_("Lead time"), sample("inventory_lead_time"), VALUES, [_("Value"), _("Frequency")])
     draws = steps.data(_("Random numbers"), sample("inventory_draws"), PERIODS, [_("Demand draw"), _("Lead-time draw")])
     main.checks.whole_number(periods, PERIODS - 1)
+    too_few = _(
+        'There are more weeks than random numbers. Add some in {cells} of the sheet "{sheet}", '
+        "or simulate fewer weeks.",
+        cells=draws.rows(1).area.address,
+        sheet=steps.name,
+    )
+    main.checks.add(Stage.SETTING, f"COUNT({draws.body(0)})<{periods}", too_few)
     demands, delays = (
         _distribution(steps, _("Distribution of demand"), demand),
         _distribution(steps, _("Distribution of lead time"), lead_time),
@@ -62,7 +71,11 @@ def fill(book: Book) -> None:
     main.row += 1
     floor = main.value(_("Least fill rate"), 0.9)
     formula = f"INVENTORY_OPTIMIZE({demand},{lead_time},{start},{periods},{costs},{floor})"
-    best = main.pairs(_("Best policy"), formula, 5, NUMBER)
+    best = main.pairs(_("Best policy"), formula, 5, NUMBER, Stage.PARTIAL)
+    # The search's reason speaks of its argument, so the line first says which cell that is.
+    where = _('There is no best policy for "{name}" in {cell}.', name=_("Least fill rate"), cell=floor.area.address)
+    refusal = main.checks.items.pop()
+    main.checks.items.append(replace(refusal, message=f"{literal(where + ' ')}&{refusal.message}"))
     main.conclude(_("The replayed run costs {cost} a week."), cost=f"ROUND({total},2)")
     cost, least = (f"ROUND({block.named('total_cost')},1)" for block in (mean, best))
     fill_rate = f"ROUND(100*{mean.named('fill_rate')},1)"

@@ -27,7 +27,7 @@ def factors(book: Book) -> None:
     ahead = steps.forecast(f"FACTOR_FORECAST({y},{x},{horizon},{lag},0.95)", horizon, 48, time.ahead)
     acf = steps.table(_("Autocorrelation of x1"), f"AUTOCORRELATION({x.columns(0)},36)", 37, [WHOLE, PRECISE])
     steps.end_printing()
-    forecast_chart(main, time, (time.past(steps), y.body()), ahead, rows[0][0])
+    forecast_chart(main, time, (time.past(steps), y.body()), ahead, _("Value"))
     line = (_("Autocorrelation"), acf.body(0), acf.body(1), "actual")
     main.chart(_("Autocorrelation of x1"), line, kind="column", axes=(_("Lag"), _("Autocorrelation")))
     forecast_table(main, time, ahead)

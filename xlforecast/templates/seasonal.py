@@ -77,7 +77,7 @@ def practical(model: str, book: Book) -> None:
 
     t = table.columns(0)
     lines = (_("Trend T"), t, table.columns(4), "model"), (task.model_name, t, table.columns(5), "other")
-    forecast_chart(main, time, (t, table.columns(1)), (ahead.columns(0), ahead.columns(3)), sample(data)[0][0], *lines)
+    forecast_chart(main, time, (t, table.columns(1)), (ahead.columns(0), ahead.columns(3)), _("Value"), *lines)
     statistics = main.pairs(_("Trend and fit, by one formula"), f"SEASONAL_STATS({arguments})", 8)
     total = f"SUM({ahead.columns(3).first(horizon)})"
     main.compare(

@@ -9,7 +9,7 @@ from typing import Any
 
 from xlforecast.cells.areas import sheet_prefix
 from xlforecast.cells.values import NA, Cell, CellError, address, column_index, error_text, serial_number
-from xlforecast.i18n import current_language
+from xlforecast.i18n import _, current_language
 from xlforecast.reports.xlsx import new_workbook
 from xlforecast.reports.xlsx.charts import PALETTE, frame, series_look, titled_axis
 from xlforecast.reports.xlsx.styles import Styles, wrapped_lines, write_text
@@ -105,7 +105,10 @@ def _write_page(workbook: Any, styles: Styles, page: Page) -> None:
         criteria = "=" + rule.format(address(block.top, block.left)).replace(own, "")
         sheet.conditional_format(block.area.address, {"type": "formula", "criteria": criteria, "format": unseen})
     for block, choices in page.choices:
-        sheet.data_validation(block.area.address, {"validate": "list", "source": list(choices)})
+        # A lone = cannot be typed, since it starts a formula.
+        advice = _("Choose from the list, with the arrow beside the cell.")
+        rule = {"validate": "list", "source": list(choices), "error_message": advice}
+        sheet.data_validation(block.area.address, rule)
     for name, meaning in page.names.items():
         # define_name cannot hide a name, as Solver's are.
         workbook.defined_names.append([name, sheet.index, str(meaning), True])

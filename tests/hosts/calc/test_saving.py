@@ -2,10 +2,12 @@
 
 import os
 import random
+import shutil
+from pathlib import Path
 
 import pytest
 
-from tests.support import case, slow, write_xlsx
+from tests.support import ROOT, case, slow, write_xlsx
 
 FORMATS = {"ods": "calc8", "xlsx": "Calc MS Excel 2007 XML"}
 SAVE_SECONDS, LARGEST_BYTES = 30, 3_000_000
@@ -104,3 +106,10 @@ def test_undo_removes_the_report_and_no_other_sheet(profit, tmp_path):
     profit.import_sheet(write_xlsx(tmp_path / "mine.xlsx", ("Mine", [[1]])).as_uri(), 0)
     profit.dispatch(".uno:Undo")
     assert profit.sheets() == ["Mine", "Sheet1"]
+
+
+def test_a_template_is_exported_as_pdf_right_after_its_data_changed(calc, tmp_path):
+    calc.open(Path(shutil.copy(ROOT / "workbooks/practical3_regression.xlsx", tmp_path)).as_uri())
+    calc.clear("E3:F19", "Data and steps")
+    calc.save((tmp_path / "a.pdf").as_uri(), "calc_pdf_Export", seconds=SAVE_SECONDS)
+    assert (tmp_path / "a.pdf").read_bytes().rstrip().endswith(b"%%EOF")

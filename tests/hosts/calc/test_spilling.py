@@ -22,7 +22,7 @@ def test_a_result_expands_as_it_is_entered_and_is_undone_with_it(profit):
     profit.dispatch(".uno:Undo")
     assert height(profit) == 0
     profit.dispatch(".uno:Redo")
-    assert height(profit) == 4
+    assert flat(profit.read("C1:C4")) == printed(*PROFIT_INDICES)
 
 
 @pytest.mark.parametrize(("name", "kind"), [("a.xlsx", "Calc MS Excel 2007 XML"), ("a.ods", "calc8")])
@@ -68,7 +68,9 @@ def test_an_expanded_formula_is_resized_when_it_is_edited(profit, period):
     edit_as_the_manual_says(profit, "C1", f"\b\b{period})")
     assert height(profit) == period and sum(flat(profit.read(f"C1:C{period}"))) == pytest.approx(period)
     profit.dispatch(".uno:Undo")
-    assert height(profit) == 4
+    assert flat(profit.read("C1:C4")) == printed(*PROFIT_INDICES) and height(profit) == 4
+    profit.dispatch(".uno:Redo")
+    assert sum(flat(profit.read(f"C1:C{period}"))) == pytest.approx(period)
 
 
 def test_an_edit_that_fails_or_needs_room_says_so(profit):

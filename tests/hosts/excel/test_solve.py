@@ -144,7 +144,7 @@ def test_a_non_linear_model_is_searched_and_esc_keeps_the_best_so_far(windows, t
     assert "The search was stopped early." in flat(excel.read()) and excel.read("D3", "Plan")[0][0] > 5
 
 
-def test_the_workbooks_own_event_macros_do_not_hear_the_trials(windows, tmp_path):
+def test_the_workbooks_own_event_handlers_do_not_hear_the_trials(windows, tmp_path):
     excel, heard = opened(Excel(windows), tmp_path, cells=FORMER), []
     when_cells_have_changed(excel, lambda: heard.append(excel.application.enable_events))
     excel.click("Solve", KEEP)

@@ -13,6 +13,7 @@ from org.xlforecast import XFunctions
 from xlforecast_calc import bridge, cells, formulas, spilling
 from xlforecast_calc.check_up import CheckUp
 from xlforecast_calc.document import Document
+from xlforecast_calc.printing import CalculateBeforePrinting
 
 PROTOCOL = "org.xlforecast:"
 
@@ -103,6 +104,7 @@ class Rebind(unohelper.Base, XJob):
         if model and model.supportsService("com.sun.star.sheet.SpreadsheetDocument"):
             formulas.rebind(model, bridge.user_language(self.context))
             spilling.watcher_of(self.context, model)
+            model.addDocumentEventListener(CalculateBeforePrinting())
 
 
 g_ImplementationHelper = unohelper.ImplementationHelper()

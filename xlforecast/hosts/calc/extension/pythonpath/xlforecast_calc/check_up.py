@@ -20,6 +20,7 @@ from xlforecast_calc.undo import Step
 _SUMMARY_ROW, _HEADER_ROW = 1, 3
 # In hundredths of a millimetre. Together they fit a portrait page.
 _COLUMN_WIDTHS = (4500, 2300, 10000)
+_ROW_HEIGHTS = {0: 800, _SUMMARY_ROW: 1400}
 _COLOURS = {"passed": 0x00703C, "failed": 0xC00000}
 
 
@@ -67,7 +68,8 @@ class CheckUp(Document):
             column.Width, column.IsTextWrapped, column.VertJustify = width, True, TOP
         for row in (0, _SUMMARY_ROW):
             self._sheet.getCellRangeByPosition(0, row, 2, row).merge(True)
-        self._sheet.Rows.getByIndex(_SUMMARY_ROW).Height = 1200
+        for row, height in _ROW_HEIGHTS.items():
+            self._sheet.Rows.getByIndex(row).Height = height
         title = self._sheet.getCellByPosition(0, 0)
         title.String, title.CharHeight, title.CharWeight = "xlforecast: " + self._text("title"), 14, BOLD
         self._write_row(*map(self._text, ("step", "result", "details"))).CharWeight = BOLD

@@ -19,7 +19,7 @@ from com.sun.star.util import XChangesListener, XModifyListener
 
 from xlforecast_calc import bridge
 from xlforecast_calc.formulas import SERVICE, array_of, bare
-from xlforecast_calc.undo import unrecorded
+from xlforecast_calc.undo import Step, unrecorded
 
 _PROPERTY, _NOTE = "xlforecast results", "xlforecast: "
 _watchers: dict[str, Watcher] = {}
@@ -159,11 +159,26 @@ class Watcher(unohelper.Base, XChangesListener, XModifyListener, XCallback):
             old.clearContents(FORMULA)
             # Calc changes no note inside an array.
             _set_note(corner, "")
-            _block(corner, rows, columns).setArrayFormula(formula)
+            self._enter_array(_block(corner, rows, columns), formula)
         _set_note(corner, note)
         if note or rows * columns > 1 or was_array:
             self._corners.append(corner)
         return None
+
+    def _enter_array(self, cells: Any, formula: str) -> None:
+        """Calc's own Redo reads the formula as if it had been typed, and then knows none of our functions in it."""
+        cells.setArrayFormula(formula)
+        sheet, place = cells.Spreadsheet, cells.RangeAddress
+        corners = place.StartColumn, place.StartRow, place.EndColumn, place.EndRow
+
+        def enter_again() -> None:
+            redone = sheet.getCellRangeByPosition(*corners)
+            redone.setArrayFormula(formula)
+            self._corners.append(redone.getCellByPosition(0, 0))
+
+        step = Step(self._model)
+        step.add(lambda: None, enter_again)
+        step.record()
 
     def _measured(self, corner: Any, formula: str) -> tuple[int, int, str]:
         """The result's size, and the reason if it is a refusal. They are found in an empty cell past everything."""
