@@ -49,6 +49,16 @@ def test_a_goal_typed_the_other_way_keeps_its_sign_too(solved):
     assert 'The least possible "Profit" is 15.' in flat(rows) and prices["contract"]["Shadow price"] == pytest.approx(3)
 
 
+def test_the_command_line_follows_the_typed_goal(calc, cli, tmp_path):
+    (copy := tmp_path / BOOK.name).write_bytes(BOOK.read_bytes())
+    calc.open(copy.as_uri())
+    calc.put("B9", [["min"]])
+    calc.put("A21", [["contract", 1, None, None, None, None, None, ">=", 5]])
+    calc.save((tmp_path / "edited.xlsx").as_uri(), "Calc MS Excel 2007 XML")
+    result = json.loads(cli("solve", tmp_path / "edited.xlsx", "--sheet", "Carpets", "--json")[1])
+    assert result["objective"] == pytest.approx(15)
+
+
 def test_unused_warehouses_and_shops_are_not_listed(solved):
     _prices, rows = solved("Warehouses")
     listed = " ".join(row[1] for row in rows if "binding" in row or "not binding" in row)

@@ -156,13 +156,13 @@ def sheet_statement(sheet: str, references: References) -> Statement:
     if not pairs or references.areas(saved.objective, sheet) != [replace(pairs[0], right=pairs[0].left)]:
         # The user has given Solver another objective since.
         return saved
-    is_reversed = references.calculator.values(pairs[0])[0][-1] == -1
+    is_reversed = references.calculator.calculate([], pairs[:1])[-1] == -1
     return replace(saved, objective=OBJECTIVE_NAME, goal="max" if (saved.goal == "max") != is_reversed else "min")
 
 
 def _refuse_faulty_inputs(sheet: str, references: References) -> None:
     areas = references.areas(INPUT_FAULT_NAME, sheet) if INPUT_FAULT_NAME in references.names(sheet) else None
-    fault = references.calculator.values(areas[0])[0][0] if areas else None
+    fault = references.calculator.calculate([], areas)[0] if areas else None
     if isinstance(fault, str) and fault and not error_text(fault):
         raise Unsupported(fault, "invalid")
 

@@ -107,8 +107,8 @@ def _write_page(workbook: Any, styles: Styles, page: Page) -> None:
     for block, choices in page.choices:
         # A lone = cannot be typed, since it starts a formula.
         advice = _("Choose from the list, with the arrow beside the cell.")
-        rule = {"validate": "list", "source": list(choices), "error_message": advice}
-        sheet.data_validation(block.area.address, rule)
+        listed = {"validate": "list", "source": list(choices), "error_message": advice}
+        sheet.data_validation(block.area.address, listed)
     for name, meaning in page.names.items():
         # define_name cannot hide a name, as Solver's are.
         workbook.defined_names.append([name, sheet.index, str(meaning), True])
