@@ -15,9 +15,9 @@ from tests.honesty.data import R
 from tests.support import by_header, reason
 from xlforecast import evaluate
 from xlforecast.cells.values import NA
-from xlforecast.methods.automatic.arima_orders import Orders
-from xlforecast.methods.automatic.arma import Arma, fit_arma
-from xlforecast.methods.automatic.differences import season_strength
+from xlforecast.methods.automatic.sarima.arma import Arma, fit_arma
+from xlforecast.methods.automatic.sarima.differences import season_strength
+from xlforecast.methods.automatic.sarima.orders import Orders
 
 GAS, HURON = np.array(R["UKgas"]), np.array(R["LakeHuron"])
 

@@ -14,7 +14,7 @@ from statsmodels.tsa.holtwinters import ExponentialSmoothing
 from tests.support import DATA, KWH, PROFIT, by_header, case, column, columns, flat, not_under_wine, reason
 from xlforecast import evaluate
 from xlforecast.methods import automatic, load
-from xlforecast.methods.automatic import kernel
+from xlforecast.methods.automatic.smoothing import kernel
 
 NAMES = ["AUTO_FORECAST", "ETS_FORECAST", "THETA_FORECAST", "ARIMA_FORECAST"]
 

@@ -10,7 +10,7 @@ from tests.honesty.data import R
 from tests.support import flat, reason
 from xlforecast import evaluate
 from xlforecast.methods.automatic import arima
-from xlforecast.methods.automatic.arima_orders import Orders, parse
+from xlforecast.methods.automatic.sarima.orders import Orders, parse
 
 RISING = [10, 12, 13, 16, 17, 20, 21, 24]
 

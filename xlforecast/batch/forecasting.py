@@ -12,7 +12,7 @@ from xlforecast.files.series.drivers import drivers_of, usable
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import language
 from xlforecast.methods.automatic import auto_forecast, backtest
-from xlforecast.methods.automatic.history import Context, History
+from xlforecast.methods.automatic.preparation.history import Context, History
 from xlforecast.methods.checks import Floats
 from xlforecast.reports.kinds.history_parts import note_history
 

@@ -18,8 +18,8 @@ from xlforecast.methods import load as load_model
 from xlforecast.methods import season_length as detection
 from xlforecast.methods.automatic import at_dates
 from xlforecast.methods.automatic.comparison import CRITERIA
-from xlforecast.methods.automatic.history import Context
-from xlforecast.methods.automatic.theta import Variant
+from xlforecast.methods.automatic.preparation.history import Context
+from xlforecast.methods.automatic.smoothing.theta import Variant
 
 declare = partial(worksheet_function, N_("Automatic forecasting"), data="settlement_monthly")
 

@@ -13,7 +13,7 @@ from xlforecast.errors import Refusal
 from xlforecast.functions.registry import worksheet_function
 from xlforecast.i18n import N_, _
 from xlforecast.methods import automatic, scores
-from xlforecast.methods.automatic import outliers
+from xlforecast.methods.automatic.preparation import outliers
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.seasonal import Model
 from xlforecast.methods.stl import stl

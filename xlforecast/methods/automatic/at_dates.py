@@ -14,7 +14,7 @@ from xlforecast import limits
 from xlforecast.errors import NumberRefusal, Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.automatic.combination import auto_forecast
-from xlforecast.methods.automatic.history import Context
+from xlforecast.methods.automatic.preparation.history import Context
 from xlforecast.methods.checks import Floats, as_floats
 from xlforecast.methods.forecast import Forecast
 from xlforecast.methods.gaps import fill_gaps

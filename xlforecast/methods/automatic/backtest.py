@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from xlforecast.methods.automatic.combination import auto_forecast
-from xlforecast.methods.automatic.history import Context, History
+from xlforecast.methods.automatic.preparation.history import Context, History
 from xlforecast.methods.checks import Floats
 
 _MOST_ORIGINS, _STEPS_WANTED, _FEWEST_VALUES = 3, 12, 4

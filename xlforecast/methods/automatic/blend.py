@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from xlforecast.methods.automatic import members
-from xlforecast.methods.automatic.cycles import Cycles
-from xlforecast.methods.automatic.kernel import LONGEST
+from xlforecast.methods.automatic.preparation.cycles import Cycles
 from xlforecast.methods.automatic.ridge import ridge_autoregression
-from xlforecast.methods.automatic.seasons import Adjustment
+from xlforecast.methods.automatic.smoothing import members
+from xlforecast.methods.automatic.smoothing.kernel import LONGEST
+from xlforecast.methods.automatic.smoothing.seasons import Adjustment
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.local_level import gain_from_logs
 

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from xlforecast.methods.automatic import intermittent
 from xlforecast.methods.automatic.blend import LONG_CYCLE_MODEL, SHORT_CYCLE_MODEL, WIDEST_JUMP, Blend, blend
-from xlforecast.methods.automatic.effects import Effects, find_effects
-from xlforecast.methods.automatic.history import Context, History, prepare
+from xlforecast.methods.automatic.preparation.effects import Effects, find_effects
+from xlforecast.methods.automatic.preparation.history import Context, History, prepare
 from xlforecast.methods.automatic.task import Fitted, as_task, constant_forecast
 from xlforecast.methods.checks import is_constant
 from xlforecast.methods.forecast import Forecast, t_quantile

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods import ahp, autoregression, scores, seasonal, ssa
-from xlforecast.methods.automatic.arima import arima, arima_again
 from xlforecast.methods.automatic.combination import auto_forecast
-from xlforecast.methods.automatic.ets import ets
-from xlforecast.methods.automatic.history import Context
+from xlforecast.methods.automatic.preparation.history import Context
+from xlforecast.methods.automatic.sarima.arima import arima, arima_again
+from xlforecast.methods.automatic.smoothing.ets import ets
+from xlforecast.methods.automatic.smoothing.theta import theta
 from xlforecast.methods.automatic.task import Fitted, as_task, within_the_data
-from xlforecast.methods.automatic.theta import theta
 from xlforecast.methods.checks import Floats, as_series
 from xlforecast.methods.forecast import Forecast, with_limits
 from xlforecast.progress import steps

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from xlforecast.methods.automatic.members import Prediction
+from xlforecast.methods.automatic.smoothing.members import Prediction
 from xlforecast.methods.checks import Floats
 
 # The penalty says that a priori each coefficient is about this large.

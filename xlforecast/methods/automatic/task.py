@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from xlforecast import limits
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
-from xlforecast.methods.automatic.effects import Effects
-from xlforecast.methods.automatic.history import History, launch_of
+from xlforecast.methods.automatic.preparation.effects import Effects
+from xlforecast.methods.automatic.preparation.history import History, launch_of
 from xlforecast.methods.checks import Floats, as_horizon, as_series, as_share, as_whole
 from xlforecast.methods.forecast import Forecast
 from xlforecast.methods.season_length import season_length

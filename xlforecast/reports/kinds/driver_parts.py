@@ -6,7 +6,7 @@ import numpy as np
 
 from xlforecast.i18n import _, amount, percent
 from xlforecast.methods.automatic import Fitted, backtest
-from xlforecast.methods.automatic.history import Context
+from xlforecast.methods.automatic.preparation.history import Context
 from xlforecast.methods.checks import Floats
 from xlforecast.reports.model import PERCENT, Column, Finding, Table
 

@@ -12,8 +12,8 @@ from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _
 from xlforecast.methods.automatic import Fitted, auto_forecast, blend, intermittent
 from xlforecast.methods.automatic.comparison import METHODS, Comparison, compare
-from xlforecast.methods.automatic.cycles import find_cycles
-from xlforecast.methods.automatic.history import Context, History
+from xlforecast.methods.automatic.preparation.cycles import find_cycles
+from xlforecast.methods.automatic.preparation.history import Context, History
 from xlforecast.methods.automatic.total import total_over_horizon
 from xlforecast.methods.checks import as_horizon, as_series
 from xlforecast.methods.forecast import Forecast

@@ -5,7 +5,7 @@ import numpy as np
 from xlforecast.files.notes import Notes, first_few
 from xlforecast.files.series.dataset import TimeSeries
 from xlforecast.i18n import N_, _, listed, percent
-from xlforecast.methods.automatic.history import History
+from xlforecast.methods.automatic.preparation.history import History
 from xlforecast.methods.shocks import Shock
 from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import Column, Table

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from xlforecast.methods.automatic.kernel import LONGEST, Grid, growth_ahead, kept_if_short, smooth
-from xlforecast.methods.automatic.seasons import RECENT, carry_over, seasonal_pass, seasonal_pattern
+from xlforecast.methods.automatic.smoothing.kernel import LONGEST, Grid, growth_ahead, kept_if_short, smooth
+from xlforecast.methods.automatic.smoothing.seasons import RECENT, carry_over, seasonal_pass, seasonal_pattern
 from xlforecast.methods.automatic.task import Scale
 from xlforecast.methods.checks import Floats
 

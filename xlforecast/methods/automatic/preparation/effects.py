@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlforecast.methods.automatic.history import History
-from xlforecast.methods.automatic.yearly import has_enough_years, yearly_cycle
+from xlforecast.methods.automatic.preparation.history import History
+from xlforecast.methods.automatic.preparation.yearly import has_enough_years, yearly_cycle
 from xlforecast.methods.checks import Floats, is_constant
 from xlforecast.methods.local_level import fit_level, gain_from_logs
 

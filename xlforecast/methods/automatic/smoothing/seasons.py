@@ -5,7 +5,7 @@ from itertools import cycle
 
 import numpy as np
 
-from xlforecast.methods.automatic.kernel import Grid, kept_if_short
+from xlforecast.methods.automatic.smoothing.kernel import Grid, kept_if_short
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.seasonal import moving_average
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from xlforecast.methods.automatic.arima_orders import Orders
+from xlforecast.methods.automatic.sarima.orders import Orders
 from xlforecast.methods.checks import Floats, is_noise_of_rounding
 
 # The share of STL's season that calls for a seasonal difference (Wang, Smith and Hyndman, 2006).

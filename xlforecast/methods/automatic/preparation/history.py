@@ -7,10 +7,10 @@ import numpy as np
 from xlforecast import limits
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
-from xlforecast.methods.automatic.cycles import Cycles, find_cycles
 from xlforecast.methods.automatic.intermittent import is_intermittent
-from xlforecast.methods.automatic.kernel import LONGEST
-from xlforecast.methods.automatic.yearly import special_days
+from xlforecast.methods.automatic.preparation.cycles import Cycles, find_cycles
+from xlforecast.methods.automatic.preparation.yearly import special_days
+from xlforecast.methods.automatic.smoothing.kernel import LONGEST
 from xlforecast.methods.checks import Floats, as_floats, is_constant
 from xlforecast.methods.shocks import Screened, Shock, find_shocks
 from xlforecast.methods.timeline import Timeline

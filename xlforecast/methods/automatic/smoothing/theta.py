@@ -5,8 +5,15 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlforecast.methods.automatic.kernel import LONGEST, Grid, Smoothed, error_from_first_states, filtered, smooth
-from xlforecast.methods.automatic.seasons import Adjustment
+from xlforecast.methods.automatic.smoothing.kernel import (
+    LONGEST,
+    Grid,
+    Smoothed,
+    error_from_first_states,
+    filtered,
+    smooth,
+)
+from xlforecast.methods.automatic.smoothing.seasons import Adjustment
 from xlforecast.methods.automatic.task import Fitted, Scale, as_task, constant_forecast, within_the_data
 from xlforecast.methods.automatic.uncertainty import likeliest, probabilities, season_error, squared_error
 from xlforecast.methods.checks import Floats, check_choice, is_constant

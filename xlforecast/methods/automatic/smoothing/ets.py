@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
-from xlforecast.methods.automatic.kernel import LONGEST, Grid, error_from_first_states, smooth
-from xlforecast.methods.automatic.seasons import RECENT, carry_over, recent, seasonal_pass, seasonal_pattern
+from xlforecast.methods.automatic.smoothing.kernel import LONGEST, Grid, error_from_first_states, smooth
+from xlforecast.methods.automatic.smoothing.seasons import RECENT, carry_over, recent, seasonal_pass, seasonal_pattern
 from xlforecast.methods.automatic.task import Fitted, Scale, as_task, constant_forecast, within_the_data
 from xlforecast.methods.automatic.uncertainty import likeliest, probabilities, season_error, squared_error
 from xlforecast.methods.checks import Floats, is_constant

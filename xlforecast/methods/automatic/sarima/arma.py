@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from xlforecast.methods.automatic.arima_orders import Orders
-from xlforecast.methods.automatic.marquardt import least_squares
+from xlforecast.methods.automatic.sarima.marquardt import least_squares
+from xlforecast.methods.automatic.sarima.orders import Orders
 from xlforecast.methods.checks import Floats
 
 # The residuals of a trial that cannot be computed, and what keeps a root off the unit circle.

@@ -14,11 +14,11 @@ from numpy.typing import ArrayLike
 
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
-from xlforecast.methods.automatic.arima_orders import AFTER_ADJUSTMENT, NamedModel, Orders, parse
-from xlforecast.methods.automatic.arma import Arma, continued, fit_arma, impulse_response
-from xlforecast.methods.automatic.differences import differences
-from xlforecast.methods.automatic.named_arma import fit_named_arma
-from xlforecast.methods.automatic.seasons import Adjustment
+from xlforecast.methods.automatic.sarima.arma import Arma, continued, fit_arma, impulse_response
+from xlforecast.methods.automatic.sarima.differences import differences
+from xlforecast.methods.automatic.sarima.named_arma import fit_named_arma
+from xlforecast.methods.automatic.sarima.orders import AFTER_ADJUSTMENT, NamedModel, Orders, parse
+from xlforecast.methods.automatic.smoothing.seasons import Adjustment
 from xlforecast.methods.automatic.task import Fitted, as_task, constant_forecast, within_the_data
 from xlforecast.methods.automatic.uncertainty import probabilities, season_error, squared_error
 from xlforecast.methods.checks import Floats, is_constant, is_noise_of_rounding

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlforecast.methods.automatic.yearly import DAYS_IN_YEAR, WEEKS_IN_YEAR, has_enough_years
+from xlforecast.methods.automatic.preparation.yearly import DAYS_IN_YEAR, WEEKS_IN_YEAR, has_enough_years
 from xlforecast.methods.checks import Floats, as_whole
 from xlforecast.methods.season_length import log_p_of_season, season_length
 from xlforecast.methods.timeline import DAY, WEEK, Timeline

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from numpy.typing import ArrayLike
 
-from xlforecast.methods.automatic.history import Context, prepare, screened_length
+from xlforecast.methods.automatic.preparation.history import Context, prepare, screened_length
 from xlforecast.methods.checks import Floats, as_series
 from xlforecast.methods.shocks import Shock
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from xlforecast.methods.automatic.arima_orders import Orders
-from xlforecast.methods.automatic.arma import Arma, fit_arma
+from xlforecast.methods.automatic.sarima.arma import Arma, fit_arma
+from xlforecast.methods.automatic.sarima.orders import Orders
 from xlforecast.methods.checks import Floats
 
 _MOST_ITERATIONS, _MOST_FINAL_ITERATIONS, _REAL_GAIN = 50, 200, 1e-5

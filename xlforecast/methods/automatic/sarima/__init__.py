@@ -1,0 +1,1 @@
+"""Seasonal ARIMA: its orders, its estimation and the search among models."""

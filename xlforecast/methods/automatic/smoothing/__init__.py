@@ -1,0 +1,1 @@
+"""Exponential smoothing: ETS, Theta, and the smoothers that the automatic forecast averages."""
