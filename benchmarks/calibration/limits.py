@@ -33,6 +33,20 @@ def at_dates(count, horizon=6):
     return case
 
 
+def half_widths(count, horizon=6):
+    """The forecast plus and minus FORECAST_AT_CONFINT, as people use Excel's."""
+
+    def case(rng):
+        values, times = series.smoothing(rng, count + horizon), np.arange(count + horizon)
+        task = (times[count:], values[:count], times[:count])
+        mean = np.array(evaluate("FORECAST_AT", *task, 0))
+        return values[
+            count:
+        ], lambda level: mean + np.array(evaluate("FORECAST_AT_CONFINT", *task, level, 0)) * [0, -1, 1]
+
+    return case
+
+
 def seasonal(make, count, period, model):
     return forecast("SEASONAL_FORECAST", make, count, period, lambda steps, level: (period, steps, model, level))
 
@@ -131,8 +145,9 @@ CASES = {
     **{f"ARIMA_FORECAST chosen, {n}": automatic("ARIMA_FORECAST", series.smoothing, n) for n in (20, 60)},
     **{f"AUTO_FORECAST trend, {n}": automatic("AUTO_FORECAST", _TRENDED, n) for n in (15, 60)},
     "AUTO_FORECAST level, 30": automatic("AUTO_FORECAST", series.smoothing, 30),
-    "AUTO_FORECAST monthly, 48": automatic("AUTO_FORECAST", _MONTHLY, 48, 12, 12),
+    **{f"AUTO_FORECAST monthly, {n}": automatic("AUTO_FORECAST", _MONTHLY, n, 12, 12) for n in (18, 48)},
     "FORECAST_AT level, 30": at_dates(30),
+    "FORECAST_AT_CONFINT level, 30": half_widths(30),
     **{f"LOAD_FORECAST, {days} days": load(days) for days in (21, 60)},
     "REGRESSION_PREDICT, 8": prediction("REGRESSION_PREDICT", 8),
     "ADAPTIVE_FORECAST 0.9, 15": prediction("ADAPTIVE_FORECAST", 15, 0.9),

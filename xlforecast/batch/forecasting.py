@@ -70,7 +70,7 @@ def _outcome(job: Job, settings: Settings) -> Outcome:
     context = Context(series.timeline, drivers, settings.keep_outliers)
     fitted = auto_forecast(series.values, settings.horizon, settings.period, settings.level, context)
     assert fitted.history
-    note_history(notes, series, fitted.history, names)
+    note_history(notes, series, fitted, names)
     return Outcome(
         job.name,
         np.column_stack(list(vars(fitted.forecast).values())),

@@ -50,6 +50,11 @@ LABELS = {
     "consistency_index": N_("Consistency index"), "consistency_ratio": N_("Consistency ratio"),
     "revise_row": N_("Revise the row"), "revise_column": N_("and the column"), "revise_from": N_("Judged as"),
     "revise_to": N_("Implied by the others"), "alternative": N_("Alternative"),
+    "degrees_of_freedom": N_("Degrees of freedom"), "alpha": N_("Alpha"), "beta": N_("Beta"), "gamma": N_("Gamma"),
+    "check": N_("Check against the history"), "structural_weight": N_("Weight of the structural models"),
+    "noise_share": N_("Share of noise"), "walk_share": N_("Share of the random walk"),
+    "rough_season_share": N_("Share of the rough season"), "smooth_season_share": N_("Share of the smooth season"),
+    "slope_share": N_("Share of the slope"),
 }  # fmt: skip
 
 # Labels that end in a number.
@@ -81,7 +86,12 @@ WORDS = (
     N_("mean of Theta, coarse Theta, damped trend and Holt-Winters"),
     N_("blend of Theta, damped trend, Holt-Winters and ridge autoregression"), N_("recent rate of intermittent demand"),
     N_("the last cycle repeated"), N_("the last value repeated"), N_("additive, linear trend"),
-    N_("multiplicative, linear trend"), N_("linear trend"),
+    N_("multiplicative, linear trend"), N_("linear trend"), N_("Bayesian average of structural models"),
+    N_("blend of structural models, Theta, damped trend and Holt-Winters"), N_("the median of the recent values"),
+    N_("passed"), N_("replaced, as it was far outside the recent range"),
+    N_("replaced, as it was far from the last cycle"),
+    N_("drawn toward the last cycle, as the latest rise may be a season"),
+    N_("kept from falling, as the series never fell"), N_("kept from rising, as the series never rose"),
 )  # fmt: skip
 
 # Sentences with figures or names in them.

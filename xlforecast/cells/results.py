@@ -1,7 +1,7 @@
 """The shapes that results take in cells."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -37,7 +37,12 @@ def table(**columns: Iterable[Cell]) -> Rows:
 
 def with_count(rows: Rows, used: int, offered: int) -> Rows:
     """A table, with a column that says how many observations it used if some were dropped."""
-    return rows if used == offered else [[*rows[0], "observations"], *([*row, used] for row in rows[1:])]
+    return rows if used == offered else with_column(rows, "observations", used)
+
+
+def with_column(rows: Rows, label: str, value: Cell) -> Rows:
+    """Add a column on the right of a table, with the same value in every row."""
+    return [[*rows[0], label], *([*row, value] for row in rows[1:])]
 
 
 def in_english(compute: Callable[[], Result]) -> Result:
@@ -53,8 +58,10 @@ def pairs(values: Mapping[str, Cell]) -> Rows:
     return [[name, value] for name, value in values.items()]
 
 
-def tests(found: Iterable[Test]) -> Rows:
-    return [["test", "statistic", "p_value", "verdict"], *([t.name, t.statistic, t.p_value, t.verdict] for t in found)]
+def tests(found: Sequence[Test]) -> Rows:
+    rows = [["test", "statistic", "p_value", "verdict"], *([t.name, t.statistic, t.p_value, t.verdict] for t in found)]
+    forms = ["form", *(test.form for test in found)]
+    return [[*row, form] for row, form in zip(rows, forms, strict=True)] if any(forms[1:]) else rows
 
 
 def forecast(result: Forecast, across: bool = False) -> Rows:

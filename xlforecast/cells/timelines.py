@@ -13,7 +13,7 @@ from xlforecast.cells.values import is_missing
 from xlforecast.errors import MissingRefusal, Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.checks import Floats, refuse_gaps
-from xlforecast.methods.timeline import Timeline, month_start, nearest_timeline
+from xlforecast.methods.timeline import Timeline, month_start, nearest_timeline, open_timeline
 
 # Plain numbers are taken for dates from 1908 to 2200, and whole ones below that for years.
 _FIRST_DAY, _LAST_DAY = 3_000, 110_000
@@ -62,10 +62,10 @@ def timeline_of(values: Series, dates: TimeCells) -> Timeline | None:
         are_years = _FIRST_YEAR <= times[0] <= times[-1] <= _LAST_YEAR and (steps == 1).all()
         return Timeline([month_start(12 * int(year)) for year in times], "month", 12) if are_years else None
     moments = [from_serial(days) for days in times.tolist()] if dates.are_dates else []
-    fitted = nearest_timeline(moments)
-    if fitted is None or len(fitted[0].moments) != len(moments):
-        raise Refusal(_("dates: they are not evenly spaced. Give each step a row, or use FORECAST_AT."))
-    return fitted[0]
+    for fit in (nearest_timeline, open_timeline):
+        if (fitted := fit(moments)) and len(fitted[0].moments) == len(moments) and min(fitted[1]) >= 0:
+            return fitted[0]
+    raise Refusal(_("dates: they are not evenly spaced. Give each step a row, or use FORECAST_AT."))
 
 
 def dated_values(values: Series, timeline: TimeCells) -> tuple[Floats, Floats]:

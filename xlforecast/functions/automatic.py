@@ -10,7 +10,7 @@ from xlforecast.cells.load import read_history
 from xlforecast.cells.ranges import Range, Series
 from xlforecast.cells.timelines import Times, dated_values, timeline_of
 from xlforecast.cells.values import Rows
-from xlforecast.errors import Refusal
+from xlforecast.errors import NumberRefusal, Refusal
 from xlforecast.functions.registry import worksheet_function
 from xlforecast.i18n import N_, _
 from xlforecast.methods import adaptive, automatic
@@ -18,8 +18,11 @@ from xlforecast.methods import load as load_model
 from xlforecast.methods import season_length as detection
 from xlforecast.methods.automatic import at_dates
 from xlforecast.methods.automatic.comparison import CRITERIA
+from xlforecast.methods.automatic.preparation.driver_range import FARTHEST_RANGES
 from xlforecast.methods.automatic.preparation.history import Context
 from xlforecast.methods.automatic.smoothing.theta import Variant
+from xlforecast.methods.checks import as_share
+from xlforecast.methods.forecast import Forecast
 
 declare = partial(worksheet_function, N_("Automatic forecasting"), data="settlement_monthly")
 
@@ -36,17 +39,23 @@ def auto_forecast(
     """A forecast of any series, with nothing to tune: a blend of sound methods, fitted without the series' shocks.
 
     Zeros before a launch are skipped. Spikes, episodes and an incomplete last value are set aside, and a lasting shift
-    of level is followed: FIND_OUTLIERS shows them. Drivers, and with two years of daily or weekly data the yearly
-    cycle, are taken out by regression and put back on the forecast. Drivers that explain no more than chance are left
-    out.
+    of level is followed: FIND_OUTLIERS shows them. Drivers, days that stand out by the calendar, and with two years of
+    daily or weekly data the yearly cycle, are taken out by regression and put back on the forecast. Drivers that
+    explain no more than chance are left out. A driver's effect is followed only as far outside its past range as that
+    range is wide, and a driver that goes five times as far is refused. A step on which a driver or the season always
+    brought zero, such as a closed day, is forecast as zero.
 
-    The rest is the mean of Theta, Theta on half-cycle means, a damped trend and Holt-Winters, on logs where they suit.
-    With a cycle longer than 12, as in hourly and weekly data, or 150 values and no cycle, ridge autoregressions join
-    in. Demand that is often zero is forecast at its recent rate. Hourly data get their weekly cycle if they show one.
-    With fewer than two cycles, no season is fitted. The last 2,048 values or four cycles are used, whichever is more.
+    Up to two cycles of history are forecast by a Bayesian average of structural models, which counts a season and a
+    trend as far as the evidence for them goes. From there the mean of Theta, Theta on half-cycle means, a damped trend
+    and Holt-Winters gradually takes the larger share. With a cycle longer than 12, as in hourly and weekly data, or 150
+    values and no cycle, ridge autoregressions join in. Demand that is often zero is forecast at its recent rate. Hourly
+    data get their weekly cycle if they show one. The last 2,048 values or four cycles are used, whichever is more.
 
-    The limits cover the methods' disagreement, and are rescaled by the errors of two forecasts made earlier in the same
-    series. They do not cover a new shock. A series that was never negative is not forecast negative.
+    The forecast is then checked against the history. One that is out of all proportion gives way to a plain one, and
+    FORECAST_MODEL says so. A series that never changed sign, never fell or never rose is not forecast to.
+
+    The limits cover the models' disagreement, and assume that no new shock happens. An upper limit is at most four
+    times the largest value, or twice the forecast.
 
     Args:
         values: The series, oldest first.
@@ -63,6 +72,17 @@ def auto_forecast(
         text = _(
             'drivers: "{name}" never changed in the past, so its effect is unknown. Leave it out.',
             name=names[untried[0]],
+        )
+        raise Refusal(text)
+    excursions = fitted.history.excursions if fitted.history else []
+    if far := next((excursion for excursion in excursions if excursion.ranges > FARTHEST_RANGES), None):
+        text = _(
+            'drivers: "{name}" was only between {lowest} and {highest} in the past, so its effect at {farthest} is '
+            "unknown. Leave it out, or add history in which it varied more.",
+            name=names[far.index],
+            lowest=far.lowest,
+            highest=far.highest,
+            farthest=far.farthest,
         )
         raise Refusal(text)
     return results.forecast(fitted.forecast, values.across)
@@ -84,6 +104,10 @@ def forecast_at(
     between two steps gets a value between theirs. As in Excel, an uneven timeline or a target before its end gives
     #NUM!, and ranges of different length give #N/A. One fit serves all the cells of a filled column.
 
+    Trading days and opening hours are learnt from the dates: weekdays and times of day that are nearly always absent do
+    not count as missing, and the odd value there is left out. A target at such a time gets a value between its open
+    neighbours', or zero if `data_completion` is 0.
+
     Args:
         target_dates: The date to forecast, or a range of them.
         values: The past values.
@@ -93,12 +117,48 @@ def forecast_at(
         aggregation: For a repeated date: 1 average (the default), 2 or 3 count, 4 max, 5 median, 6 min, 7 sum.
         level: Such as 0.95, to add columns with the lower and upper limits.
     """
+    found = _at_dates(target_dates, values, timeline, level, seasonality, data_completion, aggregation)
+    return results.forecast(found, target_dates.series.across)
+
+
+@declare("=FORECAST_AT_CONFINT({45658;45689;45717}, B1:B121, A1:A121)")
+def forecast_at_confint(
+    target_dates: Times,
+    values: Observations,
+    timeline: Times,
+    level: float = 0.95,
+    seasonality: int = 1,
+    data_completion: Code = 1,
+    aggregation: int = 0,
+) -> Rows:
+    """Half the width of FORECAST_AT's prediction interval. It takes the arguments of FORECAST.ETS.CONFINT.
+
+    The limits of a positive series often reach farther above the forecast than below it. For the limits themselves,
+    give FORECAST_AT a level.
+
+    Args:
+        target_dates: The date to forecast, or a range of them.
+        values: The past values.
+        timeline: The date of each value.
+        level: The confidence of the limits. By default, 0.95.
+        seasonality: 1 (the default) finds the season, 0 is none, and any other number is its length.
+        data_completion: 1 (the default) fills a missing step from its neighbours, and 0 counts it as zero.
+        aggregation: For a repeated date: 1 average (the default), 2 or 3 count, 4 max, 5 median, 6 min, 7 sum.
+    """
+    try:
+        as_share(level)
+    except Refusal as reason:
+        # As in Excel, a level out of range is #NUM!.
+        raise NumberRefusal(str(reason)) from None
+    found = _at_dates(target_dates, values, timeline, level, seasonality, data_completion, aggregation)
+    assert found.lower is not None and found.upper is not None
+    return results.vector(((found.upper - found.lower) / 2).tolist(), target_dates.series.across)
+
+
+def _at_dates(targets: Times, values: Series, timeline: Times, level: float | None, *codes: int) -> Forecast:
     times, numbers = dated_values(values, timeline)
-    records = at_dates.Records(
-        times.tobytes(), numbers.tobytes(), timeline.are_dates, seasonality, data_completion, aggregation
-    )
-    targets = target_dates.series
-    return results.forecast(at_dates.forecast_at(targets.cells, records, level), targets.across)
+    records = at_dates.Records(times.tobytes(), numbers.tobytes(), timeline.are_dates, *codes)
+    return at_dates.forecast_at(targets.series.cells, records, level)
 
 
 @declare('=ETS_FORECAST(B1:B121, 3, 12, 0.95, "MAM")')
@@ -150,7 +210,8 @@ def arima_forecast(
 
     A named model is fitted as written, in R's notation: (p,d,q), then (P,D,Q) and [period] if it is seasonal, then
     "with drift", "without drift" or "with zero mean". End it with "after seasonal adjustment" to have the season taken
-    out first. Any other words are refused.
+    out first. Any other words are refused. It is fitted to the last 20,000 values. Its p and q are at most 5, its other
+    orders at most 2, and the period of its seasonal orders at most 24.
 
     Args:
         values: The series, oldest first.

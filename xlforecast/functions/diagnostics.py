@@ -57,7 +57,7 @@ def residual_tests(residuals: Series, x: Range | None = None) -> Rows:
     """Whether residuals are unbiased, free of autocorrelation and normal, at the 5% level.
 
     The Durbin-Watson p-value is one-sided, against positive autocorrelation. It needs `x`, and is exact up to 1,000
-    rows. Its verdict shares the 5% between both tails: positive below 0.04, and negative above 0.99. Ljung-Box uses
+    rows. Its verdict is positive autocorrelation below 0.05, and negative autocorrelation above 0.99. Ljung-Box uses
     up to 10 lags. Normality is by Shapiro-Wilk, or by Jarque-Bera past 5,000 rows.
 
     Args:

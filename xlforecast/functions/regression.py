@@ -52,7 +52,7 @@ def regression(
 
     "robust" errors (HC3) allow for unequal variances. "newey-west" errors allow for autocorrelation too, with the
     rows in order of time. They equal R's `NeweyWest`: prewhitened, with automatic lags. As they are loosely estimated,
-    their p-values and limits use a tenth of the degrees of freedom.
+    their p-values and limits use a tenth of the degrees of freedom, which a last column `degrees_of_freedom` shows.
 
     Args:
         y: The values to explain.
@@ -62,7 +62,8 @@ def regression(
         errors: The kind of standard errors: "classical" (the default), "robust" or "newey-west".
     """
     model, offered = _fit(y, x, intercept, errors)
-    return results.with_count(_coefficients(model, level), model.observations, offered)
+    rows = results.with_count(_coefficients(model, level), model.observations, offered)
+    return results.with_column(rows, "degrees_of_freedom", model.t_freedom) if errors == "newey-west" else rows
 
 
 @declare("=REGRESSION_STATS(A1:A17, C1:F17)")
@@ -141,6 +142,7 @@ def heteroscedasticity_test(y: Observations, x: Range) -> Rows:
     If they do, use REGRESSION's "robust" errors. Breusch-Pagan is studentized. White uses the factors' squares and
     products, or the fitted value and its square if those would be too many for the rows. Goldfeld-Quandt sorts the
     rows by the factor, or by the fitted value if there are several, and compares the halves; its p-value is two-sided.
+    When White's test has the short form, a column `form` says so.
 
     Args:
         y: The values to explain.

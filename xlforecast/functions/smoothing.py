@@ -13,6 +13,7 @@ from xlforecast.errors import Refusal
 from xlforecast.functions.registry import worksheet_function
 from xlforecast.i18n import N_, _
 from xlforecast.methods import automatic, scores
+from xlforecast.methods.automatic.plausibility import MOST_JUDGED_STEPS, PASSED
 from xlforecast.methods.automatic.preparation import outliers
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.seasonal import Model
@@ -31,8 +32,11 @@ def forecast_model(
 
     The errors are those of FORECAST_FITTED. They come from the values that the model was fitted to, so they flatter
     it: FORECAST_COMPARE tests on unseen ones. `aicc` compares ETS models with each other, or ARIMA models with the
-    same differences. ETS's beta and gamma are shares of the error, as in R. For "auto", each member's likeliest
-    parameters are shown.
+    same differences. ETS's beta and gamma are shares of the error, as in R.
+
+    For "auto", the likeliest parameters of each smoother that takes part are shown. The last rows give the structural
+    models' weight in the forecast, and each of their parts' share of the variance. `check` is "passed", or says how the
+    forecast of the next 24 steps was corrected against the history.
 
     Args:
         values: The series, oldest first.
@@ -46,6 +50,8 @@ def forecast_model(
         {"model": fit.model, "period": fit.period, **fit.parameters}
         | ({} if fit.aicc is None else {"aicc": fit.aicc})
         | {name: errors[name] for name in ("mae", "rmse", "mape", "smape", "mase", "bias", "observations")}
+        | fit.shares
+        | ({"check": fit.check or PASSED} if method == "auto" else {})
     )
 
 
@@ -74,7 +80,7 @@ def _fit(y: Floats, method: Method, period: int | None, model: str | None) -> tu
     if method == "auto":
         if model:
             raise Refusal(_('model: the automatic forecast takes none. Enter a method too, such as "ets".'))
-        fit = automatic.auto_forecast(y, 1, period)
+        fit = automatic.auto_forecast(y, MOST_JUDGED_STEPS, period)
     else:
         if method == "theta" and model:
             model = read_word(model, "model", ("standard", "optimized"))
@@ -97,7 +103,7 @@ def exp_smoothing(
 
     With alpha alone it is Brown's, and `forecast` is the ToolPak's column for a damping factor of 1 - alpha. A beta
     adds Holt's trend, and a period or a gamma adds the trend and Winters' season. A constant that is needed and not
-    given is the one with the least squared errors.
+    given is the one with the least squared errors. Each such constant is shown in a column on the right.
 
     The level starts at the first value, and the trend at the first change. With a season, the level starts at the
     first cycle's mean, the trend at the change per step to the second cycle's, and the indices at the first cycle's
@@ -115,7 +121,9 @@ def exp_smoothing(
     found = smoothing(values.values, horizon, alpha, beta, gamma, period, model)
     past = {"value": values.values, "level": found.level, "trend": found.trend, "season": found.season}
     padded = {name: np.append(column, np.full(int(horizon), np.nan)) for name, column in past.items()}
-    return results.table(t=_steps(found.forecast), **padded, forecast=found.forecast)
+    given = {"alpha": alpha, "beta": beta, "gamma": gamma}
+    constants = {name: [value] * len(found.forecast) for name, value in found.constants.items() if given[name] is None}
+    return results.table(t=_steps(found.forecast), **padded, forecast=found.forecast, **constants)
 
 
 @declare("=STL_DECOMPOSE(A1:A17, 4)", data="profit_quarterly")
@@ -143,7 +151,8 @@ def find_outliers(values: Series, period: int | None = None) -> Rows:
     `expected` is what the values on both sides suggest. `kind` is empty for an ordinary value. `cleaned` replaces
     spikes and episodes; a shift is marked at its first value, and stays. A shock must stand far above the errors of
     the whole series, of its neighbours and of the same season, so a peak that recurs is none. It needs 10 values, and
-    finds none in demand that is often zero.
+    finds none in demand that is often zero. In a season that has been seen only once, a value counts as that season's
+    peak unless it is over six times the median. A gentle shift, which AUTO_FORECAST follows unaided, is listed too.
 
     Args:
         values: The series, oldest first.

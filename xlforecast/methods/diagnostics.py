@@ -21,7 +21,8 @@ from xlforecast.methods.stationarity import stationarity_tests
 __all__ = ["Screening", "Test", "foster_stuart", "irwin", "residual_tests", "stationarity_tests"]
 
 _SHAPIRO_UP_TO = 5000
-# Durbin-Watson's verdict looks both ways, so its tails share the level. Negative autocorrelation is the rarer fault.
+# Durbin-Watson's p-value is against positive autocorrelation. Negative autocorrelation is the rarer fault, and its tail
+# gets this share of the level besides.
 _NEGATIVE_SHARE = 0.2
 _MOST_LJUNG_BOX_LAGS, _VALUES_PER_LAG = 10, 5
 
@@ -76,7 +77,7 @@ def _durbin_watson(errors: Floats, x: ArrayLike | None) -> Test:
     )
     if np.isnan(tail):
         raise Refusal(_("x: there are too many factors for so few residuals. Add rows, or use fewer factors."))
-    passed = not is_significant(min(tail / (1 - _NEGATIVE_SHARE), (1 - tail) / _NEGATIVE_SHARE))
+    passed = not is_significant(min(tail, (1 - tail) / _NEGATIVE_SHARE))
     direction = N_("positive autocorrelation") if tail < 1 - tail else N_("negative autocorrelation")
     verdict = N_("no sign of autocorrelation") if passed else direction
     # Without the factors the tail is near enough for a verdict, but is not the exact p-value.

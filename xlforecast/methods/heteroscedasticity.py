@@ -5,6 +5,7 @@ White adds their squares and products. The statistic is n R², which is chi-squa
 rows, fits each half apart, and compares the two variances by F.
 """
 
+from dataclasses import replace
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -18,6 +19,7 @@ from xlforecast.methods.significance import Test
 
 _ROWS_PER_TERM, _MOST_WHITE_CELLS, _MOST_WHITE_TERMS = 2, 4_000_000, 100
 _COLLINEAR = 1e-9
+SHORT_WHITE = N_("short form, on the fitted values and their squares")
 
 
 def heteroscedasticity_tests(model: Regression) -> list[Test]:
@@ -28,9 +30,12 @@ def heteroscedasticity_tests(model: Regression) -> list[Test]:
         raise Refusal(_("x: no factor varies, so there is nothing to test. Select data that vary."))
     factors = np.column_stack([(column - column.mean()) / column.std() for column in columns])
     squares = (model.residuals / model.std_error) ** 2
+    is_short = _has_too_many_products(factors)
+    standardised_fit = ((model.fitted - model.fitted.mean()) / (model.fitted.std() or 1.0))[:, None]
+    white = _test("white", *_explained(squares, _with_products(standardised_fit if is_short else factors)))
     return [
         _test("breusch_pagan", *_explained(squares, factors)),
-        _test("white", *_explained(squares, _white_terms(factors, model.fitted))),
+        replace(white, form=SHORT_WHITE) if is_short else white,
         _test("goldfeld_quandt", *_goldfeld_quandt(model, factors[:, 0] if len(columns) == 1 else model.fitted)),
     ]
 
@@ -53,12 +58,13 @@ def _explained(squares: Floats, terms: Floats) -> tuple[float, float]:
     return statistic, float(chdtrc(rank, statistic))
 
 
-def _white_terms(factors: Floats, fitted: Floats) -> Floats:
-    """With too many products for the rows, the fitted value stands for the factors (Wooldridge's form)."""
+def _has_too_many_products(factors: Floats) -> bool:
+    """Tell whether the fitted value must stand for the factors in White's test (Wooldridge's short form)."""
     count, width = factors.shape
-    terms = width * (width + 3) // 2
-    if terms > min(count // _ROWS_PER_TERM, _MOST_WHITE_CELLS // count, _MOST_WHITE_TERMS):
-        factors = ((fitted - fitted.mean()) / (fitted.std() or 1.0))[:, None]
+    return width * (width + 3) // 2 > min(count // _ROWS_PER_TERM, _MOST_WHITE_CELLS // count, _MOST_WHITE_TERMS)
+
+
+def _with_products(factors: Floats) -> Floats:
     products = [first * second for first, second in combinations_with_replacement(factors.T, 2)]
     return np.column_stack([factors, *products])
 

@@ -12,13 +12,17 @@ def is_significant(p_value: float, among: int = 1) -> bool:
 
 @dataclass(frozen=True)
 class Test:
-    """`verdict` is in English, and is a message of the catalogue. `passed` means that nothing is amiss."""
+    """`verdict` is in English, and is a message of the catalogue. `passed` means that nothing is amiss.
+
+    A test that was not done in its usual way names its `form`, likewise.
+    """
 
     name: str
     statistic: float
     p_value: float
     passed: bool
     verdict: str
+    form: str = ""
 
     @classmethod
     def of(cls, name: str, statistic: float, p_value: float, fine: str, amiss: str) -> "Test":

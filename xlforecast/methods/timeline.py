@@ -13,6 +13,7 @@ import numpy as np
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.limits import SHEET_ROWS
+from xlforecast.methods.opening_hours import OpeningHours, learn_opening_hours, seconds_of
 
 HOUR, DAY, WEEK = 3600, 86400, 7 * 86400
 
@@ -27,17 +28,21 @@ _SHARE_ON_STEP = 0.75
 class Timeline:
     """Moments one step apart. A step is a number of months, of seconds, or one trading day.
 
-    Fiscal years are dated 1 January of their first year, and `fiscal_mark` is the / of 2023/24.
+    Fiscal years are dated 1 January of their first year, and `fiscal_mark` is the / of 2023/24. With `opening_hours`,
+    the steps that fall outside them are skipped.
     """
 
     moments: list[datetime]
     unit: Literal["month", "second", "trading_day"]
     step: int
     fiscal_mark: str = ""
+    opening_hours: OpeningHours | None = None
 
     @property
     def period(self) -> int | None:
         """Steps in the natural cycle: the year for months and weeks, the week for days, the day for hours."""
+        if self.opening_hours:
+            return self.opening_hours.period
         if self.unit == "trading_day":
             unbroken = np.busday_count(self.moments[0].date(), self.moments[-1].date()) == len(self.moments) - 1
             return 5 if unbroken else None
@@ -80,8 +85,11 @@ class Timeline:
 
     def following(self, count: int) -> list[datetime]:
         last = self.moments[-1]
-        if last.year + count * self.seconds / (250 * DAY if self.unit == "trading_day" else 365 * DAY) > 9998:
+        seconds = WEEK / len(self.opening_hours.times) if self.opening_hours else self.seconds
+        if last.year + count * seconds / (250 * DAY if self.unit == "trading_day" else 365 * DAY) > 9998:
             raise Refusal(_("horizon: the forecast would pass the year 9999. Enter a shorter horizon."))
+        if hours := self.opening_hours:
+            return hours.moments(int(hours.positions(seconds_of([last]))[0]) + np.arange(1, count + 1))
         if self.unit == "second":
             return [last + timedelta(seconds=self.step * ahead) for ahead in range(1, count + 1)]
         if self.unit == "trading_day":
@@ -158,6 +166,24 @@ def nearest_timeline(moments: Sequence[datetime]) -> tuple[Timeline, list[int]] 
     if not (is_near and abs(usual_gap / step - 1) <= _SLIGHTLY_OFF and np.diff(positions).all()):
         return None
     return fit_timeline((phase + positions * step).astype("datetime64[s]").tolist())
+
+
+def open_timeline(moments: Sequence[datetime]) -> tuple[Timeline, np.ndarray] | None:
+    """Fit a timeline that skips closed hours or days, and return each moment's position on it. None if it skips none.
+
+    A moment outside the hours, such as a working Saturday, has the position -1.
+    """
+    seconds = seconds_of(moments)
+    if len(moments) < 2 or not (learnt := learn_opening_hours(seconds)):
+        return None
+    hours, step = learnt
+    is_open = np.isin(seconds % WEEK, hours.times)
+    if is_open.sum() < _FEWEST_TO_ALIGN:
+        return None
+    positions = hours.positions(seconds).round().astype(np.int64)
+    first, last = positions[is_open][[0, -1]]
+    timeline = Timeline(hours.moments(np.arange(first, last + 1)), "second", step, opening_hours=hours)
+    return timeline, np.where(is_open, positions - first, -1)
 
 
 def _common_divisor(steps: np.ndarray) -> int:

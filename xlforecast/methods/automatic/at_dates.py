@@ -1,4 +1,5 @@
 """Forecasts for given dates, from a timeline as Excel's FORECAST.ETS takes it: unsorted, with repeats and gaps.
+It may also skip the hours or the days on which a business is closed.
 
 People fill such a formula down a column, so the last few fits are kept. No figure depends on which were asked first.
 """
@@ -18,16 +19,22 @@ from xlforecast.methods.automatic.preparation.history import Context
 from xlforecast.methods.checks import Floats, as_floats
 from xlforecast.methods.forecast import Forecast
 from xlforecast.methods.gaps import fill_gaps
+from xlforecast.methods.opening_hours import seconds_of
 from xlforecast.methods.season_length import season_length
-from xlforecast.methods.timeline import DAY, Timeline, fit_timeline, month_index
+from xlforecast.methods.timeline import DAY, WEEK, Timeline, fit_timeline, month_index, open_timeline
 
 # By Excel's codes: AVERAGE (also 0), COUNT, COUNTA, MAX, MEDIAN, MIN, SUM.
 _AGGREGATES: tuple[Callable[..., float], ...] = (np.mean, np.mean, len, len, np.max, np.median, np.min, np.sum)
-_MOST_MISSING, _LONGEST_SEASON = 0.3, 8760
+# These two are Excel's limits.
+_MOST_MISSING_SHARE = 0.3
+_LONGEST_SEASON = 8760
 # As a share of a step: times of day are stored with rounding errors.
 _OFF_STEP = 1e-3
-_EPOCH, _LAST_DAY = datetime(1899, 12, 30), 2_900_000
-_FITS_KEPT, _STEPS_KEPT, _USUAL_HORIZON = 32, 1024, 6
+_EPOCH = datetime(1899, 12, 30)
+_LAST_DAY = 2_900_000
+_FITS_KEPT = 32
+_STEPS_KEPT = 1024
+_USUAL_HORIZON = 6
 _LONG_CYCLE = 50
 
 
@@ -58,12 +65,29 @@ class _EvenSeries:
 
     def steps_ahead(self, targets: Floats) -> Floats:
         """Months differ in length, so a date between two of them is placed by its days."""
+        if self.timeline and (hours := self.timeline.opening_hours):
+            seconds = np.round(np.clip(np.append(self.last_time, targets), 0, _LAST_DAY) * DAY) + seconds_of([_EPOCH])
+            positions = hours.positions(seconds)
+            return positions[1:] - positions[0]
         if not (self.timeline and self.timeline.unit == "month"):
             return (targets - self.last_time) / self.step
         last, latest = self.timeline.moments[-1], _moment(float(np.clip(targets.max(), self.last_time, _LAST_DAY)))
         later = self.timeline.following((month_index(latest) - month_index(last)) // self.timeline.step + 1)
         times = [self.last_time, *((moment - _EPOCH) / timedelta(1) for moment in later)]
         return np.interp(targets, times, np.arange(len(times)), left=-1, right=np.inf)
+
+    def is_closed(self, targets: Floats) -> np.ndarray:
+        """Tell which targets lie in a step that the opening hours skip."""
+        assert self.timeline and self.timeline.opening_hours
+        times, step = self.timeline.opening_hours.times, self.timeline.step
+        seconds = np.round(targets * DAY) + seconds_of([_EPOCH])
+        return ~np.isin((seconds - (seconds - times[0]) % step) % WEEK, times)
+
+    def open_steps_in(self, steps: int) -> int:
+        """Convert a season of a whole day or week, if it was counted with the closed steps."""
+        if not (self.timeline and (hours := self.timeline.opening_hours)):
+            return steps
+        return {DAY: hours.period, WEEK: len(hours.times)}.get(steps * self.timeline.step, steps)
 
 
 def forecast_at(targets: Floats, records: Records, level: float | None = None) -> Forecast:
@@ -82,13 +106,20 @@ def forecast_at(targets: Floats, records: Records, level: float | None = None) -
         raise NumberRefusal(_("target_dates: this is too far ahead. Enter a date in the timeline's own units."))
     horizon = _STEPS_KEPT if farthest <= _STEPS_KEPT else min(limits.HORIZON, 2 ** int(np.ceil(np.log2(farthest))))
     path = _fitted(records, horizon, level)
-    return path.mapped(lambda part: np.interp(ahead, np.arange(horizon + 1), np.append(series.values[-1], part)))
+    found = path.mapped(lambda part: np.interp(ahead, np.arange(horizon + 1), np.append(series.values[-1], part)))
+    if records.data_completion or not (series.timeline and series.timeline.opening_hours):
+        return found
+    # A step with no value counts as zero, and a closed one never has a value.
+    is_closed = series.is_closed(np.nan_to_num(targets))
+    return found.mapped(lambda part: part * ~is_closed)
 
 
 @lru_cache(maxsize=_FITS_KEPT)
 def _fitted(records: Records, horizon: int, level: float | None) -> Forecast:
     series = _even_series(records)
-    period = _detected(series) if records.seasonality == 1 else int(records.seasonality) or 1
+    period = _detected(series) if records.seasonality == 1 else 1
+    if records.seasonality > 1:
+        period = series.open_steps_in(int(records.seasonality))
     cycle = period or (series.timeline and series.timeline.period) or 1
     context = Context(series.timeline, usual_horizon=max(cycle, _USUAL_HORIZON))
     return auto_forecast(series.values, horizon, period, level, context).forecast
@@ -99,14 +130,21 @@ def _detected(series: _EvenSeries) -> int | None:
     if not (series.timeline and (natural := series.timeline.assumed_period)):
         return None
     found = season_length(series.values)
-    is_covered = natural % found == 0 and len(series.values) >= 2 * natural
+    hours = series.timeline.opening_hours
+    is_covered = (natural % found == 0 and len(series.values) >= 2 * natural) or (hours and found == len(hours.times))
     return None if found == 1 or is_covered or found > _LONG_CYCLE else found
 
 
 @lru_cache(maxsize=_FITS_KEPT)
 def _even_series(records: Records) -> _EvenSeries:
     times, values = _one_value_each(records)
-    calendar = fit_timeline([_moment(time) for time in times.tolist()], sparse=True) if records.are_dates else None
+    moments = [_moment(time) for time in times.tolist()] if records.are_dates else []
+    if opened := open_timeline(moments):
+        hours, positions = opened
+        is_open = positions >= 0
+        filled = _filled(positions[is_open], values[is_open], records)
+        return _EvenSeries(filled, times[is_open][-1], hours.step / DAY, hours)
+    calendar = fit_timeline(moments, sparse=True)
     step = float(np.diff(times).min())
     if calendar and calendar[0].unit == "month":
         offsets = np.array(calendar[1]) / np.diff(calendar[1]).min()
@@ -116,15 +154,19 @@ def _even_series(records: Records) -> _EvenSeries:
         offsets = (times - times[0]) / step
     if np.abs(offsets - offsets.round()).max() > _OFF_STEP:
         raise NumberRefusal(_("timeline: it has no constant step. Give one value a day, a week, a month or so on."))
-    count = round(offsets[-1]) + 1
-    if count - len(times) > _MOST_MISSING * count:
+    filled = _filled(offsets.round(), values, records)
+    timeline = calendar[0] if calendar and len(calendar[0].moments) == len(filled) else None
+    return _EvenSeries(filled, times[-1], step, timeline)
+
+
+def _filled(positions: np.ndarray, values: Floats, records: Records) -> Floats:
+    """Put each value at its position, and complete the steps between them."""
+    count = int(positions[-1]) + 1
+    if count - len(values) > _MOST_MISSING_SHARE * count:
         raise NumberRefusal(_("timeline: over 30% of its steps have no value. Add them, or sum over longer periods."))
     placed = np.full(count, np.nan)
-    placed[offsets.round().astype(int)] = values
-    timeline = calendar[0] if calendar and len(calendar[0].moments) == count else None
-    return _EvenSeries(
-        fill_gaps(placed) if records.data_completion else np.nan_to_num(placed), times[-1], step, timeline
-    )
+    placed[positions.astype(int)] = values
+    return fill_gaps(placed) if records.data_completion else np.nan_to_num(placed)
 
 
 def _one_value_each(records: Records) -> tuple[Floats, Floats]:

@@ -10,13 +10,14 @@ from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods import ahp, autoregression, scores, seasonal, ssa
 from xlforecast.methods.automatic.combination import auto_forecast
+from xlforecast.methods.automatic.plain import seasonal_naive
 from xlforecast.methods.automatic.preparation.history import Context
 from xlforecast.methods.automatic.sarima.arima import arima, arima_again
 from xlforecast.methods.automatic.smoothing.ets import ets
 from xlforecast.methods.automatic.smoothing.theta import theta
 from xlforecast.methods.automatic.task import Fitted, as_task, within_the_data
 from xlforecast.methods.checks import Floats, as_series
-from xlforecast.methods.forecast import Forecast, with_limits
+from xlforecast.methods.forecast import Forecast
 from xlforecast.progress import steps
 
 Method = Callable[[Floats, int, int, float | None], Fitted]
@@ -27,11 +28,8 @@ _MOST_VALUES, _LONGEST_ORDER = 5000, 200
 
 
 def _seasonal_naive(y: Floats, horizon: int, period: int, level: float | None) -> Fitted:
-    spread = np.sqrt(np.mean((y[period:] - y[:-period]) ** 2) * (1 + np.arange(horizon) // period))
-    forecast = with_limits(np.resize(y[-period:], horizon), spread, level, len(y) - period)
-    return Fitted(
-        forecast.like_the_sign_of(y), "the last cycle repeated" if period > 1 else "the last value repeated", period
-    )
+    found = seasonal_naive(y, horizon, period, level)
+    return replace(found, forecast=found.forecast.like_the_sign_of(y))
 
 
 @within_the_data

@@ -9,11 +9,18 @@ from xlforecast.methods.season_length import log_p_of_season
 MODEL = "recent rate of intermittent demand"
 _FEWEST_ZEROS = 0.1
 # Counts this small could as well have been zero.
-_SMALL_COUNT, _FEWEST_COUNTS = 2, 6
-# Values that follow each other this closely are a level that has touched zero, not separate demands.
-_SMOOTH_CORRELATION = 0.8
+_SMALL_COUNT = 2
+_FEWEST_COUNTS = 6
+# The autocorrelation of a level that touches zero, and the same in its standard errors. Sales of a few units come in
+# runs and are still best forecast at their rate, as the car parts' histories show, so they need more.
+_WAVE_CORRELATION = 0.5
+_WAVE_CORRELATION_SD = 1.8
+_WAVE_CORRELATION_OF_RARE_UNITS = 0.8
+_MOST_MEAN_OF_RARE_UNITS = 5
 # Two large orders in the same month pass an ordinary test, so a season needs this much more.
 _SEASON_P_VALUE = 1e-5
+# Zeros that recur exactly are a season if chance would make them do so less often than this.
+_RECURRENCE_CHANCE = 0.03
 # The rate is the mean of smoothers with these constants.
 _ALPHAS = np.array([0.1, 0.15, 0.2])
 # The rate also drifts, which multiplies the variance of its error by about this much.
@@ -32,10 +39,31 @@ def is_intermittent(y: Floats, period: int) -> bool:
     is_small_count = len(y) >= _FEWEST_COUNTS and y.min() <= _SMALL_COUNT and _are_small_counts(y)
     if y.min() < 0 or not y.any() or not (is_often_zero or is_small_count):
         return False
-    # Von Neumann's estimate of the autocorrelation, which a short series does not bias.
-    if 1 - np.mean(np.diff(y) ** 2) / (2 * y.var() + 1e-300) > _SMOOTH_CORRELATION:
+    if _comes_in_waves(y):
         return False
-    return period == 1 or log_p_of_season(np.sqrt(y), period) > np.log(_SEASON_P_VALUE)
+    if period == 1 or len(y) <= period:
+        return True
+    if _zeros_recur(y, period):
+        return False
+    return len(y) < 2 * period or log_p_of_season(np.sqrt(y), period) > np.log(_SEASON_P_VALUE)
+
+
+def _comes_in_waves(y: Floats) -> bool:
+    """Tell whether values follow each other so closely that they are a level that touches zero."""
+    # Von Neumann's estimate of the autocorrelation, which a short series does not bias.
+    correlation = 1 - np.mean(np.diff(y) ** 2) / (2 * y.var() + 1e-300)
+    if y.mean() <= _MOST_MEAN_OF_RARE_UNITS and not (y % 1).any():
+        return bool(correlation > _WAVE_CORRELATION_OF_RARE_UNITS)
+    return bool(correlation > max(_WAVE_CORRELATION, _WAVE_CORRELATION_SD / np.sqrt(len(y))))
+
+
+def _zeros_recur(y: Floats, period: int) -> bool:
+    """Tell whether every zero fell in the same seasons in each cycle, where chance would not have done that."""
+    is_zero = y == 0
+    if (is_zero[period:] != is_zero[:-period]).any():
+        return False
+    share = is_zero.mean()
+    return bool((share**2 + (1 - share) ** 2) ** (len(y) - period) < _RECURRENCE_CHANCE and share > 0)
 
 
 def _weights(count: int) -> Floats:

@@ -26,8 +26,10 @@ _ENOUGH_VALUES = 6
 @dataclass(frozen=True)
 class Fitted:
     """`model` names what was fitted, in English. `fitted` are one-step predictions of the last so many values.
+    `left_out` counts the oldest values that the method had no room for.
 
-    A forecast from a prepared history has that `history`, and the `effects` that were found in it.
+    A forecast from a prepared history has that `history`, and the `effects` that were found in it. The automatic
+    forecast also has the `shares` of its members and of its structural parts, and the `check` that corrected it.
     """
 
     forecast: Forecast
@@ -38,6 +40,9 @@ class Fitted:
     aicc: float | None = None
     history: History | None = None
     effects: Effects | None = None
+    shares: dict[str, float] = field(default_factory=dict)
+    check: str = ""
+    left_out: int = 0
 
     def __post_init__(self) -> None:
         if not all(part is None or (np.abs(part) < limits.LARGEST**1.5).all() for part in vars(self.forecast).values()):

@@ -23,6 +23,7 @@ class DriverTrial:
     is_share: bool
     error_with: float
     error_without: float
+    marks_closures: bool = False
 
     @property
     def gain(self) -> float:
@@ -48,7 +49,8 @@ def try_drivers(
     if origins:
         task = (values, origins, ahead, period, context, fitted.history.is_ordinary)
         with_all, without = backtest.past_error(*task), backtest.errors_without_each_driver(*task)
-    trials = [DriverTrial(name, 0.0, False, with_all, error) for name, error in zip(names, without, strict=True)]
+    closing = fitted.history.closing_drivers
+    trials = [DriverTrial(name, 0.0, False, with_all, without[row], row in closing) for row, name in enumerate(names)]
     if not (effects := fitted.effects):
         return trials
     sizes = np.expm1(effects.per_unit) if effects.in_logs else effects.per_unit
@@ -57,6 +59,10 @@ def try_drivers(
 
 def driver_finding(trial: DriverTrial) -> Finding:
     name, share = trial.name, percent(abs(np.nan_to_num(trial.gain)), 0)
+    if trial.marks_closures:
+        return Finding(
+            _('"{name}" marks periods that were always zero, and such periods are forecast as zero.', name=name)
+        )
     if not trial.effect:
         return Finding(_('"{name}" has no effect that can be told from chance, and is not used.', name=name))
     if trial.helped is None:
@@ -79,7 +85,11 @@ def driver_finding(trial: DriverTrial) -> Finding:
 def driver_table(trials: list[DriverTrial]) -> Table:
     columns = [
         Column(_("Driver"), [trial.name for trial in trials]),
-        Column(_("Effect per unit"), [trial.effect for trial in trials], "0.00%" if trials[0].is_share else None),
+        Column(
+            _("Effect per unit"),
+            [None if trial.marks_closures and not trial.effect else trial.effect for trial in trials],
+            "0.00%" if trials[0].is_share else None,
+        ),
         Column(_("Error with it"), [trial.error_with for trial in trials]),
         Column(_("Error without it"), [trial.error_without for trial in trials]),
         Column(_("Gain"), [trial.gain for trial in trials], PERCENT),

@@ -10,9 +10,10 @@ from xlforecast.files.series.dataset import Dataset, TimeSeries
 from xlforecast.files.series.drivers import driver_names, drivers_of, usable
 from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _
-from xlforecast.methods.automatic import Fitted, auto_forecast, blend, intermittent
+from xlforecast.methods.automatic import Fitted, auto_forecast, combination, intermittent
 from xlforecast.methods.automatic.comparison import METHODS, Comparison, compare
-from xlforecast.methods.automatic.preparation.cycles import find_cycles
+from xlforecast.methods.automatic.plausibility import STEPS_THAT_SHOW_GROWTH
+from xlforecast.methods.automatic.preparation.cycles import MOST_VALUES_TO_GUESS, find_cycles
 from xlforecast.methods.automatic.preparation.history import Context, History
 from xlforecast.methods.automatic.total import total_over_horizon
 from xlforecast.methods.checks import as_horizon, as_series
@@ -24,12 +25,21 @@ from xlforecast.reports.registry import report_kind
 
 Choice = Literal["combination", "best", "ets", "theta", "arima", "decomposition", "autoregression", "seasonal_naive"]
 
-_HORIZON, _FEWEST_TO_COMPARE = 6, 5
+_HORIZON = 6
+_FEWEST_TO_COMPARE = 5
 _COMBINATIONS = {
-    blend.SHORT_CYCLE_MODEL: N_(
+    combination.STRUCTURAL_MODEL: N_(
+        "The forecast is an average of simple models. A season and a trend count as far as the history shows them."
+    ),
+    combination.MIXED_MODEL: N_(
+        "The forecast is a combination of structural models, two Theta models, a damped trend and Holt-Winters."
+    ),
+    combination.SHORT_CYCLE_MODEL: N_(
         "The forecast is a combination: the mean of two Theta models, a damped trend and Holt-Winters."
     ),
-    blend.LONG_CYCLE_MODEL: N_("The forecast is a combination of exponential smoothing and long autoregressions."),
+    combination.LONG_CYCLE_MODEL: N_(
+        "The forecast is a combination of exponential smoothing and long autoregressions."
+    ),
     intermittent.MODEL: N_("The series is often zero or nearly so: the forecast is its recent rate per period."),
     "constant": N_("The series stands still, so the forecast is its value."),
 }
@@ -84,10 +94,17 @@ def forecast(
     if used == "best":
         used = next((t.method for t in comparison.trials if not t.failure and t.method != "ssa"), "combination")
     fitted = combined if used == "combination" else METHODS[used](values, steps, period or history.cycles.period, level)
-    _note_cycles(data, fitted, is_short=len(values) - history.launch < 2 * (period or 0))
+    _note_cycles(data, fitted, len(values) - history.launch, period, has_dates=series.timeline is not None)
+    if fitted.left_out:
+        data.warn(
+            _(
+                "This method was fitted to the last {count} values only.",
+                count=len(values) - history.launch - fitted.left_out,
+            )
+        )
     trials = []
     if used == "combination":
-        history_parts.note_history(source.notes, series, history, names)
+        history_parts.note_history(source.notes, series, fitted, names)
         if context.drivers is not None:
             trials = driver_parts.try_drivers(
                 values, names, fitted, comparison.origins, comparison.ahead, period, context
@@ -120,6 +137,7 @@ def forecast(
         **time_parts.forecast_results(axis, fitted.forecast, level),
         "methods": comparison_parts.comparison_results(comparison),
         "total": dict(zip(("forecast", "lower", "upper"), np.ravel(list(vars(total).values())), strict=True)),
+        "check": fitted.check or None,
         "shocks": history_parts.shock_results(axis, series, history),
         "drivers": driver_parts.driver_results(trials),
     }
@@ -154,21 +172,57 @@ def _parts(text: str) -> list[str]:
     return parts if len(parts) > 1 else text.split(",")
 
 
-def _note_cycles(data: Dataset, fitted: Fitted, is_short: bool) -> None:
-    if fitted.period > 1:
+def _note_cycles(data: Dataset, fitted: Fitted, count: int, period: int | None, has_dates: bool) -> None:
+    """Say which cycles were fitted to so many values. `period` is the one that was given, or that the dates have."""
+    is_short, weighs_evidence = count < 2 * (period or 0), bool(fitted.shares)
+    if period and period > 1 and is_short and weighs_evidence:
+        data.note(_("The period is {period}.", period=period))
+        if count < period + STEPS_THAT_SHOW_GROWTH:
+            data.warn(
+                _(
+                    "About one cycle of history, or less, cannot tell a season from growth. The forecast allows for both."
+                )
+            )
+        else:
+            data.note(_("With fewer than two full cycles, the season counts only as far as the evidence for it goes."))
+    elif fitted.period > 1:
         data.note(_("The period is {period}.", period=fitted.period))
     elif is_short:
         data.note(_("No season was fitted, as there are fewer than two full cycles."))
     else:
         data.note(_("No season was fitted."))
+    if period is None and not has_dates:
+        _note_assumed_period(data, fitted, count)
     if fitted.effects and fitted.effects.year:
         data.note(_("The yearly cycle was fitted too."))
+    if fitted.history and fitted.effects and fitted.effects.per_unit[len(fitted.history.drivers) :].any():
+        data.note(
+            _("Some days or weeks stand out by the calendar in every month or year, and are forecast to do so again.")
+        )
+
+
+def _note_assumed_period(data: Dataset, fitted: Fitted, count: int) -> None:
+    if fitted.period > 1:
+        text = _(
+            "There are no dates and no period was given, so a cycle of {period} steps was assumed from the values. "
+            "If that is wrong, give the period.",
+            period=fitted.period,
+        )
+    else:
+        text = _(
+            "There are no dates and no period was given. The values show no clear season, so none was assumed. "
+            "If they have one, give the period: 12 for months, 4 for quarters, 7 for days."
+        )
+    # A short series can hide its season.
+    (data.warn if count <= MOST_VALUES_TO_GUESS else data.note)(text)
 
 
 def _method_finding(used: str, fitted: Fitted) -> Finding:
-    if used == "combination":
+    if used != "combination":
+        return Finding(_("The method used: {method}.", method=plain_words(used)))
+    if fitted.model in _COMBINATIONS:
         return Finding(_(_COMBINATIONS[fitted.model]))
-    return Finding(_("The method used: {method}.", method=plain_words(used)))
+    return Finding(_("The method used: {method}.", method=plain_words(fitted.model)), warning=True)
 
 
 def _total_finding(axis: TimeAxis, total: Forecast, level: float) -> Finding:

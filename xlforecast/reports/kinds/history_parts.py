@@ -1,19 +1,49 @@
-"""What the automatic forecast did to a series' history, in words: its launch, its shocks, and unusable drivers."""
+"""What the automatic forecast did to a series' history, in words: its launch, shocks, drivers and check."""
 
 import numpy as np
 
+from xlforecast.cells.translation import plain_words
 from xlforecast.files.notes import Notes, first_few
 from xlforecast.files.series.dataset import TimeSeries
 from xlforecast.i18n import N_, _, listed, percent
+from xlforecast.methods.automatic import Fitted, plausibility
 from xlforecast.methods.automatic.preparation.history import History
 from xlforecast.methods.shocks import Shock
 from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import Column, Table
 
+_MOST_DECIMALS = 6
 _KINDS = {"spike": N_("spike"), "episode": N_("episode"), "level shift": N_("level shift")}
 
 
-def note_history(notes: Notes, series: TimeSeries, history: History, drivers: list[str]) -> None:
+_CHECKS = {
+    plausibility.OUTSIDE_RANGE: N_(
+        "The models' forecast was far outside the recent range, so a plain one is given instead: {model}. "
+        "Check the latest values."
+    ),
+    plausibility.UNLIKE_LAST_CYCLE: N_(
+        "The models' forecast was far from the same periods of the last cycle, so a plain one is given instead: "
+        "{model}. Check the latest values."
+    ),
+    plausibility.UNPROVEN_GROWTH: N_(
+        "The latest rise may be a seasonal peak, so the forecast was drawn toward the last cycle. "
+        "If the rise is lasting growth, the forecast is too low."
+    ),
+    plausibility.NEVER_FELL: N_("The series has never fallen, so the forecast was kept from falling."),
+    plausibility.NEVER_ROSE: N_("The series has never risen, so the forecast was kept from rising."),
+}
+
+
+def note_history(notes: Notes, series: TimeSeries, fitted: Fitted, drivers: list[str]) -> None:
+    """Warn of everything that the automatic forecast left out, did not trust, or corrected."""
+    assert fitted.history
+    if fitted.check:
+        notes.warn(_(_CHECKS[fitted.check], model=plain_words(fitted.model)))
+    _note_shocks(notes, series, fitted.history)
+    _note_drivers(notes, fitted.history, drivers)
+
+
+def _note_shocks(notes: Notes, series: TimeSeries, history: History) -> None:
     axis, count = TimeAxis(series), len(series.values)
     if history.launch:
         text = _("The zeros before {when} were taken to precede a launch, and skipped.", when=axis.name(history.launch))
@@ -35,15 +65,30 @@ def note_history(notes: Notes, series: TimeSeries, history: History, drivers: li
 
     if passing := [shock for shock in latest_first if not shock.is_shift]:
         text = _(
-            "Left out as shocks: {shocks}. The limits do not cover another. To fit them, use the option keep-outliers.",
+            "Left out as shocks: {shocks}. The limits assume that no such shock happens again. "
+            "To fit them, use the option keep-outliers.",
             shocks=first_few(passing, described),
         )
         notes.warn(text)
     if shifts := [shock for shock in latest_first if shock.is_shift]:
         text = _("The level shifted at {shocks}. The forecast follows it.", shocks=first_few(shifts, described))
         notes.warn(text)
+
+
+def _note_drivers(notes: Notes, history: History, drivers: list[str]) -> None:
     if untried := [drivers[index] for index in history.untried_drivers]:
         notes.warn(_("Not used, as they never changed in the past: {names}.", names=listed(untried)))
+    for excursion in history.excursions:
+        text = _(
+            '"{name}" goes to {farthest}, far outside its past range of {lowest} to {highest}. Its effect there is '
+            "unknown, and is taken to be no more than at {followed}. Judge the rest of it yourself.",
+            name=drivers[excursion.index],
+            farthest=excursion.farthest,
+            lowest=excursion.lowest,
+            highest=excursion.highest,
+            followed=excursion.followed_to,
+        )
+        notes.warn(text)
 
 
 def _when(axis: TimeAxis, shock: Shock) -> str:
@@ -56,10 +101,24 @@ def _expected(history: History, shock: Shock) -> float:
 
 
 def _size(series: TimeSeries, history: History, shock: Shock) -> str:
-    actual, expected = float(series.values[shock.start : shock.stop].mean()), _expected(history, shock)
-    if history.screened.in_logs and expected > 0:
-        return ("+" if actual > expected else "−") + percent(abs(actual / expected - 1), 0)
-    return _("{actual} for the expected {expected}", actual=actual, expected=expected)
+    """Describe how far off a shock is. An episode's rises and falls can cancel, so then its extremes are given."""
+    actual = series.values[shock.start : shock.stop]
+    expected = history.screened.expected[shock.start - history.start : shock.stop - history.start]
+    if not (history.screened.in_logs and expected.min() > 0):
+        farthest = int(np.abs(actual - expected).argmax())
+        return _(
+            "{actual} for the expected {expected}", actual=float(actual[farthest]), expected=float(expected[farthest])
+        )
+    changes = actual / expected - 1
+    if changes.min() < 0 < changes.max():
+        return _("{first} to {last}", first=_signed_percent(changes.min()), last=_signed_percent(changes.max()))
+    return _signed_percent(actual.mean() / expected.mean() - 1)
+
+
+def _signed_percent(change: float) -> str:
+    """Write a change with as many decimals as it takes not to read as zero."""
+    decimals = int(np.clip(np.ceil(-np.log10(100 * abs(change) + 1e-12)), 0, _MOST_DECIMALS))
+    return ("+" if change > 0 else "−") + percent(abs(change), decimals)
 
 
 def shock_results(axis: TimeAxis, series: TimeSeries, history: History) -> list[dict[str, object]]:

@@ -7,6 +7,7 @@ import numpy as np
 from xlforecast.i18n import N_, _, amount
 from xlforecast.methods import durbin_watson
 from xlforecast.methods.checks import Floats
+from xlforecast.methods.heteroscedasticity import SHORT_WHITE
 from xlforecast.methods.regression import Regression
 from xlforecast.methods.significance import SIGNIFICANCE, Test, is_significant
 from xlforecast.reports.kinds.time_parts import CHART_POINTS, level_text
@@ -23,7 +24,10 @@ _TESTS = {
 }
 _ERRORS = {
     "robust": N_("The standard errors are robust to unequal variances (HC3)."),
-    "newey-west": N_("The standard errors are Newey and West's, robust to unequal variances and autocorrelation."),
+    "newey-west": N_(
+        "The standard errors are Newey and West's, robust to unequal variances and autocorrelation. "
+        "The p-values and limits use {freedom} degrees of freedom."
+    ),
 }
 
 
@@ -53,7 +57,11 @@ def coefficient_table(model: Regression, level: float, names: Sequence[str] | No
         Column(_("Lower {level}", level=level_text(level)), lower, MIXED),
         Column(_("Upper {level}", level=level_text(level)), upper, MIXED),
     ]
-    return Table(title or _("Coefficients"), columns, _(_ERRORS[model.errors]) if model.errors in _ERRORS else "")
+    return Table(
+        title or _("Coefficients"),
+        columns,
+        _(_ERRORS[model.errors], freedom=float(model.t_freedom)) if model.errors in _ERRORS else "",
+    )
 
 
 def fit_table(model: Regression) -> Table:
@@ -127,7 +135,9 @@ def tests_table(title: str, tests: Sequence[Test]) -> Table:
         Column(_("p-value"), [test.p_value for test in tests], P_VALUE),
         Column(_("Verdict"), [_(test.verdict) for test in tests]),
     ]
-    return Table(title, columns)
+    is_short = any(test.form == SHORT_WHITE for test in tests)
+    note = _("The factors are too many for White's full test, so it uses the fitted values and their squares.")
+    return Table(title, columns, note if is_short else "")
 
 
 def model_results(model: Regression) -> dict[str, object]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlforecast.methods.automatic.preparation.yearly import DAYS_IN_YEAR, WEEKS_IN_YEAR, has_enough_years
+from xlforecast.methods.automatic.structural.models import LONGEST_PERIOD
 from xlforecast.methods.checks import Floats, as_whole
 from xlforecast.methods.season_length import log_p_of_season, season_length
 from xlforecast.methods.timeline import DAY, WEEK, Timeline
@@ -13,6 +14,9 @@ _STEPS_IN_DAY = (24, 48, 96)
 _FEWEST_WEEKS = 3
 _TRADING_DAYS_IN_YEAR = DAYS_IN_YEAR * 5 / 7
 _SIGNIFICANT = np.log(0.01)
+# Up to this length, the test for a period misses most seasons, so the usual ones are weighed with these prior chances.
+MOST_VALUES_TO_GUESS = 36
+_USUAL_PERIODS = {1: 0.6, 12: 0.25, 4: 0.1, 7: 0.05}
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,7 @@ class Cycles:
     """`period` is the season that has two full cycles, or 1. `nominal` is the one that the data would have.
 
     `day` is the steps in a day, for data by the hour or finer. `years` are the lengths of a year worth trying.
+    `has_calendar` is false if a period of 1 was asked for, which rules special days out too.
     """
 
     period: int
@@ -27,6 +32,13 @@ class Cycles:
     day: int = 0
     years: tuple[float, ...] = ()
     is_detected: bool = False
+    has_calendar: bool = True
+
+    def candidates(self, count: int) -> dict[int, float]:
+        """Return the periods that the structural models should try on so many values, with their prior chances."""
+        if self.is_detected and self.nominal == 1 and count <= MOST_VALUES_TO_GUESS:
+            return {period: chance for period, chance in _USUAL_PERIODS.items() if period < count}
+        return {self.nominal if self.nominal <= LONGEST_PERIOD else 1: 1.0}
 
     @property
     def is_weekly(self) -> bool:
@@ -43,10 +55,12 @@ def find_cycles(y: Floats, period: int | None, timeline: Timeline | None) -> Cyc
     day = next((steps for steps in _STEPS_IN_DAY if nominal in (steps, 7 * steps)), 0)
     if timeline and day * timeline.seconds != DAY:
         day = 0
-    if nominal == day and len(y) >= _FEWEST_WEEKS * 7 * day and _has_weekly_cycle(y, day):
+    if nominal == day and _has_weekly_cycle(y, day, 7):
         nominal *= 7
+    elif timeline and (hours := timeline.opening_hours) and nominal * hours.days == len(hours.times) > hours.days:
+        nominal *= hours.days if _has_weekly_cycle(y, nominal, hours.days) else 1
     years = tuple(year for year in _years(period, nominal, timeline) if has_enough_years(len(y), year))
-    return Cycles(nominal if len(y) >= 2 * nominal else 1, nominal, day, years, not given)
+    return Cycles(nominal if len(y) >= 2 * nominal else 1, nominal, day, years, not given, period != 1)
 
 
 def _detected(y: Floats) -> int:
@@ -58,9 +72,11 @@ def _detected(y: Floats) -> int:
     return 52 if is_years_of_weeks and found > 50 else found
 
 
-def _has_weekly_cycle(y: Floats, day: int) -> bool:
+def _has_weekly_cycle(y: Floats, day: int, days_in_week: int) -> bool:
+    if days_in_week == 1 or len(y) < _FEWEST_WEEKS * days_in_week * day:
+        return False
     days = y[len(y) % day :].reshape(-1, day).mean(axis=1)[-365:]
-    return log_p_of_season(days, 7) < _SIGNIFICANT
+    return log_p_of_season(days, days_in_week) < _SIGNIFICANT
 
 
 def _years(asked: int | None, nominal: int, timeline: Timeline | None) -> tuple[float, ...]:
@@ -72,6 +88,8 @@ def _years(asked: int | None, nominal: int, timeline: Timeline | None) -> tuple[
     if timeline.unit == "trading_day":
         days = (timeline.moments[-1] - timeline.moments[0]).days
         return (_TRADING_DAYS_IN_YEAR if timeline.period else DAYS_IN_YEAR * (len(timeline.moments) - 1) / days,)
+    if timeline.opening_hours:
+        return (WEEKS_IN_YEAR * timeline.opening_hours.days,) if timeline.seconds == DAY else ()
     if timeline.seconds == DAY and nominal < DAYS_IN_YEAR / 2:
         return (DAYS_IN_YEAR,)
     return (WEEKS_IN_YEAR,) if timeline.seconds == WEEK else ()

@@ -1,40 +1,63 @@
 """What drivers, special days and the yearly cycle add to a series. It is taken out, and put back on the forecast."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xlforecast.methods.automatic.preparation.driver_range import FARTHEST_RANGES, TRUSTED_RANGES, within_ranges
 from xlforecast.methods.automatic.preparation.history import History
 from xlforecast.methods.automatic.preparation.yearly import has_enough_years, yearly_cycle
 from xlforecast.methods.checks import Floats, is_constant
+from xlforecast.methods.forecast import Forecast
 from xlforecast.methods.local_level import fit_level, gain_from_logs
 
 # Drivers are used if they explain this many times what as many random columns would.
 _LEAST_F_RATIO = 2.0
 _LEAST_FREEDOM = 3
 # A combination of drivers whose error is this many one-step variances only repeats the others, or the season.
-_UNMEASURED = 1e4
-_RECENT_STEPS, _LARGEST_LOG = 6, 50
+_UNMEASURED_VARIANCE = 1e4
+_RECENT_STEPS = 6
+_LARGEST_LOG = 50
 
 
 @dataclass(frozen=True)
 class Effects:
-    """In logs if `in_logs`. `std_error` is that of the future effect. `per_unit` has an entry for each driver."""
+    """In logs if `in_logs`. `std_error` is that of the future effect. `per_unit` has an entry for each driver.
+
+    `year` is the length of the yearly cycle, if one was found, and `yearly` its part of the past and future effects.
+    """
 
     past: Floats
     future: Floats
     std_error: Floats
     in_logs: bool
     per_unit: Floats
-    year: float | None
+    year: float | None = None
+    yearly: Floats | None = None
 
-    def remove(self, y: Floats) -> Floats:
-        return y * np.exp(-self.past) if self.in_logs else y - self.past
+    def remove(self, values: Floats, past: bool = True) -> Floats:
+        """Take the effects out of the history, or out of a forecast."""
+        effect = self.past if past else self.future
+        return values * np.exp(-effect) if self.in_logs else values - effect
 
     def restore(self, values: Floats, past: bool = False) -> Floats:
-        """On a forecast, or on fitted values that end where the past does."""
+        """Put the effects back on a forecast, or on fitted values that end where the past does."""
         effect = self.past[-len(values) :] if past else self.future
         return values * np.exp(effect) if self.in_logs else values + effect
+
+    def restore_forecast(self, forecast: Forecast, multiple: float) -> Forecast:
+        """Put the effects back on a forecast, and widen its limits by this multiple of the effects' own error."""
+        mean, lower, upper = vars(forecast.mapped(self.restore)).values()
+        if lower is None:
+            return Forecast(mean)
+        margin = multiple * self.std_error * (mean if self.in_logs else 1)
+        return Forecast(mean, mean - np.hypot(mean - lower, margin), mean + np.hypot(upper - mean, margin))
+
+    def without_year(self) -> "Effects":
+        if self.yearly is None:
+            return self
+        past, future = np.split(self.yearly, [len(self.past)])
+        return replace(self, past=self.past - past, future=self.future - future, year=None, yearly=None)
 
 
 def find_effects(history: History, horizon: int) -> Effects:
@@ -43,21 +66,27 @@ def find_effects(history: History, horizon: int) -> Effects:
     has_year = bool(cycles.years) and has_enough_years(count, cycles.years[0])
     total, std_error, per_unit = np.zeros(count + horizon), np.zeros(horizon), np.zeros(len(known))
     if is_constant(y) or not (len(known) or has_year):
-        return Effects(total[:count], total[count:], std_error, False, per_unit, None)
+        return Effects(total[:count], total[count:], std_error, False, per_unit)
 
-    # Season means need values to spare.
-    period = cycles.period if count >= 2 * cycles.period else 1
+    # Season means need values to spare, and those of weeks would absorb a special week.
+    has_season = count >= 2 * cycles.period and not (cycles.is_weekly and len(history.special_days))
+    period = cycles.period if has_season else 1
     varying = np.array([not is_constant(row[:count]) for row in known], bool)
     spreads = known[varying, :count].std(axis=1, keepdims=True)
-    columns = (known[varying] - np.median(known[varying, :count], axis=1, keepdims=True)) / spreads
+    standardised = (known[varying] - np.median(known[varying, :count], axis=1, keepdims=True)) / spreads
+    columns = within_ranges(standardised, count, TRUSTED_RANGES)
     in_logs = bool(y.min() > 0 and gain_from_logs(y, period, columns[:, :count]) > 0)
     z = np.log(y) if in_logs else y
     if len(columns):
         coefficients, std_error = _regression(z, period, columns)
         total, per_unit[varying] = coefficients @ columns, coefficients / spreads[:, 0]
-    cycle, year = (has_year and yearly_cycle(z - total[:count], horizon, cycles.years)) or (0.0, None)
-    total = np.clip(total + cycle, -_LARGEST_LOG, _LARGEST_LOG) if in_logs else total + cycle
-    return Effects(total[:count], total[count:], std_error, in_logs, per_unit, year)
+        # The effect may go on where it is not followed, so 95% limits reach about that far.
+        unfollowed = coefficients @ (within_ranges(standardised, count, FARTHEST_RANGES) - columns)[:, count:]
+        std_error = np.hypot(std_error, unfollowed / 2)
+    yearly, year = (has_year and yearly_cycle(z - total[:count], horizon, cycles.years)) or (None, None)
+    total = total if yearly is None else total + yearly
+    total = np.clip(total, -_LARGEST_LOG, _LARGEST_LOG) if in_logs else total
+    return Effects(total[:count], total[count:], std_error, in_logs, per_unit, year, yearly)
 
 
 def _regression(z: Floats, period: int, columns: Floats) -> tuple[Floats, Floats]:
@@ -70,5 +99,5 @@ def _regression(z: Floats, period: int, columns: Floats) -> tuple[Floats, Floats
     # The level has absorbed the error at the drivers' recent values. What counts is how far they move from there.
     moves = columns[:, count:] - columns[:, max(0, count - _RECENT_STEPS) : count].mean(axis=1, keepdims=True)
     variances, directions = np.linalg.eigh(fit.covariance)
-    measured = np.where(variances < _UNMEASURED, np.maximum(variances, 0), 0)
+    measured = np.where(variances < _UNMEASURED_VARIANCE, np.maximum(variances, 0), 0)
     return (1 - 1 / f_ratio) * fit.coefficients, np.sqrt(fit.variance * measured @ (directions.T @ moves) ** 2)

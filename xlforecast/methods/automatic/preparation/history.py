@@ -8,17 +8,24 @@ from xlforecast import limits
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.automatic.intermittent import is_intermittent
+from xlforecast.methods.automatic.preparation import closures, short_history
+from xlforecast.methods.automatic.preparation.calendar import special_days, special_weeks
 from xlforecast.methods.automatic.preparation.cycles import Cycles, find_cycles
-from xlforecast.methods.automatic.preparation.yearly import special_days
+from xlforecast.methods.automatic.preparation.driver_range import Excursion, excursions
 from xlforecast.methods.automatic.smoothing.kernel import LONGEST
+from xlforecast.methods.automatic.structural.models import values_remembered
 from xlforecast.methods.checks import Floats, as_floats, is_constant
 from xlforecast.methods.shocks import Screened, Shock, find_shocks
-from xlforecast.methods.timeline import Timeline
+from xlforecast.methods.timeline import DAY, WEEK, Timeline
 
 # Leading zeros precede a launch if later zeros are this rare, so that such a run is no mere pause in demand.
-_FEW_ZEROS, _UNLIKELY_RUN, _FEWEST_AFTER_LAUNCH = 0.2, 0.05, 4
+_FEW_ZEROS_SHARE = 0.2
+_UNLIKELY_RUN_CHANCE = 0.05
+_FEWEST_VALUES_AFTER_LAUNCH = 4
 # Older shocks hardly touch the forecast. Four cycles or years are screened if that is more.
 _SCREENED_VALUES = 400
+# A rule of the calendar needs three months.
+_FEWEST_DAYS_FOR_CALENDAR = 60
 
 
 @dataclass(frozen=True)
@@ -42,8 +49,9 @@ class Context:
 class History:
     """`values` are cleaned. They begin `start` steps into the series, and end `skipped` steps before its end.
 
-    `drivers` and `special_days` have a row each, from `start` to the end of the horizon. `screened` runs from `start`
-    to the series' end. `shocks` and `launch` count from the series' own first value.
+    `drivers` and `special_days` have a row each, from `start` to the end of the horizon, and `closed` marks the steps
+    among those that are known to be zero. `closing_drivers` are the rows that say so. `screened` runs from `start` to
+    the series' end. `shocks` and `launch` count from the series' own first value.
     """
 
     values: Floats
@@ -54,6 +62,8 @@ class History:
     drivers: Floats
     special_days: Floats
     screened: Screened
+    closed: np.ndarray
+    closing_drivers: list[int]
 
     @property
     def shocks(self) -> list[Shock]:
@@ -69,10 +79,7 @@ class History:
 
     def at_own_level(self, fitted: Floats) -> Floats:
         """Fitted values that end where `values` do, moved back from the level after the shifts."""
-        cleaned, levelled = self.screened.cleaned[: len(self.values)][-len(fitted) :], self.values[-len(fitted) :]
-        if self.screened.in_logs:
-            return fitted * np.divide(cleaned, levelled, out=np.ones(len(fitted)), where=levelled > 0)
-        return fitted + (cleaned - levelled)
+        return fitted if self.cycles.day else self.screened.at_own_level(fitted, len(self.values))
 
     @property
     def known(self) -> Floats:
@@ -85,6 +92,18 @@ class History:
             i for i, row in enumerate(self.drivers) if is_constant(row[: len(self.values)]) and not is_constant(row)
         ]
 
+    @property
+    def excursions(self) -> list[Excursion]:
+        """The drivers whose future lies farther outside their past than their effect is followed."""
+        return excursions(self.drivers, len(self.values))
+
+    def reaching(self, horizon: int) -> "History":
+        """Extend what is known to this many steps after the values. Drivers stay as they last were."""
+        missing = len(self.values) + horizon - self.drivers.shape[1]
+        drivers = np.hstack([self.drivers, np.repeat(self.drivers[:, -1:], missing, axis=1)])
+        days = np.hstack([self.special_days, np.zeros((len(self.special_days), missing))])
+        return replace(self, drivers=drivers, special_days=days)
+
     def until(self, count: int) -> "History":
         return replace(self, values=self.values[:count], skipped=0)
 
@@ -93,12 +112,12 @@ def launch_of(series: Floats) -> int:
     """How many zeros came before the series began."""
     zeros = int(np.argmax(series != 0))
     later = series[zeros:]
-    if not zeros or len(later) < _FEWEST_AFTER_LAUNCH or later.min() < 0:
+    if not zeros or len(later) < _FEWEST_VALUES_AFTER_LAUNCH or later.min() < 0:
         return 0
     pauses = np.diff(np.flatnonzero(np.append(later, 1))) - 1
     # Nights and weekends are pauses too: a run no longer than a later one is not a launch.
-    is_unlikely = zeros > pauses.max() and ((pauses.sum() + 0.2) / (len(later) + 1)) ** zeros < _UNLIKELY_RUN
-    is_steady = np.mean(later == 0) <= _FEW_ZEROS or (len(later) > 48 and zeros > 10 * pauses.max())
+    is_unlikely = zeros > pauses.max() and ((pauses.sum() + 0.2) / (len(later) + 1)) ** zeros < _UNLIKELY_RUN_CHANCE
+    is_steady = np.mean(later == 0) <= _FEW_ZEROS_SHARE or (len(later) > 48 and zeros > 10 * pauses.max())
     return zeros if is_unlikely and is_steady else 0
 
 
@@ -149,24 +168,41 @@ def screened_length(cycles: Cycles) -> int:
 def _screened(series: Floats, horizon: int, launch: int, cycles: Cycles, drivers: Floats, context: Context) -> History:
     start = max(launch, len(series) - max(LONGEST, 4 * cycles.period))
     y, drivers = series[start:], drivers[:, start:]
-    days, screened = np.empty((0, len(y) + horizon)), Screened.untouched(y)
-    if not is_intermittent(y, cycles.period):
-        if cycles.has_days_of_year:
-            dates = _days_of_year(context.timeline, len(series), horizon)[start:]
-            days = special_days(np.log(y) if y.min() > 0 else y, cycles.period, dates)
-        if not context.keep_outliers:
-            old = max(0, len(y) - screened_length(cycles))
-            found = find_shocks(y[old:], cycles.period, np.vstack([drivers, days])[:, old : len(y)])
-            screened = found.after(Screened.untouched(y[:old]))
+    days = _special_steps(y, cycles, context.timeline, horizon)
+    closing = closures.closed_by_rows(y, np.vstack([drivers, days]))
+    y = closures.as_if_open(y, closing[:, : len(y)].sum(axis=0) > 0, cycles.period)
+    closed = closing.any(axis=0) | closures.closed_seasons(y, cycles.period, len(y) + horizon)
+    screened = Screened.untouched(y)
+    if not (context.keep_outliers or is_intermittent(y, cycles.nominal)):
+        screened = _with_shocks_found(y, cycles, np.vstack([drivers, days])[:, : len(y)])
     last = screened.shocks[-1] if screened.shocks else None
     skipped = last.stop - last.start if last and last.stop == len(y) and not last.is_shift else 0
     # Within a day, one jump measures a shift badly. The autoregressions follow it unaided.
     values = screened.cleaned if cycles.day else screened.levelled
-    return History(values[: len(y) - skipped], start, skipped, launch, cycles, drivers, days, screened)
+    closing_drivers = np.flatnonzero(closing[: len(drivers)].any(axis=1)).tolist()
+    values = values[: len(y) - skipped]
+    return History(values, start, skipped, launch, cycles, drivers, days, screened, closed, closing_drivers)
 
 
-def _days_of_year(timeline: Timeline | None, count: int, horizon: int) -> np.ndarray:
-    """A number that is the same on the same date of each year. Without dates, leap days cannot be placed."""
+def _with_shocks_found(y: Floats, cycles: Cycles, known: Floats) -> Screened:
+    periods = cycles.candidates(len(y))
+    longest = max(periods)
+    if longest > 1 and len(y) < short_history.MOST_CYCLES * longest and len(y) <= values_remembered(longest):
+        return short_history.find_shocks_in_short_history(y, periods, known)
+    old = max(0, len(y) - screened_length(cycles))
+    return find_shocks(y[old:], cycles.period, known[:, old:]).after(Screened.untouched(y[:old]))
+
+
+def _special_steps(y: Floats, cycles: Cycles, timeline: Timeline | None, horizon: int) -> Floats:
+    """Find the special days or weeks of a series that ends where the timeline does."""
+    steps = len(y) + horizon
+    has_dates = (
+        timeline and timeline.seconds in (DAY, WEEK) and len(y) * timeline.seconds >= _FEWEST_DAYS_FOR_CALENDAR * DAY
+    )
+    if not (has_dates or cycles.has_days_of_year) or not cycles.has_calendar or is_intermittent(y, cycles.nominal):
+        return np.empty((0, steps))
+    z = np.log(y) if y.min() > 0 else y
     if timeline is None:
-        return np.arange(count + horizon) % 365
-    return np.array([31 * moment.month + moment.day for moment in timeline.moments + timeline.following(horizon)])
+        return special_days(z, cycles.period, None, steps)
+    days = np.array(timeline.moments[-len(y) :] + timeline.following(horizon), "datetime64[D]")
+    return special_weeks(z, days) if timeline.seconds == WEEK else special_days(z, cycles.period, days, steps)

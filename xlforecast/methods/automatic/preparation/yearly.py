@@ -1,23 +1,21 @@
-"""The year in daily and weekly data. It is no whole number of steps, so it is fitted as waves, and as single days."""
+"""The year in daily and weekly data. It is no whole number of steps, so it is fitted as waves."""
 
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from xlforecast.methods.checks import Floats, is_noise_of_rounding
-from xlforecast.methods.local_level import LevelFit, first_level, fit_whitened, whitened, without_season
+from xlforecast.methods.local_level import LevelFit, first_level, fit_whitened, whitened
 
 DAYS_IN_YEAR = 365.25
 WEEKS_IN_YEAR = DAYS_IN_YEAR / 7
 # Just under two, so that 104 weeks and 730 days are enough.
-_FEWEST_YEARS, _MOST_YEARS = 1.99, 10
+_FEWEST_YEARS = 1.99
+_MOST_YEARS = 10
 _HARMONICS = (1, 2, 3, 5, 8, 13, 25)
 # What a wave's sine or cosine must add to twice the log likelihood, and what the cycle as a whole must add.
-_COST_OF_COLUMN, _COST_OF_CYCLE = 3.0, 12.0
-# A special day is compared with the median of the month around it, in robust standard deviations.
-_MONTH, _EVERY_YEAR, _ON_AVERAGE, _MOST_SPECIAL_DAYS = 29, 2.0, 5.0, 30
-_DEVIATION_PER_MEDIAN = 1.4826
+_COST_OF_COLUMN = 3.0
+_COST_OF_CYCLE = 12.0
 
 
 def has_enough_years(count: int, year: float) -> bool:
@@ -66,17 +64,3 @@ def _waves(t: np.ndarray, year: float, harmonics: int) -> Floats:
 @lru_cache(maxsize=8)
 def _whitened_waves(weeks: int, year: float) -> Floats:
     return whitened(_waves(np.arange(weeks), year, _HARMONICS[-1]), 1)
-
-
-def special_days(z: Floats, period: int, day_of_year: np.ndarray) -> Floats:
-    """A row of flags for each date that stands out every year, as New Year does. `day_of_year` runs on ahead."""
-    adjusted, days = without_season(z, period), day_of_year[: len(z)]
-    misses = adjusted - np.median(sliding_window_view(np.pad(adjusted, _MONTH // 2, "reflect"), _MONTH), axis=1)
-    misses /= max(_DEVIATION_PER_MEDIAN * np.median(np.abs(misses)), 0.1 * misses.std(), 1e-9 * z.std()) or 1.0
-    years = np.bincount(days)
-    agreeing = np.maximum(np.bincount(days, misses > _EVERY_YEAR), np.bincount(days, misses < -_EVERY_YEAR))
-    strength = np.abs(np.bincount(days, misses)) / np.sqrt(np.maximum(years, 1))
-    # A holiday that falls on a Sunday may not show.
-    strength[agreeing < np.maximum(2, 0.7 * years)] = 0
-    strongest = np.argsort(-strength, kind="stable")[:_MOST_SPECIAL_DAYS]
-    return (day_of_year == strongest[strength[strongest] > _ON_AVERAGE, None]).astype(float)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from xlforecast import limits
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.automatic.sarima.arma import Arma, continued, fit_arma, impulse_response
@@ -26,9 +27,13 @@ from xlforecast.methods.forecast import with_limits
 
 Estimator = Callable[[Floats, Orders, int], Arma]
 
-# The bounds: a longer season is taken out by decomposition, and older values are left out.
-LONGEST_SEASON, MOST_VALUES, MOST_FITS = 12, 600, 14
-_LONGEST_GIVEN_SEASON, _MOST_RIVALS = 24, 5
+# These keep the search quick: a longer season is taken out by decomposition, and older values are left out.
+LONGEST_SEASON = 12
+MOST_VALUES = 600
+MOST_FITS = 14
+# A named model is one fit, and so can take more values in the same time.
+_MOST_VALUES_IF_NAMED = 20_000
+_MOST_RIVALS = 5
 # As in R, the search passes over a model with a root this near the unit circle: it forecasts badly.
 _SMALLEST_ROOT = 1.01
 
@@ -37,22 +42,30 @@ _SMALLEST_ROOT = 1.01
 def arima(
     values: ArrayLike, horizon: int, period: int | None = None, level: float | None = None, model: str | None = None
 ) -> Fitted:
-    return _arima(values, horizon, period, level, model, fit_named_arma)
+    return _arima(
+        values, horizon, period, level, model, fit_named_arma, _MOST_VALUES_IF_NAMED if model else MOST_VALUES
+    )
 
 
 def arima_again(values: ArrayLike, horizon: int, period: int, model: str) -> Fitted:
     """Quickly, with the orders that a search has found."""
-    return _arima(values, horizon, period, None, model, fit_arma)
+    return _arima(values, horizon, period, None, model, fit_arma, MOST_VALUES)
 
 
 def _arima(
-    values: ArrayLike, horizon: int, period: int | None, level: float | None, model: str | None, estimate: Estimator
+    values: ArrayLike,
+    horizon: int,
+    period: int | None,
+    level: float | None,
+    model: str | None,
+    estimate: Estimator,
+    most_values: int,
 ) -> Fitted:
     from threadpoolctl import threadpool_limits
 
     named = parse(model) if model else None
     series, horizon, period = as_task(values, horizon, _period_of(named, period), level, minimum=6)
-    if named and named.orders.is_seasonal and not 1 < period <= _LONGEST_GIVEN_SEASON:
+    if named and named.orders.is_seasonal and not 1 < period <= limits.ARIMA_PERIOD:
         raise Refusal(
             _(
                 "model: seasonal orders need a period from 2 to 24 and two full cycles. "
@@ -64,7 +77,7 @@ def _arima(
     # A named model is fitted to the series as it is, unless its name says otherwise.
     is_adjusted = named.is_adjusted if named else period > LONGEST_SEASON
     season = Adjustment.of(series, period, horizon) if is_adjusted else Adjustment.of(series, 1, horizon, False)
-    y = season.remove(series)[-MOST_VALUES:]
+    y = season.remove(series)[-most_values:]
     inner_period = 1 if is_adjusted and not (named and named.orders.is_seasonal) else period
     # The matrices are tiny, and BLAS threads that wait for a busy core slow them tenfold.
     with threadpool_limits(1), np.errstate(all="ignore"):
@@ -87,7 +100,15 @@ def _arima(
     freedom = max(2, len(y) - len(fit.differencing))
     forecast = with_limits(season.restore(mean), season.spread(np.sqrt(variance)), level, freedom)
     name, fitted = str(fit.orders) + AFTER_ADJUSTMENT * is_adjusted, season.restore_past(fit.fitted(y))
-    return Fitted(forecast, name, period, fitted, fit.parameters, fit.criterion if fit.arma else None)
+    return Fitted(
+        forecast,
+        name,
+        period,
+        fitted,
+        fit.parameters,
+        fit.criterion if fit.arma else None,
+        left_out=len(series) - len(y),
+    )
 
 
 def _period_of(named: NamedModel | None, period: int | None) -> int | None:

@@ -1,7 +1,7 @@
-"""The estimates of an ARMA model that the user names. They come from statsmodels.
+"""The estimates of an ARMA model that the user names. They come from statsmodels, checked by our own optimiser.
 
 The likelihood of a mixed model can have several peaks, and optimisers differ in which they reach. A named model's
-figures must stay the same from release to release, so its optimiser does.
+figures must stay the same from release to release, so statsmodels' stand unless ours finds a clearly higher peak.
 """
 
 import warnings
@@ -13,21 +13,43 @@ from xlforecast.methods.automatic.sarima.arma import Arma, fit_arma
 from xlforecast.methods.automatic.sarima.orders import Orders
 from xlforecast.methods.checks import Floats
 
-_MOST_ITERATIONS, _MOST_FINAL_ITERATIONS, _REAL_GAIN = 50, 200, 1e-5
+_MOST_ITERATIONS = 50
+_MOST_FINAL_ITERATIONS = 200
+_REAL_GAIN = 1e-5
+# A fall of -2 log likelihood by less than this changes no choice among models by AICc.
+_CLEAR_GAIN = 1.0
+# statsmodels takes seconds on more values, so on a longer series it only gives a start.
+_MOST_VALUES_FOR_STATSMODELS = 600
 _FAILURES = (ValueError, IndexError, np.linalg.LinAlgError)
 
 
 def fit_named_arma(z: Floats, orders: Orders, period: int) -> Arma:
     if not orders.p + orders.q + orders.seasonal_p + orders.seasonal_q:
         return fit_arma(z, orders, period)
+    ours = fit_arma(z, orders, period).refined()
+    if (theirs := _by_statsmodels(z, orders, period)) is None:
+        return ours
+    best = min(theirs.refined(), ours, key=_deviance)
+    is_whole = len(z) <= _MOST_VALUES_FOR_STATSMODELS
+    return theirs if is_whole and _deviance(theirs) < _deviance(best) + _CLEAR_GAIN else best
+
+
+def _deviance(arma: Arma) -> float:
+    try:
+        return float(np.nan_to_num(arma.deviances.sum(), nan=np.inf))
+    except np.linalg.LinAlgError:
+        return np.inf
+
+
+def _by_statsmodels(z: Floats, orders: Orders, period: int) -> Arma | None:
     # Its first import turns statsmodels' warnings on, so that must come before they are turned off.
     import statsmodels.tsa.statespace.sarimax  # noqa: F401
     from statsmodels.tsa.statespace.tools import unconstrain_stationary_univariate as unbounded
 
     with warnings.catch_warnings(action="ignore"):
-        result = _estimated(z, orders, period)
+        result = _estimated(z[-_MOST_VALUES_FOR_STATSMODELS:], orders, period)
     if result is None:
-        return fit_arma(z, orders, period).refined()
+        return None
     ar, ma, seasonal_ar, seasonal_ma = np.split(
         result.params[-1 - orders.p - orders.q - orders.seasonal_p - orders.seasonal_q : -1],
         np.cumsum([orders.p, orders.q, orders.seasonal_p]),

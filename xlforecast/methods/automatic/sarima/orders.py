@@ -3,13 +3,13 @@
 import re
 from dataclasses import dataclass, replace
 
+from xlforecast import limits
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 
 AFTER_ADJUSTMENT = " after seasonal adjustment"
-_HIGHEST_ORDER, _HIGHEST_DIFFERENCE, _HIGHEST_SEASONAL = 5, 2, 2
 
-_THREE = r"(\d) ?[,; ] ?(\d) ?[,; ] ?(\d)"
+_THREE = r"(\d\d?) ?[,; ] ?(\d\d?) ?[,; ] ?(\d\d?)"
 _MODEL = re.compile(
     rf"(?:s?arima|арима|арпсс)? ?\(? ?{_THREE} ?\)?"
     rf"(?: ?[x×х*,;]? ?\(? ?{_THREE}(?: ?[,;] ?(?P<inner>\d+))? ?\)?(?: ?\[ ?(?P<outer>\d+) ?\])?)?"
@@ -66,8 +66,16 @@ def parse(model: str) -> NamedModel:
     if not found or text.count("(") != text.count(")") or (found["inner"] and found["outer"]):
         raise _not_a_model(model)
     p, d, q, *seasonal = (int(number or 0) for number in found.groups()[:6])
-    if max(p, q) > _HIGHEST_ORDER or d > _HIGHEST_DIFFERENCE or max(seasonal) > _HIGHEST_SEASONAL:
-        raise _not_a_model(model)
+    if max(p, q) > limits.ARIMA_ORDER or d > limits.ARIMA_DIFFERENCES or max(seasonal) > limits.ARIMA_SEASONAL_ORDER:
+        text = _(
+            'model: the orders of "{model}" are too high. The highest are {order} for p and q, {differences} for d, '
+            "and {seasonal} for each seasonal order. Lower them, or use AR_FORECAST for a long autoregression.",
+            model=model,
+            order=limits.ARIMA_ORDER,
+            differences=limits.ARIMA_DIFFERENCES,
+            seasonal=limits.ARIMA_SEASONAL_ORDER,
+        )
+        raise Refusal(text)
     seasonal_p, seasonal_d, seasonal_q = seasonal
     constant = _has_constant(found["constant"].strip(), is_differenced=d + seasonal_d > 0)
     period = found["inner"] or found["outer"]

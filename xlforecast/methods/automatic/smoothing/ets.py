@@ -93,7 +93,7 @@ def ets(
     forecast = with_limits(best.mean, std_error, level, best.freedom)
     # The criterion lacks the likelihood's constants, which no choice depends on.
     aicc = best.criterion + len(y) * (1 + np.log(2 * np.pi / len(y)))
-    return Fitted(forecast, best.name, period, best.fitted, best.parameters, float(aicc))
+    return Fitted(forecast, best.name, period, best.fitted, best.parameters, float(aicc), left_out=len(series) - len(y))
 
 
 def _fit(y: Floats, horizon: int, period: int, errors: list[str], trend: str, season: str) -> list[_Candidate]:

@@ -59,7 +59,7 @@ def theta(
     fitted = season.restore_past(adjusted - scale.unit * (plain.errors[point] - share * slope * ramp[point]))
     parameters = {"alpha": float(alpha), "drift": float(share * slope * scale.unit)}
     name = f"{model} Theta, alpha {alpha:.2f}, drift {share:.2f} of the slope"
-    return Fitted(forecast, name, period, fitted, parameters)
+    return Fitted(forecast, name, period, fitted, parameters, left_out=len(series) - len(y))
 
 
 def _freedom(count: int, period: int) -> int:

@@ -1,14 +1,15 @@
-"""The members of the automatic forecast, and when each takes part.
+"""The blend of smoothers in the automatic forecast, and when each takes part.
 
 Theta, a damped trend and Holt-Winters always do. Coarse Theta joins them where the cycle is short. Where it is long,
 as in hourly and weekly data, their mean is blended with ridge autoregressions.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from xlforecast.methods.automatic.continuation import continued_path, continued_spread, growth_ceiling
 from xlforecast.methods.automatic.preparation.cycles import Cycles
 from xlforecast.methods.automatic.ridge import ridge_autoregression
 from xlforecast.methods.automatic.smoothing import members
@@ -17,16 +18,21 @@ from xlforecast.methods.automatic.smoothing.seasons import Adjustment
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.local_level import gain_from_logs
 
-SHORT_CYCLE_MODEL = "mean of Theta, coarse Theta, damped trend and Holt-Winters"
-LONG_CYCLE_MODEL = "blend of Theta, damped trend, Holt-Winters and ridge autoregression"
-# Logs suit a series that varies in proportion, not one that comes near zero now and then.
+# Logarithms suit a series that varies in proportion, not one that jumps by this factor from near zero.
 WIDEST_JUMP = 50.0
-_WIDE_RANGE, _LOSS_FROM_LOGS = 4.0, 0.05
-_LONGEST_SHORT_CYCLE, _LONGEST_RIDGE_CYCLE = 12, 700
-_FEWEST_FOR_RIDGE, _LONG_SERIES = 24, 150
+# The constants below were chosen on origins inside the public sets' histories, and on M1 and Tourism.
+# A series whose range is wider than this factor loses its logarithms if they make its errors this much larger.
+_WIDE_RANGE_FACTOR = 4.0
+_MOST_LOSS_FROM_LOGS = 0.05
+_LONGEST_SHORT_CYCLE = 12
+_LONGEST_RIDGE_CYCLE = 700
+_FEWEST_VALUES_FOR_RIDGE = 24
+_FEWEST_VALUES_WITHOUT_CYCLE = 150
 _LAGS_WITHOUT_CYCLE = 54
 # Beside the autoregressions, the smoothers need only the recent past.
 _RECENT_VALUES = 256
+# The members are solved for this many steps, or four cycles. A longer forecast continues their last cycle.
+_EXACT_STEPS = 2048
 
 
 @dataclass(frozen=True)
@@ -40,12 +46,22 @@ class Blend:
     spread: Floats
     log_spread: Floats | None
     fitted: Floats
-    model: str
+    has_ridge: bool
     parameters: dict[str, float] = field(default_factory=dict)
 
 
 def blend(y: Floats, horizon: int, cycles: Cycles, period: int) -> Blend:
-    """`period` is the season that is still in `y`."""
+    """Forecast a series by the smoothers. `period` is the season that is still in `y`."""
+    cycle = cycles.period
+    found = _solved(y, min(horizon, max(_EXACT_STEPS, 4 * cycle)), cycles, period)
+    mean, spread = continued_path(found.mean, horizon, cycle), continued_spread(found.spread, horizon, cycle)
+    if found.log_spread is None:
+        return replace(found, mean=mean, spread=spread)
+    log_spread = continued_spread(found.log_spread, horizon, cycle)
+    return replace(found, mean=np.maximum(mean, 0), spread=spread, log_spread=log_spread)
+
+
+def _solved(y: Floats, horizon: int, cycles: Cycles, period: int) -> Blend:
     in_logs = _suits_logs(y, period)
     shapes = _ridge_shapes(len(y), cycles)
     smoothing = _smoothing(y, horizon, period, in_logs, is_short_cycle=not shapes)
@@ -63,14 +79,14 @@ def blend(y: Floats, horizon: int, cycles: Cycles, period: int) -> Blend:
     disagreement = np.median(np.abs(paths - mean), axis=0)
     spread = np.hypot(std_error * mean if in_logs else std_error, disagreement)
     parameters = smoothing.parameters | _named("ridge", ridges[0])
-    return Blend(mean, spread, spread / (mean + 1e-300) if in_logs else None, fitted, LONG_CYCLE_MODEL, parameters)
+    return Blend(mean, spread, spread / (mean + 1e-300) if in_logs else None, fitted, True, parameters)
 
 
 def _suits_logs(y: Floats, period: int) -> bool:
     if y.min() <= 0 or np.abs(np.log(y[period:] / y[:-period])).max() >= np.log(WIDEST_JUMP):
         return False
     # A rate moves as much near zero as far from it.
-    return bool(y.max() < _WIDE_RANGE * y.min() or gain_from_logs(y, period) > -_LOSS_FROM_LOGS)
+    return bool(y.max() < _WIDE_RANGE_FACTOR * y.min() or gain_from_logs(y, period) > -_MOST_LOSS_FROM_LOGS)
 
 
 def _ridge_shapes(count: int, cycles: Cycles) -> list[tuple[int, int]]:
@@ -80,8 +96,8 @@ def _ridge_shapes(count: int, cycles: Cycles) -> list[tuple[int, int]]:
     """
     day = cycles.day
     cycle = 7 * day if day and count >= 21 * day else cycles.nominal
-    if not (_LONGEST_SHORT_CYCLE < cycle <= _LONGEST_RIDGE_CYCLE and count >= _FEWEST_FOR_RIDGE):
-        return [(_LAGS_WITHOUT_CYCLE, 1)] if count >= _LONG_SERIES and cycle == 1 else []
+    if not (_LONGEST_SHORT_CYCLE < cycle <= _LONGEST_RIDGE_CYCLE and count >= _FEWEST_VALUES_FOR_RIDGE):
+        return [(_LAGS_WITHOUT_CYCLE, 1)] if count >= _FEWEST_VALUES_WITHOUT_CYCLE and cycle == 1 else []
     span = day or (0 if cycles.is_weekly else cycle)
     if span and cycle == cycles.period and count < 3 * cycle:
         return []
@@ -90,8 +106,7 @@ def _ridge_shapes(count: int, cycles: Cycles) -> list[tuple[int, int]]:
 
 
 def _from_logs(y: Floats) -> Callable[[Floats], Floats]:
-    """Growth in logs compounds: it may not carry on for ever."""
-    ceiling = np.log(y.max()) + np.log(max(10, y.max() / y.min()))
+    ceiling = growth_ceiling(np.log(y))
     return lambda logs: np.exp(np.minimum(logs, ceiling))
 
 
@@ -115,10 +130,10 @@ def _smoothing(y: Floats, horizon: int, period: int, in_logs: bool, is_short_cyc
     parameters = _named("theta", theta) | _named("trend", trend) | _named("holt_winters", moving)
     if not in_logs:
         spread = np.hypot((trend.std_error + moving.std_error) / 2, disagreement)
-        return Blend(mean, spread, None, fitted, SHORT_CYCLE_MODEL, parameters)
+        return Blend(mean, spread, None, fitted, False, parameters)
     spread = np.hypot(season.spread(trend.std_error), disagreement)
     log_spread = np.hypot(moving.std_error, disagreement / (mean + 1e-300))
-    return Blend(mean, spread, log_spread, fitted, SHORT_CYCLE_MODEL, parameters)
+    return Blend(mean, spread, log_spread, fitted, False, parameters)
 
 
 def _named(member: str, prediction: members.Prediction) -> dict[str, float]:
