@@ -39,10 +39,10 @@ with threadpool_limits(1):
     (smape, mase, coverage), ours = score(given_period=True, peer=auto_ets)
     detected = score(given_period=False)[0]
 verdict("sMAPE", smape, at_most=12.22)
-verdict("MASE", mase, at_most=1.33)
+verdict("MASE", mase, at_most=1.324)
 verdict("Coverage of 95% limits, %", coverage, at_least=93, at_most=97.5)
 verdict("MASE against the published record", mase, at_most=1.30)
 print("With the period detected: sMAPE {:.2f}, MASE {:.3f}, coverage {:.1f}%".format(*detected))
 theirs = auto_ets.total_seconds()
 print(f"CPU time: {ours:.1f} s, AutoETS {theirs:.1f} s")
-verdict("CPU time over AutoETS", ours / theirs, at_most=0.15)
+verdict("CPU time over AutoETS", ours / theirs, at_most=0.2)

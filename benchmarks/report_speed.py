@@ -24,4 +24,4 @@ with TemporaryDirectory() as folder:
         lambda: python("-c", "import numpy"),
         repeats=9,
     )
-verdict(f"The report's {report:.2f} s over numpy's import", report / numpy, at_most=12)
+verdict(f"The report's {report:.2f} s over numpy's import", report / numpy, at_most=10)

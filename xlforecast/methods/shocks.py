@@ -24,18 +24,21 @@ Kind = Literal["spike", "episode", "level shift"]
 
 # How far a shock must stand beyond the largest error that chance would give. A shift, and a rise at the very end, are
 # so often real movement that they need more before a forecast is changed for them.
-_SPIKE_MARGIN_SD = 0.8
+_SPIKE_MARGIN_SD = 0.9
+_EPISODE_MARGIN_SD = 1.25
 _MOVEMENT_MARGIN_SD = 2.5
 # A shift that is only listed needs this margin, and in a short series this threshold and its part of that allowance.
 _GENTLE_SHIFT_MARGIN_SD = 0.7
 _GENTLE_SHIFT_LEAST_SD = 3.55
 _GENTLE_SHIFT_ALLOWANCE_SD = 88.0
+# It is not sought in this first share of a series, where early growth is steep in logarithms.
+_FIRST_SHARE = 0.1
 # A value this far off is tried as a shock, and one this far off beside a shock is joined to it.
 _SUSPECT_SD = 2.8
 _BESIDE_SD = 2.3
 # A last period is often incomplete, so a fall to this share of the expected value needs less proof.
 _INCOMPLETE_SHARE = 0.7
-_INCOMPLETE_SD = 2.0
+_INCOMPLETE_SD = 2.3
 # What each further value of an episode must explain.
 _COST_OF_VALUE_VARIANCES = 2.5
 # A variance measured on a few values is halved, or it would often be the largest by chance.
@@ -218,7 +221,7 @@ def find_gentle_shift(y: Floats, period: int) -> Screened:
     if (fit := model.fit([])).variance < _EXACT_VARIANCE:
         return Screened.untouched(y)
     products, sizes = _steps_up(fit)
-    inside = np.arange(_FEWEST_VALUES_AFTER_SHIFT, count - _FEWEST_VALUES_AFTER_SHIFT + 1)
+    inside = np.arange(int(_FIRST_SHARE * count) + _FEWEST_VALUES_AFTER_SHIFT, count - _FEWEST_VALUES_AFTER_SHIFT + 1)
     start = int(inside[(products[inside] ** 2 / sizes[inside]).argmax()])
     shift = Shock(start, start + 1, is_shift=True)
     needed = max(model.by_chance + _GENTLE_SHIFT_MARGIN_SD, _GENTLE_SHIFT_LEAST_SD + _GENTLE_SHIFT_ALLOWANCE_SD / count)
@@ -242,6 +245,8 @@ def _on_best_scale(in_logs: "_Model", shocks: list[Shock], known: Floats) -> lis
         relative_variance = (model.fit(kept).variance + _EXACT_VARIANCE) / variance_of_logs
         # This is -2 log likelihood. The second term allows for how the power stretches the values.
         deviance = is_ordinary.sum() * np.log(relative_variance) - 2 * power * logs[is_ordinary].sum()
+        # A fall is as likely to end at any height above zero, so one to nearly nothing is rare in logarithms.
+        deviance -= 2 * np.minimum(logs[~is_ordinary], 0).sum()
         return deviance + sum(
             model.needed(one) ** 2 + _COST_OF_VALUE_VARIANCES * (one.length - 1) for one in kept
         ), kept
@@ -294,8 +299,9 @@ class _Model:
         return kept if kept == shocks else self.standing(kept)
 
     def needed(self, shock: Shock) -> float:
-        may_be_movement = shock.is_shift or shock.stop == len(self.z)
-        return self.by_chance + (_MOVEMENT_MARGIN_SD if may_be_movement else _SPIKE_MARGIN_SD)
+        if shock.is_shift or shock.stop == len(self.z):
+            return self.by_chance + _MOVEMENT_MARGIN_SD
+        return self.by_chance + (_SPIKE_MARGIN_SD if shock.length == 1 else _EPISODE_MARGIN_SD)
 
 
 def _search(model: _Model) -> list[Shock]:

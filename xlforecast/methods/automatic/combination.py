@@ -40,9 +40,9 @@ _LONGEST_CYCLE_OF_LASTING_SHARE = 12
 _HALVING_DISTANCE_IF_BOLDER_SD = 0.7
 _HALVING_DISTANCE_IF_MORE_CAUTIOUS_SD = 4.5
 # The smoothers' margins count as at most this many times the structural models'.
-_MOST_MARGIN_FACTOR = 2.0
+_MOST_MARGIN_FACTOR = 1.25
 # An even mix of the two families has errors this much smaller than theirs.
-_GAIN_OF_EVEN_MIX = 0.03
+_GAIN_OF_EVEN_MIX = 0.05
 
 
 def auto_forecast(

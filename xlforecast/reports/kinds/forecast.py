@@ -197,7 +197,7 @@ def _note_cycles(data: Dataset, fitted: Fitted, count: int, period: int | None, 
         data.note(_("The yearly cycle was fitted too."))
     if fitted.history and fitted.effects and fitted.effects.per_unit[len(fitted.history.drivers) :].any():
         data.note(
-            _("Some days or weeks stand out by the calendar in every month or year, and are forecast to do so again.")
+            _("Some days or weeks stand out in every month or year, and are forecast to do so again.")
         )
 
 

@@ -24,7 +24,7 @@ _STUDENT_SCALE = 0.95
 _LEAST_FREEDOM = 2.8
 _FREEDOM_PER_VALUE = 1 / 6
 # Chosen on the same series.
-_WEIGHT_OF_ONLY_CYCLE = 0.35
+_WEIGHT_OF_ONLY_CYCLE = 0.6
 
 
 @dataclass(frozen=True)
