@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks.calibration import claims, limits, sizes
 from benchmarks.calibration.targets import COVER, MOST_FALSE_ALARMS, MOST_FALSE_CLAIMS
 from benchmarks.measure import verdict
+from xlforecast.batch.running import all_cores
 
 
 def measure(name, trials):
@@ -29,7 +30,7 @@ def measure(name, trials):
 if __name__ == "__main__":
     trials, pattern = int(sys.argv[1]) if sys.argv[1:] else 1000, "".join(sys.argv[2:3])
     names = [name for cases in (limits, sizes, claims) for name in cases.CASES if re.search(pattern, name)]
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(all_cores()) as pool:
         for lines in pool.map(partial(measure, trials=trials), names):
             for what, share, low, high in lines:
                 verdict(f"{what}, %", 100 * share, at_most=100 * high, at_least=100 * low or None)

@@ -1,7 +1,8 @@
 """Synthetic series whose truth is known."""
 
+import csv
 import json
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -43,3 +44,20 @@ def report(cli, path, *options):
     status, printed, messages = cli("report", "forecast", path, "--json", *options)
     assert status == 0, messages
     return json.loads(printed)
+
+
+def columns_of(path):
+    """Read a file's columns: dates where the cells are dates, and otherwise numbers without the blanks at the end."""
+    rows = list(csv.reader(path.read_text(encoding="utf-8").splitlines()))[1:]
+    return [
+        [datetime.fromisoformat(cell) if "-" in cell[1:] else float(cell) for cell in column if cell]
+        for column in zip(*rows, strict=True)
+    ]
+
+
+def values_of(case):
+    return np.array(columns_of(CASES / f"{case}.csv")[1])
+
+
+def days(count, first=datetime(2020, 1, 6), step=1):
+    return [first + timedelta(step * day) for day in range(count)]

@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.forecasting.series import CASES, monthly, numbers, report
+from benchmarks.false_outliers import CLEAN
+from tests.forecasting.series import CASES, columns_of, monthly, numbers, report, values_of, write_csv
 from tests.support import by_header
 from xlforecast import evaluate
 
@@ -79,3 +80,45 @@ def test_a_long_series_is_screened_to_its_start():
     values = 100 + np.random.default_rng(0).normal(size=3000)
     values[[5, 700, 1500, 2990]] += 15
     assert list(kinds(values, 1)) == [5, 700, 1500, 2990]
+
+
+@pytest.mark.parametrize(("name", "period", "first"), [("Nile", 1, 28), ("UKDriverDeaths", 12, 169)])
+def test_the_dam_and_the_seat_belts_are_found(reference, name, period, first):
+    assert kinds(columns_of(reference / "classic" / f"{name}.csv")[1], period) == {first: "level shift"}
+
+
+@pytest.mark.parametrize(
+    ("case", "period", "spikes"),
+    [("one_spike", 12, [10]), ("quarterly_spike", 4, [5]), ("clean_noise", None, []), ("clean_counts", None, [])],
+)
+def test_the_reported_cases_have_their_own_spikes_and_no_others(case, period, spikes):
+    assert kinds(values_of(case), period) == dict.fromkeys(spikes, "spike")
+
+
+@given(st.integers(0, 28), st.integers(0, 9))
+def test_of_a_seasons_two_values_the_odd_one_is_marked(at, seed):
+    assert kinds(monthly(30, seed) * np.where(np.arange(30) == at, 3, 1)).get(at) == "spike"
+
+
+def test_a_slide_that_is_still_going_on_is_followed():
+    for seed in range(5):
+        values = np.random.default_rng(seed).normal(1000, 50, 120) * 0.8 ** np.maximum(np.arange(120) - 114, 0)
+        assert numbers("AUTO_FORECAST", values, 1, 12)[0, 0] < values[-3]
+
+
+def test_a_peak_is_a_season_even_if_it_has_come_once_or_twice():
+    values = monthly(24) * np.where(np.arange(24) % 12 == 3, 3, 1)
+    assert kinds(values[:12]) == kinds(values[:18]) == kinds(values) == {}
+
+
+@pytest.mark.parametrize("kind", ["wide noise", "counts near 3", "gamma"])
+def test_wide_or_skewed_noise_seldom_has_a_shock(kind):
+    make = CLEAN[kind][0]
+    assert sum(bool(kinds(make(np.random.default_rng(seed), 200), 1)) for seed in range(60)) <= 3
+
+
+@pytest.mark.parametrize(("factors", "size"), [([1.004], "(+0.4%)"), ([1.3, 0.7], "(−30% to +30%)")])
+def test_no_shock_reads_as_nothing(cli, tmp_path, factors, size):
+    values = np.random.default_rng(0).normal(1000, 0.1, 60)
+    values[30 : 30 + len(factors)] *= factors
+    assert size in report(cli, write_csv(tmp_path / "a.csv", sales=values), "--period", 1)["warnings"][0]

@@ -56,6 +56,7 @@ _EDGES_TRIED = 4
 # A peak of weekly data may come back a week early or late.
 _WEEKS_IN_YEAR = 52
 _FEWEST_VALUES_AFTER_SHIFT = 3
+_FEWEST_STEPS_OF_MOVE = 3
 # More shifts than this are the series' way of moving, and so are any if it stands still on this share of its steps.
 _MOST_SHIFTS = 3
 _MOSTLY_STILL_SHARE = 0.5
@@ -199,6 +200,7 @@ def find_shocks(y: Floats, period: int, drivers: Floats | None = None) -> Screen
         shocks = _ordinary_left_in(model, shocks, in_logs)
         if in_logs and (period > 1 or len(y) >= _MANY_YEARS):
             shocks = _with_incomplete_end(model, shocks)
+        shocks = _before_latest_move(model, shocks)
     return _screened(y, model, shocks, in_logs)
 
 
@@ -235,9 +237,12 @@ def _on_best_scale(in_logs: "_Model", shocks: list[Shock], known: Floats) -> lis
     """Keep the shocks that stand on the scale which explains the series best, once each shock is paid for."""
     logs = in_logs.z - in_logs.z.mean()
     variance_of_logs = in_logs.fit(shocks).variance + _EXACT_VARIANCE
+    models = {0.0: in_logs} | {power: _Model(np.exp(power * logs) / power, in_logs.period, known) for power in _POWERS}
+    # Near zero, a change too small to matter is a large proportion.
+    shocks = [shock for shock in shocks if models[1].strength(shock, shocks) > _BESIDE_SD]
 
     def judged(power: float) -> tuple[float, list[Shock]]:
-        model = _Model(np.exp(power * logs) / power, in_logs.period, known) if power else in_logs
+        model = models[power]
         kept = model.standing(shocks) if power else shocks
         is_ordinary = np.ones(len(logs), bool)
         for shock in kept:
@@ -251,7 +256,7 @@ def _on_best_scale(in_logs: "_Model", shocks: list[Shock], known: Floats) -> lis
             model.needed(one) ** 2 + _COST_OF_VALUE_VARIANCES * (one.length - 1) for one in kept
         ), kept
 
-    return min(map(judged, (0.0, *_POWERS)), key=lambda found: found[0])[1]
+    return min(map(judged, models), key=lambda found: found[0])[1]
 
 
 class _Model:
@@ -379,6 +384,16 @@ def _ordinary_left_in(model: _Model, shocks: list[Shock], in_logs: bool) -> list
         return shock in recurring or (shock.stop == count and may_be_a_move)
 
     return [shock for shock in shocks if not is_ordinary(shock)]
+
+
+def _before_latest_move(model: _Model, shocks: list[Shock]) -> list[Shock]:
+    """Drop the shocks in a slide or a climb that is still going on. It has neither passed nor settled at a level."""
+    fit = model.fit([])
+    direction = np.sign(fit.errors[-1])
+    usual_error = np.sqrt(model.fit(shocks).variance)
+    goes_on = (direction * np.diff(model.z) > 0) & (direction * fit.errors[1:] > usual_error)
+    steps = int(np.argmin(np.append(goes_on[::-1], False)))
+    return [shock for shock in shocks if steps < _FEWEST_STEPS_OF_MOVE or shock.stop <= len(model.z) - steps]
 
 
 def _with_incomplete_end(model: _Model, shocks: list[Shock]) -> list[Shock]:

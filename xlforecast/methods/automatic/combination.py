@@ -10,7 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlforecast.methods.automatic import intermittent
-from xlforecast.methods.automatic.plausibility import checked_against_history, judged_steps, within_what_it_has_done
+from xlforecast.methods.automatic.plausibility import (
+    UNPROVEN_GROWTH,
+    checked_against_history,
+    judged_steps,
+    within_what_it_has_done,
+)
 from xlforecast.methods.automatic.preparation.effects import Effects, find_effects
 from xlforecast.methods.automatic.preparation.history import Context, History, prepare
 from xlforecast.methods.automatic.smoothing.blend_limits import blend_with_effects, with_checked_limits
@@ -33,13 +38,14 @@ _LASTING_STRUCTURAL_SHARE = 0.35
 _SHORTEST_COUNTED_CYCLE = 3
 # The structural models see only the latest values, so between these lengths their share falls to nothing.
 _SHARE_ENDS_BETWEEN_VALUES = (300, 500)
+_NEGLIGIBLE_SHARE = 0.001
 # With a longer cycle, the autoregressions among the smoothers take the structural models' place.
 _LONGEST_CYCLE_OF_LASTING_SHARE = 12
 # The smoothers lose half their share when they are this many standard errors from the structural forecast. Real trends
 # often break, so it is farther if the smoothers are the ones that stay nearer the latest level.
 _HALVING_DISTANCE_IF_BOLDER_SD = 0.7
 _HALVING_DISTANCE_IF_MORE_CAUTIOUS_SD = 4.5
-# The smoothers' margins count as at most this many times the structural models'.
+# The smoothers' margins count as at most this many times the structural models', while those have their share.
 _MOST_MARGIN_FACTOR = 1.25
 # An even mix of the two families has errors this much smaller than theirs.
 _GAIN_OF_EVEN_MIX = 0.05
@@ -66,7 +72,8 @@ def auto_forecast(
     forecast = found.forecast.mapped(lambda part: is_open * part[history.skipped : history.skipped + horizon])
     has_drivers = bool(found.effects and found.effects.per_unit.any()) or not is_open.all()
     forecast, held = within_what_it_has_done(forecast, series[history.launch :], level, has_drivers)
-    return replace(found, forecast=forecast, fitted=fitted, history=history, check=found.check or held)
+    check = (held or found.check) if found.check in ("", UNPROVEN_GROWTH) else found.check
+    return replace(found, forecast=forecast, fitted=fitted, history=history, check=check)
 
 
 def _forecast(history: History, horizon: int, level: float | None, tested_horizon: int) -> Fitted:
@@ -84,14 +91,16 @@ def _forecast(history: History, horizon: int, level: float | None, tested_horizo
 
 def _allowing_for_shocks(level: float, history: History) -> float:
     """Raise the level by up to half the risk, since shocks that keep coming will fall outside any limits."""
-    repeated = max(0, len(history.shocks) - 1) / len(history.values)
+    lengths = sorted(shock.length for shock in history.shocks)
+    # One shock, however long, is not taken to come again.
+    repeated = sum(lengths[:-1]) / len(history.values)
     return level + min(repeated, (1 - level) / 2)
 
 
 def _mixed(history: History, horizon: int, effects: Effects, level: float | None, tested_horizon: int) -> Fitted:
     """Mix the structural models and the smoothers. A family with no share is not run."""
     count, cycles = len(history.values), history.cycles
-    if not (share := structural_share(count, cycles.nominal)):
+    if (share := structural_share(count, cycles.nominal)) < _NEGLIGIBLE_SHARE:
         return _by_smoothers(history, horizon, effects, level, tested_horizon)
     average = _by_structural_models(history, horizon, effects.without_year(), level)
     period = average.period if cycles.nominal > 1 or _has_season(average) else 1
@@ -103,7 +112,8 @@ def _mixed(history: History, horizon: int, effects: Effects, level: float | None
         shares = {"structural_weight": 1.0} | shares
         return Fitted(average.forecast, STRUCTURAL_MODEL, period, average.fitted, effects=effects, shares=shares)
 
-    smoothers = _by_smoothers(history, horizon, effects, level, tested_horizon)
+    # Beside the structural models' limits, backtests of the smoothers' would take a third of the time and add nothing.
+    smoothers = _by_smoothers(history, horizon, effects, level, tested_horizon * (share < _LASTING_STRUCTURAL_SHARE))
     share = 1 - (1 - share) * _credibility(smoothers.forecast.mean, average, history)
     forecast = _weighted(average.forecast, smoothers.forecast, share)
     assert smoothers.fitted is not None
@@ -120,7 +130,8 @@ def _weighted(structural: Forecast, smoothers: Forecast, share: float) -> Foreca
     if structural.lower is None or structural.upper is None or smoothers.lower is None or smoothers.upper is None:
         return Forecast(mean)
     ours, theirs = (np.abs([one.lower - one.mean, one.upper - one.mean]) for one in (structural, smoothers))
-    below, above = share * ours + (1 - share) * np.minimum(theirs, _MOST_MARGIN_FACTOR * ours)
+    widest = _MOST_MARGIN_FACTOR * max(1, _LASTING_STRUCTURAL_SHARE / share) * ours
+    below, above = share * ours + (1 - share) * np.minimum(theirs, widest)
     narrowing = 1 - _GAIN_OF_EVEN_MIX * 4 * share * (1 - share)
     return Forecast(mean, mean - narrowing * below, mean + narrowing * above)
 

@@ -178,11 +178,7 @@ def _note_cycles(data: Dataset, fitted: Fitted, count: int, period: int | None, 
     if period and period > 1 and is_short and weighs_evidence:
         data.note(_("The period is {period}.", period=period))
         if count < period + STEPS_THAT_SHOW_GROWTH:
-            data.warn(
-                _(
-                    "About one cycle of history, or less, cannot tell a season from growth. The forecast allows for both."
-                )
-            )
+            data.warn(_("About one cycle of history cannot tell a season from growth. The forecast allows for both."))
         else:
             data.note(_("With fewer than two full cycles, the season counts only as far as the evidence for it goes."))
     elif fitted.period > 1:
@@ -196,9 +192,7 @@ def _note_cycles(data: Dataset, fitted: Fitted, count: int, period: int | None, 
     if fitted.effects and fitted.effects.year:
         data.note(_("The yearly cycle was fitted too."))
     if fitted.history and fitted.effects and fitted.effects.per_unit[len(fitted.history.drivers) :].any():
-        data.note(
-            _("Some days or weeks stand out in every month or year, and are forecast to do so again.")
-        )
+        data.note(_("Some days or weeks stand out in every month or year, and are forecast to do so again."))
 
 
 def _note_assumed_period(data: Dataset, fitted: Fitted, count: int) -> None:

@@ -22,10 +22,12 @@ _WORST_BACKTEST = 25.0
 
 
 def with_checked_limits(found: Blend, history: History, level: float | None, tested_horizon: int) -> Forecast:
-    """Give a blend its limits, rescaled by the errors of forecasts of `tested_horizon` steps on the past."""
+    """Give a blend its limits, rescaled by the errors of forecasts of `tested_horizon` steps on the past, if any."""
     if level is None:
         return Forecast(found.mean)
     multiple = t_quantile(level, max(2, len(history.values) - history.cycles.period - 1))
+    if not tested_horizon:
+        return _limits(found, multiple)
     narrowest = _NARROWEST_SHARE_WITH_RIDGE if found.has_ridge else _NARROWEST_SHARE
     return _limits(found, multiple * max(narrowest, _widening(history, tested_horizon)))
 

@@ -24,7 +24,7 @@ _STUDENT_SCALE = 0.95
 _LEAST_FREEDOM = 2.8
 _FREEDOM_PER_VALUE = 1 / 6
 # Chosen on the same series.
-_WEIGHT_OF_ONLY_CYCLE = 0.6
+_WEIGHT_OF_ONLY_CYCLE = 0.65
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def _pull_of_last_cycle(y: Floats, path: Floats, period: int, season_share: floa
 
     Real seasons have sharper peaks than normal models expect, and one cycle cannot show them wrong.
     """
-    weight = season_share * np.interp(len(y) / max(period, 2), (1, 2), (_WEIGHT_OF_ONLY_CYCLE, 0))
+    weight = season_share * np.interp(len(y) / period, (1 / 2, 1, 2), (0, _WEIGHT_OF_ONLY_CYCLE, 0))
     last_cycle = np.append(np.full(max(0, period - len(y)), np.nan), y[-period:])
     return weight * np.nan_to_num(np.resize(last_cycle, len(path)) - path)
 

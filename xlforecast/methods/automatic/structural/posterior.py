@@ -18,8 +18,10 @@ from xlforecast.methods.checks import Floats
 
 Form = Literal["log", "root", "plain", "arcsinh"]
 
-# This share of the mean is added before logarithms or roots are taken, so that a zero is not infinitely precise.
+# This share of the mean is added before logarithms or roots are taken of a series that jumps by this factor from near
+# zero. Otherwise a zero would be infinitely precise.
 _OFFSET_SHARE = 0.01
+_JUMP_FACTOR = 20.0
 # Chosen on the training series of benchmarks/real_series.py.
 _PRIOR_CHANCES_ON_ONE_SIDE_OF_ZERO: dict[Form, float] = {"log": 0.45, "root": 0.35, "plain": 0.2}
 _PRIOR_CHANCES_ON_BOTH_SIDES: dict[Form, float] = {"plain": 0.8, "arcsinh": 0.2}
@@ -44,6 +46,7 @@ class Transform:
     unit: float
     form: Form
     has_natural_zero: bool
+    offset: float = 0.0
 
     @property
     def in_logs(self) -> bool:
@@ -52,16 +55,16 @@ class Transform:
     def to(self, y: Floats) -> Floats:
         x = y / self.unit
         if self.form == "log":
-            return np.log(x + _OFFSET_SHARE)
+            return np.log(x + self.offset)
         if self.form == "root":
-            return 2 * np.sqrt(x + _OFFSET_SHARE)
+            return 2 * np.sqrt(x + self.offset)
         return np.arcsinh(x) if self.form == "arcsinh" else x
 
     def back(self, z: Floats) -> Floats:
         if self.form == "log":
-            return self.unit * (np.exp(np.minimum(z, _LARGEST_LOG)) - _OFFSET_SHARE)
+            return self.unit * (np.exp(np.minimum(z, _LARGEST_LOG)) - self.offset)
         if self.form == "root":
-            return self.unit * (np.maximum(z / 2, 0) ** 2 - _OFFSET_SHARE)
+            return self.unit * (np.maximum(z / 2, 0) ** 2 - self.offset)
         return self.unit * (np.sinh(np.clip(z, -_LARGEST_LOG, _LARGEST_LOG)) if self.form == "arcsinh" else z)
 
     def mean_log_derivative(self, z: Floats) -> float:
@@ -79,7 +82,10 @@ def transforms_of(y: Floats) -> dict[Transform, float]:
         unit = float(np.median(np.abs(y[y != 0])))
         return {Transform(unit, form, False): chance for form, chance in _PRIOR_CHANCES_ON_BOTH_SIDES.items()}
     unit = float(y.mean()) or 1.0
-    return {Transform(unit, form, True): chance for form, chance in _PRIOR_CHANCES_ON_ONE_SIDE_OF_ZERO.items()}
+    sizes = np.abs(y)
+    has_jump = (np.maximum(sizes[1:], sizes[:-1]) >= _JUMP_FACTOR * np.minimum(sizes[1:], sizes[:-1])).any()
+    offset = _OFFSET_SHARE if has_jump else 0.0
+    return {Transform(unit, form, True, offset): chance for form, chance in _PRIOR_CHANCES_ON_ONE_SIDE_OF_ZERO.items()}
 
 
 @dataclass(frozen=True)
