@@ -59,7 +59,10 @@ def pairs(values: Mapping[str, Cell]) -> Rows:
 
 
 def tests(found: Sequence[Test]) -> Rows:
-    rows = [["test", "statistic", "p_value", "verdict"], *([t.name, t.statistic, t.p_value, t.verdict] for t in found)]
+    rows: Rows = [
+        ["test", "statistic", "p_value", "verdict"],
+        *([t.name, t.statistic, t.p_value, t.verdict] for t in found),
+    ]
     forms = ["form", *(test.form for test in found)]
     return [[*row, form] for row, form in zip(rows, forms, strict=True)] if any(forms[1:]) else rows
 

@@ -1,7 +1,6 @@
 """The automatic forecast: a history made ready, two families of models mixed, and a check of the result.
 
-The structural models weigh a season and a trend by their evidence, and forecast a short history alone. The smoothers
-need whole cycles to start from, so their share grows from nothing as the history does.
+The two families are the structural models, which weigh a season and a trend by their evidence, and the smoothers.
 """
 
 from dataclasses import replace
@@ -9,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlforecast.methods.automatic import intermittent
+from xlforecast.methods.automatic import intermittent, mixing
 from xlforecast.methods.automatic.plausibility import (
     UNPROVEN_GROWTH,
     checked_against_history,
@@ -20,35 +19,16 @@ from xlforecast.methods.automatic.preparation.effects import Effects, find_effec
 from xlforecast.methods.automatic.preparation.history import Context, History, prepare
 from xlforecast.methods.automatic.smoothing.blend_limits import blend_with_effects, with_checked_limits
 from xlforecast.methods.automatic.structural.average import StructuralAverage, structural_average
-from xlforecast.methods.automatic.structural.models import LONGEST_PERIOD
 from xlforecast.methods.automatic.task import Fitted, as_task, constant_forecast
-from xlforecast.methods.checks import Floats, is_constant
-from xlforecast.methods.forecast import Forecast, t_quantile
+from xlforecast.methods.checks import is_constant
+from xlforecast.methods.forecast import t_quantile
 
 STRUCTURAL_MODEL = "Bayesian average of structural models"
 MIXED_MODEL = "blend of structural models, Theta, damped trend and Holt-Winters"
 SHORT_CYCLE_MODEL = "mean of Theta, coarse Theta, damped trend and Holt-Winters"
 LONG_CYCLE_MODEL = "blend of Theta, damped trend, Holt-Winters and ridge autoregression"
 
-# The constants below were chosen on the training series of benchmarks/real_series.py.
-# Between these numbers of cycles, the structural models' share falls from all to their lasting share.
-_SHARE_FALLS_BETWEEN_CYCLES = (2, 4)
-_LASTING_STRUCTURAL_SHARE = 0.35
-# A shorter cycle, or none, is counted as this many steps.
-_SHORTEST_COUNTED_CYCLE = 3
-# The structural models see only the latest values, so between these lengths their share falls to nothing.
-_SHARE_ENDS_BETWEEN_VALUES = (300, 500)
 _NEGLIGIBLE_SHARE = 0.001
-# With a longer cycle, the autoregressions among the smoothers take the structural models' place.
-_LONGEST_CYCLE_OF_LASTING_SHARE = 12
-# The smoothers lose half their share when they are this many standard errors from the structural forecast. Real trends
-# often break, so it is farther if the smoothers are the ones that stay nearer the latest level.
-_HALVING_DISTANCE_IF_BOLDER_SD = 0.7
-_HALVING_DISTANCE_IF_MORE_CAUTIOUS_SD = 4.5
-# The smoothers' margins count as at most this many times the structural models', while those have their share.
-_MOST_MARGIN_FACTOR = 1.25
-# An even mix of the two families has errors this much smaller than theirs.
-_GAIN_OF_EVEN_MIX = 0.05
 
 
 def auto_forecast(
@@ -58,6 +38,7 @@ def auto_forecast(
     level: float | None = None,
     context: Context | None = None,
 ) -> Fitted:
+    """Forecast a series with nothing to tune. The period is detected unless it, or the dates, are given."""
     series, horizon, _period = as_task(values, horizon, 1, level)
     context = context or Context()
     history = prepare(series, horizon, period, context)
@@ -99,68 +80,42 @@ def _allowing_for_shocks(level: float, history: History) -> float:
 
 def _mixed(history: History, horizon: int, effects: Effects, level: float | None, tested_horizon: int) -> Fitted:
     """Mix the structural models and the smoothers. A family with no share is not run."""
-    count, cycles = len(history.values), history.cycles
-    if (share := structural_share(count, cycles.nominal)) < _NEGLIGIBLE_SHARE:
+    y, cycles = history.values, history.cycles
+    if mixing.structural_share(len(y), cycles.nominal) < _NEGLIGIBLE_SHARE:
         return _by_smoothers(history, horizon, effects, level, tested_horizon)
     average = _by_structural_models(history, horizon, effects.without_year(), level)
     period = average.period if cycles.nominal > 1 or _has_season(average) else 1
-    if cycles.nominal == 1:
-        share = structural_share(count, period)
-    shares = {f"{part}_share": value for part, value in average.shares.items()}
-    period = period if count > period else 1
+    share = mixing.structural_share(len(y), max(period, cycles.nominal))
+    period = period if len(y) > period else 1
+    parts = {f"{part}_share": value for part, value in average.shares.items()}
     if share == 1:
-        shares = {"structural_weight": 1.0} | shares
+        shares = {"structural_weight": share} | parts
         return Fitted(average.forecast, STRUCTURAL_MODEL, period, average.fitted, effects=effects, shares=shares)
 
     # Beside the structural models' limits, backtests of the smoothers' would take a third of the time and add nothing.
-    smoothers = _by_smoothers(history, horizon, effects, level, tested_horizon * (share < _LASTING_STRUCTURAL_SHARE))
-    share = 1 - (1 - share) * _credibility(smoothers.forecast.mean, average, history)
-    forecast = _weighted(average.forecast, smoothers.forecast, share)
+    smoothers = _by_smoothers(
+        history, horizon, effects, level, tested_horizon * (share < mixing.LASTING_STRUCTURAL_SHARE)
+    )
     assert smoothers.fitted is not None
+    judged = smoothers.forecast.mean[: judged_steps(cycles.nominal)]
+    share = 1 - (1 - share) * mixing.credibility(judged, average, y[-cycles.period :])
     # The structural models spend their first cycle learning the season.
-    fitted, shared = smoothers.fitted.copy(), min(len(smoothers.fitted), len(average.fitted) - period)
-    fitted[-shared:] += share * (average.fitted[-shared:] - fitted[-shared:])
-    shares = {"structural_weight": share} | shares
+    learnt = average.fitted[period:][-len(smoothers.fitted) :]
+    forecast = mixing.weighted(
+        mixing.at_recent_spread(average.forecast, y, learnt),
+        mixing.at_recent_spread(smoothers.forecast, y, smoothers.fitted),
+        share,
+        level,
+    )
+    fitted = smoothers.fitted.copy()
+    fitted[-len(learnt) :] += share * (learnt - fitted[-len(learnt) :])
+    shares = {"structural_weight": share} | parts
     return replace(smoothers, forecast=forecast, model=MIXED_MODEL, period=period, fitted=fitted, shares=shares)
-
-
-def _weighted(structural: Forecast, smoothers: Forecast, share: float) -> Forecast:
-    """Average two forecasts, and their margins. One wild margin of the smoothers must not set the limits."""
-    mean = share * structural.mean + (1 - share) * smoothers.mean
-    if structural.lower is None or structural.upper is None or smoothers.lower is None or smoothers.upper is None:
-        return Forecast(mean)
-    ours, theirs = (np.abs([one.lower - one.mean, one.upper - one.mean]) for one in (structural, smoothers))
-    widest = _MOST_MARGIN_FACTOR * max(1, _LASTING_STRUCTURAL_SHARE / share) * ours
-    below, above = share * ours + (1 - share) * np.minimum(theirs, widest)
-    narrowing = 1 - _GAIN_OF_EVEN_MIX * 4 * share * (1 - share)
-    return Forecast(mean, mean - narrowing * below, mean + narrowing * above)
-
-
-def structural_share(count: int, period: int) -> float:
-    """Return the structural models' share of the forecast. It changes little with one more value."""
-    if period > LONGEST_PERIOD:
-        return 0.0 if count >= 2 * period else structural_share(count, 1)
-    lasting = np.interp(count, _SHARE_ENDS_BETWEEN_VALUES, (_LASTING_STRUCTURAL_SHARE, 0))
-    lasting *= period <= _LONGEST_CYCLE_OF_LASTING_SHARE
-    return float(np.interp(count / max(period, _SHORTEST_COUNTED_CYCLE), _SHARE_FALLS_BETWEEN_CYCLES, (1, lasting)))
 
 
 def _has_season(average: StructuralAverage) -> bool:
     """Tell whether a period that was only guessed accounts for most of the variance."""
     return average.shares["rough_season"] + average.shares["smooth_season"] > 1 / 2
-
-
-def _credibility(path: Floats, average: StructuralAverage, history: History) -> float:
-    """Rate the smoothers' forecast from 0 to 1, by how likely the structural models find it.
-
-    Those can be sure of steady growth, of a curve that levels off, or of noise, which the smoothers all miss.
-    """
-    steps, latest = judged_steps(history.cycles.nominal), history.values[-history.cycles.period :].mean()
-    theirs, ours = path[:steps], average.forecast.mean[:steps]
-    std_error = average.std_error[:steps] + 1e-12 * np.abs(history.values).max()
-    is_bolder = abs(theirs.mean() - latest) > abs(ours.mean() - latest)
-    halving = _HALVING_DISTANCE_IF_BOLDER_SD if is_bolder else _HALVING_DISTANCE_IF_MORE_CAUTIOUS_SD
-    return float(1 / (1 + np.mean(((theirs - ours) / std_error / halving) ** 2) ** 2))
 
 
 def _by_smoothers(history: History, horizon: int, effects: Effects, level: float | None, tested_horizon: int) -> Fitted:

@@ -104,12 +104,13 @@ def _within_shown_growth(found: Fitted, path: Floats, recent: Floats, effects: E
         return found
     weight = min(1, (path.mean() - allowed) / (path.mean() - modest))
     mean, lower, upper = vars(found.forecast).values()
-    drawn = mean + weight * (effects.restore(again) - mean)
-    # The rise may yet be real, so the upper limit stays.
-    limits = (
-        () if lower is None else (np.minimum(lower, drawn * lower / np.maximum(mean, 1e-300)), np.maximum(upper, drawn))
-    )
-    return replace(found, forecast=Forecast(drawn, *limits), check=UNPROVEN_GROWTH)
+    again = effects.restore(again)
+    drawn = Forecast(mean + weight * (again - mean))
+    if lower is not None:
+        # The limits cover both a rise that lasts and a cycle that repeats.
+        lowest = np.minimum(lower, again * np.clip(lower / np.maximum(mean, 1e-300), 0, 1))
+        drawn = Forecast(drawn.mean, np.minimum(lowest, drawn.mean), np.maximum(upper, drawn.mean))
+    return replace(found, forecast=drawn, check=UNPROVEN_GROWTH)
 
 
 def _steady_pace(y: Floats) -> float:

@@ -60,11 +60,11 @@ def structural_average(y: Floats, horizon: int, periods: Mapping[int, float], le
             fitted += chance * evidence.transform.back(mixture.fitted)
             shares += chance * mixture.shares
     period = hypotheses[int(chances.argmax())].period
-    quantiles[:3] += _pull_of_last_cycle(y, quantiles[0], period, shares[SEASONS].sum())
-    median, lower, upper, one_below, one_above = quantiles
-    forecast = (
-        Forecast(median) if level is None else Forecast(median, np.minimum(lower, upper), np.maximum(lower, upper))
-    )
+    median, *ends, one_below, one_above = quantiles
+    pull = _pull_of_last_cycle(y, median, period, shares[SEASONS].sum())
+    # The pull is a hedge, so the limits cover the forecast with it and without it.
+    lower, upper = np.min(ends, axis=0) + np.minimum(pull, 0), np.max(ends, axis=0) + np.maximum(pull, 0)
+    forecast = Forecast(median + pull) if level is None else Forecast(median + pull, lower, upper)
     parts = dict(zip(PARTS, shares.tolist(), strict=True))
     return StructuralAverage(forecast, np.abs(one_above - one_below) / 2, fitted, period, parts)
 
@@ -74,7 +74,7 @@ def _pull_of_last_cycle(y: Floats, path: Floats, period: int, season_share: floa
 
     Real seasons have sharper peaks than normal models expect, and one cycle cannot show them wrong.
     """
-    weight = season_share * np.interp(len(y) / period, (1 / 2, 1, 2), (0, _WEIGHT_OF_ONLY_CYCLE, 0))
+    weight = season_share * np.interp(len(y) / period, (0.5, 1, 1.5), (0, _WEIGHT_OF_ONLY_CYCLE, 0))
     last_cycle = np.append(np.full(max(0, period - len(y)), np.nan), y[-period:])
     return weight * np.nan_to_num(np.resize(last_cycle, len(path)) - path)
 
