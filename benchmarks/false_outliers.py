@@ -39,7 +39,7 @@ def share_marked(kind, length, seeds):
 
 
 if __name__ == "__main__":
-    draws, first_seed = map(int, [*sys.argv[1:], *[400, 1000][len(sys.argv) - 1 :]])
+    draws, first_seed = map(int, [*sys.argv[1:], *[200, 1000][len(sys.argv) - 1 :]])
     print(f"{'':22}" + "".join(f"{length:6}" for length in LENGTHS))
     table = []
     with threadpool_limits(1):

@@ -393,7 +393,13 @@ def _before_latest_move(model: _Model, shocks: list[Shock]) -> list[Shock]:
     usual_error = np.sqrt(model.fit(shocks).variance)
     goes_on = (direction * np.diff(model.z) > 0) & (direction * fit.errors[1:] > usual_error)
     steps = int(np.argmin(np.append(goes_on[::-1], False)))
-    return [shock for shock in shocks if steps < _FEWEST_STEPS_OF_MOVE or shock.stop <= len(model.z) - steps]
+    if steps < _FEWEST_STEPS_OF_MOVE:
+        return shocks
+    # A shock in the other direction is one that the series is recovering from.
+    is_along = {
+        one: direction * size.mean() * (-1 if one.is_shift else 1) > 0 for one, size in model.sizes(shocks).items()
+    }
+    return [shock for shock in shocks if shock.stop <= len(model.z) - steps or not is_along[shock]]
 
 
 def _with_incomplete_end(model: _Model, shocks: list[Shock]) -> list[Shock]:

@@ -21,8 +21,8 @@ import numpy as np
 from xlforecast.methods.checks import Floats
 
 PARTS = ("noise", "walk", "rough_season", "smooth_season", "slope")
-SEASONS = [PARTS.index("rough_season"), PARTS.index("smooth_season")]
 RATES = ("season_decay", "slope_decay", "walk_decay")
+SEASONS = [PARTS.index("rough_season"), PARTS.index("smooth_season")]
 PRIORS = Path(__file__).with_name("priors.json")
 # A year of weeks. The table of predictors grows with the square of the period.
 LONGEST_PERIOD = 53
@@ -37,12 +37,15 @@ _SIMPLE_MODELS_PRIOR_SHARE = 0.25
 _CHANCE_OF_DROPPING_A_PART = 0.55
 # The simple models know little of a series' size of changes: this is the spread of its logarithm.
 _SIMPLE_MODELS_SIZE_SD = 2.0
+# A smooth season of months has three waves, whose variances are about as 4 to 2 to 1.
 _WAVE_VARIANCE_EXPONENT = -1.3
 _STEPS_IN_SHORTEST_WAVE = 4
 # A little noise keeps every model's covariance matrix far from singular.
 _LEAST_NOISE_SHARE = 0.01
+_FAINTEST_NOISE_FACTOR = 0.001
 # The table of predictors takes at most 32 MB.
 _MOST_PREDICTOR_CELLS = 4_000_000
+# One for each random choice that makes a model.
 _PRIMES = np.array([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59, 61])
 
 
@@ -70,7 +73,8 @@ class Models:
     """Each array has a row for each model.
 
     `numbers` are the `PARTS` and the `RATES`. The parts are known only up to a common factor, the size, whose
-    logarithm has a normal prior around zero with the variance `size_variance`.
+    logarithm has a normal prior around zero with the variance `size_variance`. `growth` is the change that a model
+    expects of a step, and `has_one_wave` makes its smooth season a single wave. `usual_slope` is the prior's median.
     """
 
     period: int
@@ -98,8 +102,10 @@ class Models:
         is_dropped = is_simple[:, None] & (for_dropping < _CHANCE_OF_DROPPING_A_PART)
         has_no_season, has_one_wave = is_simple & (for_seasons < _CHANCE_OF_DROPPING_A_PART).T
         is_dropped[:, SEASONS] |= has_no_season[:, None]
-        is_dropped[:, PARTS.index("noise")] &= ~is_dropped[:, PARTS.index("walk")]
-        numbers[is_dropped] = 0
+        # Noise is never absent, so it is made fainter instead, to any degree down to the least.
+        faintness = for_dropping[:, 0] / _CHANCE_OF_DROPPING_A_PART
+        numbers[:, 0] *= np.where(is_dropped[:, 0], _FAINTEST_NOISE_FACTOR**faintness, 1)
+        numbers[:, 1:][is_dropped[:, 1:]] = 0
         if period == 1:
             numbers[:, SEASONS] = 0
         numbers[:, 0] = np.maximum(numbers[:, 0], _LEAST_NOISE_SHARE * numbers[:, is_part].max(axis=1))
