@@ -106,6 +106,12 @@ def test_a_slide_that_is_still_going_on_is_followed():
         assert numbers("AUTO_FORECAST", values, 1, 12)[0, 0] < values[-3]
 
 
+def test_an_incomplete_month_after_two_weak_ones_is_no_slide():
+    values = np.random.default_rng(0).normal(1000, 20, 60)
+    values[-4:] = [1000, 955, 925, 400]
+    assert kinds(values).get(59) and numbers("AUTO_FORECAST", values, 1, 12)[0, 0] > 900
+
+
 def test_a_peak_is_a_season_even_if_it_has_come_once_or_twice():
     values = monthly(24) * np.where(np.arange(24) % 12 == 3, 3, 1)
     assert kinds(values[:12]) == kinds(values[:18]) == kinds(values) == {}

@@ -393,7 +393,9 @@ def _before_latest_move(model: _Model, shocks: list[Shock]) -> list[Shock]:
     usual_error = np.sqrt(model.fit(shocks).variance)
     goes_on = (direction * np.diff(model.z) > 0) & (direction * fit.errors[1:] > usual_error)
     steps = int(np.argmin(np.append(goes_on[::-1], False)))
-    if steps < _FEWEST_STEPS_OF_MOVE:
+    # A last step that is most of the move is a shock of its own, such as an incomplete period.
+    is_sudden = abs(model.z[-1] - model.z[-2]) > abs(model.z[-2] - model.z[-1 - steps])
+    if steps < _FEWEST_STEPS_OF_MOVE or is_sudden:
         return shocks
     # A shock in the other direction is one that the series is recovering from.
     is_along = {
