@@ -12,7 +12,7 @@ from xlforecast.files.series.drivers import drivers_of, usable
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import language
 from xlforecast.methods.automatic import auto_forecast, backtest
-from xlforecast.methods.automatic.history import Context, History
+from xlforecast.methods.automatic.preparation.history import Context, History
 from xlforecast.methods.checks import Floats
 from xlforecast.reports.kinds.history_parts import note_history
 
@@ -70,7 +70,7 @@ def _outcome(job: Job, settings: Settings) -> Outcome:
     context = Context(series.timeline, drivers, settings.keep_outliers)
     fitted = auto_forecast(series.values, settings.horizon, settings.period, settings.level, context)
     assert fitted.history
-    note_history(notes, series, fitted.history, names)
+    note_history(notes, series, fitted, names)
     return Outcome(
         job.name,
         np.column_stack(list(vars(fitted.forecast).values())),

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from xlforecast import limits
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
-from xlforecast.methods.automatic.effects import Effects
-from xlforecast.methods.automatic.history import History, launch_of
+from xlforecast.methods.automatic.preparation.effects import Effects
+from xlforecast.methods.automatic.preparation.history import History, launch_of
 from xlforecast.methods.checks import Floats, as_horizon, as_series, as_share, as_whole
 from xlforecast.methods.forecast import Forecast
 from xlforecast.methods.season_length import season_length
@@ -26,8 +26,10 @@ _ENOUGH_VALUES = 6
 @dataclass(frozen=True)
 class Fitted:
     """`model` names what was fitted, in English. `fitted` are one-step predictions of the last so many values.
+    `left_out` counts the oldest values that the method had no room for.
 
-    A forecast from a prepared history has that `history`, and the `effects` that were found in it.
+    A forecast from a prepared history has that `history`, and the `effects` that were found in it. The automatic
+    forecast also has the `shares` of its members and of its structural parts, and the `check` that corrected it.
     """
 
     forecast: Forecast
@@ -38,6 +40,9 @@ class Fitted:
     aicc: float | None = None
     history: History | None = None
     effects: Effects | None = None
+    shares: dict[str, float] = field(default_factory=dict)
+    check: str = ""
+    left_out: int = 0
 
     def __post_init__(self) -> None:
         if not all(part is None or (np.abs(part) < limits.LARGEST**1.5).all() for part in vars(self.forecast).values()):
