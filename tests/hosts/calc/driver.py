@@ -116,6 +116,10 @@ class Driver:
         """Save As, after which the document counts as unchanged."""
         self.model.storeAsURL(url, properties(FilterName=kind))
 
+    def is_landscape(self):
+        style = self.model.StyleFamilies.getByName("PageStyles").getByName(self._sheet().PageStyle)
+        return style.Width > style.Height
+
     def is_modified(self):
         return self.model.isModified()
 

@@ -75,6 +75,14 @@ def test_a_report_is_steered_from_its_sheet_and_each_command_is_one_undo_step(ca
     assert calc.sheets() == sheets and calc.charts() and calc.covered_by_charts() == []
 
 
+def test_a_wide_report_is_printed_on_its_side(calc):
+    """Its page breaks are placed for such a page, and would leave half of an upright one empty."""
+    calc.put("A1", case("profit_quarterly"))
+    calc.select("A2")
+    calc.click("Forecast")
+    assert calc.is_landscape()
+
+
 def test_help_opens_a_workbook(calc):
     before = calc.titles()
     calc.click("Help")

@@ -15,6 +15,8 @@ from xlforecast_calc.bridge import properties
 from xlforecast_calc.calculation import Calculation
 from xlforecast_calc.undo import lock_again, unrecorded
 
+_PAGE_SETTINGS = ("IsLandscape", "Width", "Height", "LeftMargin", "RightMargin", "TopMargin", "BottomMargin")
+
 
 class Document(Calculation):
     def __init__(self, context: Any, frame: Any) -> None:
@@ -105,17 +107,24 @@ class Document(Calculation):
             copy = self.model.Sheets.getByIndex(self.model.Sheets.importSheet(source, original.Name, position))
             lock_again(self.model)
             copy.PrintAreas = tuple(_on_sheet(area, position) for area in original.PrintAreas)
-            styles = self.model.StyleFamilies.getByName("PageStyles")
-            if not styles.hasByName("xlforecast"):
-                styles.insertByName("xlforecast", self.model.createInstance("com.sun.star.style.PageStyle"))
-                styles.getByName("xlforecast").ScaleToPagesX = 1
-            copy.PageStyle = "xlforecast"
+            copy.PageStyle = self._page_style_like(_page_styles(source).getByName(original.PageStyle))
             self.frame.Controller.setActiveSheet(copy)
             for shape, placed in zip(copy.DrawPage, original.DrawPage):
                 _place_like(shape, copy, placed)
         finally:
             source.close(True)
         self.model.setModified(True)
+
+    def _page_style_like(self, original: Any) -> str:
+        """Calc copies a sheet's page breaks, but not the page that they were placed for."""
+        name, styles = "xlforecast " + ("landscape" if original.IsLandscape else "portrait"), _page_styles(self.model)
+        if not styles.hasByName(name):
+            styles.insertByName(name, self.model.createInstance("com.sun.star.style.PageStyle"))
+            style = styles.getByName(name)
+            style.ScaleToPagesX, style.HeaderIsOn = 1, False
+            for setting in _PAGE_SETTINGS:
+                setattr(style, setting, getattr(original, setting))
+        return name
 
     def open_workbook(self, url: str) -> None:
         self._load(url, AsTemplate=True)
@@ -154,6 +163,10 @@ class Document(Calculation):
         self.release(restore=True)
         self.step.record()
         self.clear_progress()
+
+
+def _page_styles(model: Any) -> Any:
+    return model.StyleFamilies.getByName("PageStyles")
 
 
 def _place_like(shape: Any, sheet: Any, original: Any) -> None:
