@@ -134,3 +134,9 @@ def test_codes_that_differ_by_case_stay_apart(cli, tmp_path):
         tmp_path / "out.csv",
     )
     assert [row["series"] for row in read(tmp_path / "out.csv")] == ["aB", "Ab"]
+
+
+@pytest.mark.parametrize(("months", "is_warned"), [(12, True), (20, False)])
+def test_a_history_of_one_cycle_is_warned_of(cli, tmp_path, months, is_warned):
+    path = write(tmp_path / "in.csv", long(THREE)[: 1 + months])
+    assert ("cannot tell a season from growth" in cli("batch", path, "--horizon", 3)[1]) == is_warned

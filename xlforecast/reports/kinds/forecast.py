@@ -177,9 +177,7 @@ def _note_cycles(data: Dataset, fitted: Fitted, count: int, period: int | None, 
     is_short, weighs_evidence = count < 2 * (period or 0), bool(fitted.shares)
     if period and period > 1 and is_short and weighs_evidence:
         data.note(_("The period is {period}.", period=period))
-        if count < period + STEPS_THAT_SHOW_GROWTH:
-            data.warn(_("About one cycle of history cannot tell a season from growth. The forecast allows for both."))
-        else:
+        if count >= period + STEPS_THAT_SHOW_GROWTH:
             data.note(_("With fewer than two full cycles, the season counts only as far as the evidence for it goes."))
     elif fitted.period > 1:
         data.note(_("The period is {period}.", period=fitted.period))

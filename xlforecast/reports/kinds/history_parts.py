@@ -27,7 +27,7 @@ _CHECKS = {
     ),
     plausibility.UNPROVEN_GROWTH: N_(
         "The latest rise may be a seasonal peak, so the forecast was drawn toward the last cycle. "
-        "If the rise is lasting growth, the forecast is too low."
+        "If the rise is lasting growth, the forecast is too low; if it is a peak, it may still be too high."
     ),
     plausibility.NEVER_FELL: N_("The series has never fallen, so the forecast was kept from falling."),
     plausibility.NEVER_ROSE: N_("The series has never risen, so the forecast was kept from rising."),
@@ -37,6 +37,9 @@ _CHECKS = {
 def note_history(notes: Notes, series: TimeSeries, fitted: Fitted, drivers: list[str]) -> None:
     """Warn of everything that the automatic forecast left out, did not trust, or corrected."""
     assert fitted.history
+    cycle, count = fitted.history.cycles.nominal, len(series.values) - fitted.history.launch
+    if fitted.shares and cycle > 1 and count < min(2 * cycle, cycle + plausibility.STEPS_THAT_SHOW_GROWTH):
+        notes.warn(_("About one cycle of history cannot tell a season from growth. The forecast allows for both."))
     if fitted.check:
         notes.warn(_(_CHECKS[fitted.check], model=plain_words(fitted.model)))
     _note_shocks(notes, series, fitted.history)
