@@ -58,6 +58,12 @@ class Host:
     def copy_sheet_from(self, workbook):
         self.added += openpyxl.load_workbook(workbook).worksheets
 
+    def name_area(self, name, area):
+        """Names that follow their cells are tested in real Calc, and in the model of Excel."""
+
+    def defined_names(self, sheet):
+        return {}
+
     def ask(self, question, choices):
         self.asked.append(choices)
         return self.answers.pop(0)
@@ -163,11 +169,16 @@ def test_added_rows_are_taken_unless_a_part_was_chosen(selected, changes, read):
 
 @pytest.mark.parametrize(
     ("changes", "words"),
-    [({"range": "Gone!A1:A9"}, "no range"), ({"horizon": "many"}, "horizon"), ({"xlforecast": 1}, None)],
+    [({"range": "all of it"}, "no range"), ({"horizon": "many"}, "horizon"), ({"xlforecast": 1}, None)],
 )
 def test_bad_settings_are_a_plain_message(changes, words):
     host = run(Host(case("profit_quarterly"))).again(**changes)
     assert words in host.told[0] if words else host.told == []
+
+
+def test_a_sheet_that_is_gone_is_asked_for():
+    host = run(Host(case("profit_quarterly"), "Data")).again(range="Gone!A1:A13")
+    assert "Data" in host.asked[0] and host.setting("range").value == "Data!A1:A13"
 
 
 def test_inventory_asks_for_its_numbers_on_one_sheet():

@@ -32,7 +32,7 @@ def test_a_typed_formula_follows_its_data_and_explains_a_gap(profit):
     changed = flat(profit.read("C1:C4"))
     assert changed[2] > PROFIT_INDICES[2] + 0.02 and sum(changed) == pytest.approx(4)
     profit.clear("A8")
-    error, sentence = flat(profit.read("C1:C2"))
+    [[error]], sentence = profit.read("C1:C1"), profit.note("C1")
     assert error == "#VALUE!" and "item 7 is a gap" in sentence and "FILL_GAPS" in sentence
     profit.type("E1", "=ISERROR(C1)+ISERROR(SUM(C1:C4))")
     assert profit.read("E1") == [[2]]

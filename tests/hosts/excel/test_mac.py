@@ -51,7 +51,7 @@ def test_a_reply_that_is_cut_short_gives_no_numbers(own_mac):
 
 
 def test_a_command_leaves_no_process_or_folder(own_mac):
-    Excel(own_mac).click("Insert Function")
+    Excel(own_mac).click("Help")
     folder = (own_mac.scratch / "xlforecast.command").readlink()
     Excel(own_mac).call("FILL_GAPS", 1.0)
     assert not folder.exists()
