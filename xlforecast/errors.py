@@ -7,6 +7,11 @@ from xlforecast.i18n import _, listed
 _MOST_CHOICES_SHOWN = 20
 
 
+def last_line(message: object) -> str:
+    """A traceback, or a library's long complaint, gives its cause in its last line."""
+    return str(message).strip().rpartition("\n")[2]
+
+
 class Refusal(ValueError):
     """The input cannot give an answer. The message names the cause and the remedy."""
 

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Sequence
 
 from xlforecast.cli import interrupts
+from xlforecast.errors import last_line
 from xlforecast.i18n import _, language
 
 
@@ -30,7 +31,7 @@ def _cannot_start(fault: ImportError) -> str:
 
     # Never a guessed name, and never our own: pip would fetch a stranger's package.
     library = next((name for name in ("numpy", "click") if name in f"{fault.name} {fault}"), None)
-    cause = str(fault).strip().rpartition("\n")[2]
+    cause = last_line(fault)
     problem = _("The library {name} cannot be loaded ({fault}).", name=library or fault.name, fault=cause)
     return f"!!  {problem} {library_advice(sys.executable, library) if library else _('Install it again.')}"
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlforecast.cells import results
 from xlforecast.cells.values import CellError, Rows
-from xlforecast.errors import Refusal
+from xlforecast.errors import Refusal, last_line
 from xlforecast.functions.registry import FUNCTIONS
 from xlforecast.i18n import _, language
 
@@ -50,7 +50,7 @@ def fault_message(fault: Exception) -> str:
     if isinstance(fault, MemoryError):
         return _("There is not enough memory for this. Select less data, or close other programs.")
     if isinstance(fault, ImportError):
-        cause = str(fault).strip().rpartition("\n")[2][:120]
+        cause = last_line(fault)[:120]
         return _("A library cannot be loaded ({fault}). Press Check-up, or run: xlforecast doctor", fault=cause)
     detail = f"{type(fault).__name__}: {fault}"[:120]
     return _("Internal error in xlforecast ({fault}). Please report it with the data that caused it.", fault=detail)

@@ -8,6 +8,7 @@ import json
 from importlib import import_module
 from math import isclose
 
+from xlforecast.errors import last_line
 from xlforecast.version import __version__
 
 # Each library as pip names it, and a module of it that loads its compiled parts.
@@ -44,7 +45,7 @@ def broken_libraries() -> dict[str, str]:
         try:
             import_module(module)
         except Exception as fault:
-            cause = str(fault).strip().rpartition("\n")[2]
+            cause = last_line(fault)
             if not any(name in str(fault) for name in broken):
                 broken[library] = cause or type(fault).__name__
     return broken

@@ -10,6 +10,7 @@ from tempfile import TemporaryFile
 from typing import IO, Any
 
 import xlforecast
+from xlforecast.errors import last_line
 from xlforecast.hosts import probe
 from xlforecast.i18n import N_, _
 
@@ -95,7 +96,7 @@ def run_script(interpreter: str, *arguments: str) -> Any:
 
 def _last_line(stream: IO[bytes]) -> str:
     stream.seek(0)
-    return stream.read().decode(errors="replace").strip().rpartition("\n")[2]
+    return last_line(stream.read().decode(errors="replace"))
 
 
 def probe_interpreter(interpreter: str, reinstall: str) -> tuple[list[Check], dict[str, str]]:

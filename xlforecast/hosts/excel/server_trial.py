@@ -11,6 +11,7 @@ import sys
 from contextlib import suppress
 from importlib import import_module
 
+from xlforecast.errors import last_line
 from xlforecast.hosts.probe import TRIAL_ARGUMENTS, TRIAL_FUNCTION
 
 _BRIDGE = "xlforecast.hosts.excel.bridge"
@@ -62,7 +63,7 @@ def _trial(library: str, command: str) -> dict[str, object]:
         # An error that came through COM carries the server's traceback.
         details = getattr(fault, "excepinfo", None)
         cause = details[2] if details and details[2] else str(fault)
-        return {"failed": stage, "cause": cause.strip().rpartition("\n")[2]}
+        return {"failed": stage, "cause": last_line(cause)}
 
 
 if __name__ == "__main__":
