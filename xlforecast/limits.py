@@ -24,6 +24,7 @@ RUNS = 1_000_000
 SIMULATED_PERIODS = 10_000
 SIMULATED_STEPS = 500_000_000
 MODEL_CELLS = 200_000
+VARIED_CASES = 1_000
 SOLVER_SECONDS = 60.0
 # After about a minute in one formula, Excel says that it is waiting for an OLE action.
 FORMULA_SECONDS = 45.0

@@ -7,28 +7,27 @@ from typing import Any
 
 import click
 
-from xlforecast.cli.calculating import write_copy
+from xlforecast.calculation.recalculating import with_inputs
+from xlforecast.calculation.variations import parse_variation
+from xlforecast.cli.calculating import open_workbook, write_copy
 from xlforecast.cli.reporting import deliver, report_output
 from xlforecast.cli.shared import PATH, checked_output, command, json_option, output_option
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.output import Output, real_path
-from xlforecast.hosts.extension import our_functions
 from xlforecast.i18n import _
 from xlforecast.limits import SOLVER_SECONDS
-from xlforecast.methods.optimization.program import NoSolution
 from xlforecast.reports.as_json import to_json
 from xlforecast.reports.kinds.linear_program import export_program
 from xlforecast.reports.kinds.solver import solver_report
+from xlforecast.reports.kinds.solver_sweep import unanswered_report, with_sweep
 from xlforecast.reports.model import Report
-from xlforecast.solver.answering import answer
-from xlforecast.solver.calculator import Unsupported
-from xlforecast.solver.engine import FileCalculator
-from xlforecast.solver.freezing import quickened
+from xlforecast.solver.answering import answer, refusal_status
+from xlforecast.solver.file_calculator import FileCalculator
 from xlforecast.solver.model import References, resolve, sheet_statement
-from xlforecast.solver.recalculating import recalculated
 from xlforecast.solver.searching import Options
 from xlforecast.solver.sheet_model import SheetModel
 from xlforecast.solver.statement import Statement, parse_condition
+from xlforecast.solver.sweeping import NO_ANSWER, sweep
 from xlforecast.solver.tracing import Tracer
 from xlforecast.solver.workbook import check_engine, model_sheet
 
@@ -57,6 +56,12 @@ def commands() -> list[click.Command]:
             click.Option(
                 ["--save-as"], type=PATH, help=_("Also write a copy of the workbook with the solution in it.")
             ),
+            click.Option(
+                ["--vary"],
+                multiple=True,
+                metavar="CELL=VALUES",
+                help=_("Solve again for each value of an input, such as B2=10:50:10 or B2=1,2,5. May be given twice."),
+            ),
             click.Option(["--variables"], help=_("For a model that is not saved: its variable cells, such as B2:E2.")),
             click.Option(["--objective"], help=_("The objective cell.")),
             click.Option(["--sense"], type=click.Choice(["max", "min"]), help=_("Whether to maximise or minimise it.")),
@@ -77,13 +82,7 @@ def _solve(book: Path, output: Path | None, as_json: bool, **options: Any) -> in
         report = solved_report(book, **options)
     except Refusal as reason:
         if as_json:
-            status = (
-                reason.solution.status
-                if isinstance(reason, NoSolution)
-                else reason.status
-                if isinstance(reason, Unsupported)
-                else "refused"
-            )
+            status = refusal_status(reason)
             click.echo(to_json({"status": status, "objective": None, "variables": {}, "message": str(reason)}))
         raise
     deliver(report, result, as_json)
@@ -98,27 +97,34 @@ def solved_report(
     fresh: bool = False,
     seed: int = 0,
     save_as: Path | None = None,
+    vary: tuple[str, ...] = (),
     **stated: Any,
 ) -> Report:
-    calculator = FileCalculator(book, our_functions(book))
+    variations, file = list(map(parse_variation, vary)), open_workbook(book)
     if save_as:
-        checked_output(Output(save_as, is_named=True), book, calculator.suffix)
+        checked_output(Output(save_as, is_named=True), book, file.suffix)
+    calculator = FileCalculator(file.engine())
     references = References(calculator)
     sheet = model_sheet(references, sheet, needs_saved_model=not stated.get("variables"))
     model, tracer = resolve(_statement(sheet, references, **stated), references), Tracer(references)
-    check_engine(calculator, model, tracer)
-    quick = quickened(calculator, model, tracer)
-    cells = SheetModel(model, references, tracer) if quick is calculator else SheetModel(model, References(quick))
-    found = answer(
-        cells,
-        Options(time_limit, fresh, seed),
-        export=partial(export_program, path=export) if export else None,
-    )
+    doubts = check_engine(calculator, model, tracer)
+    options = Options(time_limit, fresh, seed)
+    swept = sweep(model, references, variations, partial(answer, options=options)) if variations else None
+    try:
+        exported = partial(export_program, path=export) if export else None
+        found = answer(SheetModel(model, references, tracer), options, export=exported)
+    except Refusal as reason:
+        if swept and refusal_status(reason) in NO_ANSWER:
+            return with_sweep(unanswered_report(swept, reason, doubts, book.name), swept, calculator)
+        if doubts:
+            reason.args = (" ".join([str(reason), *doubts]),)
+        raise
     if save_as:
-        solution = dict(zip(model.variables, found.values.tolist(), strict=True))
-        write_copy(Output(save_as, is_named=True), recalculated(calculator.copy(), solution))
+        solution = dict(zip(map(tracer.key, model.variables), found.values.tolist(), strict=True))
+        write_copy(Output(save_as, is_named=True), with_inputs(file, solution))
         click.echo(_("Written: {path}", path=save_as), err=True)
-    return solver_report(found, calculator, book.name)
+    report = solver_report(found, calculator, book.name, doubts)
+    return with_sweep(report, swept, calculator) if swept else report
 
 
 def _statement(

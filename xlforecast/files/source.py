@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 
 from xlforecast import limits
+from xlforecast.calculation.unsaved import unsaved_values
 from xlforecast.cells.areas import Area, parse_area
 from xlforecast.cells.numbers import decimal_marks
 from xlforecast.cells.values import Rows, transposed
@@ -178,7 +179,11 @@ def open_source(path: Path, options: ReadOptions | None = None) -> Source:
     options = options or ReadOptions()
     content = read_file(path)
     is_workbook = content.startswith((ZIP_MARK, OLE_MARK))
-    return Source(path.name, read_workbook(content) if is_workbook else decode(content, path.stem, options), options)
+    return Source(
+        path.name,
+        read_workbook(content, unsaved_values) if is_workbook else decode(content, path.stem, options),
+        options,
+    )
 
 
 def bundled(name: str) -> Source:

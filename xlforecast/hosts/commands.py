@@ -11,8 +11,8 @@ from xlforecast.functions import FUNCTIONS, fault_message
 from xlforecast.hosts.check_up import run_check_up
 from xlforecast.hosts.help import help_report
 from xlforecast.hosts.host import Cancelled, Host
-from xlforecast.hosts.reporting import KINDS, Answers, open_copy, report_on_selection, run_again
-from xlforecast.hosts.solving import solve_and_report
+from xlforecast.hosts.reporting import KINDS, Answers, open_copy, report_on_selection
+from xlforecast.hosts.solving import solve_and_report, solve_or_report_again
 from xlforecast.i18n import N_, _
 from xlforecast.progress import watched_by
 from xlforecast.reports.xlsx import render
@@ -47,7 +47,7 @@ def commands() -> list[Command]:
             N_("Make this sheet's report again on a new sheet, from its yellow settings and the current data."),
             "Refresh",
             "tools",
-            run_again,
+            solve_or_report_again,
         ),
         Command(
             "solve",

@@ -1,38 +1,67 @@
 """The Solve button: the active sheet's model, calculated by the spreadsheet itself."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
+from xlforecast.cells.areas import Area
 from xlforecast.cells.scalars import match_word
+from xlforecast.errors import Refusal
 from xlforecast.hosts.extension import our_functions
 from xlforecast.hosts.host import Cancelled, Host
-from xlforecast.hosts.reporting import show_report
+from xlforecast.hosts.reporting import run_again, show_report
+from xlforecast.hosts.solver_settings import SolveRequest, read_solve_request, stated_answers, with_solve_settings
 from xlforecast.i18n import _
 from xlforecast.limits import SOLVER_SECONDS
 from xlforecast.reports.kinds.solver import solver_report
+from xlforecast.reports.kinds.solver_sweep import unanswered_report, with_sweep
 from xlforecast.reports.model import Report
-from xlforecast.solver.answering import answer
+from xlforecast.solver.answering import answer, refusal_status
 from xlforecast.solver.calculator import Calculator, Unsupported, spots
 from xlforecast.solver.mirror import mirror
-from xlforecast.solver.model import References, resolve, sheet_statement
+from xlforecast.solver.model import Model, References, resolve, sheet_statement
 from xlforecast.solver.probe import covering
-from xlforecast.solver.searching import Options
+from xlforecast.solver.searching import Options, Searched
 from xlforecast.solver.sheet_model import SheetModel
+from xlforecast.solver.solving import Answer
 from xlforecast.solver.statement import Condition, Goal, Statement, has_model, parse_condition
+from xlforecast.solver.sweeping import NO_ANSWER, input_cells, sweep
+
+_SETTINGS_END_BY_ROW = 60
 
 
 def solve_and_report(host: Host, answers: dict[str, Any]) -> None:
-    show_report(host, solve_active_sheet(host, answers), _("Solution"))
+    _solve_requested(host, SolveRequest(host.active_sheet()), answers)
 
 
-def solve_active_sheet(host: Host, answers: dict[str, Any]) -> Report:
-    """The variable cells end with the solution if the user keeps it, and otherwise as they were."""
-    sheet, references = host.active_sheet(), References(host)
-    names = references.names(sheet)
-    model = resolve(
-        sheet_statement(sheet, references) if has_model(names) else _asked(host, sheet, answers), references
-    )
-    areas = covering(model.variables)
-    for area in areas:
+def solve_or_report_again(host: Host, answers: dict[str, Any]) -> None:
+    """The Run again button, on the Solve button's report or on any other."""
+    request = read_solve_request(host.read(Area(host.active_sheet(), 0, 0, _SETTINGS_END_BY_ROW, 2)))
+    if request is None:
+        return run_again(host, answers)
+    if request.sheet not in host.sheet_names():
+        raise Refusal(
+            _('There is no sheet "{name}". Type the name of the model\'s sheet in its yellow cell.', name=request.sheet)
+        )
+    return _solve_requested(host, request, request.stated | answers)
+
+
+def _solve_requested(host: Host, request: SolveRequest, answers: dict[str, Any]) -> None:
+    sheet, references = request.sheet, References(host)
+    is_saved = has_model(references.names(sheet)) and not request.stated
+    statement = sheet_statement(sheet, references) if is_saved else _asked(host, sheet, answers)
+    model = resolve(statement, references)
+    _refuse_formulas_as_variables(host, model)
+    if request.variations():
+        report = _swept(host, model, references, request)
+    else:
+        report = _solved(host, model, references, answers)
+    request = request if is_saved else replace(request, stated=stated_answers(statement))
+    show_report(host, with_solve_settings(report, request), _("Solution"))
+
+
+def _refuse_formulas_as_variables(host: Host, model: Model) -> None:
+    for area in covering(model.variables):
         for spot, formula in zip(spots(area), (cell for row in host.formulas(area) for cell in row), strict=True):
             if formula:
                 raise Unsupported(
@@ -41,24 +70,50 @@ def solve_active_sheet(host: Host, answers: dict[str, Any]) -> Report:
                         cell=model.name(spot),
                     )
                 )
+
+
+def _answer(host: Host, cells: SheetModel) -> Answer | Searched:
+    def quick_engine() -> Calculator | None:
+        host.allow_early_finish()
+        return mirror(cells.model, cells.references, cells.original_values, our_functions())
+
+    return answer(cells, Options(SOLVER_SECONDS), quick_engine)
+
+
+def _solved(host: Host, model: Model, references: References, answers: dict[str, Any]) -> Report:
+    """The variable cells end with the solution if the user keeps it, and otherwise as they were."""
     keep = False
-    host.remember(areas)
+    host.remember(covering(model.variables))
     try:
-        cells = SheetModel(model, references)
-
-        def quick_engine() -> Calculator | None:
-            host.allow_early_finish()
-            return mirror(model, references, cells.original_values, our_functions())
-
-        report = solver_report(answer(cells, Options(SOLVER_SECONDS), quick_engine), host, sheet)
+        report = solver_report(_answer(host, SheetModel(model, references)), host, model.statement.sheet)
         choices = {"keep": _("Keep the solution"), "restore": _("Restore the former values")}
-        choice = choices.get(answers.get("then", "")) or host.ask(report.conclusion[0].text, list(choices.values()))
+        question = " ".join(
+            [report.conclusion[0].text, *(text for text in report.warnings if text != report.conclusion[0].text)]
+        )
+        choice = choices.get(answers.get("then", "")) or host.ask(question, list(choices.values()))
         if choice is None:
             raise Cancelled
         keep = choice == choices["keep"]
     finally:
         host.release(restore=not keep)
     return report
+
+
+def _swept(host: Host, model: Model, references: References, request: SolveRequest) -> Report:
+    """The inputs and the variable cells always end as they were."""
+    variations = request.variations()
+    host.remember(covering([*model.variables, *input_cells(variations, model, references)]))
+    try:
+        swept = sweep(model, references, variations, partial(_answer, host))
+        try:
+            report = solver_report(_answer(host, SheetModel(model, references)), host, request.sheet)
+        except Refusal as reason:
+            if refusal_status(reason) not in NO_ANSWER:
+                raise
+            report = unanswered_report(swept, reason, (), request.sheet)
+        return with_sweep(report, swept, host)
+    finally:
+        host.release(restore=True)
 
 
 def _given(reply: str | None) -> str:

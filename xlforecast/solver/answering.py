@@ -2,11 +2,24 @@
 
 from collections.abc import Callable
 
+from xlforecast.errors import Refusal
 from xlforecast.methods.optimization import LinearProgram
+from xlforecast.methods.optimization.program import NoSolution
 from xlforecast.solver.calculator import Calculator, Unsupported
 from xlforecast.solver.searching import Options, Searched, searched
 from xlforecast.solver.sheet_model import SheetModel
 from xlforecast.solver.solving import Answer, SheetProgram
+
+
+def answer_status(found: Answer | Searched) -> str:
+    return found.solution.status if isinstance(found, Answer) else "feasible"
+
+
+def refusal_status(reason: Refusal) -> str:
+    """The word in JSON for why there is no answer."""
+    if isinstance(reason, NoSolution):
+        return reason.solution.status
+    return reason.status if isinstance(reason, Unsupported) else "refused"
 
 
 def answer(

@@ -2,9 +2,13 @@
 
 import numpy as np
 
+from xlforecast.calculation.book import key_of
+from xlforecast.calculation.engine import Engine
+from xlforecast.calculation.extension import Extension
+from xlforecast.calculation.signatures import as_result
+from xlforecast.cells.values import CellError, error_text, is_moment, serial_number
 from xlforecast.errors import Refusal
-from xlforecast.solver.engine import Extension, FileCalculator
-from xlforecast.solver.freezing import copy_with, sheets_of
+from xlforecast.solver.file_calculator import FileCalculator
 from xlforecast.solver.model import Model, References
 from xlforecast.solver.probe import Probe, sample_points
 from xlforecast.solver.tracing import Tracer
@@ -15,12 +19,19 @@ _MOST_CELLS = 2_000_000
 def mirror(model: Model, references: References, start: np.ndarray, extension: Extension) -> FileCalculator | None:
     """None unless it gives the spreadsheet's own values, at the start and at other points."""
     host, tracer = references.calculator, Tracer(references)
-    needed = tracer.cells_needed(model.terms)
-    sheets = sheets_of(model, tracer)
-    if sum(host.used_area(sheet).size for sheet in sheets) > _MOST_CELLS:
+    book = tracer.book
+    book.rewrite = extension.rewrite
+    tracer.precedents([*model.terms, *model.variables])
+    if sum(area.size for area in tracer.sheets_read.values()) > _MOST_CELLS:
         return None
+    for sheet, area in tracer.sheets_read.items():
+        for row, cells in enumerate(host.values(area), area.top):
+            for column, cell in enumerate(cells, area.left):
+                if cell not in (None, "") and (key := key_of(sheet, row, column)) not in book.formulas:
+                    value = serial_number(cell) if is_moment(cell) else as_result(cell)
+                    book.constants[key] = CellError(error) if (error := error_text(cell)) else value
+    copy = FileCalculator(Engine(book, extension.declared()))
     try:
-        copy = copy_with(references, needed, sheets, extension)
         theirs, ours = (Probe(calculator, model.variables, model.terms) for calculator in (host, copy))
         readings = [(theirs.at(point), ours.at(point)) for point in (start, *sample_points(model))]
     except Refusal:

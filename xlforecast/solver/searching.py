@@ -40,7 +40,8 @@ def searched(sheet: SheetModel, engine: Calculator | None, options: Options, obs
     """The search runs in `engine` if there is one. `obstacle` says why the model is no linear program."""
     model = sheet.model
     quick = Probe(engine, model.variables, sheet.probe.terms) if engine else sheet.probe
-    found = search(_problem(sheet, quick, options), options.time_limit, options.seed)
+    objectives: set[float] = set()
+    found = search(_problem(sheet, quick, options, objectives), options.time_limit, options.seed)
     if found.best is None:
         raise (
             obstacle
@@ -48,7 +49,7 @@ def searched(sheet: SheetModel, engine: Calculator | None, options: Options, obs
             else Unsupported(_("The model is an error at every point tried."), "invalid")
         )
     sheet.probe.forget()
-    checked = Trials(_problem(sheet, sheet.probe, options), np.inf).at(found.best.x)
+    checked = Trials(_problem(sheet, sheet.probe, options, objectives), np.inf).at(found.best.x)
     if not found.best.is_feasible:
         failing = np.flatnonzero(np.where(_relations(sheet) == "=", np.abs(checked.excess), checked.excess) > 1e-9)
         text = _(
@@ -65,15 +66,16 @@ def searched(sheet: SheetModel, engine: Calculator | None, options: Options, obs
     objective, left, right = sheet.sides(sheet.probe.at(checked.x), checked.x)
     why = str(obstacle).rpartition(". ")[0] + "." if obstacle.status == "nonlinear" else ""
     rows = np.flatnonzero(~sheet.is_bound).tolist()
-    original = sheet.original_values, sheet.original_objective
-    return Searched(model, *original, checked.x, objective, sheet.constraints, left, right, rows, found, why)
+    original, moves = (sheet.original_values, sheet.original_objective), len(objectives) > 1
+    return Searched(model, *original, checked.x, objective, sheet.constraints, left, right, rows, moves, found, why)
 
 
 def _relations(sheet: SheetModel) -> np.ndarray:
     return np.array([constraint.relation for constraint in sheet.constraints], str)
 
 
-def _problem(sheet: SheetModel, probe: Probe, options: Options) -> Problem:
+def _problem(sheet: SheetModel, probe: Probe, options: Options, objectives: set[float]) -> Problem:
+    """`objectives` gathers the first two different values that the objective takes."""
     model, box = sheet.model, sheet.box
     if (box.lower > box.upper).any():
         names = listed([model.name(model.variables[index]) for index in np.flatnonzero(box.lower > box.upper)])
@@ -83,6 +85,8 @@ def _problem(sheet: SheetModel, probe: Probe, options: Options) -> Problem:
 
     def evaluate(x: Floats) -> tuple[float, Floats, Floats]:
         objective, left, right = sheet.sides(probe.at(x), x)
+        if len(objectives) < 2 and np.isfinite(objective):
+            objectives.add(objective)
         # The box holds the bounds already.
         return sign * objective if sign else 0.0, np.where(sheet.is_bound, right - 1, left), right
 

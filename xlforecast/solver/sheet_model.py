@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from xlforecast.calculation.compiling import RANDOM
 from xlforecast.cells.ranges import describe
 from xlforecast.i18n import _
 from xlforecast.methods.checks import Floats
@@ -13,7 +14,7 @@ from xlforecast.solver.calculator import Expression, Unsupported
 from xlforecast.solver.linearity import Box
 from xlforecast.solver.model import Constraint, Model, References, Term
 from xlforecast.solver.probe import Probe
-from xlforecast.solver.tracing import RANDOM, Tracer, functions_in
+from xlforecast.solver.tracing import Tracer
 
 
 class SheetModel:
@@ -43,13 +44,7 @@ class SheetModel:
     @cached_property
     def varying_functions(self) -> set[str]:
         """The functions whose arguments may change with the variables, as far as the formulas' text shows."""
-        formulas = self.tracer.precedents(self.model.terms)
-        varying = self.tracer.dependents(self.model.variables, formulas)
-        return {
-            name
-            for term in varying
-            for name in functions_in(formulas[term], self.tracer.reads_any(varying, self._index, term))
-        }
+        return self.tracer.varying_functions(self.model.terms, self.model.variables)
 
     def _original(self, references: References) -> tuple[Floats, float]:
         objective = [self.model.objective] if self.model.objective else []

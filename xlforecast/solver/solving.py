@@ -129,6 +129,7 @@ class SheetProgram:
             left[shown_rows],
             right[shown_rows],
             np.searchsorted(shown_rows, self._rows).tolist(),
+            bool(self.program.objective.any()),
             solution,
             ranges,
         )

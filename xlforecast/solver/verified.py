@@ -25,6 +25,8 @@ class Verified:
     left: Floats
     right: Floats
     rows: list[int]
+    # False if the objective was the same at every point tried.
+    objective_moves: bool
 
     @property
     def slack(self) -> Floats:

@@ -3,11 +3,14 @@
 import re
 from datetime import datetime
 
+from xlforecast.calculation.book import Book as Cells
+from xlforecast.calculation.book import Box, Formula, key_of
+from xlforecast.calculation.engine import Engine, Failure
+from xlforecast.calculation.signatures import as_result
 from xlforecast.cells.areas import Area
 from xlforecast.cells.results import finished
 from xlforecast.cells.translation import translated_result
-from xlforecast.cells.values import NA, Cell, Rows, serial_number
-from xlforecast.files.formats.formula_engine import engine_value
+from xlforecast.cells.values import NA, Cell, CellError, Rows, serial_number
 from xlforecast.functions.formula import parse_formula
 from xlforecast.reports.model import P_VALUE, PERCENT
 from xlforecast.templates.blocks import WHOLE, Block
@@ -26,21 +29,21 @@ _VARIANCE_ROWS, _FIRST_TERM = range(11, 14), 16
 
 def calculate(book: Book) -> None:
     """Our functions by `evaluate`, in the order in which they were added, and the rest by the formula engine."""
-    import formualizer
-
-    engine, pages = formualizer.Workbook(), {page.name: page for page in book.pages}
-    for name in pages:
-        engine.add_sheet(name)
+    cells, pages = Cells(), {page.name: page for page in book.pages}
+    numbers = {name: cells.add_sheet(name) for name in pages}
 
     def put(sheet: str, row: int, column: int, value: Cell) -> None:
-        given = formualizer.LiteralValue.error("Na", None) if value == NA else value
-        engine.set_value(sheet, row + 1, column + 1, serial_number(given) if isinstance(given, datetime) else given)
+        given = serial_number(value) if isinstance(value, datetime) else as_result(value)
+        cells.constants[key_of(numbers[sheet], row, column)] = given
+
+    def enter(sheet: str, row: int, column: int, formula: str) -> None:
+        key = key_of(numbers[sheet], row, column)
+        cells.formulas[key] = Formula(formula, key)
 
     def lookup(area: Area) -> Rows:
-        corners = formualizer.RangeAddress(
-            area.sheet or "", area.top + 1, area.left + 1, area.bottom + 1, area.right + 1
-        )
-        return [list(map(engine_value, row)) for row in engine.sheet(area.sheet or "").get_values(corners)]
+        box = Box(numbers[area.sheet or ""], area.top, area.left, area.bottom, area.right)
+        values = _checked(engine.values(box.cell_keys()))
+        return [values[start : start + box.shape[1]] for start in range(0, len(values), box.shape[1])]
 
     waiting = []
     places: dict[str, str] = {}
@@ -49,11 +52,11 @@ def calculate(book: Book) -> None:
             if entry.formula and _NAMED.search(entry.formula):
                 waiting.append((page.name, row, column, entry))
             elif entry.formula:
-                engine.set_formula(page.name, row + 1, column + 1, "=" + entry.formula)
+                enter(page.name, row, column, entry.formula)
             elif entry.value is not None:
                 put(page.name, row, column, entry.value)
     for result in book.results:
-        engine.evaluate_all()
+        engine = Engine(cells)
         block, raw = result.block, parse_formula(result.formula).run(lookup)
         rows = finished(translated_result(raw)) if result.has_labels else raw
         _format_by_labels(pages[block.sheet], block, raw)
@@ -62,15 +65,21 @@ def calculate(book: Book) -> None:
             value = rows[down][across] if down < len(rows) and across < len(rows[0]) else NA
             pages[block.sheet].cells[row, column].value = value
             put(block.sheet, row, column, value)
-        places |= {block.named(cells[0]): str(block.cell(row, 1)) for row, cells in enumerate(raw[: block.height])}
+        places |= {block.named(line[0]): str(block.cell(row, 1)) for row, line in enumerate(raw[: block.height])}
     for sheet, row, column, entry in waiting:
         entry.formula = _NAMED.sub(lambda found: places[found[0]], entry.formula or "")
-        engine.set_formula(sheet, row + 1, column + 1, "=" + entry.formula)
-    engine.evaluate_all()
+        enter(sheet, row, column, entry.formula)
+    engine = Engine(cells)
     for page in book.pages:
         for (row, column), entry in page.cells.items():
             if entry.formula:
-                entry.value = engine_value(engine.get_value(page.name, row + 1, column + 1))
+                [entry.value] = _checked([engine.value(key_of(numbers[page.name], row, column))])
+
+
+def _checked(values: list[Cell]) -> list[Cell]:
+    """With errors as their text. A template must have no formula that the engine cannot calculate."""
+    assert not any(isinstance(value, Failure) for value in values), values
+    return [value.text if isinstance(value, CellError) else value for value in values]
 
 
 def _format_by_labels(page: Page, block: Block, rows: Rows) -> None:

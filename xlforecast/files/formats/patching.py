@@ -1,14 +1,14 @@
 """Changing the values of cells in an xlsx, and nothing else. Any library would rewrite the charts and formats too."""
 
 import html
+import io
 import re
+import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from xlforecast.cells.areas import parse_area
-from xlforecast.cells.values import Cell, CellError, address, is_moment, serial_number
+from xlforecast.cells.values import Cell, CellError, address, column_index, is_moment, serial_number
 from xlforecast.files.formats.archive import checked_archive, sheet_parts
-from xlforecast.files.formats.formula_text import with_parts
 
 _DATA = re.compile(r"<(?P<prefix>\w+:|)sheetData\s*(?:/>|>(?P<rows>.*)</(?:\w+:)?sheetData>)", re.DOTALL)
 _ROW, _CELL = (
@@ -16,15 +16,17 @@ _ROW, _CELL = (
 )
 _FORMULA = re.compile(r"<(?:\w+:)?f\b[^>]*?(?:/>|>[^<]*</(?:\w+:)?f>)")
 _PLACE = re.compile(r'\br="(\w+)"')
-_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
+# What XML cannot hold, and the start of text that would be taken for its escaped form.
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
 @dataclass(frozen=True)
 class Change:
-    """A value of None leaves the cell with none, so that no old one passes for fresh."""
+    """A value of None leaves the cell with none, so that no old one passes for fresh. `formula` is a new one."""
 
     value: Cell
     keeps_formula: bool = True
+    formula: str | None = None
 
 
 Changes = Mapping[tuple[int, int], Change]
@@ -47,6 +49,16 @@ def patched(content: bytes, changes: Mapping[str, Changes]) -> bytes:
     return with_parts(archive, new)
 
 
+def with_parts(archive: zipfile.ZipFile, changed: Mapping[str, bytes | None]) -> bytes:
+    """A copy in which every other part is byte for byte the same. None leaves a part out."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as copy:
+        for name in archive.namelist():
+            if (content := changed[name] if name in changed else archive.read(name)) is not None:
+                copy.writestr(zipfile.ZipInfo(name, archive.getinfo(name).date_time), content, zipfile.ZIP_DEFLATED)
+    return stream.getvalue()
+
+
 def _sheet(xml: str, changes: Changes) -> str:
     data = _DATA.search(xml)
     assert data
@@ -67,7 +79,7 @@ def _sheet(xml: str, changes: Changes) -> str:
 def _row(prefix: str, number: int, attributes: str, content: str, changes: dict[int, Change]) -> str:
     cells, column = {}, -1
     for found in _CELL.finditer(content):
-        column = parse_area(place[1]).left if (place := _PLACE.search(found[1])) else column + 1
+        column = column_index(place[1].rstrip("0123456789")) if (place := _PLACE.search(found[1])) else column + 1
         cells[column] = _cell(prefix, found[1], found[2] or "", changes.pop(column)) if column in changes else found[0]
     if changes:
         # It is only a hint of which columns the row has.
@@ -80,6 +92,8 @@ def _row(prefix: str, number: int, attributes: str, content: str, changes: dict[
 
 def _cell(prefix: str, attributes: str, content: str, change: Change) -> str:
     formula = found[0] if change.keeps_formula and (found := _FORMULA.search(content)) else ""
+    if change.formula is not None:
+        formula = f"<{prefix}f>{html.escape(change.formula, quote=False)}</{prefix}f>"
     attributes = re.sub(r' (?:t|vm)="[^"]*"' if formula else r' (?:t|vm|cm)="[^"]*"', "", attributes)
     value = change.value
     if is_moment(value):
@@ -87,13 +101,13 @@ def _cell(prefix: str, attributes: str, content: str, change: Change) -> str:
     if value is None or (value == "" and not change.keeps_formula):
         return f"<{prefix}c{attributes}>{formula}</{prefix}c>"
     if isinstance(value, str):
-        kind, text = "str", html.escape(_CONTROL.sub(" ", value), quote=False)
+        kind, text = "str", html.escape(_CONTROL.sub(lambda mark: f"_x{ord(mark[0]):04X}_", value), quote=False)
         if not formula:
             inline = f'<{prefix}is><{prefix}t xml:space="preserve">{text}</{prefix}t></{prefix}is>'
             return f'<{prefix}c{attributes} t="inlineStr">{inline}</{prefix}c>'
     elif isinstance(value, CellError | bool):
         kind, text = ("b", str(int(value))) if isinstance(value, bool) else ("e", value.text)
     else:
-        kind, text = "", repr(float(value)).removesuffix(".0")
+        kind, text = "", repr(float(value) + 0.0).removesuffix(".0")
     typed = f' t="{kind}"' if kind else ""
     return f"<{prefix}c{attributes}{typed}>{formula}<{prefix}v>{text}</{prefix}v></{prefix}c>"

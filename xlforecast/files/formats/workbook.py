@@ -4,24 +4,23 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from xlforecast import limits
 from xlforecast.cells.areas import parse_area, sheet_prefix
-from xlforecast.cells.dates import from_serial
 from xlforecast.cells.values import Cell, address, error_text
 from xlforecast.errors import Refusal
 from xlforecast.files.formats.archive import checked_archive
-from xlforecast.files.formats.formula_engine import engine_value, load_engine
-from xlforecast.files.formats.table_references import with_plain_references
 from xlforecast.files.sheet import Sheet, check_cell_count
 from xlforecast.i18n import _
 
 ZIP_MARK = b"PK\x03\x04"
 OLE_MARK = b"\xd0\xcf\x11\xe0"
+# Given a workbook, it gives the value of a sheet's row and column, as a date if that is asked for.
+Calculate = Callable[[bytes], Callable[[str, int, int, bool], Cell]]
 
 _CELL_COLUMNS = re.compile(rb'c r="([A-Z]+)\d+"[^>/]*>')
 _CELL_ROWS = re.compile(rb'c r="[A-Z]+(\d+)"[^>/]*>')
@@ -48,10 +47,12 @@ def damage_refused() -> Iterator[None]:
         ) from None
 
 
-def read_workbook(content: bytes) -> list[Sheet]:
+def read_workbook(content: bytes, calculate: Calculate) -> list[Sheet]:
     with damage_refused():
         incomplete, placeholders = _survey(checked_archive(content)) if content.startswith(ZIP_MARK) else (False, False)
-        return _completed(content, saved_sheets(content), placeholders) if incomplete else saved_sheets(content)
+        return (
+            _completed(content, saved_sheets(content), placeholders, calculate) if incomplete else saved_sheets(content)
+        )
 
 
 def saved_sheets(content: bytes) -> list[Sheet]:
@@ -103,7 +104,7 @@ def _refuse_uncomputed_ods(xml: bytes) -> None:
             raise Refusal(_("The workbook has formulas with no saved value. Open it in a spreadsheet and save it."))
 
 
-def _completed(content: bytes, sheets: list[Sheet], placeholders: bool) -> list[Sheet]:
+def _completed(content: bytes, sheets: list[Sheet], placeholders: bool, calculate: Calculate) -> list[Sheet]:
     """The sheets with their error cells, and with formulas that have no saved value computed."""
     import openpyxl
     from openpyxl.worksheet.formula import ArrayFormula
@@ -118,7 +119,7 @@ def _completed(content: bytes, sheets: list[Sheet], placeholders: bool) -> list[
         for formula, cell in zip(_cells(formulas[sheet.name]), _cells(values[sheet.name]), strict=True):
             unsaved = placeholders or (cell.value is None and cell.data_type not in ("s", "str"))
             if formula.data_type == "f" and unsaved:
-                engine = engine or _calculated(content)
+                engine = engine or calculate(content)
                 # An array formula's other cells are stored as plain values, or not at all.
                 area = parse_area(formula.value.ref if isinstance(formula.value, ArrayFormula) else formula.coordinate)
                 found |= {spot: _computed(engine, sheet.name, *spot, _shows_date(formula)) for spot in area.positions()}
@@ -135,14 +136,8 @@ def _cells(worksheet: Any) -> Iterator[Any]:
     return (cell for row in worksheet.iter_rows() for cell in row)
 
 
-def _calculated(content: bytes) -> Any:
-    engine = load_engine(with_plain_references(content))[0]
-    engine.evaluate_all()
-    return engine
-
-
 def _computed(engine: Any, sheet: str, row: int, column: int, is_date: bool) -> Cell:
-    value = engine_value(engine.get_value(sheet, row + 1, column + 1))
+    value = engine(sheet, row, column, is_date)
     if error_text(value) == "#NAME?":
         raise Refusal(
             _(
@@ -151,7 +146,7 @@ def _computed(engine: Any, sheet: str, row: int, column: int, is_date: bool) -> 
                 cell=sheet_prefix(sheet) + address(row, column),
             )
         )
-    return from_serial(value) if isinstance(value, float) and is_date else value
+    return value
 
 
 def _shows_date(cell: Any) -> bool:

@@ -1,16 +1,18 @@
 """The report of a Solver model that was searched, and not solved by HiGHS."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from xlforecast.i18n import _, amount, listed
 from xlforecast.reports.kinds.program_parts import plan_finding
-from xlforecast.reports.kinds.solver_parts import Naming, answer_results, model_warnings, solution_report
+from xlforecast.reports.kinds.solver_parts import Naming, answer_results, model_warnings, solution_report, verification
 from xlforecast.reports.model import Block, Column, Finding, Findings, Report, Table
 from xlforecast.solver.calculator import Calculator
 from xlforecast.solver.searching import Searched
 
 
-def search_report(answer: Searched, calculator: Calculator, source: str) -> Report:
+def search_report(answer: Searched, calculator: Calculator, source: str, doubts: Sequence[str] = ()) -> Report:
     model, found, naming = answer.model, answer.found, Naming(answer, calculator)
     names = naming.short(model.variables)
     values = [f"{name} = {amount(value, 6)}" for name, value in zip(names, answer.values, strict=True)]
@@ -18,9 +20,9 @@ def search_report(answer: Searched, calculator: Calculator, source: str) -> Repo
     findings = [
         *_outcome(answer, naming),
         every_value if answer.values.all() else plan_finding(names, answer.values),
-        Finding(_("The solution was put back through the sheet's formulas: the objective and every constraint agree.")),
+        *verification(doubts),
         *([Finding(answer.why)] if answer.why else []),
-        *model_warnings(model),
+        *model_warnings(answer),
     ]
     results = {"status": "feasible", "gap": None, **answer_results(answer, naming), "sensitivity": None}
     results |= {
@@ -57,7 +59,7 @@ def search_report(answer: Searched, calculator: Calculator, source: str) -> Repo
 
 def _outcome(answer: Searched, naming: Naming) -> list[Finding]:
     model, found = answer.model, answer.found
-    if not model.objective or model.statement.goal == "value":
+    if not model.objective or model.statement.goal == "value" or not answer.objective_moves:
         return [Finding(_("These values meet every constraint. Others may too."))]
     best = _(
         'The best "{name}" found is {value}. It meets every constraint, and is not proven to be the best possible.',

@@ -1,28 +1,31 @@
 """The Answer and Sensitivity reports of a sheet's Solver model."""
 
+from collections.abc import Sequence
+
 from xlforecast.i18n import _
 from xlforecast.reports.kinds import program_parts as parts
 from xlforecast.reports.kinds.search import search_report
-from xlforecast.reports.kinds.solver_parts import Naming, answer_results, model_warnings, solution_report
+from xlforecast.reports.kinds.solver_parts import Naming, answer_results, model_warnings, solution_report, verification
 from xlforecast.reports.model import Block, Finding, Findings, Report
 from xlforecast.solver.calculator import Calculator
 from xlforecast.solver.searching import Searched
 from xlforecast.solver.solving import Answer
 
 
-def solver_report(answer: Answer | Searched, calculator: Calculator, source: str) -> Report:
+def solver_report(answer: Answer | Searched, calculator: Calculator, source: str, doubts: Sequence[str] = ()) -> Report:
+    """`doubts` say where the formulas were not seen to give the spreadsheet's own values."""
     if isinstance(answer, Searched):
-        return search_report(answer, calculator, source)
+        return search_report(answer, calculator, source, doubts)
     model, solution, naming = answer.model, answer.solution, Naming(answer, calculator)
     row_cells = [answer.constraints[row].left for row in answer.rows]
-    optimised = model.objective if model.statement.goal != "value" else None
+    optimised = model.objective if model.statement.goal != "value" and answer.objective_moves else None
     findings = [
         parts.outcome_finding(solution, naming.labels[optimised].beside)
         if optimised
         else Finding(_("These values meet every constraint. Others may too.")),
         *parts.plan_findings(solution, answer.ranges, naming.short(model.variables), naming.short(row_cells)),
-        Finding(_("The solution was put back through the sheet's formulas: the objective and every constraint agree.")),
-        *model_warnings(model),
+        *verification(doubts),
+        *model_warnings(answer),
     ]
     ranges = answer.ranges if optimised else None
     none = Finding(_("Sensitivity is given only for an optimum of continuous variables, found by HiGHS."))

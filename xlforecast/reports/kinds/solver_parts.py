@@ -9,7 +9,6 @@ from xlforecast.reports.kinds.program_parts import status_columns
 from xlforecast.reports.model import Block, Column, Finding, Findings, Page, Report, Table
 from xlforecast.solver.calculator import Calculator, Spot
 from xlforecast.solver.labels import Label, cell_labels, short_names
-from xlforecast.solver.model import Model
 from xlforecast.solver.verified import Verified
 
 
@@ -33,8 +32,24 @@ class Naming:
         return short_names(cells, self.labels, self.model.name)
 
 
-def model_warnings(model: Model) -> list[Finding]:
-    findings = []
+def verification(doubts: Sequence[str]) -> list[Finding]:
+    """Putting an answer back through formulas proves nothing where those are themselves in doubt."""
+    if doubts:
+        return [Finding(doubt, warning=True) for doubt in doubts]
+    return [
+        Finding(_("The solution was put back through the sheet's formulas: the objective and every constraint agree."))
+    ]
+
+
+def model_warnings(answer: Verified) -> list[Finding]:
+    model, findings = answer.model, []
+    if model.objective and model.statement.goal != "value" and not answer.objective_moves:
+        text = _(
+            "The objective {cell} does not change with the variable cells, so nothing was optimised. "
+            "Check that it is the right cell, and that it holds a formula of the variables.",
+            cell=model.name(model.objective),
+        )
+        findings.append(Finding(text, warning=True))
     if model.statement.ignore_integers and set(model.types) != {"continuous"}:
         findings.append(Finding(_("Integer constraints were ignored, as the saved model asks."), warning=True))
     if model.objective and model.statement.is_goal_assumed:

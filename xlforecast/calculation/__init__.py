@@ -1,0 +1,1 @@
+"""A workbook's formulas: their parse trees and dependencies, the engine, and the check against saved values."""
