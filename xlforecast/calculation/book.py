@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 from xlforecast.calculation.conventions import Conventions
 from xlforecast.calculation.parsing import Parser, moved_text
+from xlforecast.calculation.pivots import Pivot
 from xlforecast.calculation.scalars import Value
 from xlforecast.calculation.trees import Node, TablePart
 from xlforecast.cells.areas import sheet_prefix
@@ -132,6 +133,10 @@ class Book:
     # By the number of the sheet that they belong to, or None, and the name in lower case.
     names: dict[tuple[int | None, str], str] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
+    # None is a pivot table that cannot be read here.
+    pivots: dict[Box, Pivot | None] = field(default_factory=dict)
+    # The fields of each cell that holds a linked data type, by their names in lower case.
+    linked_data: dict[int, dict[str, Value]] = field(default_factory=dict)
     merged: list[Box] = field(default_factory=list)
     hidden_rows: set[tuple[int, int]] = field(default_factory=set)
     filtered_sheets: set[int] = field(default_factory=set)

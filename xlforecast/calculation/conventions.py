@@ -1,7 +1,6 @@
 """What a workbook's results depend on besides its cells: the date system, and the regional settings of its author.
 
-A file does not store regional settings. It does show the language of the Excel that saved it, which is taken as the
-guide. Where that leaves a result open, the formula is named as one that cannot be calculated.
+Where a result depends on a setting that is not known, the formula is named as one that cannot be calculated.
 """
 
 import calendar
@@ -13,8 +12,6 @@ from typing import Literal
 from xlforecast.calculation.outcomes import Uncalculable, require
 from xlforecast.i18n import _
 
-Region = Literal["english", "russian", "unknown"]
-
 SECONDS_IN_DAY = 86_400
 _DAYS_FROM_1900_TO_1904 = 1462
 _LAST_SERIAL = 2_958_465
@@ -25,8 +22,12 @@ _DAY_ZERO = date(1899, 12, 30).toordinal()
 
 @dataclass(frozen=True)
 class Conventions:
+    """None is a setting that is not known. The language is that of the names of months, and of the codes in TEXT."""
+
     from_1904: bool = False
-    region: Region = "english"
+    language: Literal["english", "russian"] | None = "english"
+    has_decimal_comma: bool | None = False
+    puts_day_first: bool | None = None
 
     @property
     def days_after_1900(self) -> int:
@@ -39,15 +40,22 @@ CONVENTIONS = ContextVar("conventions", default=Conventions())  # noqa: B039 (It
 
 def depends_on_region(text: object) -> Uncalculable:
     reason = _('its result for "{text}" depends on the regional settings', text=str(text)[:40])
-    return Uncalculable(reason, "doubtful")
+    return Uncalculable(reason, "region")
 
 
 def is_russian(text: object) -> bool:
-    """Whether to follow Russian settings and not English ones. `text` is what needs them, for the message."""
-    region = CONVENTIONS.get().region
-    if region == "unknown":
+    """Whether words are Russian and not English. `text` is what needs to know, for the message."""
+    language = CONVENTIONS.get().language
+    if language is None:
         raise depends_on_region(text)
-    return region == "russian"
+    return language == "russian"
+
+
+def has_decimal_comma(text: object) -> bool:
+    comma = CONVENTIONS.get().has_decimal_comma
+    if comma is None:
+        raise depends_on_region(text)
+    return comma
 
 
 def days_after_1900() -> int:

@@ -9,15 +9,16 @@ import re
 import zipfile
 from collections.abc import Callable
 from datetime import datetime
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.parsers import expat
 
 from xlforecast import limits
 from xlforecast.calculation.book import ROW_STEP, Book, Box, Formula, Iteration, Table, key_of, place_of
-from xlforecast.calculation.conventions import Conventions, Region
 from xlforecast.calculation.number_formats import BUILT_IN_FORMATS, shows_date
+from xlforecast.calculation.pivots import read_pivot
+from xlforecast.calculation.regions import likely_conventions
 from xlforecast.calculation.scalars import Value
 from xlforecast.cells.areas import parse_area
 from xlforecast.cells.values import CellError, column_index, serial_number
@@ -40,10 +41,6 @@ _MERGED = re.compile(r'mergeCell ref="([^"]+)"')
 _ACTIVE_FILTER = re.compile(r"<(?:\w+:)?filterColumn\b[^>/]*>")
 _ESCAPED = re.compile("_x([0-9A-Fa-f]{4})_")
 _TRUE = ("1", "true")
-# The word for worksheets in a file's properties is in the language of the Excel that saved it. The settings that go
-# with these Asian languages write numbers as the English ones do.
-_REGIONS: dict[str, Region] = {"Листы": "russian"}
-_REGIONS |= dict.fromkeys(("Worksheets", "工作表", "ワークシート", "워크시트", "เวิร์กชีต"), "english")
 
 
 def load_book(content: bytes, rewrite: Callable[[str], str] | None = None) -> Book:
@@ -74,6 +71,8 @@ class _CellTag(NamedTuple):
     number_format: str | None
     is_dynamic: bool
     place: str | None
+    # Its number in the list of linked data, from 1.
+    linked_data: str | None
 
 
 class _Loader:
@@ -84,11 +83,13 @@ class _Loader:
         self._strings: list[str] = []
         self._formats: list[str | None] = []
         self._cell_tag, self._column = cache(self._read_cell_tag), cache(column_index)
+        self._pivot_cache = cache(self._xml)
 
     def load(self) -> Book:
-        self._read_settings()
+        styles = self._part_ending("styles.xml")
+        self._read_settings(styles)
         self._read_strings()
-        self._read_formats()
+        self._read_formats(styles)
         for name, part in sheet_parts(self._archive).items():
             self._read_sheet(self._book.add_sheet(name), part)
         for entry in self._root.findall("{*}definedNames/{*}definedName"):
@@ -106,7 +107,7 @@ class _Loader:
     def _part_ending(self, ending: str) -> ElementTree.Element:
         return self._xml(next((part for part in self._parts.values() if part.lower().endswith(ending)), ""))
 
-    def _read_settings(self) -> None:
+    def _read_settings(self, styles: ElementTree.Element) -> None:
         book = self._book
         settings = {
             key: value
@@ -115,7 +116,8 @@ class _Loader:
             for key, value in element.attrib.items()
         }
         word = self._xml("docProps/app.xml").findtext("{*}HeadingPairs//{*}lpstr") or "Worksheets"
-        book.conventions = Conventions(settings.get("date1904") in _TRUE, _REGIONS.get(word, "unknown"))
+        codes = (entry.get("formatCode", "") for entry in styles.findall("{*}numFmts/{*}numFmt"))
+        book.conventions = likely_conventions(word, codes, settings.get("date1904") in _TRUE)
         book.asks_for_recalculation = settings.get("fullCalcOnLoad") in _TRUE
         book.is_calculated_by_hand = settings.get("calcMode") == "manual"
         book.rounds_as_displayed = settings.get("fullPrecision", "1") not in _TRUE
@@ -130,8 +132,7 @@ class _Loader:
             texts = (part.text or "" for run in runs for part in run.iter() if part.tag.endswith("}t"))
             self._strings.append(_unescaped("".join(texts)))
 
-    def _read_formats(self) -> None:
-        styles = self._part_ending("styles.xml")
+    def _read_formats(self, styles: ElementTree.Element) -> None:
         codes = BUILT_IN_FORMATS | {
             int(entry.attrib["numFmtId"]): entry.attrib["formatCode"]
             for entry in styles.findall("{*}numFmts/{*}numFmt")
@@ -144,7 +145,7 @@ class _Loader:
         attributes = dict(_ATTRIBUTE.findall(text))
         style = int(attributes.get("s", 0))
         shown = self._formats[style] if style < len(self._formats) else None
-        return _CellTag(attributes.get("t", "n"), shown, "cm" in attributes, attributes.get("r"))
+        return _CellTag(attributes.get("t", "n"), shown, "cm" in attributes, attributes.get("r"), attributes.get("vm"))
 
     def _read_sheet(self, sheet: int, part: str) -> None:
         book, content = self._book, self._archive.read(part)
@@ -154,8 +155,10 @@ class _Loader:
         if data := _DATA.search(xml):
             self._read_cells(sheet, xml, data.start(), xml.rindex("sheetData"))
         book.merged += [_box(sheet, cells) for cells in _MERGED.findall(xml)]
-        tables = [target for target in relations(self._archive, part).values() if target.startswith("xl/tables/")]
-        for table in map(self._xml, tables):
+        related = relations(self._archive, part).values()
+        for pivot in (target for target in related if target.startswith("xl/pivotTables/")):
+            self._read_pivot(sheet, pivot)
+        for table in (self._xml(target) for target in related if target.startswith("xl/tables/")):
             columns = table.findall("{*}tableColumns/{*}tableColumn")
             book.tables[table.attrib["displayName"].lower()] = Table(
                 _box(sheet, table.attrib["ref"]),
@@ -167,6 +170,31 @@ class _Loader:
                 book.filtered_sheets.add(sheet)
         if "filterColumn" in xml and _ACTIVE_FILTER.search(xml):
             book.filtered_sheets.add(sheet)
+
+    def _read_pivot(self, sheet: int, part: str) -> None:
+        table, source = self._xml(part), next(iter(relations(self._archive, part).values()), "")
+        if (location := table.find("{*}location")) is not None:
+            self._book.pivots[_box(sheet, location.attrib["ref"])] = read_pivot(table, self._pivot_cache(source))
+
+    @cached_property
+    def _linked_data(self) -> list[dict[str, Value]]:
+        """The fields of each linked data type, such as a share, in the order in which cells refer to them."""
+        metadata, structures = self._xml("xl/metadata.xml"), self._xml("xl/richData/rdrichvaluestructure.xml")
+        records: list[dict[str, Value]] = []
+        for record in self._xml("xl/richData/rdrichvalue.xml").findall("{*}rv"):
+            pairs = zip(structures[int(record.attrib["s"])], record.findall("{*}v"), strict=False)
+            records.append(
+                {
+                    key.attrib["n"].lower(): (field.text or "") if key.get("t") == "s" else float(field.text or 0)
+                    for key, field in pairs
+                    if key.get("t", "d") in ("s", "d", "i") or key.attrib["n"] == "%cvi"
+                }
+            )
+        # A cell's record may only point at the one that holds its fields.
+        records = [records[int(record["%cvi"])] if "%cvi" in record else record for record in records]
+        places = [int(entry.attrib["i"]) for entry in metadata.findall(".//{*}rvb")]
+        numbers = (int(entry.attrib["v"]) for entry in metadata.findall("{*}valueMetadata/{*}bk/{*}rc"))
+        return [records[places[number]] if number < len(places) else {} for number in numbers]
 
     def _read_cells(self, sheet: int, xml: str, start: int, end: int) -> None:
         book, constants, first_key = self._book, self._book.constants, key_of(sheet, 0, 0)
@@ -193,6 +221,8 @@ class _Loader:
                 self._read_cell(key, tag, content, shared, spread)
             else:
                 continue
+            if tag.linked_data and int(tag.linked_data) <= len(self._linked_data):
+                book.linked_data[key] = self._linked_data[int(tag.linked_data) - 1]
             if tag.number_format:
                 book.formats[key] = tag.number_format
         for formula in spread:

@@ -8,6 +8,7 @@ from xlforecast.calculation.conventions import (
     SECONDS_IN_DAY,
     calendar_day,
     depends_on_region,
+    has_decimal_comma,
     is_russian,
     weekday,
 )
@@ -106,22 +107,16 @@ def formatted_text(text: str, code: str) -> str:
 def formatted(number: float, code: str) -> str:
     """The number as TEXT shows it. The format is written as the workbook's author would type it."""
     tokens, needs_minus = _section_for(number, code)
-    region = CONVENTIONS.get().region
-    if region != "english" and any(token[0].lower() in "yd" for token in tokens):
+    language = CONVENTIONS.get().language
+    if language != "english" and any(token[0].lower() in "yd" for token in tokens):
         # Other languages have other letters for days and years.
         raise depends_on_region(code)
-    if region == "russian":
+    if language == "russian":
         tokens = [token.translate(_RUSSIAN_CODES) if token[0].lower() in "гмдчс[" else token for token in tokens]
     if any(map(_is_date_code, tokens)):
         require(number >= 0, VALUE)
         return _moment(number, tokens, code)
-    marks = ".,"
-    if any(token in (".", ",") for token in tokens) and is_russian(code):
-        if "." in tokens:
-            raise depends_on_region(code)
-        tokens, marks = ["." if token == "," else token for token in tokens], ",\xa0"
-    if region == "russian" and " " in "".join(tokens).strip("0#").partition("0")[0][:1]:
-        tokens, marks = ["," if place == tokens.index(" ") else token for place, token in enumerate(tokens)], ",\xa0"
+    tokens, marks = _with_english_marks(tokens, code)
     if any(token in _DIGITS for token in tokens):
         if re.search(r"[0#?]/[0-9#?]", code):
             raise _unsupported(code)
@@ -130,6 +125,18 @@ def formatted(number: float, code: str) -> str:
     general = ("general", "основной")
     parts = (to_text(float(f"{abs(number):.10g}")) if token.lower() in general else _literal(token) for token in tokens)
     return "-" * (needs_minus and bool(tokens)) + "".join(parts)
+
+
+def _with_english_marks(tokens: list[str], code: str) -> tuple[list[str], str]:
+    """The format with a decimal point and a grouping comma, and the two marks that its result has for them."""
+    between_digits = {place for place in range(1, len(tokens) - 1) if {tokens[place - 1], tokens[place + 1]} <= {*_DIGITS}}
+    spaces = {place for place in between_digits if tokens[place] in " \xa0"}
+    if not (spaces or "." in tokens or "," in tokens) or not has_decimal_comma(code):
+        return tokens, ".,"
+    if "." in tokens and ("," not in tokens or tokens.index(",") < tokens.index(".") or spaces):
+        raise depends_on_region(code)
+    swapped = ["," if place in spaces else {",": ".", ".": ","}.get(token, token) for place, token in enumerate(tokens)]
+    return swapped, ",\xa0" if spaces else ",."
 
 
 def _literal(token: str) -> str:

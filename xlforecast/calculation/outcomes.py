@@ -19,7 +19,7 @@ CALC = CellError("#CALC!")
 ERROR_NUMBERS = {NULL: 1, DIV0: 2, VALUE: 3, REF: 4, NAME: 5, NUM: 6, NA: 7, SPILL: 9, CALC: 14}
 
 # Another spreadsheet could calculate what is "lacking" here. The other kinds have no answer that it could give either.
-Obstacle = Literal["lacking", "circle", "chance", "doubtful", "link", "spill"]
+Obstacle = Literal["lacking", "circle", "chance", "doubtful", "region", "link", "spill"]
 
 
 class ErrorResult(Exception):

@@ -109,6 +109,12 @@ def intersection(cells: Range, at: int) -> Range | None:
     return cells.part(down, across, 1, 1) if 0 <= down < cells.height and 0 <= across < cells.width else None
 
 
+def require_open(grid: Grid) -> None:
+    """For the functions that give a result in Excel while the other workbook is open, and #VALUE! once it is closed."""
+    if isinstance(grid, Range) and grid.box.sheet >= grid.cells.book.own_sheet_count:
+        raise Uncalculable(_("its result depends on whether another workbook is open"), "link")
+
+
 def first_value(value: Any) -> Value:
     """The one value that stands for a result inside an array."""
     return value.item(0, 0) if type(value) is Range or type(value) is Array else whole_value(value)

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from xlforecast.calculation.book import Book, place_of
-from xlforecast.calculation.checking import Difference, described, differences, possible_causes, stored_value
+from xlforecast.calculation.checking import Difference, agree, described, differences, is_placeholder, possible_causes, stored_value
 from xlforecast.calculation.dependencies import dependents, functions_called
 from xlforecast.calculation.engine import Engine, Failure
 from xlforecast.calculation.extension import Extension
 from xlforecast.calculation.loading import load_book
+from xlforecast.calculation.regions import completions
 from xlforecast.calculation.scalars import Value
 from xlforecast.calculation.second_opinion import office_values
 from xlforecast.errors import Refusal
@@ -70,6 +71,9 @@ def recalculated(file: WorkbookFile, as_values: bool = False, may_use_office: bo
     book, engine = file.book, file.engine()
     cells = book.formula_cells()
     values = dict(zip(cells, engine.values(cells), strict=True))
+    if _settle_region(file, values):
+        engine = file.engine()
+        values = dict(zip(cells, engine.values(cells), strict=True))
     if may_use_office and (stand_ins := office_values(file.content, book, values)):
         engine = file.engine(stand_ins)
         values = dict(zip(cells, engine.values(cells), strict=True))
@@ -82,6 +86,25 @@ def recalculated(file: WorkbookFile, as_values: bool = False, may_use_office: bo
     }
     warnings = [*_difference_warnings(book, found), *_engine_warnings(engine)]
     return _copy(file, values, changes, differences=found, warnings=warnings, notes=_difference_notes(book, found))
+
+
+def _settle_region(file: WorkbookFile, values: Mapping[int, Value]) -> bool:
+    """Where results depend on regional settings that are not known, take those that give the saved values."""
+    book, unsettled = file.book, file.book.conventions
+    origins = {value.origin for value in values.values() if type(value) is Failure and value.obstacle == "region"}
+    spoilt = [key for key, value in values.items() if type(value) is Failure and value.origin in origins]
+    witnesses = [key for key in spoilt if key in book.saved and not is_placeholder(book, key)]
+    fitting = []
+    for book.conventions in completions(unsettled) if witnesses else ():
+        tried = dict(zip(spoilt, file.engine().values(spoilt), strict=True))
+        shown = [key for key in witnesses if type(tried[key]) is not Failure]
+        if shown and all(agree(book.saved[key], tried[key]) for key in shown):
+            fitting.append((len(shown), book.conventions, tried))
+    most = max((count for count, _conventions, _tried in fitting), default=0)
+    best = [(conventions, tried) for count, conventions, tried in fitting if count == most]
+    is_settled = bool(best) and all(tried == best[0][1] for _conventions, tried in best)
+    book.conventions = best[0][0] if is_settled else unsettled
+    return is_settled
 
 
 def with_inputs(file: WorkbookFile, inputs: Mapping[int, float]) -> Recalculated:

@@ -9,7 +9,7 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import lru_cache
 from typing import Any
 
-from xlforecast.calculation.conventions import CONVENTIONS, is_russian
+from xlforecast.calculation.conventions import has_decimal_comma, is_russian
 from xlforecast.calculation.outcomes import VALUE, ErrorResult
 from xlforecast.calculation.typed_text import typed_number
 from xlforecast.cells.values import CellError
@@ -59,9 +59,9 @@ def to_text(value: Value) -> str:
         return value
     if kind is float:
         text = number_text(value)
-        return text.replace(".", ",") if "." in text and is_russian(text) else text
+        return text.replace(".", ",") if "." in text and has_decimal_comma(text) else text
     if kind is bool:
-        return ("ЛОЖЬ", "ИСТИНА")[value] if CONVENTIONS.get().region == "russian" else ("FALSE", "TRUE")[value]
+        return ("ЛОЖЬ", "ИСТИНА")[value] if is_russian(str(value).upper()) else ("FALSE", "TRUE")[value]
     return not_error(value) or ""
 
 

@@ -9,6 +9,7 @@ from xlforecast.calculation.conventions import (
     day_serial,
     days_in_month,
     depends_on_region,
+    has_decimal_comma,
     is_russian,
 )
 from xlforecast.calculation.outcomes import ErrorResult
@@ -25,8 +26,9 @@ RUSSIAN_MONTHS = (
 _DIGIT = re.compile("[0-9]")
 _WHOLE = re.compile(r"[+-]?[0-9]{1,300}")
 _AMOUNT = re.compile(r"([+-]?) *[$€£₽]? *([+-]?)([0-9.,][0-9., \xa0]*?)([eE][+-]?[0-9]{1,3})? *(%|[€₽]|)")
-_ENGLISH_DIGITS = re.compile(r"[0-9]+(?:,[0-9]{3,})*(?:\.[0-9]*)?|\.[0-9]+")
-_RUSSIAN_DIGITS = re.compile(r"[0-9]+(?:[ \xa0][0-9]{3})*(?:,[0-9]*)?|,[0-9]+")
+_POINT_DIGITS = re.compile(r"[0-9]+(?:,[0-9]{3,})*(?:\.[0-9]*)?|\.[0-9]+")
+_POINT_GROUPS = re.compile(r"[0-9]+(?:\.[0-9]{3})+(?:,[0-9]*)?")
+_COMMA_DIGITS = re.compile(r"[0-9]+(?:[ \xa0][0-9]{3})*(?:,[0-9]*)?|,[0-9]+")
 _FRACTION = re.compile(r"([0-9]+) ([0-9]+)/([1-9][0-9]*)")
 _CLOCK = re.compile(
     r"(?:^| +)([0-9]{1,4})(?::([0-9]{1,4})(?::([0-9]{1,4}(?:\.[0-9]+)?))?|(?= [ap]))(?: +([ap])m?| *([ap])m)?$"
@@ -57,13 +59,18 @@ def _amount(text: str) -> float | None:
     if not found or (found[1] and found[2]):
         return None
     digits = found[3]
-    is_english, is_comma_style = _ENGLISH_DIGITS.fullmatch(digits), _RUSSIAN_DIGITS.fullmatch(digits)
-    if not is_english and not is_comma_style:
-        return None
     if not digits.isdigit():
-        if not (is_comma_style if is_russian(text) else is_english):
+        styles = [style for style in (_POINT_DIGITS, _COMMA_DIGITS, _POINT_GROUPS) if style.fullmatch(digits)]
+        if not styles:
             return None
-        digits = re.sub(r"[ \xa0]", "", digits).replace(",", "." if is_russian(text) else "")
+        if not has_decimal_comma(text):
+            if _POINT_DIGITS not in styles:
+                return None
+            digits = digits.replace(",", "")
+        elif _COMMA_DIGITS in styles or (_POINT_GROUPS in styles and not is_russian(text)):
+            digits = re.sub(r"[ \xa0.]", "", digits).replace(",", ".")
+        else:
+            return None
     number = float(found[1] + found[2] + digits + (found[4] or ""))
     return None if abs(number) == float("inf") else number / 100 if found[5] == "%" else number
 
@@ -99,7 +106,7 @@ def _year(digits: str) -> int:
 
 
 def _month_named(word: str) -> int | None:
-    names = RUSSIAN_MONTHS if CONVENTIONS.get().region == "russian" else ENGLISH_MONTHS
+    names = RUSSIAN_MONTHS if CONVENTIONS.get().language == "russian" else ENGLISH_MONTHS
     for number, name in enumerate(map(str.lower, names), 1):
         genitive = name + "а" if name[-1] == "т" else name[:-1] + "я"
         if len(word) >= 3 and (name.startswith(word) or word == genitive):
@@ -115,7 +122,7 @@ def _day_parts(text: str) -> tuple[int, int, int] | None:
     if len(numbers) < len(parts):
         month = _month_named(next(part for part in parts if part not in numbers))
         return _with_named_month(month, numbers) if month else None
-    if not re.search("[-/.]", text) or ("." in text and CONVENTIONS.get().region == "english"):
+    if not re.search("[-/.]", text) or ("." in text and not has_decimal_comma(text)):
         return None
     if len(parts[0]) == 4:
         return int(parts[0]), int(parts[1]), int(parts[2]) if len(parts) == 3 else 1
@@ -123,9 +130,9 @@ def _day_parts(text: str) -> tuple[int, int, int] | None:
         return _year(parts[1]), int(parts[0]), 1
     first, second = int(parts[0]), int(parts[1])
     year = _year(parts[2]) if len(parts) == 3 else date.today().year
-    if CONVENTIONS.get().region == "russian":
-        return year, second, first
-    # English settings may put the day or the month first.
+    if (day_first := CONVENTIONS.get().puts_day_first) is not None:
+        return (year, second, first) if day_first else (year, first, second)
+    # A date that only one order can read is taken to be in that order.
     readings = {reading for reading in ((year, first, second), (year, second, first)) if _is_day(*reading)}
     if len(readings) > 1:
         raise depends_on_region(text)

@@ -19,6 +19,7 @@ _FAMILIES = (
     "matrices",
     "reshaping",
     "statistics",
+    "stored",
     "text",
     "totals",
 )

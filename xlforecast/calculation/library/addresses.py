@@ -5,9 +5,9 @@ from typing import Any
 
 from xlforecast.calculation.arrays import Array
 from xlforecast.calculation.book import place_of
-from xlforecast.calculation.conventions import CONVENTIONS, depends_on_region
+from xlforecast.calculation.conventions import depends_on_region, has_decimal_comma, is_russian
 from xlforecast.calculation.outcomes import REF, VALUE, Uncalculable, require
-from xlforecast.calculation.ranges import Grid, Range, Union, first_value, intersection
+from xlforecast.calculation.ranges import Grid, Range, Union, first_value, intersection, require_open
 from xlforecast.calculation.scalars import Value, not_error
 from xlforecast.calculation.signatures import Context, function
 from xlforecast.cells.values import NA, column_letters
@@ -29,7 +29,7 @@ def _range(value: Any) -> Range:
 def _numbers(context: Context, given: Any, is_row: bool) -> Any:
     if given is None:
         formula = context.cells.book.formulas[context.at]
-        sheet, row, column = place_of(context.at)
+        _sheet, row, column = place_of(context.at)
         if formula.kind != "array" or formula.box is None:
             return (row if is_row else column) + 1
         given = Range(context.cells, formula.box)
@@ -58,12 +58,32 @@ def _for_each_cell(cells: Range) -> Any:
 @function("OFFSET", "giii?i?", gives_references=True)
 def _offset(start: Grid, down: int, across: int, height: int | None = None, width: int | None = None) -> Range:
     start = _range(start)
+    require_open(start)
     height, width = start.height if height is None else height, start.width if width is None else width
     require(height and width, REF)
     # A negative size runs upward or to the left.
     moved = start.part(down + min(height + 1, 0), across + min(width + 1, 0), abs(height), abs(width))
     require(min(moved.box) >= 0 and moved.box.bottom < SHEET_ROWS and moved.box.right < SHEET_COLUMNS, REF)
     return moved
+
+
+@function("TRIMRANGE", "Gi?i?")
+def _trimmed(grid: Grid, rows: int = 3, columns: int = 3) -> Grid:
+    """Without its blank rows and columns: 1 drops those at the start, 2 those at the end, and 3 both."""
+    require(0 <= rows <= 3 and 0 <= columns <= 3, VALUE)
+    filled = [divmod(place, grid.width) for place, item in enumerate(grid.array().filled()) if item is not None]
+    require(filled, REF)
+    (top, bottom), (left, right) = (
+        (min(places) * (mode & 1), max(places) if mode & 2 else size - 1)
+        for places, mode, size in zip(zip(*filled, strict=True), (rows, columns), (grid.height, grid.width), strict=True)
+    )
+    return grid.part(top, left, bottom - top + 1, right - left + 1)
+
+
+# How a file holds the references A.:A, A:.A and A.:.A.
+function("_TRO_LEADING", "G")(lambda grid: _trimmed(grid, 1, 1))
+function("_TRO_TRAILING", "G")(lambda grid: _trimmed(grid, 2, 2))
+function("_TRO_ALL", "G")(lambda grid: _trimmed(grid))
 
 
 @function("SINGLE", "@R")
@@ -118,7 +138,7 @@ def _formula_text(cells: Grid) -> Value:
     book, key = _range(cells).cells.book, _range(cells).key()
     require(key in book.formulas, NA)
     text = book.formula_text(key)
-    if CONVENTIONS.get().region != "english" and re.search(r"\w\(|[0-9]\.[0-9]", text):
+    if re.search(r"\w\(|[0-9]\.[0-9]", text) and (is_russian(text) or has_decimal_comma(text)):
         raise depends_on_region(text)
     if _SHOWN_OTHERWISE.search(text):
         raise Uncalculable(_("{function} is not supported here", function="FORMULATEXT"), "doubtful")

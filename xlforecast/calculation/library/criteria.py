@@ -6,7 +6,7 @@ from typing import Any
 from xlforecast.calculation.arrays import Array
 from xlforecast.calculation.library.matching import criterion, exact_places, places_meeting
 from xlforecast.calculation.outcomes import NUM, VALUE, Uncalculable, require
-from xlforecast.calculation.ranges import Grid, Range
+from xlforecast.calculation.ranges import Grid, Range, require_open
 from xlforecast.calculation.scalars import Value, not_error
 from xlforecast.calculation.signatures import LIBRARY, function
 from xlforecast.calculation.typed_text import typed_number
@@ -19,6 +19,7 @@ def _matches(pairs: Sequence[Any], target: Grid | None = None) -> tuple[Sequence
     require(len(pairs) % 2 == 0, VALUE)
     shape = (pairs[0].height, pairs[0].width)
     require(all((grid.height, grid.width) == shape for grid in (*pairs[::2], target or pairs[0])), VALUE)
+    require_open(pairs[0])
     arrays = [grid.array() for grid in pairs[::2]]
     tests = [(criterion(given, array), array) for given, array in zip(pairs[1::2], arrays, strict=True)]
     count, size = max(len(array.items) for array in arrays), arrays[0].size

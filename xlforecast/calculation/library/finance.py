@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any
 
 from xlforecast.calculation.arrays import Array
@@ -109,7 +110,7 @@ def _only_root(worth: Callable[[float], float]) -> float:
             signs.append((rate, worth(rate) > 0))
         except (OverflowError, ZeroDivisionError):
             continue
-    spans = [(low, high) for low, high in zip(signs, signs[1:], strict=False) if low[1] != high[1]]
+    spans = [(low, high) for low, high in pairwise(signs) if low[1] != high[1]]
     require(spans)
     if len(spans) > 1:
         raise Uncalculable(_("there are several rates of return, and its guess is near none of them"), "doubtful")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from xlforecast.calculation.arrays import Array
-from xlforecast.calculation.conventions import CONVENTIONS, depends_on_region, is_russian
+from xlforecast.calculation.conventions import depends_on_region, has_decimal_comma, is_russian
 from xlforecast.calculation.library.matching import wildcard_pattern
 from xlforecast.calculation.library.totals import grids_in
 from xlforecast.calculation.number_formats import formatted, formatted_text
@@ -114,7 +114,7 @@ def _value(value: Value) -> float:
 @function("NUMBERVALUE", "tt?t?")
 def _number_value(text: str, point: str | None = None, grouping: str | None = None) -> float:
     if point is None:
-        point = "," if re.search("[.,]", text) and is_russian(text) else "."
+        point = "," if re.search("[.,]", text) and has_decimal_comma(text) else "."
     require(point and point[0] != (grouping or "")[:1], VALUE)
     whole, mark, fraction = "".join(text.split()).partition(point[0])
     digits = whole.replace((grouping or ("," if point[0] == "." else " "))[0], "") + "." * bool(mark) + fraction
@@ -136,12 +136,16 @@ def _fixed(number: float, decimals: int = 2, is_ungrouped: bool = False) -> str:
     require(decimals <= _MOST_DECIMALS, VALUE)
     rounded = decimal_rounded(number, decimals)
     text = f"{rounded or abs(rounded):{'' if is_ungrouped else ','}f}"
-    return text.replace(",", "\xa0").replace(".", ",") if re.search("[.,]", text) and is_russian(text) else text
+    if not re.search("[.,]", text) or not has_decimal_comma(text):
+        return text
+    if "," in text and not is_russian(text):
+        raise depends_on_region(text)
+    return text.replace(",", "\xa0").replace(".", ",")
 
 
 @function("DOLLAR", "ni?")
 def _dollar(number: float, decimals: int = 2) -> str:
-    if CONVENTIONS.get().region != "english":
+    if is_russian("DOLLAR") or has_decimal_comma("DOLLAR"):
         raise depends_on_region("DOLLAR")
     text = "$" + _fixed(abs(number), decimals)
     return f"({text})" if number < 0 else text
