@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import os
 import queue
@@ -60,6 +61,22 @@ def text(key: str, language: str) -> str:
     return SETTINGS["texts"][language][key]
 
 
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Keep Python's collector from running on a thread that the caller waits for.
+
+    The collector runs on whichever thread finds it due. Freeing a cell needs Calc's lock, and the caller holds that,
+    so the two threads would wait for each other for ever.
+    """
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class Worker:
     def __init__(self, seconds: float) -> None:
         self._seconds = seconds
@@ -93,8 +110,6 @@ class Worker:
         return [line for line in lines if line]
 
     def _converse(self, request: dict[str, Any], document: Any) -> Any:
-        if self._process is None:
-            self._start()
         message = self._exchange(request)
         while "call" in message:
             try:
@@ -119,7 +134,10 @@ class Worker:
         self._listener = threading.Thread(target=_keep, args=(self._process.stderr, self._messages), daemon=True)
         self._listener.start()
 
+    @_no_garbage_collection()
     def _exchange(self, message: dict[str, Any]) -> dict[str, Any]:
+        if self._process is None:
+            self._start()
         assert self._process
         line = json.dumps(message).encode() + b"\n"
         if len(line) < 4096:
@@ -132,6 +150,7 @@ class Worker:
             raise _WorkerDied
         return json.loads(reply)
 
+    @_no_garbage_collection()
     def stop(self) -> None:
         if self._process:
             self._process.kill()
