@@ -2,10 +2,11 @@
 
 import os
 from functools import partial
+from importlib import import_module
 
 import click
 
-from xlforecast.cli import batch, calculating, evaluating, inspecting, installing, interrupts, reporting, solving
+from xlforecast.cli import interrupts
 from xlforecast.cli.shared import language_option, progress_bar
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.output import guarding_inputs
@@ -13,19 +14,24 @@ from xlforecast.functions import fault_message
 from xlforecast.i18n import _
 from xlforecast.version import __version__
 
+# Each of these modules has a function `commands`. The most used come first, since the search for one stops at it.
+_COMMAND_MODULES = ("reporting", "batch", "inspecting", "evaluating", "solving", "calculating", "installing")
 
-def application() -> click.Group:
+
+def _commands(wanted: str | None) -> list[click.Command]:
+    """Build the commands as far as the wanted one, so that it does not wait for the others' imports."""
+    commands: list[click.Command] = []
+    for module in _COMMAND_MODULES:
+        commands += import_module(f"xlforecast.cli.{module}").commands()
+        if any(command.name == wanted for command in commands):
+            break
+    return commands
+
+
+def application(wanted: str | None = None) -> click.Group:
     group = click.Group(
         "xlforecast",
-        commands=[
-            *reporting.commands(),
-            *inspecting.commands(),
-            *evaluating.commands(),
-            *solving.commands(),
-            *calculating.commands(),
-            *batch.commands(),
-            *installing.commands(),
-        ],
+        commands=_commands(wanted),
         params=[language_option()],
         help=_("Forecasting and optimisation for Excel, LibreOffice Calc and the command line."),
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
@@ -36,7 +42,8 @@ def application() -> click.Group:
 def run(arguments: list[str]) -> int:
     try:
         with progress_bar(), guarding_inputs(tell=partial(click.echo, err=True)):
-            return application().main(arguments, prog_name="xlforecast", standalone_mode=False) or 0
+            group = application(arguments[0] if arguments else None)
+            return group.main(arguments, prog_name="xlforecast", standalone_mode=False) or 0
     except click.ClickException as misuse:
         misuse.show()
         return misuse.exit_code

@@ -26,8 +26,6 @@ from xlforecast.reports.as_json import report_json
 from xlforecast.reports.model import Report
 from xlforecast.reports.registry import ReportKind
 from xlforecast.reports.xlsx import render
-from xlforecast.templates import TEMPLATES, shipped
-from xlforecast.templates.writing import is_same_workbook
 
 
 def commands() -> list[click.Command]:
@@ -103,6 +101,10 @@ def _content(path: Path) -> bytes:
 
 
 def _templates(folder: Path) -> None:
+    # Imported here, since a report should not wait for them.
+    from xlforecast.templates import TEMPLATES, shipped
+    from xlforecast.templates.writing import is_same_workbook
+
     for name in TEMPLATES:
         path, content = folder / f"{name}.xlsx", shipped(name).read_bytes()
         # A template is there to be filled in, so a changed one is somebody's work.
