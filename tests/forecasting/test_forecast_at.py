@@ -89,3 +89,14 @@ def test_one_fit_serves_a_filled_column_and_few_are_kept(monkeypatch):
         evaluate("FORECAST_AT", 5, [1, 2, other], [1, 2, 3])
     evaluate("FORECAST_AT", AHEAD[0], VALUES + 1, PAST, 1, 1, 1, 0.9)
     assert len(fits) == 52
+
+
+@pytest.mark.parametrize("count", [6, 8, 10, 15])
+def test_any_few_trading_days_are_a_timeline(count):
+    holidays = ["2024-01-15", "2024-02-19", "2024-03-29"]
+    trading = np.busday_offset("2024-01-02", np.arange(80), holidays=holidays).astype("datetime64[s]").tolist()
+    prices = 100 + np.random.default_rng(0).normal(0, 0.5, 80).cumsum()
+    for first in range(60):
+        last = first + count
+        found = numbers("FORECAST_AT", trading[last], prices[first:last], trading[first:last])
+        assert found[0, 0] == pytest.approx(prices[last - 1], abs=3)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 from benchmarks.kinds_of_series import KINDS, draw
-from tests.forecasting.series import CASES, columns_of, numbers, report, values_of, write_csv
+from tests.forecasting.series import CASES, columns_of, days, months, numbers, report, values_of, write_csv
 from xlforecast import evaluate
 from xlforecast.methods.automatic.structural.models import Models, Predictors, predictors_for
 from xlforecast.methods.automatic.structural.posterior import Evidence, Transform
@@ -43,10 +43,10 @@ def test_the_reported_cases_are_forecast_near_their_truth(case, summary, lowest,
     assert lowest <= found.min() and found.max() <= highest
 
 
-@pytest.mark.parametrize(("months", "most"), [(12, 2), (18, 1.25), (23, 1.1), (24, 1.1)])
-def test_a_climb_to_the_peak_is_not_taken_for_growth(months, most):
+@pytest.mark.parametrize(("count", "most"), [(12, 2), (18, 1.25), (23, 1.1), (24, 1.1)])
+def test_a_climb_to_the_peak_is_not_taken_for_growth(count, most):
     for random in draws():
-        values = np.tile(SEASON, 2)[-months:] * random.lognormal(0, 0.04, months)
+        values = np.tile(SEASON, 2)[-count:] * random.lognormal(0, 0.04, count)
         # A year that rose every month may be a running total, and is not forecast to fall.
         if np.diff(values).min() < 0:
             assert 0.85 < year_ahead(values).sum() / SEASON.sum() < most
@@ -64,11 +64,11 @@ def test_one_payment_does_not_become_the_level():
 
 
 @pytest.mark.parametrize("rate", [0.02, 0.05, 0.1])
-@pytest.mark.parametrize(("months", "period"), [(12, 12), (30, 1), (30, 12), (60, 12)])
-def test_steady_growth_is_followed(rate, months, period):
-    truth = 100 * (1 + rate) ** np.arange(months + 12)
-    values = truth[:months] * np.random.default_rng(0).lognormal(0, 0.005, months)
-    assert year_ahead(values, period)[-1] == pytest.approx(truth[-1], rel=0.07 if months > 12 else 0.15)
+@pytest.mark.parametrize(("count", "period"), [(12, 12), (30, 1), (30, 12), (60, 12)])
+def test_steady_growth_is_followed(rate, count, period):
+    truth = 100 * (1 + rate) ** np.arange(count + 12)
+    values = truth[:count] * np.random.default_rng(0).lognormal(0, 0.005, count)
+    assert year_ahead(values, period)[-1] == pytest.approx(truth[-1], rel=0.07 if count > 12 else 0.15)
 
 
 def test_growth_that_levels_off_does_not_speed_up_again():
@@ -151,3 +151,62 @@ def test_the_model_of_a_short_history_shows_its_season():
     found = dict(evaluate("FORECAST_MODEL", values_of("december_peak_18"), "auto", 12))
     assert (found["structural_weight"], found["period"], found["check"]) == (1, 12, "passed")
     assert found["rough_season_share"] + found["smooth_season_share"] > 0.9
+
+
+@pytest.mark.parametrize("count", [9, 11, 12, 13])
+def test_a_calendar_year_that_ends_on_its_peak_is_not_taken_for_growth(count):
+    for random in draws():
+        values = np.tile(SEASON, 2)[-count:] * random.lognormal(0, 0.04, count)
+        mean, lower, upper = numbers("AUTO_FORECAST", values, 12, None, 0.95, months(24)[-count:]).T
+        if np.diff(values).min() < 0:
+            assert 0.85 < mean.sum() / SEASON.sum() < 1.3
+            assert np.mean((lower <= SEASON) & (upper >= SEASON)) > 0.8
+
+
+@pytest.mark.parametrize("rate", [0.02, 0.05, 0.1])
+def test_steady_growth_through_a_calendar_year_is_followed(rate):
+    truth = 100 * (1 + rate) ** np.arange(24)
+    values = truth[:12] * np.random.default_rng(0).lognormal(0, 0.005, 12)
+    found = numbers("AUTO_FORECAST", values, 12, None, None, months(12)).ravel()
+    assert found[-1] == pytest.approx(truth[-1], rel=0.15)
+
+
+def test_a_new_level_from_the_summer_is_kept_through_december():
+    values = np.array([100, 103, 98, 101, 99, 102, 160, 158, 163, 159, 161, 168])
+    found = numbers("AUTO_FORECAST", values, 12, None, None, months(12))
+    assert found == pytest.approx(numbers("AUTO_FORECAST", values, 12, 12))
+
+
+def test_twelve_values_with_no_period_are_no_more_than_doubled():
+    assert year_ahead(values_of("december_peak_12"), None).sum() < 2 * 4730
+
+
+def test_a_lone_december_is_not_removed_with_the_january_after_it():
+    for random in draws():
+        values = 100 * random.lognormal(0, 0.03, 18)
+        values[11:13] *= 3, 1.6
+        assert year_ahead(values)[5] > 200
+
+
+@pytest.mark.parametrize("hours", [24, 30, 48])
+def test_a_day_or_two_of_hours_gives_the_days_shape(hours):
+    for random in draws(6):
+        t = np.arange(hours + 24) + random.integers(24)
+        truth = 500 + 150 * np.sin(2 * np.pi * t / 24) + 30 * np.sin(4 * np.pi * t / 24)
+        found = numbers("AUTO_FORECAST", truth[:hours] + random.normal(0, 2, hours), 24, 24).ravel()
+        assert np.abs(found - truth[hours:]).mean() < np.abs(truth[hours:] - 500).mean() / 2
+
+
+def test_a_backtest_of_two_forecasts_claims_nothing(cli, tmp_path):
+    path = write_csv(tmp_path / "a.csv", day=days(10), rides=[98, 80, 134, 156, 160, 160, 151, 95, 82, 132])
+    printed = cli("report", "forecast", path)[1]
+    assert "too few values to test it" in printed and "On the past, its error" not in printed
+
+
+@pytest.mark.parametrize(("count", "horizon", "is_warned"), [(365, 90, True), (365, 14, False), (740, 90, False)])
+def test_a_long_forecast_of_days_says_that_it_lacks_the_year(cli, tmp_path, count, horizon, is_warned):
+    values = 100 + 30 * np.sin(np.arange(count) / 58.1) + np.random.default_rng(0).normal(0, 3, count)
+    path = write_csv(tmp_path / "a.csv", day=days(count), sales=values)
+    status, _printed, messages = cli("batch", path, "--horizon", horizon, "-o", tmp_path / "out.csv")
+    said = messages + "".join(side.read_text(encoding="utf-8") for side in tmp_path.glob("out_*.csv"))
+    assert (status, "needs two years" in said) == (0, is_warned)

@@ -19,7 +19,7 @@ from xlforecast.methods.automatic.preparation.history import Context
 from xlforecast.methods.checks import Floats, as_floats
 from xlforecast.methods.forecast import Forecast
 from xlforecast.methods.gaps import fill_gaps
-from xlforecast.methods.opening_hours import seconds_of
+from xlforecast.methods.opening_hours import OpeningHours, seconds_of
 from xlforecast.methods.season_length import season_length
 from xlforecast.methods.timeline import DAY, WEEK, Timeline, fit_timeline, month_index, open_timeline
 
@@ -36,6 +36,7 @@ _FITS_KEPT = 32
 _STEPS_KEPT = 1024
 _USUAL_HORIZON = 6
 _LONG_CYCLE = 50
+_WORKING_DAYS = 5
 
 
 @dataclass(frozen=True)
@@ -139,7 +140,7 @@ def _detected(series: _EvenSeries) -> int | None:
 def _even_series(records: Records) -> _EvenSeries:
     times, values = _one_value_each(records)
     moments = [_moment(time) for time in times.tolist()] if records.are_dates else []
-    if opened := open_timeline(moments):
+    if opened := open_timeline(moments) or _working_week(moments):
         hours, positions = opened
         is_open = positions >= 0
         filled = _filled(positions[is_open], values[is_open], records)
@@ -157,6 +158,23 @@ def _even_series(records: Records) -> _EvenSeries:
     filled = _filled(offsets.round(), values, records)
     timeline = calendar[0] if calendar and len(calendar[0].moments) == len(filled) else None
     return _EvenSeries(filled, times[-1], step, timeline)
+
+
+def _working_week(moments: list[datetime]) -> tuple[Timeline, np.ndarray] | None:
+    """Take dates for Mondays to Fridays if they are too few to prove it, but too sparse to be read as every day."""
+    if not moments or any(
+        moment.weekday() >= _WORKING_DAYS or moment.time() != datetime.min.time() for moment in moments
+    ):
+        return None
+    days = np.array([(moment - moments[0]).days for moment in moments])
+    if np.gcd.reduce(days) > 1 or len(days) >= (1 - _MOST_MISSING_SHARE) * (days[-1] + 1):
+        return None
+    hours = OpeningHours(tuple(range(0, _WORKING_DAYS * DAY, DAY)))
+    positions = hours.positions(seconds_of(moments)).round().astype(np.int64)
+    if len(days) < (1 - _MOST_MISSING_SHARE) * (positions[-1] - positions[0] + 1):
+        return None
+    every_day = hours.moments(np.arange(positions[0], positions[-1] + 1))
+    return Timeline(every_day, "second", DAY, opening_hours=hours), positions - positions[0]
 
 
 def _filled(positions: np.ndarray, values: Floats, records: Records) -> Floats:

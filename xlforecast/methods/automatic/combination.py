@@ -67,7 +67,7 @@ def _forecast(history: History, horizon: int, level: float | None, tested_horizo
         return Fitted(forecast, intermittent.MODEL, 1, intermittent.past_rates(y), {"rate": float(forecast.mean[0])})
     level = level and _allowing_for_shocks(level, history)
     found = _mixed(history, horizon, effects, level, tested_horizon)
-    return checked_against_history(found, y, effects, history.cycles.nominal, level)
+    return checked_against_history(found, history, effects, level)
 
 
 def _allowing_for_shocks(level: float, history: History) -> float:
@@ -127,7 +127,7 @@ def _by_smoothers(history: History, horizon: int, effects: Effects, level: float
 
 def _by_structural_models(history: History, horizon: int, effects: Effects, level: float | None) -> StructuralAverage:
     y = effects.remove(history.values)
-    found = structural_average(y, horizon, history.cycles.candidates(len(y)), level)
+    found = structural_average(y, horizon, history.cycles, level)
     forecast = effects.restore_forecast(found.forecast, t_quantile(level, np.inf) if level else 0.0)
     std_error = effects.restore(found.std_error) if effects.in_logs else found.std_error
     return replace(found, forecast=forecast, std_error=std_error, fitted=effects.restore(found.fitted, past=True))

@@ -9,8 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from xlforecast.methods.automatic.lone_cycle import within_shown_growth
 from xlforecast.methods.automatic.plain import best_plain_forecast
 from xlforecast.methods.automatic.preparation.effects import Effects
+from xlforecast.methods.automatic.preparation.history import History
 from xlforecast.methods.automatic.task import Fitted
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.forecast import Forecast, t_quantile
@@ -30,12 +32,6 @@ MOST_JUDGED_STEPS = 24
 _PACE_FACTOR = 2.0
 _RANGE_MARGIN_SHARE = 1.0
 _CYCLE_MARGIN_SHARE = 0.5
-# Until so many steps have come round twice, the next cycle may be this many times the last, or its latest values,
-# beside steady growth.
-STEPS_THAT_SHOW_GROWTH = 3
-_OVER_LAST_CYCLE_FACTOR = 1.5
-_OVER_LATEST_VALUES_FACTOR = 1.1
-_BLOCKS = 4
 # A series that wanders keeps to one direction for so many steps less than once in a hundred times.
 _FEWEST_STEPS_ONE_WAY = 8
 # A limit is at most this multiple of the largest value, or that multiple of the forecast.
@@ -49,16 +45,14 @@ def judged_steps(period: int) -> int:
     return min(max(period, _FEWEST_JUDGED_STEPS), MOST_JUDGED_STEPS)
 
 
-def checked_against_history(found: Fitted, values: Floats, effects: Effects, cycle: int, level: float | None) -> Fitted:
-    """Return the forecast, or a plain one in its place. Both are compared without the effects of drivers and dates.
-
-    `cycle` is the period that the series would have, even if it is too short to show one.
-    """
+def checked_against_history(found: Fitted, history: History, effects: Effects, level: float | None) -> Fitted:
+    """Return the forecast, or a plain one in its place. Both are compared without the effects of drivers and dates."""
     period, horizon = found.period, len(found.forecast.mean)
-    recent = effects.remove(values)[-2 * max(period, _FEWEST_JUDGED_STEPS) :]
+    recent = effects.remove(history.values)[-2 * max(period, _FEWEST_JUDGED_STEPS) :]
     path = effects.remove(found.forecast.mean, past=False)[: judged_steps(period)]
     if not (fault := disproportion(path, recent, period)):
-        return _within_shown_growth(found, path, recent, effects, cycle)
+        drawn = within_shown_growth(found.forecast, path, history, effects)
+        return replace(found, forecast=drawn, check=UNPROVEN_GROWTH) if drawn else found
     plain = best_plain_forecast(recent, horizon, period, level)
     assert plain.fitted is not None
     forecast = effects.restore_forecast(plain.forecast, t_quantile(level, np.inf) if level else 0.0)
@@ -86,40 +80,6 @@ def disproportion(path: Floats, recent: Floats, period: int) -> str:
         if (np.abs(path[:steps] - recent[-period:][:steps]) > allowed).any():
             return UNLIKE_LAST_CYCLE
     return ""
-
-
-def _within_shown_growth(found: Fitted, path: Floats, recent: Floats, effects: Effects, cycle: int) -> Fitted:
-    """Draw a forecast toward a lone cycle, as far as it relies on a late rise that may be that cycle's peak."""
-    if not (
-        max(_BLOCKS, cycle / 2) <= len(recent) < cycle + STEPS_THAT_SHOW_GROWTH and recent.min() >= 0 and cycle > 1
-    ):
-        return found
-    last, pace = recent[-cycle:], _steady_pace(recent)
-    allowed = max(
-        _OVER_LAST_CYCLE_FACTOR * last.mean() * pace ** ((len(last) + len(path)) / 2),
-        _OVER_LATEST_VALUES_FACTOR * np.median(last[-STEPS_THAT_SHOW_GROWTH:]) * pace ** (1 + len(path) / 2),
-    )
-    again = np.resize(np.append(np.full(cycle - len(last), last.mean()), last), len(found.forecast.mean))
-    if path.mean() <= max(allowed, modest := again[: len(path)].mean()):
-        return found
-    weight = min(1, (path.mean() - allowed) / (path.mean() - modest))
-    mean, lower, upper = vars(found.forecast).values()
-    again = effects.restore(again)
-    drawn = Forecast(mean + weight * (again - mean))
-    if lower is not None:
-        # The limits cover both a rise that lasts and a cycle that repeats.
-        lowest = np.minimum(lower, again * np.clip(lower / np.maximum(mean, 1e-300), 0, 1))
-        drawn = Forecast(drawn.mean, np.minimum(lowest, drawn.mean), np.maximum(upper, drawn.mean))
-    return replace(found, forecast=drawn, check=UNPROVEN_GROWTH)
-
-
-def _steady_pace(y: Floats) -> float:
-    """Return the growth factor of a step in the slowest stretch of a series, less what a late spurt puts in doubt."""
-    means = np.array([block.mean() for block in np.array_split(y, _BLOCKS)])
-    if np.diff(means).min() <= 0:
-        return 1.0
-    rates = np.diff(np.log(np.maximum(means, means[1] / 100))) * _BLOCKS / len(y)
-    return float(np.exp(rates.min() ** 2 / rates[-1]))
 
 
 def within_what_it_has_done(

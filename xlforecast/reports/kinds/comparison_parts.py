@@ -5,12 +5,14 @@ import numpy as np
 from xlforecast.cells.labels import METHODS as METHOD_NAMES
 from xlforecast.cells.translation import plain_words
 from xlforecast.i18n import N_, _, percent
-from xlforecast.methods.automatic.comparison import CRITERIA, Comparison
+from xlforecast.methods.automatic.comparison import CRITERIA, ORIGINS, Comparison
 from xlforecast.methods.checks import Floats
 from xlforecast.reports.model import COEFFICIENT, Block, Chart, Column, Finding, Findings, Plot, Table, marked_rows
 
 # A smaller difference would read as 0%.
 _SAME = 0.005
+# A backtest of fewer forecasts than this says more of luck than of the methods.
+_FEWEST_TESTED_FORECASTS = 6
 CRITERION_NAMES = (
     N_("MASE"),
     N_("sMAPE, %"),
@@ -21,6 +23,11 @@ CRITERION_NAMES = (
 )
 
 
+def _method_name(method: str, comparison: Comparison) -> str:
+    has_no_season = method == "seasonal_naive" and comparison.period == 1
+    return _("Naive (the last value)") if has_no_season else _(METHOD_NAMES[method])
+
+
 def _relative_errors(comparison: Comparison) -> np.ndarray:
     errors = {trial.method: trial.errors.get("mae", np.nan) for trial in comparison.trials}
     return np.array(list(errors.values())) / (errors.get("seasonal_naive") or np.nan)
@@ -29,7 +36,7 @@ def _relative_errors(comparison: Comparison) -> np.ndarray:
 def method_findings(used: str, comparison: Comparison) -> list[Finding]:
     findings = []
     order = [trial.method for trial in comparison.trials]
-    if not order:
+    if len(comparison.origins) * comparison.ahead < _FEWEST_TESTED_FORECASTS and len(comparison.origins) < ORIGINS:
         return [Finding(_("There are too few values to test it on the past."), warning=True)]
     relative = _relative_errors(comparison)[order.index(used)]
     naive = _("repeating the last cycle") if comparison.period > 1 else _("repeating the last value")
@@ -48,7 +55,7 @@ def method_findings(used: str, comparison: Comparison) -> list[Finding]:
             Finding(
                 _(
                     "The leader on the past: {method}. A lead on so few trials can be luck.",
-                    method=_(METHOD_NAMES[order[0]]),
+                    method=_method_name(order[0], comparison),
                 )
             )
         )
@@ -57,7 +64,7 @@ def method_findings(used: str, comparison: Comparison) -> list[Finding]:
 
 def comparison_blocks(used: str, comparison: Comparison) -> list[Block]:
     trials, relative = comparison.trials, _relative_errors(comparison)
-    names = Column(_("Method"), [_(METHOD_NAMES[trial.method]) for trial in trials])
+    names = Column(_("Method"), [_method_name(trial.method, comparison) for trial in trials])
     columns = [names, Column(_("Error over the naive's"), relative, "0.00")]
     columns += [
         Column(_(title), [t.errors.get(name, np.nan) for t in trials])

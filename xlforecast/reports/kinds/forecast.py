@@ -12,7 +12,7 @@ from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _
 from xlforecast.methods.automatic import Fitted, auto_forecast, combination, intermittent
 from xlforecast.methods.automatic.comparison import METHODS, Comparison, compare
-from xlforecast.methods.automatic.plausibility import STEPS_THAT_SHOW_GROWTH
+from xlforecast.methods.automatic.lone_cycle import has_lone_cycle
 from xlforecast.methods.automatic.preparation.cycles import MOST_VALUES_TO_GUESS, find_cycles
 from xlforecast.methods.automatic.preparation.history import Context, History
 from xlforecast.methods.automatic.total import total_over_horizon
@@ -177,7 +177,7 @@ def _note_cycles(data: Dataset, fitted: Fitted, count: int, period: int | None, 
     is_short, weighs_evidence = count < 2 * (period or 0), bool(fitted.shares)
     if period and period > 1 and is_short and weighs_evidence:
         data.note(_("The period is {period}.", period=period))
-        if count >= period + STEPS_THAT_SHOW_GROWTH:
+        if not has_lone_cycle(count, period):
             data.note(_("With fewer than two full cycles, the season counts only as far as the evidence for it goes."))
     elif fitted.period > 1:
         data.note(_("The period is {period}.", period=fitted.period))

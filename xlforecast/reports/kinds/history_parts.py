@@ -7,12 +7,16 @@ from xlforecast.files.notes import Notes, first_few
 from xlforecast.files.series.dataset import TimeSeries
 from xlforecast.i18n import N_, _, listed, percent
 from xlforecast.methods.automatic import Fitted, plausibility
+from xlforecast.methods.automatic.lone_cycle import has_lone_cycle
 from xlforecast.methods.automatic.preparation.history import History
+from xlforecast.methods.automatic.preparation.yearly import DAYS_IN_YEAR, has_enough_years
 from xlforecast.methods.shocks import Shock
+from xlforecast.methods.timeline import DAY
 from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import Column, Table
 
 _MOST_DECIMALS = 6
+_DAYS_IN_ONE_SEASON = 31
 _KINDS = {"spike": N_("spike"), "episode": N_("episode"), "level shift": N_("level shift")}
 
 
@@ -38,12 +42,28 @@ def note_history(notes: Notes, series: TimeSeries, fitted: Fitted, drivers: list
     """Warn of everything that the automatic forecast left out, did not trust, or corrected."""
     assert fitted.history
     cycle, count = fitted.history.cycles.nominal, len(series.values) - fitted.history.launch
-    if fitted.shares and cycle > 1 and count < min(2 * cycle, cycle + plausibility.STEPS_THAT_SHOW_GROWTH):
+    if fitted.shares and has_lone_cycle(count, cycle):
         notes.warn(_("About one cycle of history cannot tell a season from growth. The forecast allows for both."))
+    if _lacks_its_year(series, count, len(fitted.forecast.mean)):
+        text = _(
+            "A yearly cycle needs two years of history, so the forecast keeps to the level of the present season. "
+            "If the series has a yearly cycle, gather it by week or by month, or shorten the horizon."
+        )
+        notes.warn(text)
     if fitted.check:
         notes.warn(_(_CHECKS[fitted.check], model=plain_words(fitted.model)))
     _note_shocks(notes, series, fitted.history)
     _note_drivers(notes, fitted.history, drivers)
+
+
+def _lacks_its_year(series: TimeSeries, count: int, horizon: int) -> bool:
+    """Tell whether so many days or hours are too few for a yearly cycle, though the horizon reaches another season."""
+    if not series.timeline or series.timeline.seconds > DAY:
+        return False
+    days_in_step = series.timeline.seconds / DAY
+    first, last = series.timeline.moments[-count], series.timeline.moments[-1]
+    has_two_years = has_enough_years((last - first).days + 1, DAYS_IN_YEAR)
+    return horizon * days_in_step > _DAYS_IN_ONE_SEASON and not has_two_years
 
 
 def _note_shocks(notes: Notes, series: TimeSeries, history: History) -> None:

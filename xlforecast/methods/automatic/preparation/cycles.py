@@ -24,7 +24,8 @@ class Cycles:
     """`period` is the season that has two full cycles, or 1. `nominal` is the one that the data would have.
 
     `day` is the steps in a day, for data by the hour or finer. `years` are the lengths of a year worth trying.
-    `has_calendar` is false if a period of 1 was asked for, which rules special days out too.
+    `has_calendar` is false if a period of 1 was asked for, which rules special days out too. `last_month` is the month
+    of the last value, from 1 to 12, if the steps are known to be months.
     """
 
     period: int
@@ -33,11 +34,16 @@ class Cycles:
     years: tuple[float, ...] = ()
     is_detected: bool = False
     has_calendar: bool = True
+    last_month: int = 0
+
+    def is_guessed(self, count: int) -> bool:
+        """Tell whether nothing is known of the period of so many values, which are too few to show that it has none."""
+        return self.is_detected and self.nominal == 1 and count <= MOST_VALUES_TO_GUESS
 
     def candidates(self, count: int) -> dict[int, float]:
         """Return the periods that the structural models should try on so many values, with their prior chances."""
-        if self.is_detected and self.nominal == 1 and count <= MOST_VALUES_TO_GUESS:
-            return {period: chance for period, chance in _USUAL_PERIODS.items() if period < count}
+        if self.is_guessed(count):
+            return {period: chance for period, chance in _USUAL_PERIODS.items() if period <= count}
         return {self.nominal if self.nominal <= LONGEST_PERIOD else 1: 1.0}
 
     @property
@@ -60,7 +66,8 @@ def find_cycles(y: Floats, period: int | None, timeline: Timeline | None) -> Cyc
     elif timeline and (hours := timeline.opening_hours) and nominal * hours.days == len(hours.times) > hours.days:
         nominal *= hours.days if _has_weekly_cycle(y, nominal, hours.days) else 1
     years = tuple(year for year in _years(period, nominal, timeline) if has_enough_years(len(y), year))
-    return Cycles(nominal if len(y) >= 2 * nominal else 1, nominal, day, years, not given, period != 1)
+    last_month = timeline.moments[-1].month if timeline and (timeline.unit, timeline.step) == ("month", 1) else 0
+    return Cycles(nominal if len(y) >= 2 * nominal else 1, nominal, day, years, not given, period != 1, last_month)
 
 
 def _detected(y: Floats) -> int:

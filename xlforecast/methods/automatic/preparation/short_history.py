@@ -57,9 +57,10 @@ def find_shocks_in_short_history(y: Floats, periods: Mapping[int, float], driver
 
 
 def _may_be_a_peak(y: Floats, shock: Shock, period: int) -> bool:
-    """Tell whether a suspect is in a season that has no other value, and is of a size that a season can have."""
+    """Tell whether a suspect's farthest value is the only one of its season, and of a size that a season can have."""
     own = y[shock.start : shock.stop]
-    is_seen_once = shock.stop <= period and shock.start + period >= len(y)
+    farthest = shock.start + int(np.abs(own - np.median(y)).argmax())
+    is_seen_once = len(y) - period <= farthest < period
     is_incomplete = shock.start == len(y) - 1 and abs(own[0]) < np.median(np.abs(y))
     is_huge = np.abs(own).max() > _LARGEST_PEAK_FACTOR * np.median(np.abs(y))
     return is_seen_once and not (shock.is_shift or is_incomplete or is_huge)

@@ -3,12 +3,13 @@
 A season or a trend counts as far as the evidence for it goes, at any length of history: there is no test to pass.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from xlforecast.methods.automatic.continuation import continued_path, continued_spread, growth_ceiling
+from xlforecast.methods.automatic.preparation.cycles import Cycles
+from xlforecast.methods.automatic.structural.last_cycle import hedge_for
 from xlforecast.methods.automatic.structural.models import EXACT_STEPS, PARTS, SEASONS, values_remembered
 from xlforecast.methods.automatic.structural.posterior import Evidence, log_sum, weigh
 from xlforecast.methods.checks import Floats
@@ -23,8 +24,6 @@ _LEAST_CHANCE_OF_TRANSFORM = 0.05
 _STUDENT_SCALE = 0.95
 _LEAST_FREEDOM = 2.8
 _FREEDOM_PER_VALUE = 1 / 6
-# Chosen on the same series.
-_WEIGHT_OF_ONLY_CYCLE = 0.65
 
 
 @dataclass(frozen=True)
@@ -41,8 +40,9 @@ class StructuralAverage:
     shares: dict[str, float]
 
 
-def structural_average(y: Floats, horizon: int, periods: Mapping[int, float], level: float | None) -> StructuralAverage:
-    """Forecast a series by the structural models. `periods` are those that it may have, with their prior chances."""
+def structural_average(y: Floats, horizon: int, cycles: Cycles, level: float | None) -> StructuralAverage:
+    """Forecast a series by the structural models, over each of the periods that it may have."""
+    periods = cycles.candidates(len(y))
     y = y[-values_remembered(max(periods)) :]
     hypotheses = weigh(y, periods)
     totals = np.array([log_sum(evidence.log_weights) for evidence in hypotheses])
@@ -61,22 +61,12 @@ def structural_average(y: Floats, horizon: int, periods: Mapping[int, float], le
             shares += chance * mixture.shares
     period = hypotheses[int(chances.argmax())].period
     median, *ends, one_below, one_above = quantiles
-    pull = _pull_of_last_cycle(y, median, period, shares[SEASONS].sum())
+    pull = hedge_for(cycles, period).pull(y, median, period, shares[SEASONS].sum())
     # The pull is a hedge, so the limits cover the forecast with it and without it.
     lower, upper = np.min(ends, axis=0) + np.minimum(pull, 0), np.max(ends, axis=0) + np.maximum(pull, 0)
     forecast = Forecast(median + pull) if level is None else Forecast(median + pull, lower, upper)
     parts = dict(zip(PARTS, shares.tolist(), strict=True))
     return StructuralAverage(forecast, np.abs(one_above - one_below) / 2, fitted, period, parts)
-
-
-def _pull_of_last_cycle(y: Floats, path: Floats, period: int, season_share: float) -> Floats:
-    """Return how far each step is drawn toward its value in the last cycle, while that is the only whole one.
-
-    Real seasons have sharper peaks than normal models expect, and one cycle cannot show them wrong.
-    """
-    weight = season_share * np.interp(len(y) / period, (0.5, 1, 1.5), (0, _WEIGHT_OF_ONLY_CYCLE, 0))
-    last_cycle = np.append(np.full(max(0, period - len(y)), np.nan), y[-period:])
-    return weight * np.nan_to_num(np.resize(last_cycle, len(path)) - path)
 
 
 @dataclass(frozen=True)

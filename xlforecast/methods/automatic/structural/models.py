@@ -28,6 +28,8 @@ PRIORS = Path(__file__).with_name("priors.json")
 LONGEST_PERIOD = 53
 # The models are solved for this many steps ahead. A longer forecast continues their last cycle.
 EXACT_STEPS = 160
+# The period whose prior serves for another.
+_LENDERS = {48: 24}
 
 # The constants below were chosen on the training series of benchmarks/real_series.py.
 _MODELS = 512
@@ -59,9 +61,9 @@ class Prior:
 
     @classmethod
     def for_period(cls, period: int) -> "Prior":
-        """Months lend their prior to days, weeks and other cycles, for which none was fitted, but not their growth."""
+        """Hours lend their prior to half hours. Months lend theirs, but not their growth, to any other cycle."""
         fitted = json.loads(PRIORS.read_bytes())
-        found = fitted.get(str(period)) or fitted["12"] | {"growth": 0.0}
+        found = fitted.get(str(_LENDERS.get(period, period))) or fitted["12"] | {"growth": 0.0}
         spreads = np.array(found["log_spreads"])
         return cls(
             np.log(found["medians"]), np.array(found["correlations"]) * np.outer(spreads, spreads), found["growth"]
