@@ -1,3 +1,4 @@
+import io
 import json
 import re
 import zipfile
@@ -7,6 +8,8 @@ import pytest
 
 from tests.support import DATA, audit
 from xlforecast.reports import REPORTS
+from xlforecast.reports.model import Column, Page, Report, Table
+from xlforecast.reports.xlsx import render
 
 
 @pytest.mark.parametrize("lang", ["en", "ru"])
@@ -26,3 +29,12 @@ def test_is_a_valid_workbook_that_needs_no_add_in(cli, tmp_path, kind, lang):
             re.search(rb"<f[ >]", archive.read(name)) for name in archive.namelist() if "worksheets/" in name
         )
     assert audit(path) == []
+
+
+@pytest.mark.parametrize("rows_before", range(30, 50))
+def test_a_tables_header_is_never_left_alone_at_the_foot_of_a_page(rows_before):
+    first = Table("First", [Column("n", list(range(rows_before)))])
+    second = Table("Second", [Column("A header long enough to wrap onto more lines", [123])], note="A note. " * 30)
+    sheet = openpyxl.load_workbook(io.BytesIO(render(Report("Title", [Page("Page", [first, second])], {})))).active
+    rows = {cell.value: cell.row for cell in sheet["A"]}
+    assert not [mark.id for mark in sheet.row_breaks.brk if rows["Second"] <= mark.id < rows[123]]

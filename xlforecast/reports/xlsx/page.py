@@ -154,8 +154,9 @@ class PageWriter:
         write_text(self.sheet, self.row, 0, text, style)
         self._advance(wrapped_lines(text, self.text_width, character_pixels) * line_pixels + 4)
 
-    def _heading(self, text: str, body_rows: int) -> None:
-        self._keep_together((2 + min(body_rows, 14)) * LINE_PIXELS)
+    def _heading(self, text: str, body_rows: int, lines_above_body: int = 0) -> None:
+        """Write a heading on a page that also has room for the first rows below it."""
+        self._keep_together((2 + lines_above_body + min(body_rows, 14)) * LINE_PIXELS)
         write_text(self.sheet, self.row, 0, text, self.styles.get("heading"))
         self._advance(24)
 
@@ -188,17 +189,20 @@ class PageWriter:
             self._advance(max(18 * lines, 14 * help_lines) + 4)
 
     def _table(self, table: Table, frozen: bool) -> None:
-        self._heading(table.title, table.height)
+        lines = max(
+            wrapped_lines(column.title, self._span(table, index)[1] - 10, 7.5)
+            for index, column in enumerate(table.columns)
+        )
+        note_lines = wrapped_lines(table.note, self.text_width) if table.note else 0
+        self._heading(table.title, table.height, lines_above_body=note_lines + lines)
         if table.note:
             self._paragraph(table.note, "subtitle")
         sides = ["left" if _is_text(column) or index == 0 else "right" for index, column in enumerate(table.columns)]
-        lines = 1
         for index, column in enumerate(table.columns):
-            style, (last, width) = self.styles.get("header", align=sides[index], indent=1), self._span(table, index)
+            style, last = self.styles.get("header", align=sides[index], indent=1), self._span(table, index)[0]
             if last > index:
                 self.sheet.merge_range(self.row, index, self.row, last, "", style)
             write_text(self.sheet, self.row, index, column.title, style)
-            lines = max(lines, wrapped_lines(column.title, width - 10, 7.5))
         if frozen:
             self.sheet.freeze_panes(self.row + 1, 0)
             self.sheet.repeat_rows(self.row)
