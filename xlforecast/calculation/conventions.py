@@ -14,7 +14,7 @@ from xlforecast.i18n import _
 
 SECONDS_IN_DAY = 86_400
 _DAYS_FROM_1900_TO_1904 = 1462
-_LAST_SERIAL = 2_958_465
+LAST_SERIAL = 2_958_465
 # Excel counts a 29 February 1900, which never was.
 _FALSE_LEAP_DAY = 60
 _DAY_ZERO = date(1899, 12, 30).toordinal()
@@ -65,7 +65,7 @@ def days_after_1900() -> int:
 def calendar_day(serial: float) -> tuple[int, int, int]:
     """The year, month and day of a serial number."""
     days = int(serial + 0.5 / SECONDS_IN_DAY) + days_after_1900()
-    require(serial >= 0 and days <= _LAST_SERIAL)
+    require(serial >= 0 and days <= LAST_SERIAL)
     if days in (0, _FALSE_LEAP_DAY):
         return (1900, 2, 29) if days else (1900, 1, 0)
     day = date.fromordinal(_DAY_ZERO + days + (days < _FALSE_LEAP_DAY))
@@ -78,7 +78,7 @@ def day_serial(year: int, month: int, day: int) -> float:
     require(1 <= year <= 9999)
     first = date(year, month, 1).toordinal() - _DAY_ZERO
     days = first - (first <= _FALSE_LEAP_DAY) + day - 1
-    require(days_after_1900() <= days <= _LAST_SERIAL)
+    require(days_after_1900() <= days <= LAST_SERIAL)
     return float(days - days_after_1900())
 
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from xlforecast.calculation.conventions import (
     CONVENTIONS,
+    LAST_SERIAL,
     SECONDS_IN_DAY,
     calendar_day,
     depends_on_region,
@@ -114,7 +115,7 @@ def formatted(number: float, code: str) -> str:
     if language == "russian":
         tokens = [token.translate(_RUSSIAN_CODES) if token[0].lower() in "гмдчс[" else token for token in tokens]
     if any(map(_is_date_code, tokens)):
-        require(number >= 0, VALUE)
+        require(0 <= number < LAST_SERIAL + 1, VALUE)
         return _moment(number, tokens, code)
     tokens, marks = _with_english_marks(tokens, code)
     if any(token in _DIGITS for token in tokens):
@@ -123,8 +124,16 @@ def formatted(number: float, code: str) -> str:
         text, is_zero = _digits(abs(number), tokens, marks)
         return "-" * (needs_minus and not is_zero) + text
     general = ("general", "основной")
-    parts = (to_text(float(f"{abs(number):.10g}")) if token.lower() in general else _literal(token) for token in tokens)
+    parts = (_in_general_format(abs(number)) if token.lower() in general else _literal(token) for token in tokens)
     return "-" * (needs_minus and bool(tokens)) + "".join(parts)
+
+
+def _in_general_format(number: float) -> str:
+    """At most eleven characters, with an exponent for a number that they cannot show."""
+    if number >= 1e11 or (0 < number < 1e-4 and round(number, 9) != number):
+        digits, _mark, exponent = f"{number:.5E}".partition("E")
+        return f"{to_text(float(digits))}E{exponent}"
+    return to_text(float(decimal_rounded(number, max(10 - len(str(int(number))), 0))))
 
 
 def _with_english_marks(tokens: list[str], code: str) -> tuple[list[str], str]:

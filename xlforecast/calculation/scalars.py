@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any
 
 from xlforecast.calculation.conventions import has_decimal_comma, is_russian
-from xlforecast.calculation.outcomes import VALUE, ErrorResult
+from xlforecast.calculation.outcomes import ERROR_NUMBERS, VALUE, ErrorResult
 from xlforecast.calculation.typed_text import typed_number
 from xlforecast.cells.values import CellError
 
@@ -114,7 +114,7 @@ def sort_key(value: Value) -> tuple[int, Any]:
     """Numbers, then text in any case, then truth values, then errors, then blanks."""
     kind = type(value)
     if value is None or kind is CellError:
-        return _TYPE_ORDER.get(kind, len(_TYPE_ORDER)), 0
+        return _TYPE_ORDER.get(kind, len(_TYPE_ORDER)), ERROR_NUMBERS.get(value, 0)
     return _TYPE_ORDER[kind], collation_key(value) if kind is str else value
 
 

@@ -24,7 +24,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from xlforecast.calculation.arrays import Array, item_by_item
-from xlforecast.calculation.outcomes import DIV0, NUM, ErrorResult, Uncalculable
+from xlforecast.calculation.outcomes import DIV0, NUM, VALUE, ErrorResult, Uncalculable, require
 from xlforecast.calculation.ranges import Cells, Range, RangeArray, as_array, as_grid, first_value
 from xlforecast.calculation.scalars import not_error, to_integer, to_number, to_text, to_truth
 from xlforecast.i18n import _
@@ -40,6 +40,12 @@ _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "g": as_grid,
     "a": as_array,
 }
+# These came from the Analysis ToolPak, and give #VALUE! for a truth value where others take it as 1 or 0.
+_FROM_TOOLPAK = re.compile(
+    r"BESSEL.|...2(?:BIN|OCT|HEX)|COMPLEX|CONVERT|COUP.*|CUM.*|DELTA|DISC|DOLLAR..|M?DURATION|EDATE|EFFECT|EOMONTH"
+    r"|ERF.*|FACTDOUBLE|GESTEP|IMPOWER|INTRATE|MROUND|NETWORKDAYS.*|NOMINAL|PRICE.*|QUOTIENT|RECEIVED|SERIESSUM|SQRTPI"
+    r"|TBILL.*|WEEKNUM|WORKDAY.*|XNPV|YEARFRAC|YIELD.*"
+)
 _PARAMETER = re.compile(r"[a-zA-Z]\??")
 
 
@@ -98,10 +104,17 @@ def as_result(value: Any) -> Any:
     return value
 
 
+def _not_truth_value(value: Any) -> Any:
+    require(type(value) is not bool, VALUE)
+    return value
+
+
 def caller(declared: Function, letters: Sequence[str]) -> Callable[[list[Any]], Any]:
     """A function of the evaluated arguments. The letter e stands for any that need no converting."""
     implementation, is_finite = declared.implementation, math.isfinite
     conversions = [(place, _CONVERTERS[one.lower()]) for place, one in enumerate(letters) if one.lower() in _CONVERTERS]
+    if _FROM_TOOLPAK.fullmatch(declared.name):
+        conversions[:0] = [(place, _not_truth_value) for place, letter in enumerate(letters) if letter in "ni"]
     kinds = [
         (place, Array if letter in SINGLE_VALUES else RangeArray)
         for place, letter in enumerate(letters)

@@ -42,11 +42,12 @@ def typed_number(text: str) -> float | None:
     """The number that Excel reads from the text, or None if it reads none."""
     if not _DIGIT.search(text):
         return None
-    text = text.strip(" ")
+    is_indented, text = text[0] == " ", text.strip(" ")
     if _WHOLE.fullmatch(text):
         return float(text)
     amount = _amount(text)
-    return typed_moment(text) if amount is None else amount
+    # A space may come before a number or a time, but not before a date.
+    return typed_moment(text) if amount is None and (not is_indented or _CLOCK.match(text.lower())) else amount
 
 
 def _amount(text: str) -> float | None:

@@ -9,7 +9,7 @@ _FAMILIES = (
     "addresses",
     "arithmetic",
     "bonds",
-    "borrowed",
+    "complex_numbers",
     "criteria",
     "dates",
     "distributions",
@@ -17,11 +17,13 @@ _FAMILIES = (
     "logic",
     "lookups",
     "matrices",
+    "numerals",
     "reshaping",
     "statistics",
     "stored",
     "text",
     "totals",
+    "units",
 )
 
 

@@ -110,6 +110,7 @@ def _address(row: int, column: int, kind: int = 1, is_a1: bool = True, sheet: st
         require(1 <= row <= SHEET_ROWS and 1 <= column <= SHEET_COLUMNS, VALUE)
         cell = f"{'$' * is_column_fixed}{column_letters(column - 1)}{'$' * is_row_fixed}{row}"
     else:
+        require((row >= 1 or not is_row_fixed) and (column >= 1 or not is_column_fixed), VALUE)
         cell = (f"R{row}" if is_row_fixed else f"R[{row}]") + (f"C{column}" if is_column_fixed else f"C[{column}]")
     if sheet is None:
         return cell

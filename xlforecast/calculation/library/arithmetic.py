@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from decimal import ROUND_DOWN, ROUND_HALF_UP, ROUND_UP
 
+from xlforecast.calculation.library.distributions import special
 from xlforecast.calculation.operators import power
 from xlforecast.calculation.outcomes import DIV0, NUM, ErrorResult, require
 from xlforecast.calculation.scalars import decimal_rounded, fifteen_digits
@@ -154,3 +155,15 @@ def _permutations_with_repeats(count: int, chosen: int) -> float:
 
 
 function("COMBINA", "ii")(lambda count, chosen: _combinations(count + chosen - 1, chosen) if count or chosen else 1)
+
+
+def _bessel(name_in_scipy: str) -> Callable[[float, float], float]:
+    def value(x: float, order: float) -> float:
+        require(order >= 0)
+        return getattr(special(), name_in_scipy)(int(order), x)
+
+    return value
+
+
+for _kind in "IJKY":
+    function(f"BESSEL{_kind}", "nn")(_bessel(f"{_kind.lower()}v"))

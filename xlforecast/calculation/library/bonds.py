@@ -1,12 +1,15 @@
 """Bonds with regular coupons, and discounted securities."""
 
+import math
 from typing import NamedTuple
 
 from xlforecast.calculation.conventions import calendar_day
 from xlforecast.calculation.library.dates import days_between, month_end, months_later, year_fraction
 from xlforecast.calculation.library.finance import rate_where_zero
-from xlforecast.calculation.outcomes import require
+from xlforecast.calculation.outcomes import DIV0, require
 from xlforecast.calculation.signatures import function
+
+_DAYS_IN_HALF_YEAR = 182
 
 
 class _Coupons(NamedTuple):
@@ -116,3 +119,42 @@ def _discounted_price(settlement: int, maturity: int, discount: float, redemptio
 @function("RECEIVED", "iinni")
 def _received(settlement: int, maturity: int, invested: float, discount: float, basis: int = 0) -> float:
     return invested / (1 - discount * _term(settlement, maturity, basis, invested, discount))
+
+
+def _bill_days(settlement: int, maturity: int, amount: float) -> int:
+    require(0 <= settlement < maturity <= months_later(settlement, 12) and amount > 0)
+    return maturity - settlement
+
+
+@function("TBILLPRICE", "iin")
+def _bill_price(settlement: int, maturity: int, discount: float) -> float:
+    price = 100 * (1 - discount * _bill_days(settlement, maturity, discount) / 360)
+    require(price >= 0)
+    return price
+
+
+@function("TBILLYIELD", "iin")
+def _bill_yield(settlement: int, maturity: int, price: float) -> float:
+    return 360 / _bill_days(settlement, maturity, price) * (100 - price) / price
+
+
+@function("TBILLEQ", "iin")
+def _bond_equivalent_yield(settlement: int, maturity: int, discount: float) -> float:
+    """A bill of more than half a year is compared with a bond that pays one coupon on the way."""
+    days, price = _bill_days(settlement, maturity, discount), _bill_price(settlement, maturity, discount)
+    require(price)
+    years, gain = days / max(days, 365), 100 / price - 1
+    if days <= _DAYS_IN_HALF_YEAR:
+        return gain / years
+    return (math.sqrt(years**2 + (2 * years - 1) * gain) - years) / (years - 0.5)
+
+
+def _fraction_scale(denominator: float) -> float:
+    """What turns the digits after the point, read as a numerator, into a decimal fraction."""
+    require(denominator >= 0)
+    require(denominator >= 1, DIV0)
+    return 10 ** math.ceil(math.log10(int(denominator))) / int(denominator)
+
+
+function("DOLLARDE", "nn")(lambda price, parts: int(price) + math.fmod(price, 1) * _fraction_scale(parts))
+function("DOLLARFR", "nn")(lambda price, parts: int(price) + math.fmod(price, 1) / _fraction_scale(parts))

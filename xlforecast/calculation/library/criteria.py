@@ -112,6 +112,7 @@ def _records(table: Array, conditions: Array) -> list[int]:
 
 def _of_database(name: str) -> Callable[[Array, Value, Array], Value]:
     def calculate(table: Array, field: Value, conditions: Array) -> Value:
+        require(table.height > 1, VALUE)
         rows = _records(table, conditions)
         if field is None and name in ("COUNT", "COUNTA"):
             return len(rows)

@@ -64,7 +64,8 @@ def _principal(
 
 
 def _cumulative(part: Callable[..., float]) -> Callable[..., float]:
-    def total(rate: float, periods: float, present: float, first: int, last: int, advance: float) -> float:
+    def total(rate: float, periods: float, present: float, start: float, last: int, advance: float) -> float:
+        first = math.ceil(start)
         require(
             rate > 0 and present > 0 and 1 <= first <= last <= min(periods, _LONGEST_SCHEDULE) and advance in (0, 1)
         )
@@ -73,8 +74,8 @@ def _cumulative(part: Callable[..., float]) -> Callable[..., float]:
     return total
 
 
-function("CUMIPMT", "nnniin")(_cumulative(_interest))
-function("CUMPRINC", "nnniin")(_cumulative(_principal))
+function("CUMIPMT", "nnnnin")(_cumulative(_interest))
+function("CUMPRINC", "nnnnin")(_cumulative(_principal))
 function("ISPMT", "nnnn")(lambda rate, period, periods, present: present * rate * (period / periods - 1))
 
 
@@ -126,7 +127,7 @@ def _rate(
     periods: float, payment: float, present: float, future: float = 0.0, advance: bool = False, guess: float = 0.1
 ) -> float:
     require(periods > 0 and guess > -1)
-    return rate_where_zero(lambda rate: present - _present_value(rate, periods, payment, future, advance), guess)
+    return rate_where_zero(lambda rate: future - _future_value(rate, periods, payment, present, advance), guess)
 
 
 def _discounted(rate: float, flows: Sequence[float], times: Sequence[float]) -> float:
@@ -147,13 +148,14 @@ def _return(flows: Sequence[float], times: Sequence[float], guess: float) -> flo
 @function("IRR", "Rn?")
 def _internal_rate(values: Any, guess: float = 0.1) -> float:
     flows = gathered([values])
+    require(guess > -1, VALUE)
     return _return(flows, range(len(flows)), guess)
 
 
 @function("MIRR", "Rnn")
 def _modified_rate(values: Any, borrowing: float, lending: float) -> float:
     flows = gathered([values])
-    require(flows and min(flows) < 0 < max(flows), DIV0)
+    require(flows and min(flows) < 0, DIV0)
     times = range(len(flows))
     gains = _discounted(lending, [max(flow, 0) for flow in flows], times) * (1 + lending) ** times[-1]
     return power(-gains / _discounted(borrowing, [min(flow, 0) for flow in flows], times), 1 / times[-1]) - 1

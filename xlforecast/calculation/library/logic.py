@@ -6,7 +6,7 @@ from xlforecast.calculation.arrays import Array, item_by_item
 from xlforecast.calculation.library.totals import grids_in
 from xlforecast.calculation.outcomes import ERROR_NUMBERS, VALUE, require
 from xlforecast.calculation.ranges import Grid, Range, Union, whole_value
-from xlforecast.calculation.scalars import Value, compare, not_error, to_number, to_truth
+from xlforecast.calculation.scalars import TRUTH_WORDS, Value, compare, not_error, to_number, to_truth
 from xlforecast.calculation.signatures import function
 from xlforecast.cells.values import NA, CellError
 
@@ -14,13 +14,13 @@ _TYPE_NUMBERS = {str: 2, bool: 4, CellError: 16, Array: 64}
 
 
 def _truths(arguments: tuple[Any, ...]) -> list[bool]:
-    """Text and blanks in a range or an array are passed over."""
+    """Text is passed over, and so are the blanks of a range."""
     truths = []
     for argument in arguments:
         if grids := grids_in(argument):
             items = (item for grid in grids for item in grid.array().filled())
             truths += [to_truth(item) for item in items if item is not None and type(item) is not str]
-        else:
+        elif type(argument) is not str or argument.lower() in TRUTH_WORDS:
             truths.append(to_truth(argument))
     require(truths, VALUE)
     return truths

@@ -1,5 +1,6 @@
 """Lookup functions. Each reads only the line that it searches and the cell that it returns."""
 
+from bisect import bisect_left
 from typing import Any
 
 from xlforecast.calculation.arrays import Array
@@ -13,6 +14,7 @@ from xlforecast.i18n import _
 
 _NOT_GIVEN = object()
 _WILDCARD_MODE = 2
+_BINARY_SEARCH = 2
 
 
 def _place(value: Value, line: Grid, order: float) -> int:
@@ -69,17 +71,30 @@ def _lookup(value: Value, table: Grid, results: Grid | None = None) -> Value:
     return results.item(0, place) if results.width > 1 or (results.size == 1 and is_wide) else results.item(place, 0)
 
 
+def _bisected_place(value: Value, array: Array, mode: int, is_descending: bool) -> int | None:
+    """XLOOKUP's binary search, which trusts the order that it is told of."""
+    items, wanted = array.view(Array.filled), sort_key(value)
+    places = range(len(items))[:: -1 if is_descending else 1]
+    index = bisect_left(places, wanted, key=lambda place: sort_key(items[place]))
+    if index < len(places) and sort_key(items[places[index]]) == wanted:
+        return places[index]
+    index -= mode == -1
+    return places[index] if mode and 0 <= index < len(places) else None
+
+
 def _extended_place(value: Value, line: Grid, mode: int, direction: int) -> int | None:
     require(line.height == 1 or line.width == 1, VALUE)
     if mode > _WILDCARD_MODE:
         raise Uncalculable(_("{function} is not supported here", function="XMATCH(,,3)"))
     require(mode >= -1 and abs(direction) in (1, 2), VALUE)
     array = line.array()
+    if abs(direction) == _BINARY_SEARCH:
+        require(mode != _WILDCARD_MODE, VALUE)
+        return _bisected_place(value, array, mode, is_descending=direction < 0)
     places = exact_places(value, array, mode == _WILDCARD_MODE)
     if not places and abs(mode) == 1:
-        wanted = sort_key(0.0 if value is None else value)
-        alike = (item for item in array.filled() if item is not None and sort_key(item)[0] == wanted[0])
-        beyond = [item for item in alike if (sort_key(item) > wanted) == (mode == 1)]
+        wanted = sort_key(value)
+        beyond = [item for item in array.filled() if (sort_key(item) > wanted) == (mode == 1)]
         if beyond:
             places = exact_places((min if mode == 1 else max)(beyond, key=sort_key), array, with_wildcards=False)
     return places[-1 if direction == -1 else 0] if places else None

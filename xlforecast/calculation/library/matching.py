@@ -128,6 +128,8 @@ def criterion(given: Value, among: Array) -> Criterion:
         return Criterion(lambda item: item in blanks, blanks)
     if not text and relation == "<>":
         return Criterion(lambda item: item is not None)
+    if not text:
+        return Criterion(lambda _item: False)
     wanted = _operand(text, among)
     if relation in _ORDERINGS:
         holds, kind = _ORDERINGS[relation], type(wanted)

@@ -1,5 +1,6 @@
 """Text functions."""
 
+import math
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -157,8 +158,9 @@ def _delimiters(marks: Array, ignores_case: bool) -> re.Pattern[str]:
 
 def _around(is_after: bool) -> Any:
     def part(
-        text: str, marks: Array, which: int = 1, ignores_case: bool = False, ends_count: bool = False, other: Value = NA
+        text: str, marks: Array, number: float = 1, ignores_case: bool = False, ends_count: bool = False, other: Value = NA
     ) -> Value:
+        which = math.floor(number)
         require(which and abs(which) <= max(len(text), 1), VALUE)
         spans = [found.span() for found in _delimiters(marks, ignores_case).finditer(text)]
         spans = spans if which > 0 else spans[::-1]
@@ -171,8 +173,8 @@ def _around(is_after: bool) -> Any:
     return part
 
 
-function("TEXTBEFORE", "tAi?bbe?")(_around(False))
-function("TEXTAFTER", "tAi?bbe?")(_around(True))
+function("TEXTBEFORE", "tAn?bbe?")(_around(False))
+function("TEXTAFTER", "tAn?bbe?")(_around(True))
 
 
 @function("TEXTSPLIT", "tA?A?bbe?")

@@ -103,7 +103,11 @@ function("SUMSQ", "*r")(lambda *arguments: sum([number * number for number in ga
 
 
 def _whole_numbers(arguments: Sequence[Any]) -> list[int]:
-    numbers = gathered(arguments)
+    """Unlike other totals, these read the text in a range as numbers, and refuse truth values."""
+    grids = [grid for one in arguments for grid in grids_in(one) or [Array(1, 1, [one])]]
+    items = [item for grid in grids for item in grid.array().filled() if item is not None]
+    require(items and bool not in map(type, items), VALUE)
+    numbers = list(map(to_number, items))
     require(min(numbers, default=0) >= 0)
     return list(map(int, numbers))
 
