@@ -17,7 +17,6 @@ from xlforecast.calculation.library.dates import CLOCK_FUNCTIONS
 from xlforecast.calculation.outcomes import CALC, SPILL, VALUE
 from xlforecast.calculation.scalars import Value
 from xlforecast.cells.values import CellError
-from xlforecast.i18n import _, amount
 
 # "unexplained" is a fault of the engine, a stale saved value, or an input that was changed without recalculating.
 Cause = Literal["unexplained", "placeholder", "refreshed", "clock", "follows"]
@@ -89,30 +88,3 @@ def differences(engine: Engine, calculated: Mapping[int, Value]) -> list[Differe
 
     found = [Difference(key, book.saved[key], value, cause(key)) for key, value in sorted(differing.items())]
     return sorted(found, key=lambda difference: _CAUSE_ORDER.index(difference.cause))
-
-
-def shown(value: Value) -> str:
-    """A value for a message."""
-    if type(value) is float:
-        return amount(value, 9)
-    return f'"{value[:60]}"' if type(value) is str else str(value).upper()
-
-
-def described(difference: Difference, name: str) -> str:
-    saved, calculated = shown(difference.saved), shown(difference.calculated)
-    return _(
-        "{cell} was saved as {saved}, but calculates to {calculated}.", cell=name, saved=saved, calculated=calculated
-    )
-
-
-def possible_causes(book: Book) -> str:
-    """What is known of why cells differ although the formulas that they read do not."""
-    if book.is_calculated_by_hand or book.asks_for_recalculation:
-        return _(
-            "The file says that its saved values may be out of date. If you have not changed their inputs, "
-            "recalculate it in a spreadsheet and compare."
-        )
-    return _(
-        "Either an input was changed after the values were saved, or xlforecast calculates these formulas otherwise "
-        "than your spreadsheet. Recalculate the workbook there and compare."
-    )

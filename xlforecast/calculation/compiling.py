@@ -5,17 +5,17 @@ own row or column, and an array formula takes them all, so that the operator or 
 """
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
-from xlforecast.calculation.arrays import Array, item_by_item
 from xlforecast.calculation.book import ROW_STEP, SHEET_STEP, Box, key_of, place_of
 from xlforecast.calculation.operators import LAST_OPERATORS, OPERATORS
-from xlforecast.calculation.outcomes import NAME, NULL, REF, VALUE, ErrorResult, Uncalculable
-from xlforecast.calculation.ranges import Cells, Lambda, Range, Union, intersected_value, whole_value
-from xlforecast.calculation.scalars import to_integer, to_truth
+from xlforecast.calculation.outcomes import NAME, REF, VALUE, Uncalculable
+from xlforecast.calculation.ranges import Cells, Range, Union, intersected_value, whole_value
+from xlforecast.calculation.reference_operators import combined
+from xlforecast.calculation.scopes import Arguments, Code, Scope, constant
 from xlforecast.calculation.signatures import SINGLE_VALUES, Context, Function, caller
+from xlforecast.calculation.special_forms import SPECIAL_FORMS, SpecialForms
 from xlforecast.calculation.trees import (
     Call,
     Chain,
@@ -28,33 +28,10 @@ from xlforecast.calculation.trees import (
     TablePart,
     Unary,
 )
-from xlforecast.cells.values import NA, CellError
 from xlforecast.i18n import _
 
-# Takes the key of the formula's cell.
-Code = Callable[[int], Any]
-Arguments = Sequence[Node]
-
 RANDOM = ("RAND", "RANDBETWEEN", "RANDARRAY")
-# These decide which of their arguments to calculate, or give names to them, so they are no ordinary functions.
-SPECIAL_FORMS = ("IF", "CHOOSE", "IFERROR", "IFNA", "LET", "LAMBDA", "ISOMITTED")
 _ON_REFERENCES = (":", " ", ",")
-_NOT_GIVEN = object()
-
-
-class Scope(NamedTuple):
-    sheet: int
-    takes_arrays: bool
-    variables: frozenset[str] = frozenset()
-    # A name's relative references may wrap round the sheet.
-    is_in_name: bool = False
-
-    def of_arrays(self) -> "Scope":
-        return self._replace(takes_arrays=True)
-
-
-def _constant(value: Any) -> Code:
-    return lambda _at: value
 
 
 def _failing(obstacle: Uncalculable) -> Code:
@@ -70,8 +47,7 @@ class Compiler:
     def __init__(self, cells: Cells, functions: Mapping[str, Function]) -> None:
         self._cells, self._book, self._functions = cells, cells.book, functions
         self._names: dict[tuple[str, int], Code] = {}
-        # The values of the variables of LET and LAMBDA, where the calculation now is.
-        self._variables: dict[str, Any] = {}
+        self._forms = SpecialForms(self._value, self._raw)
 
     def formula(self, tree: Node, sheet: int, takes_arrays: bool) -> Code:
         """The code of a whole formula. It gives one value or an `Array`."""
@@ -86,7 +62,7 @@ class Compiler:
             case Reference() if (code := self._one_cell(node, scope)) is not None:
                 return code
             case Constant(value):
-                return _constant(whole_value(value))
+                return constant(whole_value(value))
             case Unary("(" | "+", operand):
                 return self._value(operand, scope)
             case Unary(sign, operand):
@@ -105,9 +81,9 @@ class Compiler:
         try:
             match node:
                 case Constant(value):
-                    return _constant(value)
+                    return constant(value)
                 case Omitted():
-                    return _constant(None)
+                    return constant(None)
                 case Reference():
                     return self._reference(node, scope)
                 case Name():
@@ -117,12 +93,12 @@ class Compiler:
                 case Call(name, arguments):
                     return self._call(name, arguments, scope)
                 case Invocation(callee, arguments):
-                    return self._invocation(self._raw(callee, scope), arguments, scope)
+                    return self._forms.invocation(self._raw(callee, scope), arguments, scope)
                 case Unary("(", operand):
                     return self._raw(operand, scope)
                 case Chain(first, steps) if steps[0][0] in _ON_REFERENCES:
                     parts = [self._raw(part, scope) for part in (first, *(operand for _sign, operand in steps))]
-                    return lambda at: _combined(steps[0][0], [part(at) for part in parts])
+                    return lambda at: combined(steps[0][0], [part(at) for part in parts])
         except Uncalculable as obstacle:
             return _failing(obstacle)
         return self._value(node, scope)
@@ -161,7 +137,7 @@ class Compiler:
         if not sheets:
             if "[" in (node.sheet or ""):
                 raise _unkept_link()
-            return _constant(REF)
+            return constant(REF)
 
         def locate(at: int) -> Any:
             edges = node.edges(at % SHEET_STEP // ROW_STEP, at % ROW_STEP)
@@ -169,7 +145,7 @@ class Compiler:
                 return Range(cells, Box(sheets[0], *edges))
             return Union(Range(cells, Box(sheet, *edges)) for sheet in sheets)
 
-        return _constant(locate(0)) if all(node.fixed) else locate
+        return constant(locate(0)) if all(node.fixed) else locate
 
     def _table_part(self, node: TablePart) -> Code:
         def locate(at: int) -> Any:
@@ -182,7 +158,7 @@ class Compiler:
 
     def _name(self, node: Name, scope: Scope) -> Code:
         if node.sheet is None and node.name in scope.variables:
-            return lambda _at: None if (value := self._variables[node.name]) is _NOT_GIVEN else value
+            return self._forms.variable(node.name)
         text = self._book.definition(node.sheet, node.name, scope.sheet)
         if text is not None:
             return self._definition(text, scope.sheet)
@@ -193,8 +169,8 @@ class Compiler:
         if node.name.upper() in self._functions:
             # A function's bare name stands for the function, as in BYROW(A1:C3,SUM).
             body = Call(node.name.upper(), (Name(None, "x"),))
-            return self._lambda((Name(None, "x"), body), scope)
-        return _constant(NAME)
+            return self._forms.function((Name(None, "x"), body), scope)
+        return constant(NAME)
 
     def _definition(self, text: str, sheet: int) -> Code:
         """A name's formula is always an array formula. It is compiled when first reached, as it may use itself."""
@@ -208,13 +184,13 @@ class Compiler:
 
     def _call(self, name: str, arguments: Arguments, scope: Scope) -> Code:
         if name in SPECIAL_FORMS:
-            return self._special_form(name, arguments, scope)
+            return self._forms.call(name, arguments, scope)
         if name == "INDIRECT" and 1 <= len(arguments) <= 2:
             return self._ordinary_call(Function(name, "@tb", self._indirect, True), arguments, scope)
         if name in self._functions:
             return self._ordinary_call(self._functions[name], arguments, scope)
         if name.lower() in scope.variables or self._book.definition(None, name.lower(), scope.sheet):
-            return self._invocation(self._name(Name(None, name.lower()), scope), arguments, scope)
+            return self._forms.invocation(self._name(Name(None, name.lower()), scope), arguments, scope)
         reason = _("{function} is not supported here", function=name)
         raise Uncalculable(reason, "chance" if name in RANDOM else "lacking")
 
@@ -225,7 +201,7 @@ class Compiler:
         for place, (node, letter) in enumerate(zip(arguments, declared.parameters(len(arguments)), strict=True)):
             default = declared.defaults[place] if place < len(declared.defaults) else inspect.Parameter.empty
             if isinstance(node, Omitted) and letter.endswith("?") and default is not inspect.Parameter.empty:
-                code, letter = _constant(default), "r"
+                code, letter = constant(default), "r"
             elif letter[0] in SINGLE_VALUES:
                 code = self._value(node, scope)
             else:
@@ -252,141 +228,6 @@ class Compiler:
         found = self._raw(tree, Scope(sheet, True))(context.at)
         return found if type(found) is Range else REF
 
-    def _special_form(self, name: str, arguments: Arguments, scope: Scope) -> Code:
-        count = len(arguments)
-        if name == "IF" and count in (2, 3):
-            return self._choice(lambda test: 0 if to_truth(test) else 1, (*arguments, Constant(False))[:3], scope)
-        if name == "CHOOSE" and count > 1:
-            return self._choice(lambda number: to_integer(number) - 1, arguments, scope)
-        if name in ("IFERROR", "IFNA") and count == 2:
-            return self._fallback(name == "IFNA", arguments, scope)
-        if name == "LET" and count > 2 and count % 2:
-            return self._let(arguments, scope)
-        if name == "LAMBDA" and count:
-            return self._lambda(arguments, scope)
-        if name == "ISOMITTED" and count == 1:
-            variable = _variable(arguments[0])
-            return lambda _at: self._variables.get(variable) is _NOT_GIVEN
-        raise Uncalculable(_("{function} is given the wrong number of arguments", function=name))
-
-    def _choice(self, index_of: Callable[[Any], int], arguments: Arguments, scope: Scope) -> Code:
-        """Only the chosen argument is calculated, so a circle through another is never followed."""
-        selector = self._value(arguments[0], scope)
-        options = [_constant(0.0) if isinstance(node, Omitted) else self._raw(node, scope) for node in arguments[1:]]
-
-        def chosen(selection: Any, *among: Any) -> Any:
-            try:
-                index = index_of(selection)
-            except ErrorResult as ended:
-                return ended.error
-            return among[index] if 0 <= index < len(among) else VALUE
-
-        def choose(at: int) -> Any:
-            selection = selector(at)
-            if type(selection) is Array:
-                return _over_arrays(chosen, [selection, *(whole_value(option(at)) for option in options)])
-            option = chosen(selection, *options)
-            return option if type(option) is CellError else option(at)
-
-        return choose
-
-    def _fallback(self, only_na: bool, arguments: Arguments, scope: Scope) -> Code:
-        tried, otherwise = (self._value(node, scope) for node in arguments)
-
-        def either(value: Any, other: Any) -> Any:
-            return other if type(value) is CellError and (not only_na or value == NA) else value
-
-        def attempt(at: int) -> Any:
-            value = tried(at)
-            if type(value) is Array:
-                return _over_arrays(either, [value, otherwise(at)])
-            return otherwise(at) if type(value) is CellError and (not only_na or value == NA) else value
-
-        return attempt
-
-    def _with_variables(self, variables: dict[str, Any], code: Code, at: int) -> Any:
-        outer, self._variables = self._variables, variables
-        try:
-            return code(at)
-        finally:
-            self._variables = outer
-
-    def _let(self, arguments: Arguments, scope: Scope) -> Code:
-        if len(arguments) == 1:
-            return self._raw(arguments[0], scope)
-        name, bound = _variable(arguments[0]), self._raw(arguments[1], scope.of_arrays())
-        rest = self._let(arguments[2:], scope.of_arrays()._replace(variables=scope.variables | {name}))
-        return lambda at: self._with_variables(self._variables | {name: bound(at)}, rest, at)
-
-    def _lambda(self, arguments: Arguments, scope: Scope) -> Code:
-        names = [_variable(node) for node in arguments[:-1]]
-        body = self._raw(arguments[-1], scope.of_arrays()._replace(variables=scope.variables | set(names)))
-
-        def close_over(at: int) -> Lambda:
-            captured = self._variables | dict.fromkeys(names, _NOT_GIVEN)
-
-            def call(values: Sequence[Any]) -> Any:
-                if len(values) > len(names):
-                    return VALUE
-                return self._with_variables(captured | dict(zip(names, values, strict=False)), body, at)
-
-            return Lambda(call)
-
-        return close_over
-
-    def _invocation(self, callee: Code, arguments: Arguments, scope: Scope) -> Code:
-        codes = [
-            _constant(_NOT_GIVEN) if isinstance(node, Omitted) else self._raw(node, scope.of_arrays())
-            for node in arguments
-        ]
-
-        def invoke(at: int) -> Any:
-            function = callee(at)
-            if type(function) is not Lambda:
-                return function if type(function) is CellError else VALUE
-            return function.call([code(at) for code in codes])
-
-        return invoke
-
 
 def _unkept_link() -> Uncalculable:
     return Uncalculable(_("it reads another workbook, whose values this one has not kept"), "link")
-
-
-def _variable(node: Node) -> str:
-    if not isinstance(node, Name):
-        raise Uncalculable(_("its formula cannot be read"))
-    return node.name
-
-
-def _over_arrays(function: Callable[..., Any], values: list[Any]) -> Array:
-    return item_by_item(function, values, [place for place, value in enumerate(values) if type(value) is Array])
-
-
-def _combined(operator: str, parts: list[Any]) -> Any:
-    """The union of references, the rectangle that spans them, or the cells that they share."""
-    for part in parts:
-        if type(part) is not Range and type(part) is not Union:
-            return whole_value(part) if type(whole_value(part)) is CellError else VALUE
-    if operator == " ":
-        shared = reduce(_shared_cells, (part if type(part) is Union else [part] for part in parts))
-        return NULL if not shared else shared[0] if len(shared) == 1 else Union(shared)
-    ranges = [one for part in parts for one in (part if type(part) is Union else [part])]
-    sheets, tops, lefts, bottoms, rights = zip(*(one.box for one in ranges), strict=True)
-    if len(set(sheets)) > 1:
-        return VALUE
-    span = Box(sheets[0], min(tops), min(lefts), max(bottoms), max(rights))
-    return Union(ranges) if operator == "," else Range(ranges[0].cells, span)
-
-
-def _shared_cells(first: list[Range], second: list[Range]) -> list[Range]:
-    overlaps = (
-        Range(
-            one.cells,
-            Box(one.box.sheet, *map(max, one.box[1:3], other.box[1:3]), *map(min, one.box[3:], other.box[3:])),
-        )
-        for one in first
-        for other in second
-        if one.box.sheet == other.box.sheet
-    )
-    return [overlap for overlap in overlaps if overlap.height > 0 and overlap.width > 0]

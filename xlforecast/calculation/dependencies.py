@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from xlforecast.calculation.book import ROW_STEP, Book, Box, key_of, place_of
 from xlforecast.calculation.outcomes import Uncalculable
 from xlforecast.calculation.trees import Call, Chain, Name, Node, Reference, TablePart, walk
+from xlforecast.limits import SHEET_COLUMNS, SHEET_ROWS
 
 # A range of at most this many cells is listed under each of them, and a larger one under its columns or its rows.
 _LISTED_BY_CELL = 256
@@ -165,6 +166,16 @@ def boxes_in(book: Book, nodes: Iterable[Node], at: int) -> list[Box]:
                 boxes.append(book.table_part(node, at))
             case Name(_, name) if name in book.tables:
                 boxes.append(book.table_part(TablePart(name, ""), at))
+            case Call("SUMIF" | "AVERAGEIF", (tested, _, target)):
+                # They read as many cells as they test, from the first cell of their last argument.
+                shapes, starts = (boxes_in(book, nodes_of(book, part, sheet), at) for part in (tested, target))
+                boxes += [
+                    start._replace(
+                        bottom=min(start.top + height, SHEET_ROWS) - 1, right=min(start.left + width, SHEET_COLUMNS) - 1
+                    )
+                    for start in starts
+                    for height, width in {shape.shape for shape in shapes} - {start.shape}
+                ]
             case Chain(_, steps) if steps[0][0] == ":":
                 # A1:INDEX(...) may cover any cell between those that its two ends mention.
                 inner = (one for one in nodes_of(book, node, sheet) if not isinstance(one, Chain))

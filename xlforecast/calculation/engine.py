@@ -4,26 +4,24 @@ A cell is calculated when it is first read, and the engine notes who read it. Ch
 stale, and theirs in turn. So only what is asked for is calculated, and only a circle that is really followed is one.
 
 formualizer's own evaluator is not used for this. It silently miscalculates an array given for one value, has no
-implicit intersection or data tables, and takes any mention of a cell for a circle; tests/calculation has the cases.
+implicit intersection or data tables, and takes any mention of a cell for a circle. docs/calculation.md says more.
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any
 
-from xlforecast.calculation.arrays import Array, Summary, check_size
-from xlforecast.calculation.book import ROW_STEP, SHEET_STEP, Book, Box, Formula, key_of
-from xlforecast.calculation.compiling import Code, Compiler
+from xlforecast.calculation.arrays import Array
+from xlforecast.calculation.book import ROW_STEP, SHEET_STEP, Book, Formula
+from xlforecast.calculation.cell_store import ANY_INPUT, BUSY, STALE, CellStore, Failure
+from xlforecast.calculation.compiling import Compiler
 from xlforecast.calculation.conventions import CONVENTIONS
 from xlforecast.calculation.data_tables import trial_of
-from xlforecast.calculation.dependencies import BoxIndex, FilledCells
 from xlforecast.calculation.library import built_in_functions
 from xlforecast.calculation.number_formats import as_displayed
 from xlforecast.calculation.outcomes import Obstacle, Uncalculable
 from xlforecast.calculation.scalars import Value
+from xlforecast.calculation.scopes import Code
 from xlforecast.calculation.signatures import Function
 from xlforecast.cells.values import CellError
 from xlforecast.errors import last_line
@@ -31,30 +29,10 @@ from xlforecast.i18n import _, listed
 
 # Cells are calculated inside one another to this depth. A longer chain goes on from a list, and not Python's stack.
 _DEEPEST = 24
-# A range of more cells than this is cut after its last filled row.
-_SMALL_RANGE = 1024
-# A total over more cells than this is built on the total of the range that is one row shorter, if that is known.
-_RUNNING_TOTAL = 32
-_MOST_CACHED_ITEMS = 6_000_000
 _DEEPEST_DATA_TABLE = 2
 # A circle is iterated past the workbook's own loose tolerance, so that its result does not depend on where it began.
 _SETTLED = 1e-13
 _LEAST_ROUNDS = 1000
-# What every cell of a data table is taken to read.
-_ANY_INPUT = "any input"
-
-
-@dataclass(frozen=True, slots=True)
-class Failure:
-    """What a cell has in place of a value. `origin` is the cell that cannot be calculated: itself, or one it reads."""
-
-    origin: int
-    reason: str
-    obstacle: Obstacle = "lacking"
-
-
-# Two states of a formula's cell. They share the class of failures, so that reading a value takes a single test.
-_STALE, _BUSY = Failure(-1, "stale"), Failure(-1, "busy")
 
 
 class _ReadFailure(Exception):
@@ -66,27 +44,22 @@ class _TooDeep(Exception):
     pass
 
 
-class Engine:
+class Engine(CellStore):
     """`functions` are added to Excel's. `stand_ins` are values for cells whose own formula cannot be calculated."""
 
     def __init__(
         self, book: Book, functions: Mapping[str, Function] | None = None, stand_ins: Mapping[int, Value] | None = None
     ) -> None:
-        self.book, self.added_functions, self._stand_ins = book, functions or {}, stand_ins or {}
+        super().__init__(book)
+        self.added_functions, self._stand_ins = functions or {}, stand_ins or {}
         self.functions = {**built_in_functions(), **self.added_functions}
-        self.inputs: dict[int, Value] = {}
         self.stood_in: set[int] = set()
-        self._values: dict[int, Any] = book.constants | dict.fromkeys(book.formulas, _STALE)
+        # The cells that keep their saved value, since they read something that the file does not hold.
+        self.kept_as_saved: set[int] = set()
         self._compiler = Compiler(self, self.functions)
         self._codes: dict[tuple[int, int, bool], Code] = {}
         self._code_of: dict[Formula, Code] = {}
-        # Cells, ranges and totals are all nodes. A range is kept as an `Array`, and a total as a `Summary`.
-        self._readers: dict[Hashable, set[Any]] = defaultdict(set)
-        self._cached: dict[Hashable, Any] = {}
-        self._cached_items = 0
-        self._boxes = BoxIndex()
         self._results: dict[int, Array] = {}
-        self._reader: Hashable = None
         self._path: list[int] = []
         self._deepest = _DEEPEST
         self._circles: dict[int, Failure] = {}
@@ -100,7 +73,7 @@ class Engine:
         """The values of these cells, calculated as needed. One that cannot be calculated gives a `Failure`."""
         known, token = self._values, CONVENTIONS.set(self.book.conventions)
         try:
-            return [value if (value := known.get(key)) is not _STALE else self._settled(key) for key in keys]
+            return [value if (value := known.get(key)) is not STALE else self._settled(key) for key in keys]
         finally:
             CONVENTIONS.reset(token)
 
@@ -116,7 +89,7 @@ class Engine:
         """Make these the only inputs that are set. Any set before return to what the workbook holds."""
         book = self.book
         restored = {
-            key: _STALE if key in book.formulas else book.constants.get(key) for key in self.inputs if key not in inputs
+            key: STALE if key in book.formulas else book.constants.get(key) for key in self.inputs if key not in inputs
         }
         self.inputs = dict(inputs)
         self._store(restored | self.inputs)
@@ -126,7 +99,7 @@ class Engine:
         formula = self.book.formulas[key]
         cells = {key} if formula.box is None or formula.home in self._results else {key, formula.home}
         former = {cell: self.inputs.pop(cell) for cell in cells if cell in self.inputs}
-        self._values.update(dict.fromkeys(former, _STALE))
+        self._values.update(dict.fromkeys(former, STALE))
         result = self.value(key)
         self.inputs.update(former)
         self._values.update(former)
@@ -134,7 +107,7 @@ class Engine:
 
     def include(self, key: int) -> int:
         """Take in a formula that was added to the book after this engine was made."""
-        self._values.setdefault(key, _STALE)
+        self._values.setdefault(key, STALE)
         return key
 
     def twin(self) -> "Engine":
@@ -144,113 +117,8 @@ class Engine:
     def calculated_cells(self) -> list[int]:
         """The formulas that have been needed since their inputs last changed."""
         return [
-            key for key in self.book.formulas if self._values.get(key, _STALE) is not _STALE and key not in self.inputs
+            key for key in self.book.formulas if self._values.get(key, STALE) is not STALE and key not in self.inputs
         ]
-
-    # What formulas use.
-
-    def read(self, key: int) -> Value:
-        self._readers[key].add(self._reader)
-        value = self._values.get(key)
-        return self._resolved(key) if type(value) is Failure else value
-
-    def block(self, box: Box) -> Array:
-        self._readers[box].add(self._reader)
-        array = self._cached.get(box)
-        return array if array is not None else self._gathered(box, *self._peek(box))
-
-    def summary(self, box: Box) -> Summary:
-        if box.size <= _RUNNING_TOTAL:
-            return Summary().including(self.block(box).items)
-        node, shorter = (box,), (box._replace(bottom=box.bottom - 1),)
-        self._readers[node].add(self._reader)
-        if node not in self._cached:
-            reader, self._reader = self._reader, node
-            try:
-                if shorter in self._cached:
-                    self._readers[shorter].add(node)
-                    self._cached[node] = self._cached[shorter].including(self.block(box._replace(top=box.bottom)).items)
-                else:
-                    self._cached[node] = Summary().including(self.block(box).items)
-            finally:
-                self._reader = reader
-        return self._cached[node]
-
-    def pick(self, box: Box, places: Sequence[int]) -> list[Value]:
-        """The items at these places of a range. Its other cells are not calculated, so they can make no circle."""
-        if box not in self._cached and len(places) * _RUNNING_TOTAL > self.filled_height(box):
-            keys, items = self._peek(box)
-            if Failure not in set(map(type, items)):
-                self._gathered(box, keys, items)
-        if box in self._cached:
-            items = self.block(box).items
-            return [items[place] if place < len(items) else None for place in places]
-        first, width = key_of(*box[:3]), box.shape[1]
-        return [self.read(first + place // width * ROW_STEP + place % width) for place in places]
-
-    def filled_height(self, box: Box) -> int:
-        return box.bottom - box.top + 1 if box.size <= _SMALL_RANGE else self._filled.height_within(box)
-
-    # Ranges.
-
-    @cached_property
-    def _filled(self) -> FilledCells:
-        return FilledCells(self._values)
-
-    def _peek(self, box: Box) -> tuple[Sequence[int], list[Any]]:
-        """The keys of a range down to its last filled row, and what they hold now."""
-        height, width = self.filled_height(box), box.right - box.left + 1
-        check_size(height * width)
-        first = box.sheet * SHEET_STEP + box.top * ROW_STEP + box.left
-        if width == 1 or height == 1:
-            keys: Sequence[int] = (
-                range(first, first + height * ROW_STEP, ROW_STEP) if width == 1 else range(first, first + width)
-            )
-            return keys, list(map(self._values.get, keys))
-        keys = box._replace(bottom=box.top + height - 1).cell_keys()
-        return keys, list(map(self._values.get, keys))
-
-    def _gathered(self, box: Box, keys: Sequence[int], items: list[Any]) -> Array:
-        self._boxes.add(box)
-        if Failure in set(map(type, items)):
-            items = [
-                self._resolved(key) if type(item) is Failure else item for key, item in zip(keys, items, strict=True)
-            ]
-        self._cached_items += len(items)
-        if self._cached_items > _MOST_CACHED_ITEMS:
-            self._cached = {node: kept for node, kept in self._cached.items() if type(kept) is Summary}
-            self._cached_items = len(items)
-        array = self._cached[box] = Array(box[3] - box[1] + 1, box[4] - box[2] + 1, items)
-        return array
-
-    # Marking cells as stale.
-
-    def _store(self, changes: Mapping[int, Any]) -> None:
-        known, changed = self._values, []
-        for key, value in changes.items():
-            if key not in known and "_filled" in vars(self):
-                self._filled.add(key)
-            former = known.get(key)
-            known[key] = value
-            if former != value or type(former) is not type(value):
-                changed.append(key)
-        if changed:
-            self._mark_readers([*changed, _ANY_INPUT])
-
-    def _mark_readers(self, waiting: list[Any]) -> None:
-        known, readers, inputs, holding = self._values, self._readers, self.inputs, self._boxes.holding
-        while waiting:
-            node = waiting.pop()
-            if type(node) is int:
-                waiting += holding(node)
-            elif type(dropped := self._cached.pop(node, None)) is Array:
-                self._cached_items -= len(dropped.items)
-            for reader in readers.pop(node, ()):
-                if type(reader) is not int:
-                    waiting.append(reader)
-                elif known[reader] is not _STALE and reader not in inputs:
-                    known[reader] = _STALE
-                    waiting.append(reader)
 
     # Calculating.
 
@@ -277,17 +145,17 @@ class Engine:
                         self._values[path[-1]] = Failure(path.pop(), _("its formula is nested too deeply"))
         finally:
             # After Ctrl+C, the engine is still asked for the best answer so far.
-            self._values.update(dict.fromkeys(path, _STALE))
+            self._values.update(dict.fromkeys(path, STALE))
             path.clear()
 
     def _resolved(self, key: int) -> Value:
         value = self._values[key]
-        if value is _STALE:
+        if value is STALE:
             self._path.append(key)
             if len(self._path) > self._deepest:
                 raise _TooDeep
             value = self._finish(key)
-        elif value is _BUSY:
+        elif value is BUSY:
             return self._circular_value(key)
         if type(value) is Failure:
             raise _ReadFailure(value)
@@ -295,7 +163,7 @@ class Engine:
 
     def _finish(self, key: int) -> Value:
         """Calculate the last cell of the path, and take it off."""
-        self._values[key] = _BUSY
+        self._values[key] = BUSY
         reader, self._reader = self._reader, key
         try:
             value = self._evaluate(key, self.book.formulas[key])
@@ -319,7 +187,10 @@ class Engine:
             self.stood_in.add(failure.origin)
             return self._stand_ins[failure.origin]
         # A link to another workbook stands for its saved value, as in Excel while that one is closed.
-        return self.book.saved.get(failure.origin, failure) if failure.obstacle == "link" else failure
+        if failure.obstacle == "link" and failure.origin in self.book.saved:
+            self.kept_as_saved.add(failure.origin)
+            return self.book.saved[failure.origin]
+        return failure
 
     def _code(self, formula: Formula) -> Code:
         tree, sheet, takes_arrays = self.book.tree(formula), formula.home // SHEET_STEP, formula.box is not None
@@ -348,9 +219,8 @@ class Engine:
         if key != formula.home:
             self.read(formula.home)
             if formula.home in self.stood_in or formula.home not in self._results:
-                raise Uncalculable(
-                    _("its array formula cannot be calculated"), "link" if key in self.book.saved else "lacking"
-                )
+                obstacle: Obstacle = "link" if formula.home in self.kept_as_saved else "lacking"
+                raise Uncalculable(_("its array formula cannot be calculated"), obstacle)
             return self._results[formula.home].stretched_item(*divmod(key - formula.home, ROW_STEP))
         self._results.pop(key, None)
         result = (self._code_of.get(formula) or self._code(formula))(key)
@@ -373,7 +243,7 @@ class Engine:
         if self._table_depth == _DEEPEST_DATA_TABLE:
             raise Uncalculable(_("its data table depends on itself, or on a chain of others"), "circle")
         trial = trial_of(table, key)
-        self._readers[_ANY_INPUT].add(key)
+        self._readers[ANY_INPUT].add(key)
         tried = {cell: self.read(heading) for cell, heading in trial.headings.items()}
         self._trials.suppose(self.inputs | tried)
         value, *headings = self._trials.values([trial.result, *trial.headings.values()])
@@ -416,18 +286,18 @@ class Engine:
                 break
             # An error would go round for ever. It most often comes of dividing by the first guess of 0.
             self._guesses |= {head: 1.0 if type(results[head]) is CellError else results[head] for head in moving}
-            self._values.update(dict.fromkeys(moving, _STALE))
+            self._values.update(dict.fromkeys(moving, STALE))
             self._mark_readers(list(moving))
             for cell in (*moving, key):
-                if self._values[cell] is _STALE:
+                if self._values[cell] is STALE:
                     self._calculate(cell)
         self._mark_readers(list(moving))
         reason = _("it is in a circular reference that does not settle")
         self._values.update({head: Failure(head, reason, "circle") for head in moving})
-        self._readers[_ANY_INPUT].update(moving)
+        self._readers[ANY_INPUT].update(moving)
         for head in moving:
             del self._guesses[head]
-        if self._values[key] is _STALE:
+        if self._values[key] is STALE:
             self._settled(key)
 
 

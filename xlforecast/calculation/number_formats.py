@@ -138,7 +138,9 @@ def _in_general_format(number: float) -> str:
 
 def _with_english_marks(tokens: list[str], code: str) -> tuple[list[str], str]:
     """The format with a decimal point and a grouping comma, and the two marks that its result has for them."""
-    between_digits = {place for place in range(1, len(tokens) - 1) if {tokens[place - 1], tokens[place + 1]} <= {*_DIGITS}}
+    between_digits = {
+        place for place in range(1, len(tokens) - 1) if {tokens[place - 1], tokens[place + 1]} <= {*_DIGITS}
+    }
     spaces = {place for place in between_digits if tokens[place] in " \xa0"}
     if not (spaces or "." in tokens or "," in tokens) or not has_decimal_comma(code):
         return tokens, ".,"

@@ -1,56 +1,19 @@
 """A copy of a workbook with fresh values, in which nothing else has changed."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 
-from xlforecast.calculation.book import Book, place_of
-from xlforecast.calculation.checking import Difference, agree, described, differences, is_placeholder, possible_causes, stored_value
+from xlforecast.calculation.book import place_of
+from xlforecast.calculation.checking import Difference, agree, differences, is_placeholder, stored_value
 from xlforecast.calculation.dependencies import dependents, functions_called
-from xlforecast.calculation.engine import Engine, Failure
-from xlforecast.calculation.extension import Extension
-from xlforecast.calculation.loading import load_book
+from xlforecast.calculation.engine import Failure
+from xlforecast.calculation.messages import difference_notes, difference_warnings, engine_warnings
 from xlforecast.calculation.regions import completions
 from xlforecast.calculation.scalars import Value
 from xlforecast.calculation.second_opinion import office_values
-from xlforecast.errors import Refusal
-from xlforecast.files.formats.archive import checked_archive
-from xlforecast.files.formats.converting import as_xlsx
+from xlforecast.calculation.workbook_file import WorkbookFile
 from xlforecast.files.formats.patching import Change, patched
-from xlforecast.files.formats.workbook import OLE_MARK, ZIP_MARK, damage_refused
-from xlforecast.i18n import _, listed
-
-_DIFFERENCES_SHOWN = 5
-
-
-@dataclass(frozen=True)
-class WorkbookFile:
-    """A workbook's file as xlsx or xlsm, and its cells. The file is only read, and its macros never run."""
-
-    content: bytes
-    book: Book
-    extension: Extension
-
-    @classmethod
-    def of(cls, content: bytes, path: Path, extension: Extension | None = None) -> "WorkbookFile":
-        with damage_refused():
-            parts = checked_archive(content).namelist() if content.startswith(ZIP_MARK) else []
-        if "xl/workbook.xml" not in parts:
-            if not content.startswith(OLE_MARK) and "content.xml" not in parts and "xl/workbook.bin" not in parts:
-                raise Refusal(_("{path} is not an xlsx or xlsm workbook. Save it as one.", path=path))
-            content = as_xlsx(content, path, ".ods" if "content.xml" in parts else ".xlsb" if parts else ".xls")
-        extension = extension or Extension()
-        return cls(content, load_book(content, extension.rewrite), extension)
-
-    @property
-    def suffix(self) -> str:
-        with damage_refused():
-            has_macros = b"sheet.macroEnabled" in checked_archive(self.content).read("[Content_Types].xml")
-        return ".xlsm" if has_macros else ".xlsx"
-
-    def engine(self, stand_ins: Mapping[int, Value] | None = None) -> Engine:
-        return Engine(self.book, self.extension.declared(), stand_ins)
 
 
 @dataclass(frozen=True)
@@ -84,8 +47,8 @@ def recalculated(file: WorkbookFile, as_values: bool = False, may_use_office: bo
         key: Change(None) if type(value) is Failure else Change(stored_value(value), key not in replaced)
         for key, value in values.items()
     }
-    warnings = [*_difference_warnings(book, found), *_engine_warnings(engine)]
-    return _copy(file, values, changes, differences=found, warnings=warnings, notes=_difference_notes(book, found))
+    warnings = [*difference_warnings(book, found), *engine_warnings(engine)]
+    return _copy(file, values, changes, differences=found, warnings=warnings, notes=difference_notes(book, found))
 
 
 def _settle_region(file: WorkbookFile, values: Mapping[int, Value]) -> bool:
@@ -122,7 +85,7 @@ def with_inputs(file: WorkbookFile, inputs: Mapping[int, float]) -> Recalculated
     changes = {key: Change(None if type(value) is Failure else stored_value(value)) for key, value in values.items()}
     changes |= {key: Change(value, keeps_formula=key not in book.formulas) for key, value in inputs.items()}
     doubtful = [difference for difference in found if difference.key in values and difference.cause == "unexplained"]
-    return _copy(file, values, changes, warnings=_difference_warnings(book, doubtful))
+    return _copy(file, values, changes, warnings=difference_warnings(book, doubtful))
 
 
 def _copy(
@@ -136,49 +99,3 @@ def _copy(
     reasons = {failure.origin: failure.reason for failure in failures}
     failed = {book.cell_name(key): reasons[key] for key in sorted(reasons)}
     return Recalculated(patched(file.content, by_sheet), len(values) - len(failures), failed, len(failures), **findings)
-
-
-def _difference_warnings(book: Book, found: list[Difference]) -> list[str]:
-    warnings, counts = [], Counter(difference.cause for difference in found)
-    # Differences in the last digits can grow along a chain or a circle, and then begin nowhere.
-    first = [one for one in found if one.cause == ("follows" if set(counts) == {"follows"} else "unexplained")]
-    if first:
-        warnings += [described(one, book.cell_name(one.key)) for one in first[:_DIFFERENCES_SHOWN]]
-        text = _(
-            "Cells that differ from their saved values: {count}. In {first} of them, no other formula is the cause.",
-            count=len(found),
-            first=counts["unexplained"],
-        )
-        warnings.append(f"{text} {possible_causes(book)}")
-    if counts["placeholder"]:
-        example = next(one for one in found if one.cause == "placeholder")
-        text = _(
-            "Formulas that were saved with the 0 that a program writes when it cannot calculate: {count}. "
-            "There was nothing to check their results against.",
-            count=counts["placeholder"],
-        )
-        warnings.append(f"{described(example, book.cell_name(example.key))} {text}")
-    return warnings
-
-
-def _difference_notes(book: Book, found: list[Difference]) -> list[str]:
-    """Differences that are the purpose of recalculating."""
-    texts = {
-        "refreshed": _("xlforecast's functions gave new results in {cells}."),
-        "clock": _("Today's date gave new results in {cells}."),
-    }
-    cells = {cause: [book.cell_name(one.key) for one in found if one.cause == cause] for cause in texts}
-    return [
-        text.format(cells=listed(cells[cause], _DIFFERENCES_SHOWN)) for cause, text in texts.items() if cells[cause]
-    ]
-
-
-def _engine_warnings(engine: Engine) -> list[str]:
-    if not engine.stood_in:
-        return []
-    text = _(
-        "LibreOffice calculated these cells, on a private copy with macros and links off, because xlforecast lacks "
-        "a function or a format that they use: {cells}.",
-        cells=listed([engine.book.cell_name(key) for key in sorted(engine.stood_in)], _DIFFERENCES_SHOWN),
-    )
-    return [text]

@@ -8,13 +8,13 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from xlforecast.calculation.book import Book, place_of
-from xlforecast.calculation.compiling import SPECIAL_FORMS
 from xlforecast.calculation.dependencies import dependents, functions_called
 from xlforecast.calculation.engine import Failure
 from xlforecast.calculation.library import built_in_functions
 from xlforecast.calculation.library.dates import CLOCK_FUNCTIONS
 from xlforecast.calculation.loading import load_book
 from xlforecast.calculation.scalars import Value
+from xlforecast.calculation.special_forms import SPECIAL_FORMS
 from xlforecast.cells.values import CellError
 from xlforecast.files.formats.converting import recalculated_by_office
 from xlforecast.files.formats.patching import Change, patched
@@ -27,9 +27,10 @@ ONLY_IN_OFFICE = frozenset(
 )
 # LibreOffice 7.4 lacks these, or cannot give them from a copy with most formulas taken out.
 _NOT_IN_OFFICE = frozenset(
-    """ANCHORARRAY BYCOL BYROW CELL CHOOSECOLS CHOOSEROWS DROP EXPAND FILTER FORMULATEXT GETPIVOTDATA HSTACK ISFORMULA ISOMITTED
-    LAMBDA LET MAKEARRAY MAP REDUCE SCAN SEQUENCE SINGLE SORT SORTBY TAKE TEXTAFTER TEXTBEFORE TEXTSPLIT TOCOL TOROW
-    TRIMRANGE _TRO_ALL _TRO_LEADING _TRO_TRAILING _FV UNIQUE VSTACK WRAPCOLS WRAPROWS XLOOKUP XMATCH""".split()  # noqa: SIM905
+    """ANCHORARRAY BYCOL BYROW CELL CHOOSECOLS CHOOSEROWS DROP EXPAND FILTER FORMULATEXT GETPIVOTDATA HSTACK
+    ISFORMULA ISOMITTED LAMBDA LET MAKEARRAY MAP REDUCE SCAN SEQUENCE SINGLE SORT SORTBY TAKE TEXTAFTER TEXTBEFORE
+    TEXTSPLIT TOCOL TOROW TRIMRANGE _TRO_ALL _TRO_LEADING _TRO_TRAILING _FV UNIQUE VSTACK
+    WRAPCOLS WRAPROWS XLOOKUP XMATCH""".split()  # noqa: SIM905
 )
 
 

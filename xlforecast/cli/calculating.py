@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from xlforecast.calculation.recalculating import Recalculated, WorkbookFile, recalculated
+from xlforecast.calculation.recalculating import Recalculated, recalculated
+from xlforecast.calculation.workbook_file import WorkbookFile
 from xlforecast.cells.values import Cell, CellError
 from xlforecast.cli.shared import PATH, checked_output, command, json_option, output_option
 from xlforecast.files.output import Output, write_bytes

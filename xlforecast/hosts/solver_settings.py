@@ -20,7 +20,7 @@ _STATED = ("objective", "sense", "variables", "constraints")
 
 @dataclass(frozen=True)
 class SolveRequest:
-    """`stated` holds the answers that describe a model which its sheet has not saved. `typed` holds the yellow cells."""
+    """`stated` holds the answers that describe a model which its sheet has not saved, and `typed` the yellow cells."""
 
     sheet: str
     stated: dict[str, str] = field(default_factory=dict)

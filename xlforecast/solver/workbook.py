@@ -1,8 +1,10 @@
 """Choosing the model of a workbook file, and checking that the engine can be trusted with it."""
 
-from xlforecast.calculation.checking import described, differences, possible_causes, shown
-from xlforecast.calculation.compiling import RANDOM, SPECIAL_FORMS
+from xlforecast.calculation.checking import differences
+from xlforecast.calculation.compiling import RANDOM
 from xlforecast.calculation.engine import Failure
+from xlforecast.calculation.messages import described, possible_causes, shown
+from xlforecast.calculation.special_forms import SPECIAL_FORMS
 from xlforecast.errors import Unanswered
 from xlforecast.i18n import _
 from xlforecast.solver.calculator import Expression, Spot, Unsupported

@@ -75,7 +75,9 @@ def _trimmed(grid: Grid, rows: int = 3, columns: int = 3) -> Grid:
     require(filled, REF)
     (top, bottom), (left, right) = (
         (min(places) * (mode & 1), max(places) if mode & 2 else size - 1)
-        for places, mode, size in zip(zip(*filled, strict=True), (rows, columns), (grid.height, grid.width), strict=True)
+        for places, mode, size in zip(
+            zip(*filled, strict=True), (rows, columns), (grid.height, grid.width), strict=True
+        )
     )
     return grid.part(top, left, bottom - top + 1, right - left + 1)
 

@@ -90,7 +90,7 @@ def _fit(ys: Array, xs: Array | None, has_constant: bool, is_exponential: bool) 
     centred, kept = x - mean_x, list[int]()
     for column in range(x.shape[1]):
         if len(kept) < len(y) - has_constant:
-            unexplained = abs(np.linalg.qr(centred[:, [*kept, column]], "r")[-1, -1])
+            unexplained = abs(np.linalg.qr(centred[:, [*kept, column]]).R[-1, -1])
             kept += [column] * bool(unexplained > _COLLINEAR * np.linalg.norm(x[:, column]))
     slopes, covariance = np.zeros(x.shape[1]), np.zeros((x.shape[1], x.shape[1]))
     if kept:

@@ -59,7 +59,9 @@ def _conversion(source: int, target: int) -> Callable[..., Value]:
 for _source, _source_base in _BASES.items():
     for _target, _target_base in _BASES.items():
         if _source != _target:
-            function(f"{_source}2{_target}", "v" if _target == "DEC" else "vi?")(_conversion(_source_base, _target_base))
+            function(f"{_source}2{_target}", "v" if _target == "DEC" else "vi?")(
+                _conversion(_source_base, _target_base)
+            )
 
 
 def _bits(number: float) -> int:

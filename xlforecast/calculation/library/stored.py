@@ -1,4 +1,4 @@
-"""Functions that read what a workbook has stored beside its cells: pivot tables, and the fields of linked data types."""
+"""Functions that read what a workbook stores beside its cells: pivot tables, and the fields of linked data types."""
 
 from xlforecast.calculation.book import key_of
 from xlforecast.calculation.outcomes import REF, VALUE, ErrorResult, Uncalculable, require
@@ -12,7 +12,9 @@ from xlforecast.i18n import _
 
 def _not_known(function_name: str) -> Uncalculable:
     """Like a link, such a cell keeps its saved value: no calculation could change it."""
-    return Uncalculable(_("{function} asks for something that the workbook has not kept", function=function_name), "link")
+    return Uncalculable(
+        _("{function} asks for something that the workbook has not kept", function=function_name), "link"
+    )
 
 
 def _item_number(pivot: Pivot, field: int, wanted: Value) -> int | None:
@@ -61,7 +63,9 @@ def _pivot_figure(figure: str, cells: Grid, *pairs: Value) -> Value:
         for column in _places(pivot.columns, wanted)
     ]
     values = [value for value in map(cells.cells.read, keys) if value is not None]
-    if not keys and all(any(line.get(f) == i for line in (*pivot.rows, *pivot.columns)) for f, i in wanted.items() if f in shown):
+    if not keys and all(
+        any(line.get(f) == i for line in (*pivot.rows, *pivot.columns)) for f, i in wanted.items() if f in shown
+    ):
         # Excel may still find a figure when the items leave only one.
         raise _not_known("GETPIVOTDATA")
     return values[0] if values else 0.0 if keys else REF

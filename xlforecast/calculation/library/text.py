@@ -158,10 +158,16 @@ def _delimiters(marks: Array, ignores_case: bool) -> re.Pattern[str]:
 
 def _around(is_after: bool) -> Any:
     def part(
-        text: str, marks: Array, number: float = 1, ignores_case: bool = False, ends_count: bool = False, other: Value = NA
+        text: str,
+        marks: Array,
+        number: float = 1,
+        ignores_case: bool = False,
+        ends_count: bool = False,
+        other: Value = NA,
     ) -> Value:
         which = math.floor(number)
         require(which and abs(which) <= max(len(text), 1), VALUE)
+        require(not text or any(len(mark) <= len(text) for mark in _texts([marks], False)), VALUE)
         spans = [found.span() for found in _delimiters(marks, ignores_case).finditer(text)]
         spans = spans if which > 0 else spans[::-1]
         spans += [(len(text), len(text)) if which > 0 else (0, 0)] * ends_count

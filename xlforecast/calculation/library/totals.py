@@ -19,6 +19,7 @@ from xlforecast.calculation.scalars import Value, cancelled, not_error, to_numbe
 from xlforecast.calculation.signatures import LIBRARY, function
 from xlforecast.calculation.typed_text import typed_number
 from xlforecast.cells.values import NA, CellError
+from xlforecast.limits import SHEET_ROWS
 
 # SUBTOTAL and AGGREGATE number the functions that they apply in this order, from 1.
 _NUMBERED = (
@@ -147,12 +148,15 @@ def _filled_count(array: Array) -> int:
     return array.size - _count_of(None, array)
 
 
+def _filled_cells(grid: Grid) -> int:
+    if isinstance(grid, Range) and grid.size > SHEET_ROWS:
+        return sum(value is not None for value in grid.cells.contents(grid.box))
+    return grid.array().view(_filled_count)
+
+
 @function("COUNTA", "*r")
 def _count_filled(*arguments: Any) -> int:
-    return sum(
-        sum(grid.array().view(_filled_count) for grid in grids) if (grids := grids_in(argument)) else 1
-        for argument in arguments
-    )
+    return sum(sum(map(_filled_cells, grids)) if (grids := grids_in(argument)) else 1 for argument in arguments)
 
 
 function("COUNTBLANK", "g")(lambda grid: _count_of(None, grid.array()) + _count_of("", grid.array()))
