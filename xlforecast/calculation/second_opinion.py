@@ -26,7 +26,7 @@ ONLY_IN_OFFICE = frozenset(
     IMSEC IMSECH IMSINH IMTAN LEFTB LENB MIDB ODDLPRICE ODDLYIELD PRICEMAT REPLACEB RIGHTB SEARCHB YIELDMAT""".split()  # noqa: SIM905
 )
 # LibreOffice 7.4 lacks these, or cannot give them from a copy with most formulas taken out.
-_NOT_IN_OFFICE = frozenset(
+NOT_IN_OFFICE = frozenset(
     """ANCHORARRAY BYCOL BYROW CELL CHOOSECOLS CHOOSEROWS DROP EXPAND FILTER FORMULATEXT GETPIVOTDATA HSTACK
     ISFORMULA ISOMITTED LAMBDA LET MAKEARRAY MAP REDUCE SCAN SEQUENCE SINGLE SORT SORTBY TAKE TEXTAFTER TEXTBEFORE
     TEXTSPLIT TOCOL TOROW TRIMRANGE _TRO_ALL _TRO_LEADING _TRO_TRAILING _FV UNIQUE VSTACK
@@ -37,7 +37,7 @@ _NOT_IN_OFFICE = frozenset(
 def office_values(content: bytes, book: Book, calculated: Mapping[int, Value]) -> dict[int, Value]:
     """Values for cells that failed here. There are none if LibreOffice is not installed, or could do no better."""
     failed = {key: value for key, value in calculated.items() if type(value) is Failure}
-    known = {*built_in_functions(), *SPECIAL_FORMS, "INDIRECT", *ONLY_IN_OFFICE} - _NOT_IN_OFFICE - {*CLOCK_FUNCTIONS}
+    known = {*built_in_functions(), *SPECIAL_FORMS, "INDIRECT", *ONLY_IN_OFFICE} - NOT_IN_OFFICE - {*CLOCK_FUNCTIONS}
 
     def is_beyond_office(key: int, failure: Failure) -> bool:
         called = functions_called(book, key)

@@ -114,3 +114,40 @@ def test_a_sheet_with_no_saved_model_is_solved_from_answers(calc, tmp_path):
         {"objective": "D3", "sense": "max", "variables": "B2:C2", "constraints": "D4:D6<=E4:E6; B2<=1", "then": "keep"},
     )
     assert calc.read("B2:C2", "Plan") == [[1, 6]]
+
+
+def fill_in(calc, **typed):
+    """Type into the yellow cells of the report that is showing."""
+    rows = {str(row[2]).partition(": ")[0]: number for number, row in enumerate(calc.read(), 1)}
+    for name, text in typed.items():
+        calc.enter(f"B{rows[name]}", text)
+
+
+@pytest.mark.parametrize("is_saved", [True, False])
+def test_run_again_on_the_report_varies_an_input_and_leaves_the_model_as_it_was(calc, tmp_path, is_saved):
+    calc.open(write_model(tmp_path / "model.xlsx", **({} if is_saved else {"adj": None})).as_uri())
+    stated = {"objective": "D3", "sense": "max", "variables": "B2:C2", "constraints": "D4:D6<=E4:E6"}
+    calc.click("Solve", stated | {"then": "restore"})
+    before = calc.read(None, "Plan")
+    fill_in(calc, vary="E6", values="6 to 24 by 6")
+    calc.click("Run again")
+    cases = [row[:5] for row in calc.read() if row[1] == "optimal"]
+    assert cases == [
+        [6, "optimal", 15, 0, 3],
+        [12, "optimal", 30, 0, 6],
+        [18, "optimal", 36, 2, 6],
+        [24, "optimal", 42, 4, 6],
+    ]
+    assert len(calc.charts()) == 1 and calc.read(None, "Plan") == before
+    fill_in(calc, vary2="C3", values2="5; 1")
+    calc.click("Run again")
+    assert [18, 1, "optimal", 15] in [row[:4] for row in calc.read()] and calc.read(None, "Plan") == before
+
+
+def test_a_formula_is_never_varied(calc, tmp_path):
+    calc.open(write_model(tmp_path / "model.xlsx").as_uri())
+    calc.click("Solve", {"then": "restore"})
+    fill_in(calc, vary="D5", values="1; 2")
+    sheets = calc.sheets()
+    calc.click("Run again")
+    assert calc.formula("D5", "Plan") == "=2*C2" and calc.sheets() == sheets
