@@ -10,6 +10,8 @@ from xlforecast.calculation.scalars import Value, cancelled, compare, compare_nu
 
 Operator = Callable[[Value, Value], Value]
 LONGEST_TEXT = 32_767
+# Numbers that differ by more than this share differ within their first 15 digits.
+_SURELY_APART = 1e-14
 
 
 def power(base: float, exponent: float) -> float:
@@ -59,6 +61,8 @@ def _comparison(*signs: int) -> Operator:
 
     def apply(first: Value, second: Value) -> Value:
         if type(first) is float and type(second) is float:
+            if abs(first - second) > _SURELY_APART * abs(first):
+                return (-1 if first < second else 1) in signs
             return compare_numbers(first, second) in signs
         if is_equality and type(first) is str and type(second) is str:
             return (first.lower() != second.lower()) in signs

@@ -40,7 +40,7 @@ def _filter(array: Array, kept: Array, otherwise: Any = CALC) -> Any:
     by_column = kept.width > 1 or kept.height != array.height
     require((kept.height, kept.width) == ((1, array.width) if by_column else (array.height, 1)), VALUE)
     flags = kept.every_item() if to_truth(kept.rest) and len(kept.items) < kept.size else kept.items
-    places = [place for place, flag in enumerate(flags) if to_truth(flag)]
+    places = [place for place, flag in enumerate(flags) if flag is not False and to_truth(flag)]
     if not places:
         return otherwise
     if by_column:
