@@ -89,3 +89,18 @@ def test_trees_and_dependencies_can_be_walked_from_outside():
     assert [node.edges(1, 1)[:2] for node in nodes if isinstance(node, Reference)] == [(0, 0), (0, 1), (1, 0)]
     # SUMIF reads A4:A6, though it mentions only A4.
     assert dependents(book, [key("A6")], [key("B2"), key("B3")]) == {key("B3")}
+
+
+def test_a_circle_through_an_array_formula_is_iterated():
+    """Each of two balances earns a tenth of the other: B1 = 100 + C1/10 and C1 = 200 + B1/10."""
+    book, box = engine_for({"B2": "=C1/10", "C2": "=B1/10"}).book, Box(0, 0, 1, 0, 2)
+    book.formulas |= dict.fromkeys(box.cell_keys(), Formula("{100,200}+B2:C2", key("B1"), "spill", box))
+    book.iteration = Iteration(100, 0.001)
+    for first in book.formulas:
+        assert Engine(book).values([first, *box.cell_keys()])[1:] == pytest.approx([120 / 0.99, 210 / 0.99])
+
+
+def test_no_guess_passes_for_a_value_when_its_circle_cannot_be_calculated():
+    engine = engine_for({"A1": "=B1+MYMACRO()", "B1": "=A1/2+5"})
+    engine.book.iteration = Iteration(100, 0.001)
+    assert [value.origin for value in engine.values([key("A1"), key("B1")])] == [key("A1")] * 2

@@ -218,6 +218,8 @@ class Engine(CellStore):
         assert formula.box
         if key != formula.home:
             self.read(formula.home)
+            if self._values[formula.home] is BUSY:
+                return self._circular_value(key)
             if formula.home in self.stood_in or formula.home not in self._results:
                 obstacle: Obstacle = "link" if formula.home in self.kept_as_saved else "lacking"
                 raise Uncalculable(_("its array formula cannot be calculated"), obstacle)
@@ -270,6 +272,17 @@ class Engine(CellStore):
         self._circles |= {cell: Failure(cell, reason, "circle") for cell in circle}
         raise _ReadFailure(self._circles[key])
 
+    def _outcome(self, head: int) -> Value:
+        """What a cell that was guessed at has come to. A later cell of an array formula may still hold its guess."""
+        formula = self.book.formulas[head]
+        if formula.box is None or formula.kind == "table" or head == formula.home or self._values[head] is STALE:
+            return self._values[head]
+        first = self._values[formula.home]
+        if type(first) is Failure or formula.home not in self._results:
+            return first if type(first) is Failure else self._values[head]
+        item = self._results[formula.home].stretched_item(*divmod(head - formula.home, ROW_STEP))
+        return 0.0 if item is None else item
+
     def _iterate(self, key: int) -> None:
         """Calculate again from each round's results, until the cells that were guessed at come out as guessed."""
         assert self.book.iteration
@@ -277,11 +290,13 @@ class Engine(CellStore):
         rounds = max(self.book.iteration.rounds, _LEAST_ROUNDS)
         for done in range(rounds + 1):
             heads, self._guessed = heads | self._guessed, set()
-            results = {head: value for head in heads if type(value := self._values[head]) is not Failure}
+            results = {head: value for head in heads if (value := self._outcome(head)) is not STALE}
+            if failed := {head: value for head, value in results.items() if type(value) is Failure}:
+                return self._abandon(key, heads, failed)
             tolerance = self.book.iteration.change if done == rounds else 0.0
             moving = [head for head, value in results.items() if not _is_near(value, self._guesses[head], tolerance)]
             if not moving:
-                return
+                return None
             if done == rounds or (done > 1 and any(type(results[head]) is CellError for head in moving)):
                 break
             # An error would go round for ever. It most often comes of dividing by the first guess of 0.
@@ -291,11 +306,15 @@ class Engine(CellStore):
             for cell in (*moving, key):
                 if self._values[cell] is STALE:
                     self._calculate(cell)
-        self._mark_readers(list(moving))
         reason = _("it is in a circular reference that does not settle")
-        self._values.update({head: Failure(head, reason, "circle") for head in moving})
-        self._readers[ANY_INPUT].update(moving)
-        for head in moving:
+        return self._abandon(key, heads, {head: Failure(head, reason, "circle") for head in moving})
+
+    def _abandon(self, key: int, heads: set[int], failed: Mapping[int, Failure]) -> None:
+        """Give up a circle. Whatever was calculated from a guess must be calculated again, and so meet the failure."""
+        self._mark_readers(list(heads))
+        self._values.update(dict.fromkeys(heads, STALE) | failed)
+        self._readers[ANY_INPUT].update(failed)
+        for head in failed:
             del self._guesses[head]
         if self._values[key] is STALE:
             self._settled(key)

@@ -30,9 +30,7 @@ _POINT_DIGITS = re.compile(r"[0-9]+(?:,[0-9]{3,})*(?:\.[0-9]*)?|\.[0-9]+")
 _POINT_GROUPS = re.compile(r"[0-9]+(?:\.[0-9]{3})+(?:,[0-9]*)?")
 _COMMA_DIGITS = re.compile(r"[0-9]+(?:[ \xa0][0-9]{3})*(?:,[0-9]*)?|,[0-9]+")
 _FRACTION = re.compile(r"([0-9]+) ([0-9]+)/([1-9][0-9]*)")
-_CLOCK = re.compile(
-    r"(?:^| +)([0-9]{1,4})(?::([0-9]{1,4})(?::([0-9]{1,4}(?:\.[0-9]+)?))?|(?= [ap]))(?: +([ap])m?| *([ap])m)?$"
-)
+_CLOCK = re.compile(r"(?:^| +)([0-9]{1,4})(?::([0-9]{1,4})(?::([0-9]{1,4}(?:\.[0-9]+)?))?|(?= [ap]))(?: +([ap])m?)?$")
 _DATE_PART = re.compile(r"[0-9]+|[^\W\d]+")
 _DATE_MARKS = re.compile(r"\w+(?:(?: *[-/.] *|,? +)\w+){0,2}")
 _LAST_SHORT_YEAR = 29
@@ -80,7 +78,7 @@ def typed_moment(text: str) -> float | None:
     """The serial number of a date, a time, or both."""
     text, time = text.strip(" ").lower(), 0.0
     if clock := _CLOCK.search(text):
-        hours, half = int(clock[1]), clock[4] or clock[5]
+        hours, half = int(clock[1]), clock[4]
         if half and hours > 12:
             return None
         hours = hours % 12 + 12 * (half == "p") if half else hours
