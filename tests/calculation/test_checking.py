@@ -112,3 +112,24 @@ def test_a_stray_cell_far_away_is_no_obstacle_to_totals_over_it(calc, tmp_path, 
 def test_the_copy_is_a_valid_workbook(calc, tmp_path):
     calc({"A1": '="<"&CHAR(7)', "A2": "=1/0", "A3": "=1=1", "A4": "=MYMACRO()"})
     assert audit(tmp_path / "copy.xlsx") == []
+
+
+def test_a_date_in_a_criterion_is_text_where_the_day_comes_first(calc):
+    cells = {"A1": 43700, "B1": '=COUNTIF(A1,">8/22/2019")'}
+    assert "regional settings" in calc(cells)[1]["failed"][0]["reason"]
+    for count in (0, 1):
+        assert calc(cells | {"B1": (cells["B1"], count)})[2]["B1"] == count
+
+
+@pytest.mark.parametrize("is_saved", [True, False])
+def test_a_circle_with_many_solutions_needs_its_saved_values(cli, tmp_path, is_saved):
+    cells = {"A1": ("=A2-5", 10), "A2": ("=A1+5", 15), "B1": ("=B1/2+1", 2)}
+    path = write_book(tmp_path / "book.xlsx", {cell: pair if is_saved else pair[0] for cell, pair in cells.items()})
+    status, said, found = run_calc(cli, edited(path, "xl/workbook.xml", "<calcPr ", '<calcPr iterate="1" '), tmp_path)
+    assert (status, found) == ((0, {"A1": 10, "A2": 15, "B1": 2}) if is_saved else (1, {"B1": 2}))
+    assert is_saved or "more than one solution" in said["failed"][0]["reason"]
+
+
+def test_random_numbers_are_named(calc):
+    status, said, cells = calc({"A1": ("=RAND()", 0.5), "B1": ("=A1*2", 1), "C1": ("=1+1", 2)})
+    assert (status, cells) == (1, {"C1": 2}) and "another number at every calculation" in said["failed"][0]["reason"]

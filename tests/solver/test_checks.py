@@ -35,7 +35,7 @@ def test_a_difference_that_the_model_does_not_read_is_no_doubt(solve):
 def test_a_wrong_formula_that_the_model_reads_is_named_and_nothing_is_called_verified(solve, monkeypatch, objective):
     plant(monkeypatch, "LEN", lambda text: 1)
     _status, found, report = solve({"C1": (objective, 0)}, "--time-limit", 1)
-    assert "A2 was saved as 3, but calculates to 1." in found["warnings"][0]
+    assert "A2 was saved as 3, but calculates to 1." in " ".join(found["warnings"])
     assert "A2 was saved as 3" in report and VERIFIED not in report
 
 
@@ -52,9 +52,13 @@ def test_an_objective_that_does_not_move_is_a_warning(solve, objective):
 
 def test_so_it_is_in_a_search(solve):
     _status, found, _report = solve({"C1": 7, "D1": ("=B1^2", 0)}, "--constraint", "D1<=9", "--time-limit", 1)
-    assert found["status"] == "feasible" and "nothing was optimised" in found["warnings"][0]
+    assert found["status"] == "feasible" and "nothing was optimised" in " ".join(found["warnings"])
 
 
 @pytest.mark.parametrize("corner", ["Z1000000", "XFD1048576"])
 def test_a_stray_cell_far_away_is_no_obstacle(solve, tmp_path, corner):
     assert solve({corner: "x"}, "--save-as", tmp_path / "copy.xlsx")[1]["objective"] == 12
+
+
+def test_the_saved_values_settle_the_regional_settings(solve):
+    assert solve({"A1": "01/03/2026", "A2": ("=MONTH(A1)", 3)})[1]["objective"] == 12

@@ -59,7 +59,7 @@ def test_a_model_with_no_answer_as_it_stands_is_still_varied(solve):
 
 
 def test_a_searched_model_is_varied(solve):
-    _status, found = solve("--vary", "E6=6,12", "--time-limit", 1, cells={"D3": "=B2*C2"})
+    _status, found = solve("--vary", "E6=6,12", cells={"D3": "=B2*C2"})
     assert [case["objective"] for case in found["sweep"]] == pytest.approx([6**2 / 24, 12**2 / 24], rel=1e-4)
 
 

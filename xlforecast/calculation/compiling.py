@@ -191,8 +191,9 @@ class Compiler:
             return self._ordinary_call(self._functions[name], arguments, scope)
         if name.lower() in scope.variables or self._book.definition(None, name.lower(), scope.sheet):
             return self._forms.invocation(self._name(Name(None, name.lower()), scope), arguments, scope)
-        reason = _("{function} is not supported here", function=name)
-        raise Uncalculable(reason, "chance" if name in RANDOM else "lacking")
+        if name in RANDOM:
+            raise Uncalculable(_("{function} gives another number at every calculation", function=name), "chance")
+        raise Uncalculable(_("{function} is not supported here", function=name))
 
     def _ordinary_call(self, declared: Function, arguments: Arguments, scope: Scope) -> Code:
         codes, letters = [], []

@@ -31,7 +31,9 @@ from xlforecast.i18n import _, listed
 _DEEPEST = 24
 _DEEPEST_DATA_TABLE = 2
 # A circle is iterated past the workbook's own loose tolerance, so that its result does not depend on where it began.
+# For the first rounds it must come out exactly, and after them to this share.
 _SETTLED = 1e-13
+_EXACT_ROUNDS = 60
 _LEAST_ROUNDS = 1000
 
 
@@ -63,6 +65,8 @@ class Engine(CellStore):
         self._path: list[int] = []
         self._deepest = _DEEPEST
         self._circles: dict[int, Failure] = {}
+        # Where the iteration of a circle starts, for a cell with no saved value.
+        self.first_guess = 0.0
         self._guesses: dict[int, Value] = {}
         self._guessed: set[int] = set()
         self._table_depth = 0
@@ -113,6 +117,10 @@ class Engine(CellStore):
     def twin(self) -> "Engine":
         """Another engine for the same workbook, with no inputs set and nothing calculated."""
         return Engine(self.book, self.added_functions, self._stand_ins)
+
+    def guessed_cells(self) -> list[int]:
+        """The cells from which the iteration of a circle has started."""
+        return list(self._guesses)
 
     def calculated_cells(self) -> list[int]:
         """The formulas that have been needed since their inputs last changed."""
@@ -264,7 +272,7 @@ class Engine(CellStore):
         """What a cell is read as while it is itself being calculated."""
         if self.book.iteration:
             self._guessed.add(key)
-            saved = self.book.saved.get(key, 0.0)
+            saved = self.book.saved.get(key, self.first_guess)
             return self._guesses.setdefault(key, 0.0 if type(saved) is CellError else saved)
         circle = self._path[self._path.index(key) :]
         cells = listed([self.book.cell_name(cell) for cell in circle[:5]], 4)
@@ -294,7 +302,9 @@ class Engine(CellStore):
             if failed := {head: value for head, value in results.items() if type(value) is Failure}:
                 return self._abandon(key, heads, failed)
             tolerance = self.book.iteration.change if done == rounds else 0.0
-            moving = [head for head, value in results.items() if not _is_near(value, self._guesses[head], tolerance)]
+            moving = [head for head, value in results.items() if value != self._guesses[head]]
+            if done >= _EXACT_ROUNDS:
+                moving = [head for head in moving if not _is_near(results[head], self._guesses[head], tolerance)]
             if not moving:
                 return None
             if done == rounds or (done > 1 and any(type(results[head]) is CellError for head in moving)):

@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from xlforecast.calculation.book import place_of
-from xlforecast.calculation.checking import Difference, agree, differences, is_placeholder, stored_value
+from xlforecast.calculation.checking import Difference, agree, differences, stored_value
 from xlforecast.calculation.dependencies import dependents, functions_called
-from xlforecast.calculation.engine import Failure
+from xlforecast.calculation.engine import Engine, Failure
 from xlforecast.calculation.messages import difference_notes, difference_warnings, engine_warnings
-from xlforecast.calculation.regions import completions
 from xlforecast.calculation.scalars import Value
 from xlforecast.calculation.second_opinion import office_values
 from xlforecast.calculation.workbook_file import WorkbookFile
 from xlforecast.files.formats.patching import Change, patched
+from xlforecast.i18n import _
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,13 @@ def recalculated(file: WorkbookFile, as_values: bool = False, may_use_office: bo
     book, engine = file.book, file.engine()
     cells = book.formula_cells()
     values = dict(zip(cells, engine.values(cells), strict=True))
-    if _settle_region(file, values):
+    if file.settle_region(values):
         engine = file.engine()
         values = dict(zip(cells, engine.values(cells), strict=True))
     if may_use_office and (stand_ins := office_values(file.content, book, values)):
         engine = file.engine(stand_ins)
         values = dict(zip(cells, engine.values(cells), strict=True))
+    values |= _undetermined(engine, values)
     found = differences(engine, values)
     ours = file.extension.functions.keys()
     replaced = {key for key in cells if as_values and not functions_called(book, key).isdisjoint(ours)}
@@ -51,23 +52,22 @@ def recalculated(file: WorkbookFile, as_values: bool = False, may_use_office: bo
     return _copy(file, values, changes, differences=found, warnings=warnings, notes=difference_notes(book, found))
 
 
-def _settle_region(file: WorkbookFile, values: Mapping[int, Value]) -> bool:
-    """Where results depend on regional settings that are not known, take those that give the saved values."""
-    book, unsettled = file.book, file.book.conventions
-    origins = {value.origin for value in values.values() if type(value) is Failure and value.obstacle == "region"}
-    spoilt = [key for key, value in values.items() if type(value) is Failure and value.origin in origins]
-    witnesses = [key for key in spoilt if key in book.saved and not is_placeholder(book, key)]
-    fitting = []
-    for book.conventions in completions(unsettled) if witnesses else ():
-        tried = dict(zip(spoilt, file.engine().values(spoilt), strict=True))
-        shown = [key for key in witnesses if type(tried[key]) is not Failure]
-        if shown and all(agree(book.saved[key], tried[key]) for key in shown):
-            fitting.append((len(shown), book.conventions, tried))
-    most = max((count for count, _conventions, _tried in fitting), default=0)
-    best = [(conventions, tried) for count, conventions, tried in fitting if count == most]
-    is_settled = bool(best) and all(tried == best[0][1] for _conventions, tried in best)
-    book.conventions = best[0][0] if is_settled else unsettled
-    return is_settled
+def _undetermined(engine: Engine, values: Mapping[int, Value]) -> dict[int, Failure]:
+    """Failures for the cells whose values depend on where a circle with no saved values was started."""
+    book, other = engine.book, engine.twin()
+    starts = [key for key in engine.guessed_cells() if key not in book.saved]
+    if not starts or book.iteration is None:
+        return {}
+    other.first_guess = 1.0
+    differing = {
+        key
+        for key, value in zip(values, other.values(values), strict=True)
+        if type(value) is float and type(values[key]) is float and not agree(value, values[key], book.iteration.change)
+    }
+    reason = _("it is in a circular reference with more than one solution, and no saved value says which is meant")
+    origins = [key for key in starts if key in differing]
+    spoilt = {*origins, *dependents(book, origins, values)}
+    return {key: Failure(key if key in origins else origins[0], reason, "circle") for key in spoilt}
 
 
 def with_inputs(file: WorkbookFile, inputs: Mapping[int, float]) -> Recalculated:
@@ -75,6 +75,9 @@ def with_inputs(file: WorkbookFile, inputs: Mapping[int, float]) -> Recalculated
     book, engine = file.book, file.engine()
     cells = [key for key in book.formula_cells() if key not in inputs]
     before = dict(zip(cells, engine.values(cells), strict=True))
+    if file.settle_region(before):
+        engine = file.engine()
+        before = dict(zip(cells, engine.values(cells), strict=True))
     affected = sorted(dependents(book, inputs, cells))
     # What does not depend on the inputs keeps its saved value, even if it cannot be calculated here.
     unaffected = set(cells).difference(affected)

@@ -1,6 +1,7 @@
 """Reading text as a number, as Excel does where a formula needs one: "1,000", "$5", "12%", "2010/01/31" or "8:30"."""
 
 import re
+from dataclasses import replace
 from datetime import date
 
 from xlforecast.calculation.conventions import (
@@ -33,6 +34,7 @@ _FRACTION = re.compile(r"([0-9]+) ([0-9]+)/([1-9][0-9]*)")
 _CLOCK = re.compile(r"(?:^| +)([0-9]{1,4})(?::([0-9]{1,4})(?::([0-9]{1,4}(?:\.[0-9]+)?))?|(?= [ap]))(?: +([ap])m?)?$")
 _DATE_PART = re.compile(r"[0-9]+|[^\W\d]+")
 _DATE_MARKS = re.compile(r"\w+(?:(?: *[-/.] *|,? +)\w+){0,2}")
+_NUMERIC_DATE = re.compile(r"[0-9] *[-/] *[0-9]|[0-9]\.[0-9]+\.[0-9]")
 _LAST_SHORT_YEAR = 29
 
 
@@ -46,6 +48,23 @@ def typed_number(text: str) -> float | None:
     amount = _amount(text)
     # A space may come before a number or a time, but not before a date.
     return typed_moment(text) if amount is None and (not is_indented or _CLOCK.match(text.lower())) else amount
+
+
+def criterion_number(text: str) -> float | None:
+    """The same, where text that is no date in the author's region gives no error, but silently matches nothing."""
+    conventions = CONVENTIONS.get()
+    if conventions.puts_day_first is not None or not _NUMERIC_DATE.search(text):
+        return typed_number(text)
+    readings = set()
+    for puts_day_first in (False, True):
+        token = CONVENTIONS.set(replace(conventions, puts_day_first=puts_day_first))
+        try:
+            readings.add(typed_number(text))
+        finally:
+            CONVENTIONS.reset(token)
+    if len(readings) > 1:
+        raise depends_on_region(text)
+    return readings.pop()
 
 
 def _amount(text: str) -> float | None:

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from xlforecast.calculation.book import Book
-from xlforecast.calculation.engine import Engine
+from xlforecast.calculation.checking import agree, is_placeholder
+from xlforecast.calculation.engine import Engine, Failure
 from xlforecast.calculation.extension import Extension
 from xlforecast.calculation.loading import load_book
+from xlforecast.calculation.regions import completions
 from xlforecast.calculation.scalars import Value
 from xlforecast.errors import Refusal
 from xlforecast.files.formats.archive import checked_archive
@@ -43,3 +45,21 @@ class WorkbookFile:
 
     def engine(self, stand_ins: Mapping[int, Value] | None = None) -> Engine:
         return Engine(self.book, self.extension.declared(), stand_ins)
+
+    def settle_region(self, values: Mapping[int, Value]) -> bool:
+        """Where results depend on regional settings that are not known, take those that give the saved values."""
+        book, unsettled = self.book, self.book.conventions
+        origins = {value.origin for value in values.values() if type(value) is Failure and value.obstacle == "region"}
+        spoilt = [key for key, value in values.items() if type(value) is Failure and value.origin in origins]
+        witnesses = [key for key in spoilt if key in book.saved and not is_placeholder(book, key)]
+        fitting = []
+        for book.conventions in completions(unsettled) if witnesses else ():
+            tried = dict(zip(spoilt, self.engine().values(spoilt), strict=True))
+            shown = [key for key in witnesses if type(tried[key]) is not Failure]
+            if shown and all(agree(book.saved[key], tried[key]) for key in shown):
+                fitting.append((len(shown), book.conventions, tried))
+        most = max((count for count, _conventions, _tried in fitting), default=0)
+        best = [(conventions, tried) for count, conventions, tried in fitting if count == most]
+        is_settled = bool(best) and all(tried == best[0][1] for _conventions, tried in best)
+        book.conventions = best[0][0] if is_settled else unsettled
+        return is_settled

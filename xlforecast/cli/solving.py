@@ -107,6 +107,9 @@ def solved_report(
     references = References(calculator)
     sheet = model_sheet(references, sheet, needs_saved_model=not stated.get("variables"))
     model, tracer = resolve(_statement(sheet, references, **stated), references), Tracer(references)
+    read = list(map(calculator.engine.include, tracer.precedents(model.terms)))
+    if file.settle_region(dict(zip(read, calculator.engine.values(read), strict=True))):
+        calculator.engine = file.engine()
     doubts = check_engine(calculator, model, tracer)
     options = Options(time_limit, fresh, seed)
     swept = sweep(model, references, variations, partial(answer, options=options)) if variations else None

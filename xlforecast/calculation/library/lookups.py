@@ -1,6 +1,5 @@
 """Lookup functions. Each reads only the line that it searches and the cell that it returns."""
 
-from bisect import bisect_left
 from typing import Any
 
 from xlforecast.calculation.arrays import Array
@@ -74,12 +73,18 @@ def _lookup(value: Value, table: Grid, results: Grid | None = None) -> Value:
 def _bisected_place(value: Value, array: Array, mode: int, is_descending: bool) -> int | None:
     """XLOOKUP's binary search, which trusts the order that it is told of."""
     items, wanted = array.view(Array.filled), sort_key(value)
-    places = range(len(items))[:: -1 if is_descending else 1]
-    index = bisect_left(places, wanted, key=lambda place: sort_key(items[place]))
-    if index < len(places) and sort_key(items[places[index]]) == wanted:
-        return places[index]
-    index -= mode == -1
-    return places[index] if mode and 0 <= index < len(places) else None
+    low, high, found = 0, len(items) - 1, None
+    # The nearest smaller and larger items that were met.
+    nearest: dict[int, int] = {}
+    while low <= high:
+        middle = (low + high) // 2
+        met = sort_key(items[middle])
+        if met == wanted:
+            found = middle
+        else:
+            nearest[1 if met > wanted else -1] = middle
+        low, high = (middle + 1, high) if (met < wanted) != is_descending else (low, middle - 1)
+    return nearest.get(mode) if found is None else found
 
 
 def _extended_place(value: Value, line: Grid, mode: int, direction: int) -> int | None:

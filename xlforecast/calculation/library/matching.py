@@ -11,7 +11,7 @@ from typing import NamedTuple
 from xlforecast.calculation.arrays import Array
 from xlforecast.calculation.outcomes import ERROR_NUMBERS, Uncalculable
 from xlforecast.calculation.scalars import TRUTH_WORDS, Value, collation_key, identity_key
-from xlforecast.calculation.typed_text import typed_number
+from xlforecast.calculation.typed_text import criterion_number, typed_number
 from xlforecast.cells.values import CellError
 
 _RELATION = re.compile("<=|>=|<>|[<>=]|")
@@ -130,7 +130,7 @@ def criterion(given: Value, among: Array) -> Criterion:
         return Criterion(lambda item: item is not None)
     if not text:
         return Criterion(lambda _item: False)
-    wanted = _operand(text, among)
+    wanted = _operand(text, among, relation in _ORDERINGS)
     if relation in _ORDERINGS:
         holds, kind = _ORDERINGS[relation], type(wanted)
         if kind is str:
@@ -149,18 +149,18 @@ def _equality(wanted: Value) -> Criterion:
     return Criterion(lambda item: _criterion_key(item) == key, (key,))
 
 
-def _operand(text: str, among: Array) -> Value:
+def _operand(text: str, among: Array, is_ordering: bool) -> Value:
     if text.lower() in ("true", "false"):
         return TRUTH_WORDS[text.lower()]
     if CellError(text.upper()) in ERROR_NUMBERS:
         return CellError(text.upper())
     try:
-        number = typed_number(text)
+        number = criterion_number(text)
     except Uncalculable:
         # However the regional settings read this text, they read the same text in the range alike.
-        if float in among.view(_places_by_type):
+        if is_ordering or float in among.view(_places_by_type):
             raise
-        return text
+        return _number_in(text) or text
     return text if number is None else number
 
 
