@@ -104,3 +104,17 @@ def test_no_guess_passes_for_a_value_when_its_circle_cannot_be_calculated():
     engine = engine_for({"A1": "=B1+MYMACRO()", "B1": "=A1/2+5"})
     engine.book.iteration = Iteration(100, 0.001)
     assert [value.origin for value in engine.values([key("A1"), key("B1")])] == [key("A1")] * 2
+
+
+def test_totals_by_group_over_long_ranges_follow_each_change():
+    cells = {f"{column}{row}": value for row in range(1, 301) for column, value in (("A", row % 2), ("B", 1))}
+    totals = {f"C{row}": "=SUMIFS(B1:B300,A1:A300,D1)" for row in (1, 2)} | {"C3": "=COUNTIFS(A1:A300,D1,B1:B300,1)"}
+    engine = engine_for(cells | totals | {"D1": 1})
+    for cell, value, right in (
+        ("D1", 1, (150, 150)),
+        ("B1", 11, (160, 149)),
+        ("A2", 1, (161, 150)),
+        ("D1", 0, (149, 149)),
+    ):
+        engine.set_inputs({key(cell): float(value)})
+        assert engine.values(map(key, totals)) == [right[0], *right]

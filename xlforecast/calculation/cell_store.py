@@ -63,6 +63,10 @@ class CellStore(ABC):
         array = self._cached.get(box)
         return array if array is not None else self._gathered(box, self._peek(box))
 
+    def known_block(self, box: Box) -> Array | None:
+        """The range, if it has been read whole since it last changed. Nothing is calculated for it."""
+        return self.block(box) if box in self._cached else None
+
     def summary(self, box: Box) -> Summary:
         if box.size <= _RUNNING_TOTAL:
             return Summary().including(self.block(box).items)

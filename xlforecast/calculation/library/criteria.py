@@ -1,7 +1,8 @@
 """Sums and counts of the cells that meet criteria: SUMIFS and its kin, and the database functions such as DSUM."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+from typing import Any, TypeVar
 
 from xlforecast.calculation.arrays import Array
 from xlforecast.calculation.library.matching import criterion, exact_places, places_meeting
@@ -12,6 +13,33 @@ from xlforecast.calculation.signatures import LIBRARY, function
 from xlforecast.calculation.typed_text import typed_number
 from xlforecast.cells.values import CellError
 from xlforecast.i18n import _
+
+Found = TypeVar("Found")
+# Work on a range of more cells than this is kept, since a column of formulas asks the same many times.
+_WORTH_KEEPING = 256
+_MOST_KEPT = 2048
+
+
+def _kept(owner: Array, question: Hashable, find: Callable[[], Found]) -> Found:
+    """The answer is kept with the array, and so is forgotten when any of its cells changes."""
+    if len(owner.items) <= _WORTH_KEEPING:
+        return find()
+    answers = owner.views.setdefault(_kept, {})
+    if question not in answers:
+        if len(answers) == _MOST_KEPT:
+            answers.clear()
+        answers[question] = find()
+    return answers[question]
+
+
+def _question(pairs: Sequence[Any]) -> Hashable:
+    """Equal only for the same criteria on the same unchanged ranges."""
+    return tuple(grid.array() for grid in pairs[::2]), tuple((type(given), given) for given in pairs[1::2])
+
+
+def _are_ranges(pairs: Sequence[Any]) -> bool:
+    """An array that a formula makes is new each time, so nothing that is kept for it would be asked for again."""
+    return all(isinstance(grid, Range) for grid in pairs[::2])
 
 
 def _matches(pairs: Sequence[Any], target: Grid | None = None) -> tuple[Sequence[int], int]:
@@ -40,6 +68,12 @@ def _matches(pairs: Sequence[Any], target: Grid | None = None) -> tuple[Sequence
 
 
 def _matching_numbers(target: Grid, pairs: Sequence[Any]) -> list[float]:
+    known = target.cells.known_block(target.box) if isinstance(target, Range) and _are_ranges(pairs) else None
+    find = partial(_picked_numbers, target, pairs)
+    return _kept(known, _question(pairs), find) if known else find()
+
+
+def _picked_numbers(target: Grid, pairs: Sequence[Any]) -> list[float]:
     places = _matches(pairs, target)[0]
     if isinstance(target, Range):
         items = target.cells.pick(target.box, places)
@@ -60,8 +94,11 @@ def _shaped_like(tested: Grid, target: Grid | None) -> Grid:
 
 @function("COUNTIF COUNTIFS", "ge*ge")
 def _count_if(*pairs: Any) -> int:
-    places, more = _matches(pairs)
-    return len(places) + more
+    def count() -> int:
+        places, more = _matches(pairs)
+        return len(places) + more
+
+    return _kept(pairs[0].array(), (_count_if, _question(pairs)), count) if _are_ranges(pairs) else count()
 
 
 @function("SUMIFS", "g*ge")
