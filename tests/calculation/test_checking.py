@@ -130,6 +130,12 @@ def test_a_circle_with_many_solutions_needs_its_saved_values(cli, tmp_path, is_s
     assert is_saved or "more than one solution" in said["failed"][0]["reason"]
 
 
+def test_a_circle_that_settles_only_at_zero_is_named(cli, tmp_path):
+    path = write_book(tmp_path / "book.xlsx", {"A1": "=A2*5", "A2": "=-A1/5"})
+    status, _said, found = run_calc(cli, edited(path, "xl/workbook.xml", "<calcPr ", '<calcPr iterate="1" '), tmp_path)
+    assert (status, found) == (1, {})
+
+
 def test_random_numbers_are_named(calc):
     status, said, cells = calc({"A1": ("=RAND()", 0.5), "B1": ("=A1*2", 1), "C1": ("=1+1", 2)})
     assert (status, cells) == (1, {"C1": 2}) and "another number at every calculation" in said["failed"][0]["reason"]

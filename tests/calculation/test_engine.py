@@ -12,7 +12,7 @@ from xlforecast.calculation.trees import Call, Reference, walk
 
 LONGEST_FORMULA = 8192
 MODEL = {
-    "B1": "=SUM(A1:A40)",
+    "B1": "=SUM(A1:A40)+SUM(A1:A2000,D1:E2000)",
     "B2": "=IF(A1>2,B1,A2*2)",
     "B3": '=SUMIF(A1:A3,">1",A4)',
     "B4": "=SUM(OFFSET(A1,MOD(A2,3),0,2))",
@@ -40,7 +40,7 @@ def test_a_broken_formula_is_named(text):
     assert result(text).reason == "its formula cannot be read"
 
 
-@given(st.lists(st.dictionaries(st.sampled_from([f"A{row}" for row in (1, 2, 3, 4, 6, 41)]), st.integers(0, 4))))
+@given(st.lists(st.dictionaries(st.sampled_from(["A1", "A2", "A3", "A4", "A6", "A41", "D1", "E9"]), st.integers(0, 4))))
 def test_after_inputs_change_the_values_are_those_of_a_fresh_start(changes):
     engine, wanted = engine_for(MODEL | {"A1": 1, "A2": 2}), list(map(key, MODEL))
     for change in changes:

@@ -19,6 +19,7 @@ RESULTS = {
     "=XMATCH(3,{1,3,9,3},0,2)": 2,
     '=TEXTAFTER("a-b-c","-",-1)': "c",
     "=ROUND(2.5,0)+ROUND(1.005,2)+ROUND(2.675,2)": 3 + 1.01 + 2.68,
+    "=CODE(CHAR(129))": 129,
     "=-2^2": 4,
     "=TRUE>99": True,
     '=COUNTIF(A1:A3,">="&C1)': 0,

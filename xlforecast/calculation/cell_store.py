@@ -20,6 +20,7 @@ _LARGE_RANGE = 200_000
 # A total over more cells than this is built on the total of the range that is one row shorter, if that is known.
 _RUNNING_TOTAL = 32
 _MOST_CACHED_ITEMS = 6_000_000
+_MOST_KEY_LISTS = 256
 # What every cell of a data table is taken to read.
 ANY_INPUT = "any input"
 
@@ -47,6 +48,8 @@ class CellStore(ABC):
         self._cached: dict[Hashable, Any] = {}
         self._cached_items = 0
         self._boxes = BoxIndex()
+        # While inputs are being set, the same ranges are read again and again.
+        self._keys_read_again: dict[Box, list[int]] = {}
         self._reader: Hashable = None
 
     @abstractmethod
@@ -86,7 +89,7 @@ class CellStore(ABC):
 
     def contents(self, box: Box) -> list[Value]:
         """The values of a range, row by row, from which any of its blanks may be left out."""
-        if self.filled_height(box) * box.shape[1] <= _LARGE_RANGE:
+        if box.size <= _LARGE_RANGE or self.filled_height(box) * box.shape[1] <= _LARGE_RANGE:
             return self.block(box).items
         self._readers[box].add(self._reader)
         self._boxes.add(box)
@@ -115,6 +118,8 @@ class CellStore(ABC):
 
     def _peek(self, box: Box) -> list[Any]:
         """What the cells of a range hold now, down to its last filled row."""
+        if keys := self._keys_read_again.get(box):
+            return list(map(self._values.get, keys))
         height, width = self.filled_height(box), box.right - box.left + 1
         check_size(height * width)
         first = box.sheet * SHEET_STEP + box.top * ROW_STEP + box.left
@@ -126,7 +131,14 @@ class CellStore(ABC):
             return items
         if width == 1:
             return list(map(self._values.get, range(first, first + height * ROW_STEP, ROW_STEP)))
-        return list(map(self._values.get, box._replace(bottom=box.top + height - 1).cell_keys()))
+        keys = box._replace(bottom=box.top + height - 1).cell_keys()
+        if (
+            self.inputs
+            and len(self._keys_read_again) < _MOST_KEY_LISTS
+            and len(keys) * _MOST_KEY_LISTS < _MOST_CACHED_ITEMS
+        ):
+            self._keys_read_again[box] = keys
+        return list(map(self._values.get, keys))
 
     def _gathered(self, box: Box, items: list[Any]) -> Array:
         self._boxes.add(box)
@@ -150,6 +162,7 @@ class CellStore(ABC):
         for key, value in changes.items():
             if key not in known and "_filled" in vars(self):
                 self._filled.add(key)
+                self._keys_read_again.clear()
             former = known.get(key)
             known[key] = value
             if former != value or type(former) is not type(value):

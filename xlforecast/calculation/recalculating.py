@@ -62,7 +62,9 @@ def _undetermined(engine: Engine, values: Mapping[int, Value]) -> dict[int, Fail
     differing = {
         key
         for key, value in zip(values, other.values(values), strict=True)
-        if type(value) is float and type(values[key]) is float and not agree(value, values[key], book.iteration.change)
+        if type(values[key]) is float
+        and type(value) in (float, Failure)
+        and not agree(value, values[key], book.iteration.change)
     }
     reason = _("it is in a circular reference with more than one solution, and no saved value says which is meant")
     origins = [key for key in starts if key in differing]

@@ -18,6 +18,7 @@ from xlforecast.calculation.typed_text import typed_number
 from xlforecast.cells.values import NA
 
 _LAST_ASCII = 127
+_NO_BREAK_SPACE = 160
 _MOST_DECIMALS = 127
 
 function("LEN", "t")(lambda text: len(text.encode("utf-16-le", "surrogatepass")) // 2)
@@ -48,7 +49,7 @@ def _code_page(needed_for: object) -> str:
 @function("CHAR", "i")
 def _character(code: int) -> str:
     require(1 <= code <= 255, VALUE)
-    if code <= _LAST_ASCII or code == 0xA0:
+    if code <= _LAST_ASCII or code == _NO_BREAK_SPACE:
         return chr(code)
     return bytes([code]).decode(_code_page(f"CHAR({code})"), "ignore") or chr(code)
 
@@ -56,7 +57,8 @@ def _character(code: int) -> str:
 @function("CODE", "t")
 def _code(text: str) -> int:
     require(text, VALUE)
-    return ord(text[0]) if text[0].isascii() else text[0].encode(_code_page(text[0]), "replace")[0]
+    code = ord(text[0])
+    return code if code <= _NO_BREAK_SPACE else text[0].encode(_code_page(text[0]), "replace")[0]
 
 
 @function("REPLACE", "tiit")
