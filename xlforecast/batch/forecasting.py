@@ -14,6 +14,8 @@ from xlforecast.i18n import language
 from xlforecast.methods.automatic import auto_forecast, backtest
 from xlforecast.methods.automatic.preparation.history import Context, History
 from xlforecast.methods.checks import Floats
+from xlforecast.methods.days_off import country_of
+from xlforecast.reports.kinds.country_parts import country_days_off
 from xlforecast.reports.kinds.history_parts import note_history
 
 
@@ -25,6 +27,12 @@ class Settings:
     reading: ReadOptions
     language: str
     keep_outliers: bool = False
+    country: str | None = None
+
+    def __post_init__(self) -> None:
+        # An unknown code is refused once, and not for every series.
+        if self.country:
+            country_of(self.country)
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,7 +75,8 @@ def _outcome(job: Job, settings: Settings) -> Outcome:
     data = job.dataset(settings.reading, notes)
     series, names = data.series(job.column, settings.period), list(job.drivers)
     drivers = usable(data, drivers_of(data, series, names), settings.horizon) if names else None
-    context = Context(series.timeline, drivers, settings.keep_outliers)
+    days_off = country_days_off(notes, series, settings.horizon, settings.country)
+    context = Context(series.timeline, drivers, settings.keep_outliers, days_off=days_off)
     fitted = auto_forecast(series.values, settings.horizon, settings.period, settings.level, context)
     assert fitted.history
     note_history(notes, series, fitted, names)

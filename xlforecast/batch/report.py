@@ -32,6 +32,7 @@ def batch(
     level: float = 0.95,
     drivers: str | None = None,
     keep_outliers: bool = False,
+    country: str | None = None,
 ) -> Report:
     """Forecast every series of a long or wide table, or of a list of orders.
 
@@ -43,12 +44,13 @@ def batch(
         level: The confidence of the limits. By default, 0.95.
         drivers: Columns such as price or promotion, separated by commas. By default, none.
         keep_outliers: Fit spikes and dips as they are. By default, they are left out.
+        country: The country whose holidays count, such as RU, US or DE-BY. By default, none.
     """
     jobs, reading = split(read_records(source, column), series, column, drivers)
     period = None if period is None else as_whole(period, "period", 1)
     wanted = _usual_horizon(jobs, reading, period) if horizon is None else horizon
     steps = as_whole(wanted, "horizon", 1, min(limits.HORIZON, limits.SHEET_ROWS // (2 * len(jobs) + 1)))
-    settings = Settings(steps, period, as_share(level), reading, current_language(), keep_outliers)
+    settings = Settings(steps, period, as_share(level), reading, current_language(), keep_outliers, country)
     outcomes = running.run(jobs, settings, workers=1)
     done = [outcome for outcome in outcomes if not outcome.failure]
     if not done:

@@ -1,7 +1,7 @@
 """Ranges as a history of load."""
 
 from collections import Counter
-from datetime import date, datetime
+from datetime import datetime
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from xlforecast.cells.values import is_missing
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.checks import Floats, refuse_gaps
+from xlforecast.methods.days_off import DaysOff
 from xlforecast.methods.load import LoadHistory, load_history
 from xlforecast.methods.timeline import Timeline, fit_timeline
 
@@ -37,7 +38,7 @@ def read_history(timestamps: Series, load: Series, drivers: Range | None, holida
     if drivers:
         given = tables.read_columns(drivers, load.across).cells[lead:]
         table = np.column_stack([on_timeline(column) for column in given.T]) if len(given) >= len(slots) else given
-    days = _holidays(holidays, lead, moments, timeline) if holidays else []
+    days = _holidays(holidays, lead, moments, timeline) if holidays else DaysOff()
     return load_history(
         moments[0], timeline.seconds, np.interp(np.arange(len(values)), known, values[known]), table, days
     )
@@ -69,19 +70,20 @@ def _even(moments: list[datetime], lead: int) -> tuple[Timeline, np.ndarray]:
     return timeline, slots
 
 
-def _holidays(source: Range, lead: int, moments: list[datetime], timeline: Timeline) -> list[date]:
+def _holidays(source: Range, lead: int, moments: list[datetime], timeline: Timeline) -> DaysOff:
     """A list of dates, or a flag of 0 or 1 beside each timestamp."""
     cells = source.line()
     given = [cell for cell in cells if not is_missing(cell)]
     if all(is_name(cell) and not is_date(cell) for cell in given):
-        return []
+        return DaysOff()
     if not all(cell in (0, 1, "0", "1") for cell in given[1:] or given):
         days = tables.read_date_series(source.rows, source.argument).cells
-        return [from_serial(day).date() for day in days[~np.isnan(days)].tolist()]
+        return DaysOff(frozenset(from_serial(day).date() for day in days[~np.isnan(days)].tolist()))
     flags = read_numbers(
         [float(cell) if isinstance(cell, bool) else cell for cell in cells[is_name(cells[0]) :]], source.argument, item
     )[lead:]
     if len(flags) < len(moments):
         raise Refusal(_("holidays: give a list of dates, or a flag of 0 or 1 beside every timestamp."))
     every = moments + timeline.following(len(flags) - len(moments))
-    return list({moment.date() for moment, flag in zip(every, flags, strict=True) if flag == 1})
+    pairs = zip(every, flags.tolist(), strict=True)
+    return DaysOff.from_flags((moment.date(), flag == 1) for moment, flag in pairs if flag in (0, 1))

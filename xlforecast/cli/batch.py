@@ -52,6 +52,9 @@ def commands() -> list[click.Command]:
                 is_flag=True,
                 help=_("Fit spikes and dips as they are. By default, they are left out."),
             ),
+            click.Option(
+                ["--country"], help=_("The country whose holidays count, such as RU, US or DE-BY. By default, none.")
+            ),
             *table_options(),
         )
     ]
@@ -73,7 +76,7 @@ def _batch(
         click.echo(line)
     del source
 
-    settings = Settings(steps, period, level, reading, current_language(), options["keep_outliers"])
+    settings = Settings(steps, period, level, reading, current_language(), options["keep_outliers"], options["country"])
     outcomes = running.run(series, settings, jobs or running.all_cores(), scheduler)
     warned = [f"{outcome.name}: {text}" for outcome in outcomes for text in outcome.warnings]
     for text in warned[:_FAILURES_SHOWN]:

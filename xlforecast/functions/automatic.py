@@ -2,7 +2,10 @@
 
 from functools import partial
 
+import numpy as np
+
 from xlforecast.cells import results, tables
+from xlforecast.cells.dates import from_serial
 from xlforecast.cells.declaration import Code, Dates, Observations
 from xlforecast.cells.drivers import read_drivers
 from xlforecast.cells.factors import read_factors
@@ -22,6 +25,7 @@ from xlforecast.methods.automatic.preparation.driver_range import FARTHEST_RANGE
 from xlforecast.methods.automatic.preparation.history import Context
 from xlforecast.methods.automatic.smoothing.theta import Variant
 from xlforecast.methods.checks import as_share
+from xlforecast.methods.days_off import country_of
 from xlforecast.methods.forecast import Forecast
 
 declare = partial(worksheet_function, N_("Automatic forecasting"), data="settlement_monthly")
@@ -294,8 +298,10 @@ def load_forecast(
     """A forecast of hourly or half-hourly load, with daily and weekly cycles, holidays and drivers such as temperature.
 
     Each time of day has its own robust ridge regression, which discounts old days. It uses recent load, the weekday,
-    holidays, the time of year, and each driver as a line that may bend. It needs 15 days, and gains from a year. The
-    repeated and the missing hour at a clock change are allowed for, and a driver's occasional gaps are interpolated.
+    holidays, the time of year, and each driver as a line that may bend. It needs 15 days. From 400 days, it is averaged
+    with a second regression, of the load's level. Outages and zero readings are set aside, unless they last for three
+    days. The repeated and the missing hour at a clock change are allowed for, and a driver's occasional gaps are
+    interpolated. If the flags mark the weekends too, a weekend that is not marked is a working day.
 
     Args:
         timestamps: The date and time of each value.
@@ -307,3 +313,23 @@ def load_forecast(
     """
     history = read_history(timestamps, load, drivers, holidays)
     return results.forecast(load_model.load_forecast(history, horizon, level), load.across)
+
+
+@declare('=IS_HOLIDAY(A2:A17, "RU")', data="settlement_monthly")
+def is_holiday(dates: Dates, country: str) -> Rows:
+    """1 on a public holiday or a transferred day off, and otherwise 0. It can be passed as a driver.
+
+    The days are those of the Python package `holidays`. An ordinary weekend is 0, and so is a Saturday that is worked.
+    A year that the package cannot know is refused: Russia, for one, decrees each year's transfers in the year before.
+
+    Args:
+        dates: The dates, or dates with times.
+        country: A code such as "RU" or "US", or one with a region, such as "DE-BY".
+    """
+    known = country_of(country)
+    days = [None if np.isnan(serial) else from_serial(serial).date() for serial in dates.values.tolist()]
+    years = [day.year for day in days if day]
+    if unknown := known.unknown_in(min(years), max(years)):
+        raise NumberRefusal(unknown + " " + _("Leave the other dates out, or type their flags yourself."))
+    holidays = known.days_off(min(years), max(years)).holidays
+    return results.aligned(np.array([day in holidays if day else np.nan for day in days], float), dates)

@@ -21,6 +21,7 @@ OPTION_LABELS = {
     "seed": N_("Seed"), "external": N_("External series"), "control": N_("Control series"), "goal": N_("Goal series"),
     "test_size": N_("Values held out"), "dates": N_("Dates"), "gaps": N_("Gaps"), "by": N_("Gather by"),
     "aggregate": N_("How to gather"), "decimal": N_("Decimal mark"), "where": N_("Only the records with"),
+    "next_day": N_("The next calendar day"), "country": N_("Country"),
 }  # fmt: skip
 
 READING_CHOICES: dict[str, tuple[str, ...]] = {
@@ -50,6 +51,8 @@ _CHOICE_LABELS = {
     ("aggregate", "count"): N_("Count them"),
     ("decimal", "comma"): N_("The comma"),
     ("decimal", "point"): N_("The point"),
+    ("next_day", "yes"): N_("The next calendar day"),
+    ("next_day", "no"): N_("The next 24 hours"),
 }
 
 

@@ -186,17 +186,19 @@ class Dataset:
         return Gaps(self._placement, name, values, first_slot).closed(is_factor=True)
 
     def in_time(self, names: Sequence[str]) -> tuple[Floats, Timeline | None]:
-        """Columns on an even timeline, with NaN for what is missing."""
+        """Columns on an even timeline, with NaN for what is missing. The first shows where the clocks changed."""
         self.refuse_unless_one_series()
         slots, timeline = self._placement.slots
         length = int(slots.max()) + 1
-        columns = []
+        columns: list[Floats] = []
         for name in names:
             numbers = self.numbers(name)
             known = (slots >= 0) & ~np.isnan(numbers)
             counts = np.bincount(slots[known], minlength=length)
             values = np.bincount(slots[known], numbers[known], length) / np.where(counts, counts, np.nan)
-            if skipped := self._placement.skipped_hours(counts > 0):
+            if not columns:
+                skipped = self._placement.skipped_hours(counts > 0)
+            if skipped and counts.any():
                 values[skipped] = fill_gaps(values)[skipped]
             columns.append(values)
         return np.column_stack(columns), timeline

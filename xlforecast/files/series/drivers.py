@@ -28,8 +28,8 @@ def driver_names(data: Dataset, wanted: str | None, taken: Sequence[str | None])
 
 
 def drivers_of(data: Dataset, series: TimeSeries, names: list[str]) -> Drivers:
-    table, timeline = data.in_time(names)
-    table = with_blank_flags_as_zero(table)[series.lead :]
+    table, timeline = data.in_time([series.name, *names])
+    table = with_blank_flags_as_zero(table[:, 1:])[series.lead :]
     if timeline and series.timeline and timeline.unit == "trading_day":
         # The series has dropped the days on which the market was shut.
         kept, last = set(series.timeline.moments), series.timeline.moments[-1]

@@ -19,6 +19,7 @@ from xlforecast.methods.automatic.total import total_over_horizon
 from xlforecast.methods.checks import as_horizon, as_series
 from xlforecast.methods.forecast import Forecast
 from xlforecast.reports.kinds import comparison_parts, driver_parts, history_parts, time_parts
+from xlforecast.reports.kinds.country_parts import country_days_off
 from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import Finding, Page, Plot, Report, conclusion_page
 from xlforecast.reports.registry import report_kind
@@ -57,6 +58,7 @@ def forecast(
     level: float = 0.95,
     drivers: str | None = None,
     keep_outliers: bool = False,
+    country: str | None = None,
 ) -> Report:
     """An automatic forecast with limits, and how eight methods did on the series' own past.
 
@@ -73,6 +75,7 @@ def forecast(
         level: The confidence of the limits. By default, 0.95.
         drivers: Columns such as price or promotion, separated by commas. By default, none.
         keep_outliers: Fit spikes and dips as they are. By default, they are left out.
+        country: The country whose holidays count, such as RU, US or DE-BY. By default, none.
     """
     data = source.dataset(column)
     named = driver_names(data, drivers, [])
@@ -84,7 +87,8 @@ def forecast(
     steps = (
         _usual_horizon(series, period, given.known_ahead if given else 0) if horizon is None else as_horizon(horizon)
     )
-    context = Context(series.timeline, usable(data, given, steps) if given else None, keep_outliers)
+    days_off = country_days_off(source.notes, series, steps, country)
+    context = Context(series.timeline, usable(data, given, steps) if given else None, keep_outliers, days_off=days_off)
 
     combined = auto_forecast(values, steps, period, level, context)
     history = combined.history
@@ -109,8 +113,11 @@ def forecast(
             trials = driver_parts.try_drivers(
                 values, names, fitted, comparison.origins, comparison.ahead, period, context
             )
-    elif history.shocks or names:
-        data.warn(_("This method fits shocks as they are, and uses no drivers. The combination allows for both."))
+    else:
+        if history.shocks or names:
+            data.warn(_("This method fits shocks as they are, and uses no drivers. The combination allows for both."))
+        if days_off:
+            data.warn(_("This method takes no account of holidays. The combination does."))
 
     axis, total = TimeAxis(series, steps), total_over_horizon(fitted, level)
     findings = [
@@ -189,7 +196,8 @@ def _note_cycles(data: Dataset, fitted: Fitted, count: int, period: int | None, 
         _note_assumed_period(data, fitted, count)
     if fitted.effects and fitted.effects.year:
         data.note(_("The yearly cycle was fitted too."))
-    if fitted.history and fitted.effects and fitted.effects.per_unit[len(fitted.history.drivers) :].any():
+    given = len(fitted.history.drivers) + fitted.history.country_rows if fitted.history else 0
+    if fitted.history and fitted.effects and fitted.effects.per_unit[given:].any():
         data.note(_("Some days or weeks stand out in every month or year, and are forecast to do so again."))
 
 

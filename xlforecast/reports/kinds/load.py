@@ -1,28 +1,31 @@
 """The load report: the next day's load, and a replay of past days."""
 
 import re
-from dataclasses import replace
-from datetime import date
+from itertools import groupby
 
 import numpy as np
 
-from xlforecast.cells.dates import read_moments
-from xlforecast.errors import Refusal
+from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.notes import first_few
 from xlforecast.files.series.dataset import Dataset, TimeSeries
-from xlforecast.files.series.drivers import driver_names
 from xlforecast.files.source import Source
-from xlforecast.i18n import N_, _, amount, listed, percent
-from xlforecast.methods import scores
-from xlforecast.methods.checks import Floats
+from xlforecast.i18n import N_, _
 from xlforecast.methods.forecast import Forecast
-from xlforecast.methods.load import FEWEST_DAYS, load_forecast, load_history, replay
-from xlforecast.reports.kinds import time_parts
+from xlforecast.methods.load import (
+    LoadForecast,
+    LoadHistory,
+    forecast_load,
+    load_history,
+    most_replay_days,
+    replay_by_day,
+)
+from xlforecast.reports.kinds import load_inputs, time_parts
+from xlforecast.reports.kinds.country_parts import country_days_off
+from xlforecast.reports.kinds.load_replay import ScoredReplay, peaks_of
 from xlforecast.reports.kinds.time_parts import TimeAxis
-from xlforecast.reports.model import PERCENT, Block, Chart, Column, Finding, Page, Plot, Report, Table, conclusion_page
+from xlforecast.reports.model import Block, Finding, Page, Report, Table, conclusion_page
 from xlforecast.reports.registry import report_kind
 
-_HOLIDAY = re.compile("holiday|праздн|выходн", re.IGNORECASE)
-_FORECAST_WORD = re.compile(r"[\W_]*(?:forecast|pred(?:icted)?|прогноз)[\W_]*", re.IGNORECASE)
 _LOAD = re.compile(r"load|demand|consumption|нагрузк|потреблени", re.IGNORECASE)
 _REPLAY_DAYS = 28
 
@@ -37,12 +40,14 @@ def load(
     horizon: int | None = None,
     replay_days: int | None = None,
     level: float = 0.95,
+    next_day: bool | None = None,
+    country: str | None = None,
 ) -> Report:
     """A forecast of hourly load, with a replay of past days that shows how often it is within 2% and 5%.
 
     It reads timestamps, the load, and any drivers and holiday flags. Rows below the last load give the drivers'
-    forecasts. Of two columns such as `temperature` and `temperature_forecast`, only the forecast is used, since only
-    it was known a day ahead.
+    forecasts. Of two columns such as `temperature` and `temperature_forecast`, the first is used for the past and the
+    second for the days forecast, in the replay too. Outages and zero readings are set aside, and named.
 
     Args:
         column: The load's column, by name, letter or number. By default, one named so, or the first of numbers.
@@ -51,166 +56,138 @@ def load(
         horizon: How many steps to forecast. By default, one day.
         replay_days: How many past days to replay. By default, up to 28.
         level: The confidence of the limits. By default, 0.95.
+        next_day: Forecast to the end of the next calendar day, and report that day's hours, energy and peak.
+        country: The country whose holidays count, such as RU, US or DE-BY. By default, none.
     """
     data = source.dataset(column)
     called_load = [name for name in data.targets if _LOAD.search(name)]
-    target = data.target(column or (called_load[0] if len(called_load) == 1 else None))
-    flags = (
-        holidays
-        if holidays in data.table.names
-        else next((name for name in data.numeric if _HOLIDAY.search(name)), None)
-    )
-    names = _drivers(data, drivers, [target, flags])
-    series, past, ahead = data.series_with_factors(target, names) if names else (data.series(target), None, None)
+    series = data.series(data.target(column or (called_load[0] if len(called_load) == 1 else None)))
     if series.timeline is None:
         raise Refusal(_("No timestamps were found. Add a column with the date and time of each value."))
-    table = None if past is None or ahead is None else np.vstack([past, ahead])
-    history = load_history(
-        series.timeline.moments[0], series.timeline.seconds, series.values, table, _holidays(data, flags, holidays)
-    )
-    steps = history.per_day if horizon is None else horizon
-    unknown = table is not None and len(table) < len(series.values) + steps
-    forecast = load_forecast(replace(history, drivers=np.empty((0, 0))) if unknown else history, steps, level)
-    axis = TimeAxis(series, len(forecast.mean))
+    start, step = series.timeline.moments[0], series.timeline.seconds
+    bare = load_history(start, step, series.values)
+    _check_next_day(data, bare, next_day, horizon)
+    lead = bare.steps_left_today if next_day else 0
+    steps = lead + bare.per_day if horizon is None else horizon
 
-    peak = int(forecast.mean.argmax())
-    findings = [
-        Finding(
-            _(
-                "The load peaks at {peak} at {when}, and averages {mean}.",
-                peak=float(forecast.mean[peak]),
-                when=axis.name(axis.count + peak),
-                mean=float(forecast.mean.mean()),
-            )
-        )
-    ]
-    results = {"column": target, "drivers": names, **time_parts.forecast_results(axis, forecast, level)}
-    blocks, pages = time_parts.forecast_blocks(series, axis, forecast, level)
-    days = (
-        min(_REPLAY_DAYS, (len(series.values) // history.per_day - FEWEST_DAYS + 1) // 2)
-        if replay_days is None
-        else replay_days
-    )
+    given = load_inputs.read_drivers(data, series, drivers, [series.name, load_inputs.flag_column(data, holidays)])
+    days_off = country_days_off(source.notes, series, steps, country) | load_inputs.listed_days_off(data, holidays)
+    foretold, measured = (given.foretold, given.measured) if given else (None, None)
+    history = load_history(start, step, series.values, foretold, days_off, measured)
+    lacks_drivers = given is not None and len(given.foretold) < len(series.values) + steps
+    found = forecast_load(history.without_drivers() if lacks_drivers else history, steps, level)
+    axis = TimeAxis(series, steps)
+    _warn_of_outages(data, axis, found.set_aside)
+
+    results: dict[str, object] = {"column": series.name, "drivers": given.names if given else []}
+    results |= time_parts.forecast_results(axis, found.forecast, level)
+    if next_day:
+        findings, blocks, results["next_day"] = _next_day(series, axis, found, lead, level)
+        pages = [Page(_("Forecast"), [time_parts.forecast_table(axis, found.forecast, level)])] if lead else []
+    else:
+        findings = [_peak_finding(axis, found.forecast)]
+        blocks, pages = time_parts.forecast_blocks(series, axis, found.forecast, level)
+    days = min(_REPLAY_DAYS, (most_replay_days(history, lead) + 1) // 2) if replay_days is None else replay_days
     if days:
-        replayed = replay(history, days, level)
-        results["replay"] = found = _replay_scores(series.values, replayed, history.per_day) | {"days": days}
-        findings += _replay_findings(found, names, level)
-        actual = series.values[-len(replayed.mean) :]
-        pages += [
-            Page(_("Replay"), _replay_blocks(series, axis, replayed.mean, history.per_day)),
-            Page(_("Residuals"), [time_parts.residual_table(axis, actual, replayed.mean)]),
-        ]
-    if unknown:
+        scored = ScoredReplay(history, replay_by_day(history, days, level, lead), found.gross_outages)
+        results["replay"] = scored.results
+        findings += scored.findings(axis, given.in_hindsight if given else [], level)
+        replayed = scored.replay.steps.ravel()
+        residuals = time_parts.residual_table(
+            axis, series.values[replayed], scored.replay.forecast.mean.ravel(), int(replayed[-1]) + 1
+        )
+        pages += [Page(_("Replay"), scored.blocks(axis, series.name)), Page(_("Residuals"), [residuals])]
+    if lacks_drivers:
         text = _(
             "The drivers are not given for the steps ahead, so this forecast is made without them, and is less exact "
             "than the replay. Add their forecasts below the last load."
         )
         findings.append(Finding(text, warning=True))
-    return Report(_("Load forecast: {name}", name=target), [conclusion_page(findings, *blocks), *pages], results)
+    title, pages = _("Load forecast: {name}", name=series.name), [conclusion_page(findings, *blocks), *pages]
+    return Report(title, pages, results, found={"horizon": steps} if horizon is None else {})
 
 
-def _drivers(data: Dataset, wanted: str | None, taken: list[str | None]) -> list[str]:
-    if wanted:
-        return driver_names(data, wanted, taken)
-    names = [name for name in data.measured if name not in taken]
-    forecast_of = {_FORECAST_WORD.sub("", name).casefold() for name in names if _FORECAST_WORD.search(name)}
-    if measured_later := [name for name in names if name.casefold() in forecast_of]:
-        data.note(
-            _(
-                "Left out in favour of their forecasts, which were known a day ahead: {names}.",
-                names=listed(measured_later),
-            )
+def _check_next_day(data: Dataset, history: LoadHistory, next_day: bool | None, horizon: int | None) -> None:
+    """Refuse two different horizons, and offer the next calendar day if the data end within a day."""
+    if next_day and horizon not in (None, history.steps_left_today + history.per_day):
+        raise Refusal(_("horizon: the next calendar day sets the horizon by itself. Leave the horizon empty."))
+    if next_day is None and horizon is None and history.steps_left_today:
+        if data.options.can_ask:
+            raise Unanswered(_("The data end within a day. What is to be forecast?"), "next_day", ["yes", "no"])
+        data.note(_("The data end within a day. For the hours of the next calendar day, add --next-day."))
+
+
+def _warn_of_outages(data: Dataset, axis: TimeAxis, steps: np.ndarray) -> None:
+    runs = [
+        [step for _place, step in run]
+        for _key, run in groupby(enumerate(steps.tolist()), lambda pair: pair[1] - pair[0])
+    ]
+
+    def described(run: list[int]) -> str:
+        first, last = axis.name(run[0]), axis.name(run[-1])
+        return first if len(run) == 1 else _("{first} to {last}", first=first, last=last)
+
+    if runs:
+        text = _(
+            "These readings look like outages or faults of the meter, and are not carried into the forecast: {places}.",
+            places=first_few(runs[::-1], described),
         )
-    return [name for name in names if name not in measured_later]
+        data.warn(text)
 
 
-def _holidays(data: Dataset, flags: str | None, given: str | None) -> set[date]:
-    days = set()
-    if given and given != flags:
-        days = {
-            moment.date()
-            for moment in read_moments([part.strip() for part in re.split("[,;]", given)], "holidays")
-            if moment
-        }
-    if flags and data.dates:
-        data.note(_('Holidays were taken from "{name}".', name=flags))
-        days |= {
-            moment.date()
-            for moment, flag in zip(data.dates.moments, data.numbers(flags), strict=True)
-            if moment and flag > 0
-        }
-    return days
+def _peak_finding(axis: TimeAxis, forecast: Forecast) -> Finding:
+    peak = int(forecast.mean.argmax())
+    text = _(
+        "The load peaks at {peak} at {when}, and averages {mean}.",
+        peak=float(forecast.mean[peak]),
+        when=axis.name(axis.count + peak),
+        mean=float(forecast.mean.mean()),
+    )
+    return Finding(text)
 
 
-def _replay_scores(values: Floats, replayed: Forecast, per_day: int) -> dict[str, float]:
-    """The naive forecast is the better of yesterday's load and last week's."""
-    count = len(replayed.mean)
-    actual = values[-count:]
-    repeats = {days: scores.accuracy(actual, values[-count - days * per_day : -days * per_day]) for days in (1, 7)}
-    days_back = min(repeats, key=lambda days: repeats[days]["mae"])
-    inside = (np.asarray(replayed.lower) <= actual) & (actual <= np.asarray(replayed.upper))
-    return scores.accuracy(actual, replayed.mean) | {
-        "naive_mape": repeats[days_back]["mape"],
-        "naive_mae": repeats[days_back]["mae"],
-        "naive_days_back": days_back,
-        "coverage": float(inside.mean()),
-    }
-
-
-def _replay_findings(found: dict[str, float], drivers: list[str], level: float) -> list[Finding]:
-    def error(prefix: str) -> str:
-        return amount(found[prefix + "mae"]) if np.isnan(found["mape"]) else percent(found[prefix + "mape"] / 100, 2)
-
+def _next_day(
+    series: TimeSeries, axis: TimeAxis, found: LoadForecast, lead: int, level: float
+) -> tuple[list[Finding], list[Block], dict[str, object]]:
+    """Describe the last calendar day of the forecast: in words, as blocks, and for JSON."""
+    day, steps = found.forecast.mapped(lambda part: part[lead:]), range(axis.count + lead, axis.count + axis.horizon)
+    energy = _figures(found.sum_over(slice(lead, None)).mapped(lambda part: part * 24 / len(steps)))
+    peak, date = _figures(peaks_of(day)), axis.moments[steps[0]].date()
+    peak_moment = axis.moments[steps[int(day.mean.argmax())]]
+    named = {"date": date.strftime(_("%Y-%m-%d")), "level": time_parts.level_text(level)}
     findings = [
         Finding(
             _(
-                "Past days replayed, a day ahead: {days}. The mean error was {error}, against {naive} for {rule}.",
-                days=found["days"],
-                error=error(""),
-                naive=error("naive_"),
-                rule=_("repeating the day before")
-                if found["naive_days_back"] == 1
-                else _("repeating the same day of last week"),
-            ),
-            warning=found["mae"] > found["naive_mae"],
+                "The energy on {date} is {forecast}, in the load's units times hours; with {level} confidence, between "
+                "{lower} and {upper}.",
+                **named,
+                **energy,
+            )
         ),
         Finding(
             _(
-                "{two} of hours were within ±2%, {five} within ±5%, and {inside} inside the {level} limits.",
-                two=percent(found["within_2_percent"]),
-                five=percent(found["within_5_percent"]),
-                inside=percent(found["coverage"]),
-                level=time_parts.level_text(level),
+                "The peak on {date} is {forecast}, at {time}; with {level} confidence, between {lower} and {upper}.",
+                time=f"{peak_moment:%H:%M}",
+                **named,
+                **peak,
             )
         ),
     ]
-    if drivers:
-        findings.append(
-            Finding(
-                _(
-                    "The replay takes these as known a day ahead: {names}. "
-                    "If they were measured later, it flatters the model.",
-                    names=listed(drivers),
-                )
-            )
-        )
-    return findings
+    limits = time_parts.forecast_table(axis, day, level).columns[1:]
+    table = Table(_("The load on {date}", **named), [axis.column(steps), *limits])
+    results: dict[str, object] = {
+        "date": date.isoformat(),
+        "dates": axis.moments[steps[0] :],
+        "forecast": day.mean,
+        "lower": day.lower,
+        "upper": day.upper,
+        "energy": energy,
+        "peak": peak | {"time": peak_moment},
+    }
+    return findings, [time_parts.forecast_chart(series, axis, found.forecast, level), table], results
 
 
-def _replay_blocks(series: TimeSeries, axis: TimeAxis, replayed: Floats, per_day: int) -> list[Block]:
-    actual, week = series.values[-len(replayed) :], min(7 * per_day, len(replayed))
-    plots = [Plot(_("Actual"), actual[-week:]), Plot(_("Forecast"), replayed[-week:], "forecast")]
-    starts = range(axis.count - len(replayed), axis.count, per_day)
-    daily = [
-        scores.accuracy(*day) for day in zip(actual.reshape(-1, per_day), replayed.reshape(-1, per_day), strict=True)
-    ]
-    columns = [
-        axis.column(starts),
-        Column(_("Mean error, %"), [day["mape"] for day in daily], "0.00"),
-        Column(_("Within ±2%"), [day["within_2_percent"] for day in daily], PERCENT),
-        Column(_("Within ±5%"), [day["within_5_percent"] for day in daily], PERCENT),
-    ]
-    chart = Chart(
-        _("The last days of the replay"), axis.column(range(axis.count - week, axis.count)), plots, y_title=series.name
-    )
-    return [chart, Table(_("Day by day"), columns)]
+def _figures(single: Forecast) -> dict[str, float]:
+    return {
+        name: float(part[0]) for name, part in zip(("forecast", "lower", "upper"), vars(single).values(), strict=True)
+    }

@@ -197,12 +197,13 @@ def residual_chart(axis: TimeAxis, errors: Floats) -> Chart:
     )
 
 
-def residual_table(axis: TimeAxis, actual: Floats, fitted: Floats) -> Table:
-    """For the last steps of the series, as many as were fitted."""
+def residual_table(axis: TimeAxis, actual: Floats, fitted: Floats, stop: int | None = None) -> Table:
+    """For as many steps as were fitted, which end before `stop` or else with the series."""
+    stop = stop or axis.count
     return Table(
         _("Residuals"),
         [
-            axis.column(range(axis.count - len(actual), axis.count)),
+            axis.column(range(stop - len(actual), stop)),
             Column(_("Actual"), actual),
             Column(_("Model"), fitted),
             Column(_("Residual"), actual - fitted),

@@ -1,6 +1,6 @@
 """A series made ready to forecast: from its launch, with its cycles known and its shocks set aside."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,9 +12,11 @@ from xlforecast.methods.automatic.preparation import closures, short_history
 from xlforecast.methods.automatic.preparation.calendar import special_days, special_weeks
 from xlforecast.methods.automatic.preparation.cycles import Cycles, find_cycles
 from xlforecast.methods.automatic.preparation.driver_range import Excursion, excursions
+from xlforecast.methods.automatic.preparation.working_days import working_day_effects
 from xlforecast.methods.automatic.smoothing.kernel import LONGEST
 from xlforecast.methods.automatic.structural.models import values_remembered
 from xlforecast.methods.checks import Floats, as_floats, is_constant
+from xlforecast.methods.days_off import DaysOff
 from xlforecast.methods.shocks import Screened, Shock, find_shocks
 from xlforecast.methods.timeline import DAY, WEEK, Timeline
 
@@ -39,6 +41,7 @@ class Context:
     drivers: Floats | None = None
     keep_outliers: bool = False
     usual_horizon: int | None = None
+    days_off: DaysOff = field(default_factory=DaysOff)
 
     def until(self, count: int) -> "Context":
         """As it was when there were `count` values. Drivers are known ahead."""
@@ -51,7 +54,8 @@ class History:
 
     `drivers` and `special_days` have a row each, from `start` to the end of the horizon, and `closed` marks the steps
     among those that are known to be zero. `closing_drivers` are the rows that say so. `screened` runs from `start` to
-    the series' end. `shocks` and `launch` count from the series' own first value.
+    the series' end. `shocks` and `launch` count from the series' own first value. The first `country_rows` of
+    `special_days` come from a country's days off, and the others were learnt from the values.
     """
 
     values: Floats
@@ -64,6 +68,7 @@ class History:
     screened: Screened
     closed: np.ndarray
     closing_drivers: list[int]
+    country_rows: int = 0
 
     @property
     def shocks(self) -> list[Shock]:
@@ -168,7 +173,9 @@ def screened_length(cycles: Cycles) -> int:
 def _screened(series: Floats, horizon: int, launch: int, cycles: Cycles, drivers: Floats, context: Context) -> History:
     start = max(launch, len(series) - max(LONGEST, 4 * cycles.period))
     y, drivers = series[start:], drivers[:, start:]
-    days = _special_steps(y, cycles, context.timeline, horizon)
+    by_rules = _special_steps(y, cycles, context.timeline, horizon)
+    by_country = working_day_effects(context.days_off, context.timeline, len(y), horizon)
+    days = np.vstack([by_country, by_rules])
     closing = closures.closed_by_rows(y, np.vstack([drivers, days]))
     y = closures.as_if_open(y, closing[:, : len(y)].sum(axis=0) > 0, cycles.period)
     closed = closing.any(axis=0) | closures.closed_seasons(y, cycles.period, len(y) + horizon)
@@ -181,7 +188,9 @@ def _screened(series: Floats, horizon: int, launch: int, cycles: Cycles, drivers
     values = screened.cleaned if cycles.day else screened.levelled
     closing_drivers = np.flatnonzero(closing[: len(drivers)].any(axis=1)).tolist()
     values = values[: len(y) - skipped]
-    return History(values, start, skipped, launch, cycles, drivers, days, screened, closed, closing_drivers)
+    return History(
+        values, start, skipped, launch, cycles, drivers, days, screened, closed, closing_drivers, len(by_country)
+    )
 
 
 def _with_shocks_found(y: Floats, cycles: Cycles, known: Floats) -> Screened:
