@@ -66,6 +66,30 @@ def load() -> bytes:
     )
 
 
+def catalogue() -> bytes:
+    """Three years of five products in three regions. One product is new in one region, and one has ended in another."""
+    random, month = np.random.RandomState(4), np.arange(36)
+    summer = np.cos(2 * np.pi * (month - 6) / 12)
+    products = {"Lemonade": 900, "Iced tea": 400, "Ice cream": 650, "Cocoa": 300, "Coffee": 1200}
+    rows = []
+    for region, size in {"North": 1.0, "Centre": 1.8, "South": 0.7}.items():
+        for number, (product, level) in enumerate(products.items()):
+            category, swing = ("Cold", 0.4) if number < 3 else ("Hot", -0.2)
+            noise = 0.04 * _drifting(random, len(month), 0.5)
+            units = (size * level * np.exp(swing * summer + 0.004 * month + noise)).round().astype(int)
+            sold = {("South", "Iced tea"): month[28:], ("North", "Cocoa"): month[:30]}.get((region, product), month)
+            rows += [(region, category, product, f"{month_start(2023 * 12 + int(t)):%Y-%m-%d}", units[t]) for t in sold]
+    return _csv(**dict(zip(("region", "category", "product", "month", "units"), zip(*rows, strict=True), strict=True)))
+
+
+def morning_load() -> bytes:
+    """The same load as a buyer has it at 09:00, with temperatures to the end of the next day."""
+    header, *lines = load().decode().splitlines()
+    rest_of_today = len(lines) - 24 - 14
+    unknown = [",,".join(line.split(",")[::2]) for line in lines[rest_of_today:]]
+    return "".join(line + "\n" for line in (header, *lines[:rest_of_today], *unknown)).encode()
+
+
 def residuals() -> bytes:
     """Not synthetic: the residuals of practical 3's last model, with its factors."""
     names = ("sales", "advertising", "spending_index")
@@ -75,7 +99,7 @@ def residuals() -> bytes:
 
 
 def generate() -> dict[Path, bytes]:
-    files = {f"synthetic_{make.__name__}": make for make in (generation, freight, load)} | {
+    files = {f"synthetic_{make.__name__}": make for make in (generation, freight, load, morning_load, catalogue)} | {
         "sales_residuals": residuals
     }
     return {BUNDLED / f"{name}.csv": make() for name, make in files.items()}

@@ -1,16 +1,21 @@
 """What a worker does with each series of a batch."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 
+from xlforecast.batch import endings
 from xlforecast.batch.job import Job
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.notes import Notes
+from xlforecast.files.series.dataset import TimeSeries
 from xlforecast.files.series.drivers import drivers_of, usable
+from xlforecast.files.series.placement import moment_text
 from xlforecast.files.sheet import ReadOptions
-from xlforecast.i18n import language
+from xlforecast.i18n import _, language
 from xlforecast.methods.automatic import auto_forecast, backtest
 from xlforecast.methods.automatic.preparation.history import Context, History
 from xlforecast.methods.checks import Floats
@@ -28,6 +33,7 @@ class Settings:
     language: str
     keep_outliers: bool = False
     country: str | None = None
+    table_end: datetime | None = None
 
     def __post_init__(self) -> None:
         # An unknown code is refused once, and not for every series.
@@ -49,25 +55,34 @@ class Outcome:
     warnings: tuple[str, ...] = ()
     past_error: float | None = None
     naive_error: float | None = None
+    has_ended: bool = False
 
 
 def forecast_chunk(jobs: list[Job], settings: Settings) -> list[Outcome]:
+    with working_alone(settings):
+        return [_forecast(job, settings) for job in jobs]
+
+
+@contextmanager
+def working_alone(settings: Settings) -> Iterator[None]:
+    """Set a worker's language, and keep it to one thread: more would compete, and could change the last digits."""
     from threadpoolctl import threadpool_limits
 
-    # More threads would compete with the other workers, and could change the last digits.
     with threadpool_limits(1), language(settings.language), np.errstate(all="ignore"):
-        return [_forecast(job, settings) for job in jobs]
+        yield
 
 
 def _forecast(job: Job, settings: Settings) -> Outcome:
     try:
         return _outcome(job, settings)
-    except Unanswered as question:
-        return Outcome(job.name, failure=question.with_option())
     except Exception as reason:  # One bad series must not stop a hundred thousand.
-        return Outcome(
-            job.name, failure=str(reason) if isinstance(reason, Refusal) else f"{type(reason).__name__}: {reason}"
-        )
+        return Outcome(job.name, failure=failure_text(reason))
+
+
+def failure_text(reason: Exception) -> str:
+    if isinstance(reason, Unanswered):
+        return reason.with_option()
+    return str(reason) if isinstance(reason, Refusal) else f"{type(reason).__name__}: {reason}"
 
 
 def _outcome(job: Job, settings: Settings) -> Outcome:
@@ -79,6 +94,7 @@ def _outcome(job: Job, settings: Settings) -> Outcome:
     context = Context(series.timeline, drivers, settings.keep_outliers, days_off=days_off)
     fitted = auto_forecast(series.values, settings.horizon, settings.period, settings.level, context)
     assert fitted.history
+    is_over = _warn_if_behind(notes, series, settings.table_end)
     note_history(notes, series, fitted, names)
     return Outcome(
         job.name,
@@ -86,11 +102,29 @@ def _outcome(job: Job, settings: Settings) -> Outcome:
         series.timeline.following(settings.horizon) if series.timeline else None,
         "",
         tuple(notes.warnings),
-        *_past_errors(series.values, fitted.history, settings, context),
+        *past_errors(series.values, fitted.history, settings, context),
+        has_ended=is_over,
     )
 
 
-def _past_errors(
+def _warn_if_behind(notes: Notes, series: TimeSeries, table_end: datetime | None) -> bool:
+    """Warn of a series that stops before the others do, and tell whether it has ended."""
+    if not (series.timeline and table_end) or (behind := endings.periods_behind(series.timeline, table_end)) <= 0:
+        return False
+    dates = {"last": moment_text(series.timeline.moments[-1]), "end": moment_text(table_end)}
+    if endings.has_ended(behind, series.timeline):
+        text = _(
+            "It ended on {last}, though the table goes on to {end}. Its forecast is for the periods after {last}, "
+            "so leave it out of any total.",
+            **dates,
+        )
+        notes.warn(text)
+        return True
+    notes.warn(_("It stops on {last} and the table on {end}, so its forecast starts before the others'.", **dates))
+    return False
+
+
+def past_errors(
     values: Floats, history: History, settings: Settings, context: Context
 ) -> tuple[float | None, float | None]:
     """Ours and the naive's."""

@@ -37,8 +37,7 @@ def split(
     options = ReadOptions(decimal=decimal, gaps=data.options.gaps)
     if data.options.aggregate and not data.options.by:
         raise Unanswered(_("Which period are the records gathered by?"), "by", data.periods_to_gather_by())
-    names = _names_across(data, series_columns)
-    keys = data.find_all(series_columns, "series") if series_columns and not names else _keys(data)
+    names, keys = names_across(data, series_columns), naming_columns(data, series_columns)
     drivers = driver_names(data, driver_columns, keys)
     if drivers and (data.options.by or data.layout == "across"):
         raise Refusal(_("drivers: they need a row for each period of each series. Gather the table so first."))
@@ -53,7 +52,13 @@ def split(
     return (_with_zeros(data, jobs) if data.options.gaps == "zero" and data.dates else jobs), options
 
 
-def _names_across(data: Dataset, series_columns: str | None) -> list[str]:
+def naming_columns(data: Dataset, series_columns: str | None) -> list[str]:
+    """The columns of a long table that name its series: those that the user chose, or else those that were found."""
+    is_chosen = series_columns and not names_across(data, series_columns)
+    return data.find_all(series_columns or "", "series") if is_chosen else _keys(data)
+
+
+def names_across(data: Dataset, series_columns: str | None) -> list[str]:
     """For series laid across, each column's name by the labels that the user chose."""
     traits = data.table.traits
     if not (traits and series_columns):
@@ -110,7 +115,7 @@ def _keys_of_transactions(data: Dataset) -> list[str]:
     return chosen
 
 
-def _records_by_series(data: Dataset, keys: list[str]) -> dict[str, np.ndarray]:
+def records_by_series(data: Dataset, keys: list[str]) -> dict[str, np.ndarray]:
     groups = records_of_each(series_codes(data.table, keys))
     names = [" / ".join(label(data.table.cells(key)[group[0]]) for key in keys) for group in groups]
     return dict(zip(distinct(names), groups, strict=True))
@@ -122,7 +127,7 @@ def _gathered(data: Dataset, keys: list[str], value_column: str | None) -> list[
     times = gathering.starts.tolist()
     if keys or (data.layout == "transactions" and not value_column):
         column = data.find(value_column, "column") if value_column else gathering.default_column(keys)
-        names = list(_records_by_series(data, keys)) if keys else [column or _("count")]
+        names = list(records_by_series(data, keys)) if keys else [column or _("count")]
         return [
             Job(name, row.tolist(), times, column or "")
             for name, row in zip(names, gathering.values(column), strict=True)
@@ -137,7 +142,7 @@ def _wide(data: Dataset, keys: list[str], value_column: str | None, names: list[
     if keys and columns and data.dates is None and data.layout != "across" and not drivers:
         data.note(_("Each row was read as a series, named in {names}.", names=listed(keys)))
         rows = transposed([list(table.columns[index]) for index in columns])
-        return [Job(name, cells) for name, cells in zip(_records_by_series(data, keys), rows, strict=True)]
+        return [Job(name, cells) for name, cells in zip(records_by_series(data, keys), rows, strict=True)]
     data.note(_("Each column was read as a series."))
     wanted = data.find_all(value_column, "column") if value_column else data.measured
     if not value_column and (others := [table.names[i] for i in columns if table.names[i] not in wanted]):
@@ -192,7 +197,7 @@ def _long(data: Dataset, keys: list[str], value_column: str | None, drivers: lis
             value,
             {k: v[rows] for k, v in known.items()},
         )
-        for name, rows in _records_by_series(data, keys).items()
+        for name, rows in records_by_series(data, keys).items()
     ]
 
 

@@ -86,9 +86,11 @@ def _usual_horizon(jobs: list[Job], reading: ReadOptions, period: int | None) ->
 
 
 def _series_table(done: list[Outcome]) -> Table:
+    # The forecast of a series that has ended is for other dates, and must not be added to the rest.
+    totals = [np.nan if one.has_ended or one.figures is None else float(one.figures[:, 0].sum()) for one in done]
     columns = [
         Column(_("Series"), [one.name for one in done]),
-        Column(_("Total forecast"), [float(one.figures[:, 0].sum()) for one in done if one.figures is not None]),
+        Column(_("Total forecast"), totals),
         Column(_("Error on the past"), np.array([one.past_error for one in done], float)),
         Column(_("The naive forecast's error"), np.array([one.naive_error for one in done], float)),
     ]

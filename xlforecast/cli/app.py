@@ -15,7 +15,16 @@ from xlforecast.i18n import _
 from xlforecast.version import __version__
 
 # Each of these modules has a function `commands`. The most used come first, since the search for one stops at it.
-_COMMAND_MODULES = ("reporting", "batch", "inspecting", "evaluating", "solving", "calculating", "installing")
+_COMMAND_MODULES = (
+    "reporting",
+    "batch",
+    "planning",
+    "inspecting",
+    "evaluating",
+    "solving",
+    "calculating",
+    "installing",
+)
 
 
 def _commands(wanted: str | None) -> list[click.Command]:

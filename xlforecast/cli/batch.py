@@ -28,35 +28,42 @@ def commands() -> list[click.Command]:
             _batch,
             _("Forecast every series of a long or wide table, or of a list of orders."),
             click.Argument(["file"], type=PATH),
-            click.Option(["--horizon"], type=float, required=True, help=_("How many steps to forecast.")),
             output_option(_("The xlsx or csv file to write. By default, beside the input.")),
-            click.Option(
-                ["--jobs"], type=click.IntRange(1), help=_("How many processes to use. By default, one per core.")
-            ),
-            click.Option(["--scheduler"], metavar="ADDRESS", help=_("Run on the Dask cluster with this scheduler.")),
-            click.Option(
-                ["--period"],
-                type=float,
-                help=_("Seasons in a cycle. By default, taken from the dates or detected in the values."),
-            ),
-            click.Option(["--level"], default="0.95", help=_("The confidence of the limits. By default, 0.95.")),
-            click.Option(["--series"], help=_("The columns that name the series, separated by commas.")),
-            click.Option(
-                ["--column"], help=_("The column of values in a long table, or the columns to forecast in a wide one.")
-            ),
-            click.Option(
-                ["--drivers"], help=_("Columns such as price or promotion, separated by commas. By default, none.")
-            ),
-            click.Option(
-                ["--keep-outliers"],
-                is_flag=True,
-                help=_("Fit spikes and dips as they are. By default, they are left out."),
-            ),
-            click.Option(
-                ["--country"], help=_("The country whose holidays count, such as RU, US or DE-BY. By default, none.")
-            ),
-            *table_options(),
+            *series_options(),
         )
+    ]
+
+
+def series_options() -> list[click.Option]:
+    """The options of every command that forecasts many series."""
+    return [
+        click.Option(["--horizon"], type=float, required=True, help=_("How many steps to forecast.")),
+        click.Option(
+            ["--jobs"], type=click.IntRange(1), help=_("How many processes to use. By default, one per core.")
+        ),
+        click.Option(["--scheduler"], metavar="ADDRESS", help=_("Run on the Dask cluster with this scheduler.")),
+        click.Option(
+            ["--period"],
+            type=float,
+            help=_("Seasons in a cycle. By default, taken from the dates or detected in the values."),
+        ),
+        click.Option(["--level"], default="0.95", help=_("The confidence of the limits. By default, 0.95.")),
+        click.Option(["--series"], help=_("The columns that name the series, separated by commas.")),
+        click.Option(
+            ["--column"], help=_("The column of values in a long table, or the columns to forecast in a wide one.")
+        ),
+        click.Option(
+            ["--drivers"], help=_("Columns such as price or promotion, separated by commas. By default, none.")
+        ),
+        click.Option(
+            ["--keep-outliers"],
+            is_flag=True,
+            help=_("Fit spikes and dips as they are. By default, they are left out."),
+        ),
+        click.Option(
+            ["--country"], help=_("The country whose holidays count, such as RU, US or DE-BY. By default, none.")
+        ),
+        *table_options(),
     ]
 
 

@@ -86,10 +86,21 @@ def _report(kind: ReportKind, file: Path, output: Path | None, as_json: bool, **
 
 
 def _demo(output: Path | None) -> None:
-    for kind in REPORTS.values():
-        path = (output or Path("demo")) / f"{kind.name}.xlsx"
-        write_bytes(Output(path, is_named=False), render(kind.build(bundled(kind.demo), {})))
+    # Imported here, since a report should not wait for them.
+    from xlforecast.planning.attention import attention_list
+    from xlforecast.planning.planning import PlanOptions, make_plan
+    from xlforecast.planning.workbook import render_plan
+
+    def write(name: str, content: bytes) -> None:
+        path = (output or Path("demo")) / f"{name}.xlsx"
+        write_bytes(Output(path, is_named=False), content)
         click.echo(_("Written: {path}", path=path))
+
+    for kind in REPORTS.values():
+        write(kind.name, render(kind.build(bundled(kind.demo), {})))
+    write("load_next_day", render(REPORTS["load"].build(bundled("synthetic_morning_load"), {"next_day": True})))
+    plan = make_plan(bundled("synthetic_catalogue"), PlanOptions(horizon=12, lead_time=2))
+    write("plan", render_plan(plan, attention_list(plan)))
 
 
 def _content(path: Path) -> bytes:

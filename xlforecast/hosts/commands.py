@@ -11,6 +11,7 @@ from xlforecast.functions import FUNCTIONS, fault_message
 from xlforecast.hosts.check_up import run_check_up
 from xlforecast.hosts.help import help_report
 from xlforecast.hosts.host import Cancelled, Host
+from xlforecast.hosts.planning import plan_selection
 from xlforecast.hosts.reporting import KINDS, Answers, open_copy, report_on_selection, run_again
 from xlforecast.hosts.solving import solve_and_report
 from xlforecast.i18n import N_, _
@@ -41,6 +42,14 @@ def commands() -> list[Command]:
     ]
     return [
         *reports,
+        Command(
+            "plan",
+            N_("Plan"),
+            N_("Write a demand plan: every item's forecast, its groups' totals, and cells for your overrides."),
+            "TableSummarizeWithPivot",
+            "reports",
+            plan_selection,
+        ),
         Command(
             "again",
             N_("Run again"),

@@ -68,9 +68,13 @@ def _run(kind: ReportKind, host: Host, chosen: Chosen, answers: Answers) -> None
         except Incomplete:
             raise
         except Unanswered as question:
-            answer = _answer(host, question, chosen)
-            # A table may need a choice in each of several columns.
-            answers[question.option] = (*answers.get("where", ()), answer) if question.option == "where" else answer
+            ask_and_record(host, question, chosen, answers)
+
+
+def ask_and_record(host: Host, question: Unanswered, chosen: Chosen, answers: Answers) -> None:
+    answer = _answer(host, question, chosen)
+    # A table may need a choice in each of several columns.
+    answers[question.option] = (*answers.get("where", ()), answer) if question.option == "where" else answer
 
 
 def _answer(host: Host, question: Unanswered, chosen: Chosen) -> str:

@@ -18,6 +18,18 @@ P_VALUE = "[<0.0001]0.0E+00;0.0000"
 MIXED = "mixed"
 
 
+class Live(float):
+    """A number that a cell gets by a formula, so that it follows the user's edits."""
+
+    formula: str
+
+    @classmethod
+    def of(cls, value: float, formula: str) -> "Live":
+        live = cls(value)
+        live.formula = formula
+        return live
+
+
 @dataclass(frozen=True)
 class Column:
     """`number_format` is a spreadsheet's. Without one, it is chosen to suit the values."""
@@ -29,13 +41,17 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """`marked` holds the (row, column) of cells to highlight. `heat` colours the numbers by size."""
+    """`marked` holds the (row, column) of cells to highlight. `heat` colours the numbers by size.
+
+    `totals` are the rows that are set in bold.
+    """
 
     title: str
     columns: Sequence[Column]
     note: str = ""
     marked: frozenset[tuple[int, int]] = frozenset()
     heat: Literal["correlation", "cost"] | None = None
+    totals: frozenset[int] = frozenset()
 
     @property
     def height(self) -> int:

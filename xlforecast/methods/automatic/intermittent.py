@@ -1,5 +1,7 @@
 """Demand that is often zero. A trend or a season fitted to it is noise, so the forecast is its recent rate."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from xlforecast.methods.checks import Floats
@@ -94,31 +96,44 @@ def intermittent_forecast(y: Floats, horizon: int, level: float | None) -> Forec
 
 
 def intermittent_total(y: Floats, steps: int, level: float | None) -> Forecast:
-    """The sum over so many steps. It is above zero with some chance, and then has a gamma distribution.
+    """Forecast the sum over so many steps.
 
     Where the lower limit is zero, nothing can fall below it, so all the risk goes to the upper one.
     """
-    weights, sizes = _weights(len(y)), y[y > 0]
-    total = np.array([steps * (weights @ y) * _still_in_demand(y)[-1]])
+    total = np.array([steps * (_weights(len(y)) @ y) * _still_in_demand(y)[-1]])
     if level is None:
         return Forecast(total)
-    from scipy.special import gammaincinv
-
-    # A rate that is low just now may return, so the whole history has half the say.
-    chance = (weights @ (y > 0) + len(sizes) / len(y)) / 2
-    # One more size, as far from the mean as the mean is from zero, keeps a few equal sizes from looking certain.
-    size_variance = (len(sizes) * sizes.var() + sizes.mean() ** 2) / (len(sizes) + 1)
-    step_variance = chance * size_variance + chance * (1 - chance) * sizes.mean() ** 2
-    # The rate is only as sure as the values that it remembers make it, and its error is shared by all the steps.
-    shared = (steps - 1) * _RATE_DOUBT * (weights @ weights)
-    mean, variance = steps * chance * sizes.mean(), steps * step_variance * (1 + shared)
-    any_demand = 1 - (1 - chance) ** (steps * np.log1p(shared) / shared if shared else steps)
-    mean_if_any = mean / any_demand
-    shape = mean_if_any**2 / max((variance + mean**2) / any_demand - mean_if_any**2, size_variance)
-
-    def exceeded_with(probability: float) -> float:
-        return float(gammaincinv(shape, max(0, 1 - probability / any_demand)) * mean_if_any / shape)
-
-    lower = exceeded_with((1 + level) / 2)
-    upper = exceeded_with((1 - level) / 2 if lower else 1 - level)
+    demand = TotalDemand.of(y, steps)
+    lower = demand.exceeded_with((1 + level) / 2)
+    upper = demand.exceeded_with((1 - level) / 2 if lower else 1 - level)
     return Forecast(total, np.minimum(lower, total), np.maximum(upper, total))
+
+
+@dataclass(frozen=True)
+class TotalDemand:
+    """The sum over some steps. It is above zero with the chance `any_demand`, and then has a gamma distribution."""
+
+    any_demand: float
+    mean_if_any: float
+    shape: float
+
+    @classmethod
+    def of(cls, y: Floats, steps: int) -> "TotalDemand":
+        weights, sizes = _weights(len(y)), y[y > 0]
+        # A rate that is low just now may return, so the whole history has half the say.
+        chance = (weights @ (y > 0) + len(sizes) / len(y)) / 2
+        # One more size, as far from the mean as the mean is from zero, keeps a few equal sizes from looking certain.
+        size_variance = (len(sizes) * sizes.var() + sizes.mean() ** 2) / (len(sizes) + 1)
+        step_variance = chance * size_variance + chance * (1 - chance) * sizes.mean() ** 2
+        # The rate is only as sure as the values that it remembers make it, and its error is shared by all the steps.
+        shared = (steps - 1) * _RATE_DOUBT * (weights @ weights)
+        mean, variance = steps * chance * sizes.mean(), steps * step_variance * (1 + shared)
+        any_demand = 1 - (1 - chance) ** (steps * np.log1p(shared) / shared if shared else steps)
+        mean_if_any = mean / any_demand
+        shape = mean_if_any**2 / max((variance + mean**2) / any_demand - mean_if_any**2, size_variance)
+        return cls(float(any_demand), float(mean_if_any), float(shape))
+
+    def exceeded_with(self, probability: float) -> float:
+        from scipy.special import gammaincinv
+
+        return float(gammaincinv(self.shape, max(0, 1 - probability / self.any_demand)) * self.mean_if_any / self.shape)

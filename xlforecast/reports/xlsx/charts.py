@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from xlforecast.reports.model import Chart, Column
+from xlforecast.reports.model import Chart, Column, Live
 from xlforecast.reports.xlsx.styles import (
     GREEN,
     GREY,
@@ -148,7 +148,9 @@ def _value_axis(chart: Chart) -> dict[str, Any]:
     axis |= {"major_gridlines": {"visible": True, "line": {"color": "#E7E7E7"}}, "label_position": "low"}
     if chart.kind in ("column", "bar"):
         return axis | ({"min": 0} if (numbers >= 0).all() else {})
-    return axis | _floor(numbers)
+    # Values that follow the user's edits may fall below any floor.
+    is_live = any(isinstance(value, Live) for plot in chart.plots for value in plain(plot.values))
+    return axis if is_live else axis | _floor(numbers)
 
 
 def _floor(numbers: np.ndarray) -> dict[str, float]:

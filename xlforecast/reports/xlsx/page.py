@@ -224,7 +224,7 @@ class PageWriter:
             wraps = isinstance(value, str) and len(value) > room
             if wraps:
                 heights[offset] = max(heights[offset], wrapped_lines(value, width - 10))
-            look = "marked" if (offset, index) in table.marked else "cell"
+            look = "marked" if (offset, index) in table.marked else "total" if offset in table.totals else "cell"
             style = self.styles.get(look, num_format=shown, align=side, indent=1, text_wrap=wraps)
             if last > index:
                 self.sheet.merge_range(self.row + offset, index, self.row + offset, last, "", style)

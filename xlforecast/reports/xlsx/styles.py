@@ -9,13 +9,14 @@ import numpy as np
 from xlforecast.cells.values import Cell, CellError
 from xlforecast.i18n import _
 from xlforecast.methods.optimization.program import UNLIMITED
-from xlforecast.reports.model import MIXED, Column, Values
+from xlforecast.reports.model import MIXED, Column, Live, Values
 
 NAVY, ORANGE, GREY, GREEN = "#1F3864", "#D9730D", "#7F7F7F", "#3A8A5C"
 NO_VALUE = "–"
 LINE_PIXELS = 20
 CHARACTER_PIXELS = 7
 _LONGEST_TEXT = 32_000
+_NUMBERS = (int, float, Live)
 
 LOOKS: dict[str, dict[str, object]] = {
     "title": {"bold": True, "font_size": 16, "font_color": NAVY, "text_wrap": True},
@@ -25,6 +26,7 @@ LOOKS: dict[str, dict[str, object]] = {
     "warning": {"text_wrap": True, "font_color": "#9C3A00", "bg_color": "#FDF0E3"},
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True},
     "cell": {"bottom": 1, "bottom_color": "#E3E6EB"},
+    "total": {"bold": True, "bg_color": "#E9EDF5", "bottom": 1, "bottom_color": "#E3E6EB"},
     "marked": {"bold": True, "bg_color": "#FFE699", "border": 1, "border_color": "#404040"},
     "problem": {"text_wrap": True, "bold": True, "font_color": "#C00000"},
     "help": {"font_color": "#595959", "font_size": 9, "text_wrap": True, "indent": 1, "align": "left"},
@@ -54,6 +56,8 @@ def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None
 def write_value(sheet: Any, row: int, column: int, value: Cell, style: Any, undefined: str = NO_VALUE) -> None:
     if isinstance(value, bool):
         write_text(sheet, row, column, _("yes") if value else _("no"), style)
+    elif isinstance(value, Live):
+        sheet.write_formula(row, column, value.formula, style, float(value) if math.isfinite(value) else NO_VALUE)
     elif isinstance(value, int | float) and math.isfinite(value):
         sheet.write_number(row, column, value, style)
     elif isinstance(value, datetime):
@@ -78,7 +82,7 @@ def plain(values: Values) -> list[Cell]:
 
 
 def numbers_in(values: list[Cell]) -> np.ndarray:
-    numbers = np.array([value for value in values if type(value) in (int, float)], dtype=float)
+    numbers = np.array([value for value in values if type(value) in _NUMBERS], dtype=float)
     return numbers[np.isfinite(numbers)]
 
 
@@ -105,7 +109,7 @@ def cell_formats(column: Column, values: list[Cell]) -> list[str]:
 def characters_needed(value: Cell, number_format: str) -> int:
     if isinstance(value, datetime):
         return len(number_format) + 2
-    if type(value) not in (int, float) or not math.isfinite(value):
+    if type(value) not in _NUMBERS or not math.isfinite(value):
         return len(shown_text(value))
     if abs(value) == UNLIMITED or number_format.startswith(("0.000E", "General", "[<")):
         return 10
