@@ -32,6 +32,7 @@ def batch(
     level: float = 0.95,
     drivers: str | None = None,
     keep_outliers: bool = False,
+    country: str | None = None,
 ) -> Report:
     """Forecast every series of a long or wide table, or of a list of orders.
 
@@ -43,12 +44,13 @@ def batch(
         level: The confidence of the limits. By default, 0.95.
         drivers: Columns such as price or promotion, separated by commas. By default, none.
         keep_outliers: Fit spikes and dips as they are. By default, they are left out.
+        country: The country whose holidays count, such as RU, US or DE-BY. By default, none.
     """
     jobs, reading = split(read_records(source, column), series, column, drivers)
     period = None if period is None else as_whole(period, "period", 1)
     wanted = _usual_horizon(jobs, reading, period) if horizon is None else horizon
     steps = as_whole(wanted, "horizon", 1, min(limits.HORIZON, limits.SHEET_ROWS // (2 * len(jobs) + 1)))
-    settings = Settings(steps, period, as_share(level), reading, current_language(), keep_outliers)
+    settings = Settings(steps, period, as_share(level), reading, current_language(), keep_outliers, country)
     outcomes = running.run(jobs, settings, workers=1)
     done = [outcome for outcome in outcomes if not outcome.failure]
     if not done:
@@ -84,9 +86,11 @@ def _usual_horizon(jobs: list[Job], reading: ReadOptions, period: int | None) ->
 
 
 def _series_table(done: list[Outcome]) -> Table:
+    # The forecast of a series that has ended is for other dates, and must not be added to the rest.
+    totals = [np.nan if one.has_ended or one.figures is None else float(one.figures[:, 0].sum()) for one in done]
     columns = [
         Column(_("Series"), [one.name for one in done]),
-        Column(_("Total forecast"), [float(one.figures[:, 0].sum()) for one in done if one.figures is not None]),
+        Column(_("Total forecast"), totals),
         Column(_("Error on the past"), np.array([one.past_error for one in done], float)),
         Column(_("The naive forecast's error"), np.array([one.naive_error for one in done], float)),
     ]
