@@ -184,7 +184,7 @@ def _next_day(
         "energy": energy,
         "peak": peak | {"time": peak_moment},
     }
-    return findings, [time_parts.forecast_chart(series, axis, found.forecast, level), table], results
+    return findings, [table, time_parts.forecast_chart(series, axis, found.forecast, level)], results
 
 
 def _figures(single: Forecast) -> dict[str, float]:
