@@ -18,6 +18,7 @@ _FAMILIES = (
     "regression",
     "optimization",
     "inventory",
+    "simulation",
     "diagnostics",
     "factors",
     "choice",

@@ -1,6 +1,7 @@
 """Demand that is often zero. A trend or a season fitted to it is noise, so the forecast is its recent rate."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -133,7 +134,13 @@ class TotalDemand:
         shape = mean_if_any**2 / max((variance + mean**2) / any_demand - mean_if_any**2, size_variance)
         return cls(float(any_demand), float(mean_if_any), float(shape))
 
-    def exceeded_with(self, probability: float) -> float:
+    def exceeded_with(self, probability: Any) -> Any:
         from scipy.special import gammaincinv
 
-        return float(gammaincinv(self.shape, max(0, 1 - probability / self.any_demand)) * self.mean_if_any / self.shape)
+        return gammaincinv(self.shape, np.maximum(0, 1 - probability / self.any_demand)) * self.mean_if_any / self.shape
+
+
+def correlation_of_steps(y: Floats) -> float:
+    """Return the correlation between two future steps' errors, which share that of the rate."""
+    weights = _weights(len(y))
+    return float(min(1, _RATE_DOUBT * (weights @ weights)))

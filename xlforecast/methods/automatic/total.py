@@ -13,7 +13,7 @@ from xlforecast.methods.checks import Floats
 from xlforecast.methods.forecast import Forecast
 
 # Chosen on rolling origins; benchmarks/public_series.py reports the cover.
-_COMMON_SHARE = 0.15
+COMMON_SHARE = 0.15
 _NEXT_TO_ZERO = 1e-12
 
 
@@ -38,18 +38,23 @@ def total_of(forecast: Forecast) -> Forecast:
     return Forecast(total, lower, total + margin + skew)
 
 
-def _share_that_adds_up(widths: Floats, mean: Floats) -> float:
-    """The sum's width over the sum of the widths."""
-    if len(widths) == 1 or not widths.any():
-        return 1.0
+def error_growth(widths: Floats, mean: Floats) -> tuple[Floats, Floats]:
+    """Return how the errors grow with the step, and the part of one step's error that stays for each number of steps."""
     # A season may scale the widths, and must not pass for their growth.
     is_positive = min(mean.min(), widths.min()) > _NEXT_TO_ZERO * widths.max()
     scales = [np.ones(len(widths)), *([mean, np.sqrt(mean)] if is_positive else [])]
     scale = min(scales, key=lambda one: np.abs(np.diff(widths / one)).sum() / (widths / one).mean())
     growth = np.maximum.accumulate(widths / scale)
-    staying = np.sqrt(np.diff(growth**2, prepend=0))
+    return growth, np.sqrt(np.diff(growth**2, prepend=0))
+
+
+def _share_that_adds_up(widths: Floats, mean: Floats) -> float:
+    """The sum's width over the sum of the widths."""
+    if len(widths) == 1 or not widths.any():
+        return 1.0
+    growth, staying = error_growth(widths, mean)
     weights, size = widths / np.where(growth > 0, growth, 1), 2 * len(widths)
     # What the error that arises at each step adds to the sum.
     reach = np.fft.irfft(np.fft.rfft(weights, size) * np.fft.rfft(staying, size).conj(), size)[: len(widths)]
     own = reach @ reach / widths.sum() ** 2
-    return float(np.sqrt(min(1, _COMMON_SHARE + (1 - _COMMON_SHARE) * own)))
+    return float(np.sqrt(min(1, COMMON_SHARE + (1 - COMMON_SHARE) * own)))

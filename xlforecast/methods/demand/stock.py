@@ -15,7 +15,7 @@ def safety_stock(fitted: Fitted | None, lead_time: Forecast, level: float, servi
     expected = float(lead_time.mean.sum())
     if fitted and fitted.history and fitted.model == intermittent.MODEL:
         demand = intermittent.TotalDemand.of(fitted.history.values, len(lead_time.mean))
-        return max(0.0, demand.exceeded_with(1 - service_level) - expected)
+        return max(0.0, float(demand.exceeded_with(1 - service_level)) - expected)
     upper = total_of(lead_time).upper
     assert upper is not None
     quantile = NormalDist().inv_cdf

@@ -1,0 +1,175 @@
+"""The worksheet functions that take ranges, such as SUM, over trials.
+
+As in a spreadsheet, text, truth values and blanks in a range are skipped, and an error in it is the result.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from xlforecast.calculation.arrays import Array
+from xlforecast.calculation.scalars import Value
+from xlforecast.calculation.typed_text import typed_number
+from xlforecast.cells.values import CellError
+from xlforecast.simulation.arrays.operators import SAME_SHARE, operate
+from xlforecast.simulation.arrays.trials import FIRST_TEXT, NUMBER, Texts, TrialByTrial, Trials, finite, numbers_of, truths
+
+_CRITERION = re.compile(r"(<=|>=|<>|<|>|=|)(.*)", re.DOTALL)
+
+
+def _terms(arguments: Sequence[Value]) -> Iterator[tuple[Any, Any]]:
+    """Give the numbers of each argument or item, and in which trials they count: True for all, or an array."""
+    for argument in arguments:
+        if type(argument) is not Array:
+            yield numbers_of(argument), True
+            continue
+        for item in argument.filled():
+            if type(item) is Trials:
+                yield item.numbers, True if item.is_plain else (item.tags == NUMBER) | item.is_error
+            elif type(item) is float or type(item) is CellError:
+                yield numbers_of(item), True
+
+
+def _filled(arguments: Sequence[Value], neutral: float) -> list[Any]:
+    return [numbers if counts is True else np.where(counts, numbers, neutral) for numbers, counts in _terms(arguments)]
+
+
+def _count(arguments: Sequence[Value]) -> Any:
+    return sum(counts for _numbers, counts in _terms(arguments))
+
+
+def _sum(*arguments: Value) -> Trials:
+    terms = _filled(arguments, 0)
+    total = np.array(sum(terms))
+    total[np.abs(total) < SAME_SHARE * np.abs(terms[-1])] = 0
+    return Trials(total)
+
+
+def _folded(combine: Any, neutral: float) -> Callable[..., Trials]:
+    def fold(*arguments: Value) -> Trials:
+        result, count = reduce(combine, _filled(arguments, neutral)), _count(arguments)
+        return Trials(result if np.all(count) else np.where(count, result, 0))
+
+    return fold
+
+
+def _table(arguments: Sequence[Value]) -> Any:
+    """Stack the numbers, with a column for each trial. They must count in every trial."""
+    numbers, counts = zip(*_terms(arguments), strict=True)
+    if any(one is not True for one in counts):
+        raise TrialByTrial
+    return np.array(np.broadcast_arrays(*numbers))
+
+
+def _spread(lost_freedom: int, exponent: float) -> Callable[..., Trials]:
+    def spread(*arguments: Value) -> Trials:
+        table = _table(arguments)
+        return finite((np.sum((table - table.mean(axis=0)) ** 2, axis=0) / (len(table) - lost_freedom)) ** exponent)
+
+    return spread
+
+
+def _ranked(from_top: bool) -> Callable[..., Trials]:
+    def ranked(values: Value, place: Value) -> Trials:
+        table = _table([values])
+        if type(place) is not float or not place.is_integer() or not 1 <= place <= len(table):
+            raise TrialByTrial
+        return Trials(np.sort(table, axis=0)[-int(place) if from_top else int(place) - 1] + 0 * table.sum(axis=0))
+
+    return ranked
+
+
+def _net_present_value(rate: Value, *flows: Value) -> Trials:
+    total, discount = 0, 1 / (1 + numbers_of(rate))
+    for flow in _table(flows)[::-1]:
+        total = (total + flow) * discount
+    return finite(total)
+
+
+def _alike(*arguments: Value) -> Iterator[tuple[Value, ...]]:
+    """Give the items that stand at the same place in arrays of one shape."""
+    arrays = [argument if type(argument) is Array else Array(1, 1, [argument]) for argument in arguments]
+    if len({(array.height, array.width) for array in arrays}) > 1:
+        raise TrialByTrial
+    count = max(len(array.filled()) for array in arrays)
+    return zip(*(array.padded(count) for array in arrays), strict=True)
+
+
+def _number_or_zero(item: Value) -> Any:
+    return sum(_filled([Array(1, 1, [item])], 0))
+
+
+def _sum_of_products(*arguments: Value) -> Trials:
+    return Trials(sum(reduce(np.multiply, map(_number_or_zero, items)) for items in _alike(*arguments)))
+
+
+def _logical(combine: Any) -> Callable[..., Trials]:
+    def logical(*arguments: Value) -> Trials:
+        items = [item for argument in arguments for item in (argument.filled() if type(argument) is Array else [argument])]
+        if any(item is None or type(item) is str or (type(item) is Trials and np.any(item.tags >= FIRST_TEXT)) for item in items):
+            raise TrialByTrial
+        numbers = list(map(numbers_of, items))
+        return truths(reduce(combine, [part != 0 for part in numbers]), np.isnan(sum(numbers)))
+
+    return logical
+
+
+def _meets(item: Value, criterion: Value, texts: Texts) -> Any:
+    """Test an item against a criterion such as ">0", 5 or "late". Wildcards are left to the ordinary engine."""
+    sign, wanted = "=", criterion
+    if type(criterion) is str and (found := _CRITERION.fullmatch(criterion)):
+        number = typed_number(found[2])
+        sign, wanted = found[1] or "=", found[2] if number is None else number
+    is_word = type(wanted) is str and sign in ("=", "<>") and re.fullmatch(r"(?!true$|false$)[^*?~#]+", wanted.lower())
+    if not (is_word or type(wanted) in (float, bool) or (type(wanted) is Trials and wanted.is_plain)):
+        raise TrialByTrial
+    if item is None:
+        return sign == "<>"
+    one, other = texts.tagged(item), texts.tagged(wanted)
+    one = Trials(np.atleast_1d(one.numbers), one.tags)
+    is_comparable = (np.minimum(one.tags, FIRST_TEXT) == min(other.tags, FIRST_TEXT)) & ~one.is_error
+    return np.where(is_comparable, operate(sign, one, other, texts).numbers == 1, sign == "<>")
+
+
+def conditional(name: str, arguments: Sequence[Value], texts: Texts) -> Trials:
+    """Calculate COUNTIF, SUMIF, AVERAGEIF, or one of them with several criteria."""
+    if name.startswith("COUNT"):
+        values, tests = arguments[0], arguments
+    elif name.endswith("S"):
+        values, *tests = arguments
+    else:
+        values, tests = arguments[2 if arguments[2:] else 0], arguments[:2]
+    total, count = 0.0, 0.0
+    for value, *items in _alike(values, *tests[::2]):
+        is_met = reduce(np.logical_and, map(lambda item, test: _meets(item, test, texts), items, tests[1::2]))
+        total = total + np.where(is_met, _number_or_zero(value), 0)
+        count = count + np.logical_and(is_met, name.startswith("COUNT") or _count([Array(1, 1, [value])]))
+    return finite(count if name.startswith("COUNT") else total if name.startswith("SUM") else total / count)
+
+
+CONDITIONAL = frozenset(("COUNTIF", "COUNTIFS", "SUMIF", "SUMIFS", "AVERAGEIF", "AVERAGEIFS"))
+
+_BY_NAMES: dict[str, Callable[..., Trials]] = {
+    "SUM": _sum,
+    "AVERAGE": lambda *arguments: finite(_sum(*arguments).numbers / _count(arguments)),
+    "COUNT": lambda *arguments: Trials(sum(1.0 * (counts & ~np.isnan(numbers)) for numbers, counts in _terms(arguments))),
+    "MIN": _folded(np.minimum, np.inf),
+    "MAX": _folded(np.maximum, -np.inf),
+    "PRODUCT": _folded(np.multiply, 1),
+    "SUMSQ": lambda *arguments: Trials(sum(numbers**2 for numbers in _filled(arguments, 0))),
+    "SUMPRODUCT": _sum_of_products,
+    "MEDIAN": lambda *arguments: Trials(np.median(_table(arguments), axis=0)),
+    "STDEV STDEV.S": _spread(1, 0.5),
+    "STDEVP STDEV.P": _spread(0, 0.5),
+    "VAR VAR.S": _spread(1, 1),
+    "VARP VAR.P": _spread(0, 1),
+    "LARGE": _ranked(from_top=True),
+    "SMALL": _ranked(from_top=False),
+    "NPV": _net_present_value,
+    "AND": _logical(np.logical_and),
+    "OR": _logical(np.logical_or),
+}
+AGGREGATES = {name: function for names, function in _BY_NAMES.items() for name in names.split()}
