@@ -6,14 +6,14 @@ import string
 import pytest
 
 from tests.support import require
-from tools import calc_types, catalogue, reference, sample_data, workbooks
+from tools import calc_types, calendar_names, catalogue, reference, sample_data, workbooks
 from xlforecast.cells.results import is_refusal
 from xlforecast.files.source import bundled
 from xlforecast.functions import FUNCTIONS
 from xlforecast.functions.formula import parse_formula
 
 
-@pytest.mark.parametrize("tool", [sample_data, catalogue, reference, calc_types, workbooks])
+@pytest.mark.parametrize("tool", [sample_data, calendar_names, catalogue, reference, calc_types, workbooks])
 def test_is_up_to_date(tool):
     require(tool is not calc_types or calc_types.compiler(), "the LibreOffice SDK is not installed")
     for path, content in tool.generate().items():

@@ -1,9 +1,10 @@
 import sys
 
-from tools import calc_types, catalogue, reference, sample_data, workbooks
+from tools import calc_types, calendar_names, catalogue, reference, sample_data, workbooks
 
 STEPS = {
     "sample_data": sample_data,
+    "calendar_names": calendar_names,
     "catalogue": catalogue,
     "calc_types": calc_types,
     "reference": reference,

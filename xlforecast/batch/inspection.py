@@ -7,12 +7,14 @@ from typing import Any
 
 from xlforecast.batch.jobs import split
 from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.advice import flag
 from xlforecast.files.layouts.kinds import Kind
 from xlforecast.files.layouts.table import Reading
 from xlforecast.files.series.dataset import Dataset
 from xlforecast.files.sheet import ReadOptions, Sheet
 from xlforecast.files.source import Source
-from xlforecast.methods.timeline import DAY, HOUR, WEEK, Timeline, nearest_timeline
+from xlforecast.methods.business_calendars import DaysOfMonth, RetailMonths, fit_calendar
+from xlforecast.methods.timeline import DAY, HOUR, WEEK, Timeline
 
 _MOST_QUESTIONS = 6
 _BATCH_HORIZON = 12
@@ -54,6 +56,9 @@ def inspect(source: Source, given: list[str]) -> list[FoundTable]:
     """`given` is the file's path and the user's own options, as they were typed."""
     if large := source.large_reading():
         return [_described(source, source.name, large, None, True, given, {})]
+    if source.joins_sheets:
+        reading, delimiter = source.reading()
+        return [_described(source, ", ".join(source.options.sheet_names), reading, delimiter, True, given, {})]
     default = _default(source)
     found = []
     for sheet, reading in _readings(source):
@@ -69,14 +74,14 @@ def inspect(source: Source, given: list[str]) -> list[FoundTable]:
 def _default(source: Source) -> tuple[str, object] | None:
     trial = source.with_options(source.options)
     try:
-        return trial.main_sheet().name, trial.reading()[0].area
+        return trial.main_sheet(wants_series=True).name, trial.reading()[0].area
     except Refusal:
         return None
 
 
 def _readings(source: Source) -> Iterator[tuple[Sheet, Reading]]:
     is_chosen = source.options.sheet or source.options.range
-    for sheet in [source.main_sheet()] if is_chosen else source.sheets:
+    for sheet in [source.main_sheet(wants_series=True)] if is_chosen else source.sheets:
         tables = [table for table in source.tables(sheet) if table.weight or table.best.layout == "transactions"]
         for table in [table for table in tables if not table.is_title] or tables:
             yield sheet, table.best
@@ -102,8 +107,10 @@ def _described(
         trial = source.with_options(_answered(source.options, answers))
         try:
             # Dates that read two ways, and another range, change the table itself.
-            is_same = answers.get("range") == where.get("range") and not {"dates", "by"} & answers.keys()
-            records = trial.records(*((reading, delimiter) if is_same and not is_default else trial.reading()))
+            is_same = answers.get("range") == where.get("range") and not {"dates", "by", "date_column"} & answers.keys()
+            records = trial.records(
+                *((reading, delimiter) if is_same and not is_default else trial.reading()), is_batch
+            )
             table.series = _series(trial, records, is_batch, answers.get("column"))
         except Refusal as reason:
             table.doubts.append(reason.with_option() if isinstance(reason, Unanswered) else str(reason))
@@ -114,7 +121,7 @@ def _described(
         table.doubts += trial.notes.warnings
         table.notes = trial.notes.routine
         action = ["batch", *given, "--horizon", str(_BATCH_HORIZON)] if is_batch else ["report", "forecast", *given]
-        table.arguments = [*action, *(word for name, value in answers.items() for word in (f"--{name}", value))]
+        table.arguments = [*action, *(word for name, value in answers.items() for word in (flag(name), value))]
         break
     return table
 
@@ -149,7 +156,7 @@ def _dates(reading: Reading) -> Dates | None:
     axis = reading.table.axis
     if axis is None or not len(axis.distinct):
         return None
-    fitted = None if reading.layout == "transactions" else nearest_timeline(axis.distinct.tolist())
+    fitted = None if reading.layout == "transactions" else fit_calendar(axis.distinct.tolist())
     names = [reading.table.names[index] for index in axis.columns]
     first, last = axis.distinct[[0, -1]].tolist()
     return Dates(names, first, last, len(axis.distinct), _step_name(fitted[0]) if fitted else None)
@@ -158,6 +165,10 @@ def _dates(reading: Reading) -> Dates | None:
 def _step_name(timeline: Timeline) -> str:
     if timeline.fiscal_mark:
         return "fiscal year"
+    if isinstance(timeline, RetailMonths):
+        return "retail month"
+    if isinstance(timeline, DaysOfMonth):
+        return "half a month" if len(timeline.days) == 2 else "ten days"
     if name := _STEP_NAMES.get((timeline.unit, timeline.step)):
         return name
     if timeline.unit == "month":

@@ -8,33 +8,35 @@ from xlforecast.batch.job import Job
 from xlforecast.batch.spellings import join_spellings
 from xlforecast.cells.values import Cell, is_missing, label, transposed
 from xlforecast.errors import Refusal, Unanswered
-from xlforecast.files.layouts import totals, words
-from xlforecast.files.layouts.kinds import Kind, taken
+from xlforecast.files.advice import choose_another
+from xlforecast.files.layouts import words
+from xlforecast.files.layouts.hierarchy import find_totals, totals_to_skip
+from xlforecast.files.layouts.kinds import Kind, rough_numbers, taken
 from xlforecast.files.layouts.long import label_columns, records_of_each, series_codes
 from xlforecast.files.layouts.marks import means_no_value
-from xlforecast.files.layouts.table import distinct
+from xlforecast.files.layouts.table import distinct, find_name
 from xlforecast.files.series.dataset import Dataset
 from xlforecast.files.series.drivers import driver_names
 from xlforecast.files.series.gathering import Gathering
 from xlforecast.files.series.placement import uneven_dates
-from xlforecast.files.series.selecting import find_name
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.files.source import Source
 from xlforecast.i18n import _, listed
 from xlforecast.methods.timeline import fit_timeline
 
+_PERIODS_COMPARED = 240
+
 
 def read_records(source: Source, value_column: str | None) -> Dataset:
-    return source.records(*source.reading(value_column, many_series=True))
+    return source.records(*source.reading(value_column, many_series=True), many_series=True)
 
 
 def split(
     data: Dataset, series_columns: str | None, value_column: str | None, driver_columns: str | None = None
 ) -> tuple[list[Job], ReadOptions]:
     """The series, and the options that read every one of them as the whole table shows they should be read."""
-    marks = data.amounts.file_marks
-    decimal = data.options.decimal or ({",": "comma", ".": "point"}[min(marks)] if len(marks) == 1 else None)
-    options = ReadOptions(decimal=decimal, gaps=data.options.gaps)
+    mark = data.amounts.decimal_mark(data.find_all(value_column, "column") if value_column else data.measured)
+    options = ReadOptions(decimal=mark and {",": "comma", ".": "point"}[mark], gaps=data.options.gaps)
     if data.options.aggregate and not data.options.by:
         raise Unanswered(_("Which period are the records gathered by?"), "by", data.periods_to_gather_by())
     names = _names_across(data, series_columns)
@@ -106,7 +108,7 @@ def _keys_of_transactions(data: Dataset) -> list[str]:
     chosen = products[:1] or candidates
     if others := [name for name in candidates if name not in chosen]:
         text = _('A series was made for each "{name}", and not for: {others}.', name=chosen[0], others=listed(others))
-        data.warn(text + " " + _("Choose another with {option}.", option="--series"))
+        data.warn(text + " " + choose_another(data.options, data.notes, "series"))
     return chosen
 
 
@@ -143,7 +145,7 @@ def _wide(data: Dataset, keys: list[str], value_column: str | None, names: list[
     if not value_column and (others := [table.names[i] for i in columns if table.names[i] not in wanted]):
         data.note(_("Not series, as they hold words or identify the records: {names}.", names=listed(others)))
     moments = data.dates.moments if data.dates else None
-    chosen = set(wanted) - set(_rows_of_totals(data) if table.traits and not value_column else ())
+    chosen = set(wanted) - set(() if value_column else _totals_among_series(data))
     shared = {name: data.numbers(name) for name in drivers}
     return [
         Job((names or table.names)[i], list(table.columns[i]), moments, drivers=shared)
@@ -152,16 +154,12 @@ def _wide(data: Dataset, keys: list[str], value_column: str | None, names: list[
     ]
 
 
-def _rows_of_totals(data: Dataset) -> list[str]:
-    """Among series laid across, those that are labelled as totals and add up the rows above or below them."""
+def _totals_among_series(data: Dataset) -> list[str]:
+    """The series of a wide table that add up others."""
     names = data.measured
-    if not any(map(words.may_be_total, names)):
-        return []
-    arithmetic = totals.Arithmetic(transposed([list(data.table.cells(name)) for name in names]))
-    is_bare = totals.labelled([names], len(names), bare=True)
-    confirmed = arithmetic.confirmed(totals.labelled([names], len(names)), is_bare, strictly=True)
-    if found := [name for name, is_total in zip(names, confirmed, strict=True) if is_total]:
-        data.note(_("Skipped as totals: {places}.", places=listed(found)))
+    numbers = np.array([rough_numbers(data.table.cells(name)[-_PERIODS_COMPARED:]) for name in names])
+    if found := [names[total] for total in totals_to_skip(find_totals(numbers, names), names)]:
+        data.note(_("Skipped as totals, which agree with the sums of other series: {names}.", names=listed(found)))
     return found
 
 

@@ -1,4 +1,4 @@
-"""Dates typed as text, in English or Russian style."""
+"""Dates typed as text, in the styles of the main European languages."""
 
 import re
 import unicodedata
@@ -7,29 +7,27 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from itertools import pairwise
 
+from xlforecast.cells.calendar_names import ALSO_WORDS, is_weekday, month_named
 from xlforecast.cells.numbers import read_number
 from xlforecast.cells.values import EPOCH, Cell, is_missing, quoted
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.i18n import _
 
-_MONTH_NAMES = (
-    "january январь января", "february февраль февраля", "march март марта", "april апрель апреля", "may май мая",
-    "june июнь июня", "july июль июля", "august август августа", "september сентябрь сентября",
-    "october октябрь октября", "november ноябрь ноября нояб", "december декабрь декабря",
-)  # fmt: skip
-_MONTHS = {
-    name[:length]: number
-    for number, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
-    for length in range(3, len(name) + 1)
-}
 _QUARTERS = {"1": 1, "2": 2, "3": 3, "4": 4, "i": 1, "ii": 2, "iii": 3, "iv": 4}
-_QUARTER_WORD = r"(?:quarter|qtr|q|квартал|кв|к)\.?"
-_QUARTER = re.compile(rf"{_QUARTER_WORD} ?([1-4])|([1-4]|i{{1,3}}|iv)(?:-?й|st|nd|rd|th)?[ -]?(?:{_QUARTER_WORD})?")
+_QUARTER_WORD = r"(?:quarter|quartal|qtr|q|квартал|кв|к|trimestre|trim|kwartaal|kwartał|çeyrek)\.?"
+_QUARTER_NUMBER = r"[1-4]|i{1,3}|iv"
+_QUARTER = re.compile(
+    rf"{_QUARTER_WORD} ?({_QUARTER_NUMBER})"
+    rf"|({_QUARTER_NUMBER})(?:-?й|st|nd|rd|th|er|e|ème|\.?[º°]|\.)?[ -]?(?:{_QUARTER_WORD})?"
+)
+# T1 is a quarter only beside a year. Alone it may be a tariff, a till or a step.
+_TRIMESTER = re.compile(r"t([1-4])|([1-4])[º°]? ?t")
+# As in 1 de enero de 2024.
+_OF = re.compile(r" del? ")
 _HALF_YEAR = re.compile(r"[hs]([12])|([12]|ii?)(?:-?е)? ?(?:h|полугодие)")
 _FISCAL_PREFIX = re.compile(r"\bfy ?'?(?:20)?(?=\d\d\b)")
 _WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|пн|вт|ср|чт|пт|сб|вс)\.?,? ")
-_YEAR_WORD = re.compile(r"(?<=\d) ?(?:года?|г)\b\.?")
+_YEAR_WORD = re.compile(r"(?<=\d) ?(?:года?|г|року|р|r)\b\.?")
 _ZONE = r"(?:z|utc|gmt|мск|[cew]es?t|[ecmp][sd]t|bst|msk)"
 _OFFSET = rf"{_ZONE}?([+-])(\d\d)(?::?(\d\d))?"
 _CLOCK = re.compile(rf"(?:^|,? |t)(\d{{1,2}}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:\(?{_ZONE}\)?|{_OFFSET})?$")
@@ -40,17 +38,19 @@ _YEAR = r"(?:1[6-9]|2[0-2])\d\d"
 _YEAR_FIRST = re.compile(rf"({_YEAR})(?:[-./]|[-: ]?m)(\d\d?)(?:[-./](\d\d?))?")
 _YEAR_LAST = re.compile(rf"(\d\d?)([-./])(?:(\d\d?)\2({_YEAR}|\d\d)|({_YEAR}))")
 _YEAR_AND_REST = re.compile(rf"({_YEAR})[-./ ,:]*(.+)|(.+?)[-./ ,']*({_YEAR})|(.+?)[-./ ']+(\d\d)")
-_DAY_AND_MONTH = re.compile(r"(?:(\d\d?)(?:st|nd|rd|th)?[-./ ]*)?([^\W\d]+)\.?(?:[-/ ]*(\d\d?)(?:st|nd|rd|th)?)?")
+_DAY_AND_MONTH = re.compile(
+    r"(?:(\d\d?)(?:st|nd|rd|th|er|º)?[-./ ]*)?([^\W\d]+)\.?(?:[-/ ]*(\d\d?)(?:st|nd|rd|th|\.)?)?"
+)
 _WEEK = re.compile(r"w(\d\d?)")
 
 
 def _folded(text: str) -> str:
-    """A Mac may store the й of май as two characters."""
-    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+    """A Mac may store the й of май as two characters, and the Turkish İ folds to two."""
+    return " ".join(unicodedata.normalize("NFC", text).replace("İ", "i").casefold().split())
 
 
 def month_number(cell: Cell) -> int | None:
-    return _MONTHS.get(_folded(cell).rstrip(".")) if isinstance(cell, str) else None
+    return month_named(_folded(cell).rstrip(".")) if isinstance(cell, str) else None
 
 
 def quarter_number(cell: Cell) -> int | None:
@@ -99,14 +99,15 @@ def months_covered(text: Cell) -> int:
     """6, 3 or 1 if a date names a half-year, a quarter, or a month and no day; and otherwise 0."""
     if not isinstance(text, str):
         return 0
-    words = re.findall(r"[^\W\d]+|\d+", _YEAR_WORD.sub("", text.casefold()))
+    words = re.findall(r"[^\W\d]+|\d+", _YEAR_WORD.sub("", _folded(text)))
     if len(words) > 5 or read_date(text) is None:
         return 0
-    if re.search(rf"(?<![^\W\d]){_QUARTER_WORD}(?![^\W\d])", text.casefold()):
+    is_trimester = "t" in words and ":" not in text and len(words) <= 3
+    if is_trimester or re.search(rf"(?<![^\W\d]){_QUARTER_WORD}(?:{_QUARTER_NUMBER})?(?![^\W\d])", text.casefold()):
         return 3
     if {"h", "s", "полугодие"} & set(words):
         return 6
-    return int(sum(map(str.isdigit, words)) + sum(word in _MONTHS for word in words) == 2 and "w" not in words)
+    return int(sum(map(str.isdigit, words)) + sum(bool(month_named(word)) for word in words) == 2 and "w" not in words)
 
 
 @lru_cache(maxsize=65536)
@@ -119,6 +120,9 @@ def _read_text(cell: str, day_first: bool) -> datetime | None:
 
 
 def _read_moment(text: str, day_first: bool) -> datetime | None:
+    if text[:1].isalpha() and is_weekday((parts := text.partition(" "))[0].rstrip(",")):
+        text = parts[2]
+    text = _OF.sub(" ", text)
     text = _BARE_HOUR.sub(r" \1:00", _YEAR_WORD.sub("", _WEEKDAY.sub("", text)).strip())
     text, clock = _FISCAL_PREFIX.sub("20", text), timedelta()
     if ":" in text and (found := _CLOCK.search(text)):
@@ -136,19 +140,23 @@ def _read_day(text: str, day_first: bool) -> datetime | None:
     if found := _YEAR_LAST.fullmatch(text):
         if found[5]:
             return datetime(int(found[5]), int(found[1]), 1)
-        day, month = (found[1], found[3]) if day_first else (found[3], found[1])
-        return datetime(_full_year(found[4]), int(month), int(day))
+        first, second = int(found[1]), int(found[3])
+        return datetime(_full_year(found[4]), *((second, first) if day_first else (first, second)))
     if not (found := _YEAR_AND_REST.fullmatch(text)):
         return None
     year, rest = _full_year(found[1] or found[4] or found[6]), found[2] or found[3] or found[5]
     if quarter := quarter_number(rest):
         return datetime(year, 3 * quarter - 2, 1)
+    if (trimester := _TRIMESTER.fullmatch(rest)) and not found[6]:
+        return datetime(year, 3 * int(trimester[1] or trimester[2]) - 2, 1)
     if half := _HALF_YEAR.fullmatch(rest):
         return datetime(year, 6 * _QUARTERS[half[1] or half[2]] - 5, 1)
     if week := _WEEK.fullmatch(rest):
         return datetime.fromisocalendar(year, int(week[1]), 1)
-    if (named := _DAY_AND_MONTH.fullmatch(rest)) and named[2] in _MONTHS:
-        return datetime(year, _MONTHS[named[2]], int(named[1] or named[3] or 1))
+    if rest in ALSO_WORDS and text == f"{rest} {found[6]}":
+        return None
+    if (named := _DAY_AND_MONTH.fullmatch(rest)) and (month := month_named(named[2])):
+        return datetime(year, month, int(named[1] or named[3] or 1))
     return None
 
 

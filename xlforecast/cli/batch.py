@@ -11,6 +11,7 @@ from xlforecast.batch.jobs import read_records, split
 from xlforecast.batch.output import write_outcomes
 from xlforecast.cells.scalars import read_scalar
 from xlforecast.cli.shared import PATH, checked_output, command, output_option, table_options
+from xlforecast.files.advice import naming_choices
 from xlforecast.files.output import Output
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.files.source import open_source
@@ -64,14 +65,14 @@ def _batch(
     steps, level = as_horizon(horizon), as_share(read_scalar(options["level"], "level"))
     period = None if options["period"] is None else as_whole(options["period"], "period", 1)
     source = open_source(file, ReadOptions.among(options))
-    series, reading = split(
-        read_records(source, options["column"]), options["series"], options["column"], options["drivers"]
-    )
+    with naming_choices(source.notes):
+        records = read_records(source, options["column"])
+        series, reading = split(records, options["series"], options["column"], options["drivers"])
     as_whole(steps, "horizon", 1, BATCH_ROWS // max(1, len(series)))
     notes = source.notes
     for line in (*notes.routine, *(_("Warning: {text}", text=text) for text in notes.warnings)):
         click.echo(line)
-    del source
+    del source, records
 
     settings = Settings(steps, period, level, reading, current_language(), options["keep_outliers"])
     outcomes = running.run(series, settings, jobs or running.all_cores(), scheduler)

@@ -1,5 +1,6 @@
 """`xlforecast inspect`."""
 
+import os
 import re
 import shlex
 import sys
@@ -11,6 +12,7 @@ import click
 
 from xlforecast.batch.inspection import FoundTable, inspect
 from xlforecast.cli.shared import PATH, command, json_option, table_options
+from xlforecast.files.advice import flag
 from xlforecast.files.series.placement import moment_text
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.files.source import open_source
@@ -35,6 +37,9 @@ _STEPS = (
     N_("quarter"),
     N_("year"),
     N_("fiscal year"),
+    N_("retail month"),
+    N_("half a month"),
+    N_("ten days"),
 )
 
 
@@ -48,9 +53,11 @@ def _inspect(file: Path, as_json: bool, **options: Any) -> None:
         word
         for name, given in options.items()
         for value in (given if isinstance(given, tuple) else [given] if given else [])
-        for word in (f"--{name}", value)
+        for word in (flag(name), value)
     ]
-    tables = inspect(open_source(file, ReadOptions.among(options)), [str(file), *typed])
+    # A path drops its ./, and a name that then begins with a dash would be taken for an option.
+    path = os.path.join(os.curdir, file) if str(file).startswith("-") else str(file)
+    tables = inspect(open_source(file, ReadOptions.among(options)), [path, *typed])
     if as_json:
         click.echo(to_json({"tables": [asdict(table) | {"command": _command(table)} for table in tables]}))
     else:

@@ -46,8 +46,11 @@ def json_option() -> click.Option:
 
 
 def cell_options() -> list[click.Option]:
+    return [click.Option(["--sheet"], help=_("The sheet to read. By default, the first with data.")), *_text_options()]
+
+
+def _text_options() -> list[click.Option]:
     return [
-        click.Option(["--sheet"], help=_("The sheet to read. By default, the first with data.")),
         click.Option(["--encoding"], help=_("The encoding of a text file, such as windows-1251.")),
         click.Option(
             ["--delimiter"], type=click.Choice(list(DELIMITERS)), help=_("What separates a text file's columns.")
@@ -60,8 +63,14 @@ def cell_options() -> list[click.Option]:
 
 def table_options() -> list[click.Option]:
     return [
-        *cell_options(),
+        click.Option(
+            ["--sheet"],
+            multiple=True,
+            help=_('The sheet to read. Repeat it, or give "all", to join sheets that have the same columns.'),
+        ),
+        *_text_options(),
         click.Option(["--range"], help=_("The cells to read, such as B3:D40.")),
+        click.Option(["--date-column"], metavar="NAME", help=_("The column that holds the time, by name or letter.")),
         click.Option(
             ["--dates"], type=click.Choice(["dmy", "mdy", "ignore"]), help=_("Day first, month first, or use no dates.")
         ),

@@ -10,11 +10,17 @@ _MOST_LISTED = 8
 
 
 class Notes(list[str]):
-    """Everything that was done to the data. `warnings` are those notes whose matter could change the answer."""
+    """Everything that was done to the data. `warnings` are those notes whose matter could change the answer.
+
+    `choices` has what the reader picked among several, by option, for a refusal to name. `offered` has the options
+    that some advice names, each with the values to list in its setting.
+    """
 
     def __init__(self) -> None:
         super().__init__()
         self.warnings: list[str] = []
+        self.choices: dict[str, str] = {}
+        self.offered: dict[str, list[str]] = {}
 
     def note(self, *texts: str) -> None:
         self.extend(text for text in texts if text not in self)
@@ -24,9 +30,14 @@ class Notes(list[str]):
         if text not in self.warnings:
             self.warnings.append(text)
 
+    def tell(self, text: str, is_doubt: bool) -> None:
+        (self.warn if is_doubt else self.note)(text)
+
     def take(self, other: "Notes") -> None:
+        self.choices |= other.choices
+        self.offered |= other.offered
         for text in other:
-            (self.warn if text in other.warnings else self.note)(text)
+            self.tell(text, text in other.warnings)
 
     @property
     def routine(self) -> list[str]:

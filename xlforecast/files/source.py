@@ -1,37 +1,38 @@
 """The one reader: any supported file, or a selection, as sheets and as a dataset."""
 
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 from xlforecast import limits
 from xlforecast.cells.areas import Area, parse_area
-from xlforecast.cells.numbers import decimal_marks
-from xlforecast.cells.values import Rows, transposed
+from xlforecast.cells.numbers import decimal_marks, is_number
+from xlforecast.cells.values import Rows, address, transposed
 from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.advice import choose_another, remedy
 from xlforecast.files.formats.text import Text, decode
 from xlforecast.files.formats.workbook import OLE_MARK, ZIP_MARK, read_workbook
 from xlforecast.files.layouts import long_file
-from xlforecast.files.layouts.choosing import Candidate, candidates, choose, refined
-from xlforecast.files.layouts.contents import SAMPLE_ROWS, is_contents
-from xlforecast.files.layouts.kinds import Kind, kinds_of
+from xlforecast.files.layouts.choosing import Candidate, candidates, choose
+from xlforecast.files.layouts.contents import SAMPLE_ROWS
+from xlforecast.files.layouts.joining import joined
+from xlforecast.files.layouts.sheet_choice import SheetChoice, are_alike, choose_sheet, sheets_with_numbers
 from xlforecast.files.layouts.table import Reading
-from xlforecast.files.notes import Notes
+from xlforecast.files.notes import Notes, first_few
 from xlforecast.files.output import note_input
 from xlforecast.files.series.amounts import settled_numbers
 from xlforecast.files.series.dataset import Dataset
 from xlforecast.files.series.gathering import Gathered
-from xlforecast.files.series.selecting import selected
-from xlforecast.files.sheet import ReadOptions, Sheet
+from xlforecast.files.series.records import records_of
+from xlforecast.files.sheet import ALL_SHEETS, ReadOptions, Sheet
 from xlforecast.i18n import _, listed
 from xlforecast.methods.checks import no_numbers
 
 BUNDLED = Path(__file__).parent.parent / "data"
-# A sheet with this many numbers, or half as many as the fullest, has a fair share of them.
-_ENOUGH_NUMBERS = 24
 # From this many characters, importing pandas takes less time than it saves.
 LARGE_TEXT = 3_000_000
 _HEAD_LINES = 1000
+_MOST_STRAY_NUMBERS = 2
+_MOST_SHEETS_LISTED = 24
 
 
 class Source:
@@ -40,6 +41,8 @@ class Source:
     def __init__(self, name: str, content: list[Sheet] | Text, options: ReadOptions | None = None) -> None:
         self.name, self._content, self.options = name, content, options or ReadOptions()
         self.notes = Notes()
+        self._choices: dict[tuple[str | None, bool], Sheet] = {}
+        self._decimal_marks: dict[str, str | None] = {}
 
     @cached_property
     def sheets(self) -> list[Sheet]:
@@ -59,55 +62,112 @@ class Source:
                 return sheet
         raise Unanswered(_('There is no sheet "{name}".', name=name), "sheet", [sheet.name for sheet in self.sheets])
 
-    def main_sheet(self) -> Sheet:
-        """The sheet asked for, or else the first that has a fair share of the numbers and is no list of contents."""
+    def main_sheet(self, column: str | None = None, wants_series: bool = False) -> Sheet:
+        """The sheet asked for, or else the likeliest: the one with a given column, or with a series in time."""
         area = parse_area(self.options.range) if self.options.range else None
-        wanted = (area and area.sheet) or self.options.sheet
-        sheet = self.named(wanted) if wanted else self._first_with_data
-        self.notes.note(*sheet.notes)
-        return sheet.part(area) if area else sheet
+        if self.joins_sheets:
+            raise Refusal(_("This report reads a single sheet. Name one."))
+        wanted = (area and area.sheet) or next(iter(self.options.sheet_names), None)
+        return self._opened(self.named(wanted) if wanted else self._likeliest_sheet(column, wants_series))
 
-    @cached_property
-    def _first_with_data(self) -> Sheet:
+    def _opened(self, sheet: Sheet) -> Sheet:
+        self.notes.note(*sheet.notes)
+        if self.options.range:
+            return sheet.part(parse_area(self.options.range))
+        if sheet.far_cells:
+            places = first_few(sorted(sheet.far_cells), lambda place: address(*place))
+            # A few may be slips of the keyboard. More are a table, which may be the one that is meant.
+            is_table = sum(map(is_number, sheet.far_cells.values())) > _MOST_STRAY_NUMBERS
+            self.notes.tell(_("Skipped, as they lie far from the other cells: {places}.", places=places), is_table)
+        return sheet
+
+    @property
+    def joins_sheets(self) -> bool:
+        names = self.options.sheet_names
+        is_all = [name.casefold() for name in names] == [ALL_SHEETS]
+        return len(names) > 1 or (is_all and all(sheet.name.casefold() != ALL_SHEETS for sheet in self.sheets))
+
+    def _likeliest_sheet(self, column: str | None, wants_series: bool) -> Sheet:
         if len(self.sheets) == 1:
             return self.sheets[0]
-        counts = [int((kinds_of(sheet.rows[:SAMPLE_ROWS]) == Kind.NUMBER).sum()) for sheet in self.sheets]
-        filled = [(sheet, count) for sheet, count in zip(self.sheets, counts, strict=True) if count]
-        filled = [(sheet, count) for sheet, count in filled if not sheet.hidden] or filled
-        if not filled:
-            raise no_numbers(self.name)
-        sheets = [sheet for sheet, _count in filled]
-        data = [pair for pair in filled if not is_contents(pair[0], [s for s in sheets if s is not pair[0]])]
-        enough = min(_ENOUGH_NUMBERS, max(count for _sheet, count in data) / 2)
-        chosen, *rivals = [sheet for sheet, count in data if count >= enough]
-        note = _('The sheet "{name}" was read.', name=chosen.name)
-        if others := [sheet.name for sheet in sheets if sheet is not chosen]:
-            note += " " + _("Other sheets with numbers: {names}.", names=listed(others))
-        if rivals:
-            self.notes.warn(
-                f"{note} {self.options.advice(_('Choose another with {option}.', option='--sheet'))}".strip()
-            )
-        else:
-            self.notes.note(note)
-        return chosen
+        if (column, wants_series) not in self._choices:
+            if not (choice := choose_sheet(self.sheets, column, wants_series)):
+                raise no_numbers(self.name)
+            self._tell_of_sheet(choice, may_join=wants_series)
+            self._choices[column, wants_series] = choice.sheet
+        return self._choices[column, wants_series]
+
+    def _tell_of_sheet(self, choice: SheetChoice, may_join: bool) -> None:
+        text = _('The sheet "{name}" was read.', name=choice.sheet.name)
+        if choice.others:
+            text += " " + _("Other sheets with numbers: {names}.", names=listed([s.name for s in choice.others]))
+            text += " " + choose_another(self.options, self.notes, "sheet")
+            if choice.alike and may_join:
+                advice = remedy(self.options, self.notes, "sheet", ALL_SHEETS)
+                text += " " + _("To join the sheets that have the same columns, {remedy}.", remedy=advice)
+            self.notes.choices["sheet"] = text
+        self.notes.tell(text, bool(choice.rivals or (choice.alike and may_join)))
 
     def tables(self, sheet: Sheet) -> list[Candidate]:
         return candidates(sheet, self.options)
 
-    def reading(self, column: str | None = None, many_series: bool = False) -> tuple[Reading, str | None]:
+    def reading(
+        self, column: str | None = None, many_series: bool = False, wants_series: bool = True
+    ) -> tuple[Reading, str | None]:
         """The main sheet's table, or the one that has a given column; and the delimiter of a text file."""
         if large := self.large_reading():
             assert isinstance(self._content, Text)
             self.notes.note(*self._content.notes)
             return large, self._content.delimiter
-        sheet = self.main_sheet()
+        if self.joins_sheets:
+            return self._joined_reading(column, many_series), self.sheets[0].delimiter
+        sheet = self.main_sheet(column, wants_series)
+        return self._reading_of(sheet, column, many_series, self.notes), sheet.delimiter
+
+    def _reading_of(self, sheet: Sheet, column: str | None, many_series: bool, notes: Notes) -> Reading:
         found = self.tables(sheet)
         if many_series:
             found = [candidate.without("hour_grid") for candidate in found]
         if not any(candidate.weight or candidate.best.layout == "transactions" for candidate in found):
             raise no_numbers(self.name)
-        advice = self.options.advice(_("Choose another with {option}.", option="--range"))
-        return choose(found, self.notes, column, advice), sheet.delimiter
+        return choose(found, notes, column, choose_another(self.options, notes, "range"))
+
+    def _joined_reading(self, column: str | None, many_series: bool) -> Reading:
+        """The sheets that are named must all be alike. Of all the sheets, the largest set of alike ones is taken."""
+        are_named = len(self.options.sheet_names) > 1
+        if are_named:
+            sheets = list({sheet.name: sheet for sheet in map(self.named, self.options.sheet_names)}.values())
+        else:
+            sheets = [sheet for sheet, _count in sheets_with_numbers(self.sheets)]
+        parts = []
+        for sheet in sheets:
+            try:
+                own = Notes()
+                reading = self._reading_of(self._opened(sheet), column, many_series, own)
+            except Refusal as reason:
+                if are_named or len(sheets) == 1:
+                    reason.args = (f"{sheet.name}: {reason}",)
+                    raise
+                continue
+            reading.table.notes.take(own)
+            parts.append((sheet, reading))
+        if not parts:
+            raise no_numbers(self.name)
+        sets = [[other for other in parts if are_alike(part, other)] for part in (parts[:1] if are_named else parts)]
+        taken = max(sets, key=len)
+        names = [sheet.name for sheet, _reading in taken]
+        if left := [sheet.name for sheet in sheets if sheet.name not in names]:
+            if are_named:
+                raise Refusal(
+                    _(
+                        'These sheets do not have the columns of "{name}": {names}. Leave them out.',
+                        name=names[0],
+                        names=listed(left),
+                    )
+                )
+            self.notes.warn(_("Sheets with other columns were left out: {names}.", names=listed(left)))
+        self.notes.note(_("These sheets were joined: {names}.", names=listed(names, _MOST_SHEETS_LISTED)))
+        return joined(taken, self.options) if len(taken) > 1 else taken[0][1]
 
     def large_reading(self) -> Reading | None:
         """For a large text file that is one plain table, which is then never held as cells."""
@@ -116,24 +176,15 @@ class Source:
             return None
         return long_file.extended(content.sheet(_HEAD_LINES), content.text, options)
 
-    def records(self, reading: Reading, delimiter: str | None) -> Dataset:
+    def records(self, reading: Reading, delimiter: str | None, many_series: bool = False) -> Dataset:
         """A reading's records that `--where` keeps, not yet gathered."""
-        whole = reading.table
-        if not self.options.where:
-            return Dataset(whole, self.options, delimiter, self.notes, reading.layout, reading.keys)
-        table = selected(whole, self.options.where)
-        self.notes.note(_("Only the records with {conditions} were read.", conditions=listed(self.options.where)))
-        # One product's orders are still orders, and were watched for as long as all the others.
-        is_events = reading.layout == "transactions"
-        part = refined(replace(reading, table=table, layout="columns", keys=()), self.options)
-        by_labels = all(whole.kinds[i] != Kind.NUMBER for i, n in enumerate(whole.names) if _is_named(n, self.options))
-        layout = "transactions" if is_events and self.options.by else part.layout
-        return Dataset(
-            part.table, self.options, delimiter, self.notes, layout, part.keys, whole.axis if by_labels else None
-        )
+        return records_of(reading, self.options, delimiter, self.notes, many_series)
 
-    def dataset(self, column: str | None = None) -> Dataset:
-        return self.prepared(self.records(*self.reading(column)))
+    def dataset(self, column: str | None = None, explains: bool = False) -> Dataset:
+        """For a report that `explains` one column by the others, dates are no merit, and the first column is meant."""
+        records = self.records(*self.reading(column, wants_series=not explains))
+        records.explains = explains
+        return self.prepared(records)
 
     def prepared(self, records: Dataset) -> Dataset:
         if self.options.aggregate and not self.options.by:
@@ -143,19 +194,18 @@ class Source:
     def cells(self, area: Area) -> Rows:
         """An area as a formula sees it."""
         sheet = self.named(area.sheet) if area.sheet else self.main_sheet()
-        return transposed(
-            [settled_numbers(column, self.decimal_mark(sheet)) for column in transposed(sheet.cells(area))]
-        )
+        mark = self.decimal_mark(sheet)
+        return transposed([settled_numbers(column, mark) for column in transposed(sheet.cells(area))])
 
     def decimal_mark(self, sheet: Sheet) -> str | None:
         if self.options.decimal:
             return "," if self.options.decimal == "comma" else "."
-        marks = decimal_marks(cell for row in sheet.rows[:SAMPLE_ROWS] for cell in row) if sheet.delimiter else set()
-        return marks.pop() if len(marks) == 1 else None
-
-
-def _is_named(column: str, options: ReadOptions) -> bool:
-    return any(condition.casefold().startswith(column.casefold() + "=") for condition in options.where)
+        if sheet.name not in self._decimal_marks:
+            marks = (
+                decimal_marks(cell for row in sheet.rows[:SAMPLE_ROWS] for cell in row) if sheet.delimiter else set()
+            )
+            self._decimal_marks[sheet.name] = marks.pop() if len(marks) == 1 else None
+        return self._decimal_marks[sheet.name]
 
 
 def read_file(path: Path) -> bytes:
@@ -178,7 +228,11 @@ def open_source(path: Path, options: ReadOptions | None = None) -> Source:
     options = options or ReadOptions()
     content = read_file(path)
     is_workbook = content.startswith((ZIP_MARK, OLE_MARK))
-    return Source(path.name, read_workbook(content) if is_workbook else decode(content, path.stem, options), options)
+    return Source(
+        path.name,
+        read_workbook(content, options.encoding) if is_workbook else decode(content, path.stem, options),
+        options,
+    )
 
 
 def bundled(name: str) -> Source:

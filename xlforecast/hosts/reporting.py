@@ -12,14 +12,16 @@ from xlforecast.cells.areas import Area
 from xlforecast.cells.ranges import is_name
 from xlforecast.cells.values import label
 from xlforecast.errors import Incomplete, Refusal, Unanswered
+from xlforecast.files.advice import choice_label
 from xlforecast.files.output import write_bytes
-from xlforecast.files.sheet import ReadOptions
+from xlforecast.files.sheet import ALL_SHEETS, ReadOptions
 from xlforecast.files.source import Source
 from xlforecast.hosts.data_names import name_the_data, present_areas
 from xlforecast.hosts.host import Cancelled, Host
-from xlforecast.hosts.option_words import OPTION_LABELS, choice_label
+from xlforecast.hosts.option_words import OPTION_LABELS, THIS_SHEET
+from xlforecast.hosts.other_sheets import are_named_for_periods, read_sheets, sheets_alike
 from xlforecast.hosts.ranges import Chosen, cells_in, selected_cells
-from xlforecast.hosts.settings import Request, read_request, settings_block
+from xlforecast.hosts.settings import Request, conditions, read_request, settings_block
 from xlforecast.i18n import _, listed
 from xlforecast.progress import announce
 from xlforecast.reports import REPORTS
@@ -28,6 +30,7 @@ from xlforecast.reports.registry import ReportKind
 from xlforecast.reports.xlsx import legal_sheet_name, render
 
 Answers = dict[str, Any]
+Offered = dict[str, list[str]]
 KINDS = REPORTS | {BATCH.name: BATCH}
 _SETTINGS_END_BY_ROW, _HEADING_ROWS = 300, 5
 
@@ -41,7 +44,7 @@ def report_on_selection(kind: ReportKind, host: Host, answers: Answers) -> None:
         draft = Report(
             _(kind.label), [Page("", [Findings(_("What is needed"), [Finding(_needed(lacking), True)])])], {}
         )
-        _show(kind, host, chosen, answers, replace(draft, source=chosen.sheet.name, found=lacking.found))
+        _show(kind, host, chosen, answers, replace(draft, source=chosen.sheet.name, found=lacking.found), {})
 
 
 def run_again(host: Host, answers: Answers) -> None:
@@ -60,17 +63,27 @@ def _needed(lacking: Incomplete) -> str:
 
 
 def _run(kind: ReportKind, host: Host, chosen: Chosen, answers: Answers) -> None:
+    others = sheets_alike(host, chosen) if any(argument.name == "column" for argument in kind.arguments) else []
+    if "sheet" not in answers and are_named_for_periods(chosen, others):
+        text = _("These sheets have the same columns: {names}. Which are to be read?", names=listed(others))
+        answers["sheet"] = _answer(host, Unanswered(text, "sheet", [ALL_SHEETS, THIS_SHEET]), chosen)
+    joins = answers.get("sheet") == ALL_SHEETS and bool(others)
+    sheets = read_sheets(host, chosen, others) if joins else [chosen.sheet]
+    fixed = {"can_ask": True, "sheet": tuple(sheet.name for sheet in sheets) if joins else None}
     while True:
         announce(_(kind.label))
         try:
-            source = Source(chosen.sheet.name, [chosen.sheet], ReadOptions.among(answers | {"can_ask": True}))
-            return _show(kind, host, chosen, answers, kind.build(source, answers))
+            source = Source(chosen.sheet.name, sheets, ReadOptions.among(answers | fixed))
+            report = kind.build(source, answers)
+            offered = source.notes.offered | ({"sheet": []} if others else {})
+            return _show(kind, host, chosen, answers, report, offered)
         except Incomplete:
             raise
         except Unanswered as question:
             answer = _answer(host, question, chosen)
             # A table may need a choice in each of several columns.
-            answers[question.option] = (*answers.get("where", ()), answer) if question.option == "where" else answer
+            is_condition = question.option == "where"
+            answers[question.option] = (*answers.get("where", ()), *conditions(answer)) if is_condition else answer
 
 
 def _answer(host: Host, question: Unanswered, chosen: Chosen) -> str:
@@ -85,10 +98,10 @@ def _answer(host: Host, question: Unanswered, chosen: Chosen) -> str:
     return choices[labels.index(answer)] if labels else answer
 
 
-def _show(kind: ReportKind, host: Host, chosen: Chosen, answers: Answers, report: Report) -> None:
+def _show(kind: ReportKind, host: Host, chosen: Chosen, answers: Answers, report: Report, offered: Offered) -> None:
     heading = max(chosen.sheet.rows[:_HEADING_ROWS], key=lambda row: sum(map(is_name, row)))
     request = Request(kind.name, chosen.text, chosen.ends_table, answers)
-    settings = settings_block(kind, request, report, [label(cell) for cell in heading if is_name(cell)])
+    settings = settings_block(kind, request, report, [label(cell) for cell in heading if is_name(cell)], offered)
     show_report(host, _with_settings(report, settings), _(kind.label))
     name_the_data(host, chosen)
 

@@ -16,7 +16,8 @@ from xlforecast.cells.scalars import read_switch
 from xlforecast.cells.translation import plain_words
 from xlforecast.cells.values import Cell, Rows, is_blank, label
 from xlforecast.errors import Refusal
-from xlforecast.hosts.option_words import OPTION_LABELS, READING_CHOICES, choice_label
+from xlforecast.files.advice import choice_label
+from xlforecast.hosts.option_words import OPTION_LABELS, READING_CHOICES
 from xlforecast.i18n import LANGUAGES, _, language
 from xlforecast.reports.model import Report, Setting, Settings
 from xlforecast.reports.registry import ReportKind
@@ -40,7 +41,10 @@ class Request:
     answers: dict[str, Any] = field(default_factory=dict)
 
 
-def settings_block(kind: ReportKind, request: Request, report: Report, columns: Sequence[str]) -> Settings:
+def settings_block(
+    kind: ReportKind, request: Request, report: Report, columns: Sequence[str], offered: Mapping[str, Sequence[str]]
+) -> Settings:
+    """A way of reading has a row if the user has answered for it, or if some advice has `offered` it."""
     grows = _("Rows added right below it are taken too.") if request.may_grow else _("The cells to read.")
     rows = [
         Setting(_("Report"), _(kind.label), f"{_HEAD}: {kind.name}", is_input=False),
@@ -50,10 +54,10 @@ def settings_block(kind: ReportKind, request: Request, report: Report, columns: 
         if argument.name != _WRITES_A_FILE:
             rows.append(_option(argument, request.answers.get(argument.name), report, columns))
     for name, choices in READING_CHOICES.items():
-        if given := request.answers.get(name):
-            value = _BETWEEN_CONDITIONS.join(given) if name == "where" else choice_label(name, given)
-            offered = [choice_label(name, choice) for choice in choices]
-            rows.append(_setting(name, value, _("How the data were read"), offered))
+        if (given := request.answers.get(name)) or name in offered:
+            value = given and (_BETWEEN_CONDITIONS.join(given) if name == "where" else choice_label(name, given))
+            listed = [choice_label(name, choice) for choice in choices] or offered.get(name, ())
+            rows.append(_setting(name, value or None, _("How the data were read"), listed))
     note = _("Change the yellow cells and choose xlforecast > Run again. An empty cell means the default.")
     return Settings(_("Settings"), note, rows)
 
@@ -101,11 +105,18 @@ def read_request(rows: Rows, kinds: Mapping[str, ReportKind]) -> Request:
     return Request(kind.name, cells, may_grow, answers)
 
 
+def conditions(text: str) -> tuple[str, ...]:
+    """The conditions that one cell or one choice lists."""
+    return tuple(re.split(_BETWEEN_CONDITIONS + r"(?=[^&]+=)", text))
+
+
 def _answer(name: str, value: Cell, argument: Argument | None) -> object:
     if name == _MAY_READ_A_FILE and not is_number(value):
         raise Refusal(_("lead_time: enter a number of periods, or put its distribution among the data."))
     if name == "where":
-        return tuple(re.split(_BETWEEN_CONDITIONS + r"(?=[^&]+=)", label(value)))
+        return conditions(label(value))
+    if name == "date_column":
+        return label(value)
     choices = argument.choices if argument else READING_CHOICES[name]
     for code in LANGUAGES:
         with language(code):

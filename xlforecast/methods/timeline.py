@@ -13,6 +13,7 @@ import numpy as np
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.limits import SHEET_ROWS
+from xlforecast.methods.clock_changes import may_be_repeated, may_be_skipped
 from xlforecast.methods.opening_hours import OpeningHours, learn_opening_hours, seconds_of
 
 HOUR, DAY, WEEK = 3600, 86400, 7 * 86400
@@ -63,15 +64,13 @@ class Timeline:
         return replace(self, moments=self.moments[span])
 
     def clocks_may_change(self, moment: datetime) -> bool:
-        return self.seconds <= HOUR and clocks_may_change(moment)
+        return self.seconds <= HOUR and may_be_repeated(moment)
 
     def skipped_by_clocks(self, positions: np.ndarray) -> list[int]:
         """The positions that are not among those given because the clocks went forward."""
         absent = np.setdiff1d(np.arange(len(self.moments)), positions)
         runs = np.split(absent, 1 + np.flatnonzero(np.diff(absent) > 1))
-        hours = [
-            run for run in runs if len(run) * self.seconds == HOUR and self.clocks_may_change(self.moments[run[0]])
-        ]
+        hours = [run for run in runs if len(run) * self.seconds == HOUR and may_be_skipped(self.moments[run[0]])]
         return [int(position) for run in hours for position in run]
 
     def first_season(self) -> int:

@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from xlforecast.cells.declaration import Declaration
+from xlforecast.files.advice import naming_choices
 from xlforecast.files.source import Source
 from xlforecast.i18n import _
 from xlforecast.reports.model import Finding, Findings, Page, Report
@@ -24,7 +25,7 @@ class ReportKind(Declaration):
     demo: str
 
     def build(self, source: Source, options: Mapping[str, object]) -> Report:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), naming_choices(source.notes):
             report = self.body(source, *(argument.convert(options.get(argument.name)) for argument in self.arguments))
         first, *later = report.pages
         conclusion, *blocks = first.blocks

@@ -102,10 +102,14 @@ def _encoding(content: bytes) -> str:
         lenient = content.decode("utf-8", "replace")
         if len(re.findall("[^\0-\x7f\ufffd]", lenient)) > _LETTERS_PER_STRAY_BYTE * lenient.count("\ufffd"):
             return "utf-8"
-        # Accented letters stand beside Latin ones; Cyrillic letters do not. 0x80 and 0x88 are the two euro signs.
-        western = len(re.findall(rb"(?<=[A-Za-z])[\xc0-\xff]|[\xc0-\xff](?=[A-Za-z])|\x80", content))
-        return "windows-1251" if len(re.findall(rb"[\xc0-\xff\x80\x88]", content)) > 2 * western else "windows-1252"
+        return guess_code_page(content)
     return "utf-8"
+
+
+def guess_code_page(content: bytes) -> str:
+    """Accented letters stand beside Latin ones; Cyrillic letters do not. 0x80 and 0x88 are the two euro signs."""
+    western = len(re.findall(rb"(?<=[A-Za-z])[\xc0-\xff]|[\xc0-\xff](?=[A-Za-z])|\x80", content))
+    return "windows-1251" if len(re.findall(rb"[\xc0-\xff\x80\x88]", content)) > 2 * western else "windows-1252"
 
 
 def _split(text: str, delimiter: str) -> Rows:

@@ -9,22 +9,21 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from xlforecast import limits
 from xlforecast.cells.areas import parse_area, sheet_prefix
 from xlforecast.cells.dates import from_serial
 from xlforecast.cells.values import Cell, address, error_text
 from xlforecast.errors import Refusal
 from xlforecast.files.formats.archive import checked_archive
+from xlforecast.files.formats.code_pages import in_code_page
 from xlforecast.files.formats.formula_engine import engine_value, load_engine
+from xlforecast.files.formats.sparse import filled_cells, is_sparse, sheet_of_cells, sparse_sheets
 from xlforecast.files.formats.table_references import with_plain_references
-from xlforecast.files.sheet import Sheet, check_cell_count
+from xlforecast.files.sheet import Sheet
 from xlforecast.i18n import _
 
 ZIP_MARK = b"PK\x03\x04"
 OLE_MARK = b"\xd0\xcf\x11\xe0"
 
-_CELL_COLUMNS = re.compile(rb'c r="([A-Z]+)\d+"[^>/]*>')
-_CELL_ROWS = re.compile(rb'c r="[A-Z]+(\d+)"[^>/]*>')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _CACHED = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^>]*/>)\s*<(?:\w+:)?v(?: [^>]*)?>([^<]+)<")
 
@@ -48,10 +47,15 @@ def damage_refused() -> Iterator[None]:
         ) from None
 
 
-def read_workbook(content: bytes) -> list[Sheet]:
+def read_workbook(content: bytes, encoding: str | None = None) -> list[Sheet]:
+    """`encoding` is for an old xls that does not state its code page."""
     with damage_refused():
-        incomplete, placeholders = _survey(checked_archive(content)) if content.startswith(ZIP_MARK) else (False, False)
-        return _completed(content, saved_sheets(content), placeholders) if incomplete else saved_sheets(content)
+        if not content.startswith(ZIP_MARK):
+            return in_code_page(saved_sheets(content), encoding)
+        archive = checked_archive(content)
+        incomplete, placeholders = _survey(archive)
+        sheets = sparse_sheets(content) if is_sparse(archive) else saved_sheets(content)
+        return _completed(content, sheets, placeholders) if incomplete else sheets
 
 
 def saved_sheets(content: bytes) -> list[Sheet]:
@@ -72,19 +76,11 @@ def saved_sheets(content: bytes) -> list[Sheet]:
 
 
 def _survey(archive: zipfile.ZipFile) -> tuple[bool, bool]:
-    """Whether an xlsx has cells that calamine reads as blank, and whether its cached values are only placeholders.
-
-    It also refuses a sheet so sparse and large that calamine would run out of memory on its blanks.
-    """
+    """Whether an xlsx has cells that calamine reads as blank, and whether its cached values are only placeholders."""
     errors, formulas, cached, nonzero = False, 0, 0, False
     for name in archive.namelist():
         if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
             xml = archive.read(name)
-            columns = {letters.decode() for letters in set(_CELL_COLUMNS.findall(xml))}
-            if columns:
-                last = parse_area(f"{max(columns, key=lambda letters: (len(letters), letters))}1").left
-                if (last + 1) * limits.SHEET_ROWS > limits.FILE_CELLS:
-                    check_cell_count((last + 1) * max(map(int, _CELL_ROWS.findall(xml))))
             errors |= b't="e"' in xml
             formulas += len(_FORMULA.findall(xml))
             values = _CACHED.findall(xml)
@@ -163,9 +159,4 @@ def _shows_date(cell: Any) -> bool:
 def _with_cells(sheet: Sheet, cells: dict[tuple[int, int], Cell]) -> Sheet:
     if not cells:
         return sheet
-    height = max(sheet.top + len(sheet.rows), *(row + 1 for row, _column in cells))
-    width = max(sheet.left + max(map(len, sheet.rows), default=0), *(column + 1 for _row, column in cells))
-    grown = sheet.part(parse_area(f"A1:{address(height - 1, width - 1)}"))
-    for (row, column), value in cells.items():
-        grown.rows[row][column] = value
-    return grown
+    return sheet_of_cells(sheet.name, filled_cells(sheet) | cells, sheet.hidden)

@@ -6,15 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from xlforecast.cells.values import label
-from xlforecast.files.layouts import records
-from xlforecast.files.layouts.axis import find_axis
+from xlforecast.files.layouts import records, words
+from xlforecast.files.layouts.axis import Axis, find_axis
 from xlforecast.files.layouts.axis.model import filled_down
 from xlforecast.files.layouts.axis.written import season_of
 from xlforecast.files.layouts.block import Block
 from xlforecast.files.layouts.blocks import FEWEST_DATES, lists_seasons, time_headers
-from xlforecast.files.layouts.kinds import Kind
+from xlforecast.files.layouts.hierarchy import find_totals, group_names
+from xlforecast.files.layouts.kinds import Kind, rough_numbers
 from xlforecast.files.layouts.table import Reading, Table, distinct
 from xlforecast.files.notes import first_few
+from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _
 
 _HEADER_DEPTH = 50
@@ -22,12 +24,14 @@ _NUMBERED_PERIOD = re.compile(r"(?:d|day|wk|week|month|period|день|неде�
 _FEWEST_NUMBERED = 8
 
 
-def offer(block: Block, order: str | None) -> Reading | None:
+def offer(block: Block, options: ReadOptions) -> Reading | None:
     """Its evidence is the dates or months that run along a row; or else a shape that is wide and has no header."""
-    start, axis = _first_line_of_time(block), None
+    start, axis = first_line_of_time(block), None
     if start is not None:
         turned = block.lines(start, block.height).turned()
-        axis = found if (found := find_axis(turned, order)) and len(found.distinct) >= FEWEST_DATES else None
+        axis = (
+            found if (found := find_axis(turned, options.date_order)) and len(found.distinct) >= FEWEST_DATES else None
+        )
     has_seasons = start is not None and _lists_periods(block, start)
     if not (axis or has_seasons):
         if not _is_wide_and_unheaded(block):
@@ -38,6 +42,9 @@ def offer(block: Block, order: str | None) -> Reading | None:
         return None
     if axis:
         lines.header = [line for line in range(lines.span.start) if turned.filled[line, max(axis.columns) + 1 :].any()]
+        figures = _figures_among_labels(turned, lines, axis)
+        lines.header = [line for line in lines.header if line not in figures]
+        lines.totals += figures
     elif has_seasons:
         _set_labels_aside(turned, lines)
     used = records.used_columns(turned, lines, axis)
@@ -51,7 +58,7 @@ def offer(block: Block, order: str | None) -> Reading | None:
     return Reading("across", table, records.area_of(turned, lines, used), times_across=times)
 
 
-def _first_line_of_time(block: Block) -> int | None:
+def first_line_of_time(block: Block) -> int | None:
     """The first row of dates, of years or of months."""
     top = block.lines(0, 2 * _HEADER_DEPTH)
     headers = time_headers(top)
@@ -83,6 +90,28 @@ def _set_labels_aside(turned: Block, lines: records.Lines) -> None:
         lines.span = range(lines.records[0], lines.span.stop)
 
 
+def _figures_among_labels(turned: Block, lines: records.Lines, axis: Axis) -> list[int]:
+    """The columns before the first date that hold amounts, such as a total or the last twelve months, and no codes."""
+    rows = slice(max(axis.columns) + 1, None)
+    first = np.abs(rough_numbers(turned.rows[lines.records[0]][rows]))
+
+    def holds_figures(line: int) -> bool:
+        if 2 * turned.numbers[line, rows].sum() <= turned.filled[line, rows].sum():
+            return False
+        headings = [turned.rows[line][column] for column in axis.columns]
+        if any(words.may_be_total(cell) or words.is_longer_period(cell) for cell in headings):
+            return not any(words.YEAR.match(label(cell)) for cell in headings)
+        if any(words.IDENTIFIER.match(label(cell)) for cell in headings) or not turned.texts[:line, rows].any():
+            return False
+        # Amounts are large in the rows whose series are, and codes are not.
+        own = np.abs(rough_numbers(turned.rows[line][rows]))
+        known = (own > 0) & (first > 0)
+        ratios = np.log(own[known] / first[known])
+        return known.sum() > 2 and bool(ratios.std() < np.log(first[known]).std() / 2)
+
+    return list(filter(holds_figures, lines.header))
+
+
 def _is_wide_and_unheaded(block: Block) -> bool:
     height, width = block.numbers.sum(axis=0).max(), block.numbers.sum(axis=1).max()
     has_header = (2 * block.texts[:, block.numbers.any(axis=0)].sum(axis=1) > width).any()
@@ -95,17 +124,22 @@ def _named_by_labels(table: Table, turned: Block, label_lines: list[int], used: 
     series = [index for index, column in enumerate(used) if column not in times]
     rows = [used[index] for index in series]
     traits: dict[str, list[str]] = {}
+    groups = _groups(table, turned, label_lines, series, rows)
+    is_total = np.isin(np.arange(turned.width), [rows[total] for total in groups])
     for line in label_lines:
         heading = next(filter(None, (label(turned.rows[line][column]) for column in reversed(times))), "")
         cells = [label(cell) if column > max(times) else "" for column, cell in enumerate(turned.rows[line])]
         # A group's label is written once, in a merged cell. Labels that begin with a blank are optional ones.
         is_grouped = len(label_lines) > 1 and bool(rows) and any(cells[: rows[0] + 1])
-        written = np.array(list(map(bool, cells))) | (not is_grouped)
+        written = np.array(list(map(bool, cells))) | (not is_grouped) | is_total
         traits[distinct([*traits, heading or turned.place(line)])[-1]] = [cells[i] for i in filled_down(written)[used]]
     is_pair = len(label_lines) == 2 and bool(turned.filled[np.ix_(label_lines, rows)].all())
     names = list(table.names)
     own = _joined([[labels[index] for index in series] for labels in traits.values()], len(series), is_pair)
-    for index, row, name in zip(series, rows, _with_sections(own, turned, label_lines, rows), strict=True):
+    own = _with_sections(own, turned, label_lines, rows)
+    if len(set(own)) < len(own):
+        own = [" / ".join(filter(None, pair)) for pair in zip(group_names(groups, own), own, strict=True)]
+    for index, row, name in zip(series, rows, own, strict=True):
         names[index] = name or _("row {row}", row=turned.left + row + 1)
     for index, column in enumerate(used):
         names[index] = _("row {row}", row=turned.left + column + 1) if column in times else names[index]
@@ -120,6 +154,17 @@ def _named_by_labels(table: Table, turned: Block, label_lines: list[int], used: 
         for kind, column in zip(table.kinds, used, strict=True)
     ]
     return replace(table, names=distinct(names), kinds=kinds, traits=traits, has_header=bool(label_lines))
+
+
+def _groups(
+    table: Table, turned: Block, label_lines: list[int], series: list[int], rows: list[int]
+) -> dict[int, list[int]]:
+    """The series that add up others, where labels are blank or repeat, and so cannot name the series alone."""
+    labels = [[label(turned.rows[line][row]) for line in label_lines] for row in rows]
+    if all(map(all, labels)) and len(set(map(tuple, labels))) == len(labels):
+        return {}
+    numbers = np.array([rough_numbers(table.columns[index]) for index in series])
+    return find_totals(numbers, [next(filter(None, own), "") for own in labels])
 
 
 def _joined(traits: list[list[str]], count: int, is_pair: bool) -> list[str]:

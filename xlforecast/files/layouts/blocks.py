@@ -146,6 +146,10 @@ def _is_one_table(block: Block, left: range, right: range) -> bool:
     if own_time is not None and _has_measures(block, right) and block.values[:, left].any():
         time = _time_column(block, left)
         return time is not None and _same_dates(block, time, own_time)
+    # The rows of groups and totals leave some columns of labels blank.
+    if not block.values[:, left].any():
+        fewer, more = sorted((left_lines.sum(), right_lines.sum()))
+        is_aligned |= shared == fewer >= max(2, more / 3)
     if not _has_measures(block, left):
         is_calendar = _time_column(block, left) is not None
         return is_aligned or (is_calendar and shared >= _SHARED_ROWS * right_lines.sum())

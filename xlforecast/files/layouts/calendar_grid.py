@@ -12,16 +12,18 @@ from xlforecast.files.layouts.axis.model import filled_down
 from xlforecast.files.layouts.axis.written import season_of
 from xlforecast.files.layouts.block import Block
 from xlforecast.files.layouts.grids import GridCell, unfolded
-from xlforecast.files.layouts.kinds import fiscal_year, year_number
+from xlforecast.files.layouts.kinds import fiscal_year, rough_numbers, year_number
+from xlforecast.files.layouts.stated_totals import check_totals
 from xlforecast.files.layouts.table import Reading
-from xlforecast.files.notes import first_few
+from xlforecast.files.notes import Notes, first_few
+from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _
 
 _NARROW_SIDE = 500
 _HEADER_DEPTH = 50
 
 
-def offer(block: Block, order: str | None) -> Reading | None:
+def offer(block: Block, options: ReadOptions) -> Reading | None:
     """Its evidence is a whole year's seasons on one side, and successive years on the other."""
     return _years_down(block) or (_years_down(block.turned()) if block.height <= _NARROW_SIDE else None)
 
@@ -96,6 +98,16 @@ def _reading(block: Block, header: int, seasons: dict[int, int], column: int, ye
     places = [*(block.turned().quote(column) for column in later[:9]), *map(block.quote, unused[:9])]
     if places:
         table.notes.warn(_("Left out, though they hold numbers: {places}.", places=first_few(places, str)))
+    _check_totals(block, header, list(seasons), list(labels), table.notes)
     area = block.area(header, max(labels), 0 if any(labels.values()) else column, max(seasons))
     down, across = len(set(years.values())), len(seasons)
     return Reading("calendar_grid", table, area, *((across, down) if block.is_turned else (down, across)))
+
+
+def _check_totals(block: Block, header: int, seasons: list[int], years: list[int], notes: Notes) -> None:
+    """Against a total for each year, after its seasons."""
+    headings = block.rows[header]
+    for total in [column for column in range(max(seasons), block.width) if words.is_bare_sum(headings[column])][:1]:
+        numbers = [rough_numbers([block.rows[line][column] for column in (*seasons, total)]) for line in years]
+        is_total = np.arange(len(seasons) + 1) == len(seasons)
+        check_totals(numbers, is_total, is_total, lambda _position, at=total: block.turned().place(at), notes)  # type: ignore[misc]

@@ -6,7 +6,18 @@ import numpy as np
 
 from xlforecast.cells.areas import Area
 from xlforecast.errors import Unanswered
-from xlforecast.files.layouts import across, calendar_grid, columns, hour_grid, long, stacked_frequencies, transactions
+from xlforecast.files.layouts import (
+    across,
+    calendar_grid,
+    columns,
+    hour_grid,
+    long,
+    measures_across,
+    outline,
+    stacked_frequencies,
+    stray_dates,
+    transactions,
+)
 from xlforecast.files.layouts.block import Block
 from xlforecast.files.layouts.blocks import TITLE_LINES, split
 from xlforecast.files.layouts.kinds import Kind, rough_numbers
@@ -16,7 +27,7 @@ from xlforecast.files.sheet import ReadOptions, Sheet
 from xlforecast.i18n import _, listed
 
 # On a tie the earlier one is taken, so the layout that fits any block comes last.
-_LAYOUTS = (calendar_grid, hour_grid, across, columns)
+_LAYOUTS = (calendar_grid, hour_grid, measures_across, across, outline, columns)
 # A table with less than this share of the largest one's size is a side table or workings.
 _RIVAL = 1 / 3
 # With this share, a table is as good as the largest, and the first on the sheet is taken.
@@ -50,10 +61,9 @@ class Candidate:
 
 
 def candidates(sheet: Sheet, options: ReadOptions) -> list[Candidate]:
-    order = "dmy" if options.dates == "ignore" else options.dates
     found = []
     for block in split(Block.of(sheet)) if sheet.rows else []:
-        readings = [reading for layout in _LAYOUTS if (reading := layout.offer(block, order))]
+        readings = [reading for layout in _LAYOUTS if (reading := layout.offer(block, options))]
         readings.sort(key=lambda reading: -(reading.times_down + reading.times_across))
         if readings:
             found.append(Candidate(block, [refined(reading, options) for reading in readings]))
@@ -63,6 +73,10 @@ def candidates(sheet: Sheet, options: ReadOptions) -> list[Candidate]:
 def refined(reading: Reading, options: ReadOptions) -> Reading:
     """These layouts have the shape of another, and differ in how their dates run."""
     reading = stacked_frequencies.offer(reading, options.by) or reading
+    if options.dates != "ignore":
+        reading = stray_dates.offer(reading) or reading
+    if reading.keys:
+        return reading
     return long.offer(reading) or transactions.offer(reading) or reading
 
 

@@ -12,6 +12,7 @@ from xlforecast.files.layouts.axis.clock import clock_seconds
 from xlforecast.files.layouts.block import Block
 from xlforecast.files.layouts.grids import GridCell, unfolded
 from xlforecast.files.layouts.table import Reading
+from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _
 from xlforecast.methods.timeline import DAY
 
@@ -21,8 +22,9 @@ _LONGEST_SIDE = 150
 _NUMBERED = re.compile(r"(?:h|he|hr|hour|час|ч)?[ _.]?(\d\d?)(?: ?[-–] ?\d\d?)? ?(?:h|ч|час)?\.?", re.IGNORECASE)
 
 
-def offer(block: Block, order: str | None) -> Reading | None:
+def offer(block: Block, options: ReadOptions) -> Reading | None:
     """Its evidence is a whole day's hours on one side, and a date for each line on the other."""
+    order = options.date_order
     return _days_down(block, order) or (_days_down(block.turned(), order) if block.height <= _LONGEST_SIDE else None)
 
 

@@ -10,7 +10,7 @@ from xlforecast.files.layouts import words
 from xlforecast.files.layouts.axis.model import filled_down
 from xlforecast.files.layouts.kinds import Cells, Kind, factorised, taken
 from xlforecast.files.layouts.table import Reading, Table
-from xlforecast.methods.timeline import nearest_timeline
+from xlforecast.methods.business_calendars import fit_calendar
 
 # Up to this share of repeated dates are slips, which are refused by place, and not a layout.
 SLIPS = 0.1
@@ -102,7 +102,7 @@ def _are_series(table: Table, codes: np.ndarray) -> bool:
     """Whether most of them have one record to a date, and fill a calendar: their own, or a fair part of the table's."""
     assert table.axis
     count, calendar = int(codes.max()) + 1, table.axis.distinct
-    has_calendar = nearest_timeline(calendar[-_SAMPLE:].tolist()) is not None
+    has_calendar = fit_calendar(calendar[-_SAMPLE:].tolist()) is not None
     verdicts = []
     for code in range(0, count, max(1, count // _SERIES_TRIED)):
         own = table.axis.at(np.flatnonzero((codes == code) & table.axis.is_dated))
@@ -111,7 +111,7 @@ def _are_series(table: Table, codes: np.ndarray) -> bool:
             continue
         spanned = int(np.ptp(calendar.searchsorted(own.distinct))) + 1
         is_dense = has_calendar and len(own.distinct) >= SPARSEST * spanned
-        verdicts.append(is_dense or nearest_timeline(own.distinct.tolist()) is not None)
+        verdicts.append(is_dense or fit_calendar(own.distinct.tolist()) is not None)
     return count > 1 and 2 * sum(verdicts) > len(verdicts)
 
 

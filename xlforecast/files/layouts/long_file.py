@@ -8,11 +8,12 @@ from xlforecast.cells.numbers import decimal_marks
 from xlforecast.cells.values import is_missing
 from xlforecast.files.formats.large_text import plain_columns, read_columns
 from xlforecast.files.layouts import words
-from xlforecast.files.layouts.axis import written
+from xlforecast.files.layouts.axis import Axis, written
 from xlforecast.files.layouts.block import Block
 from xlforecast.files.layouts.choosing import candidates, refined
-from xlforecast.files.layouts.kinds import Kind
+from xlforecast.files.layouts.kinds import Kind, rough_numbers
 from xlforecast.files.layouts.long import label_columns
+from xlforecast.files.layouts.stated_totals import check_totals
 from xlforecast.files.layouts.table import Reading, Table
 from xlforecast.files.notes import Notes, first_few
 from xlforecast.files.sheet import ReadOptions, Sheet
@@ -42,22 +43,29 @@ def extended(head: Sheet, text: str, options: ReadOptions) -> Reading | None:
     if columns is None:
         return None
     [time] = sample.axis.columns
-    order = "dmy" if options.dates == "ignore" else options.dates
     whole = Block([], np.empty((0, 0)), 0, 0)
     table = replace(
         sample,
         columns=list(columns),
         lines=first + np.arange(len(columns[0])),
         place=whole.place,
-        axis=written.read_column(time, columns[time], order),
+        axis=_whole_axis(sample.axis, written.read_column(time, columns[time], options.date_order)),
         notes=Notes(),
         area_of=lambda top, bottom: whole.area(top, bottom, 0, width - 1),
     )
     table.notes.take(sample.notes)
-    if (records := _only_records(table)) is None:
+    if (records := _only_records(table, mark or ".")) is None:
         return None
     area = replace(reading.area, bottom=int(records.lines[-1]))
     return refined(Reading("columns", records, area, times_down=reading.times_down), options)
+
+
+def _whole_axis(sample: Axis, whole: Axis) -> Axis:
+    """The choice among several columns of dates was made on the first lines, and stands."""
+    asks_for_column = sample.doubt and sample.doubt.option == "date_column"
+    return replace(
+        whole, others=sample.others, rivals=sample.rivals, doubt=sample.doubt if asks_for_column else whole.doubt
+    )
 
 
 def _has_written_dates(sample: Table) -> bool:
@@ -67,7 +75,7 @@ def _has_written_dates(sample: Table) -> bool:
     return is_simple and sample.kinds[axis.columns[0]] == Kind.DATE and bool(axis.is_dated.all())
 
 
-def _only_records(table: Table) -> Table | None:
+def _only_records(table: Table, mark: str) -> Table | None:
     """Without empty lines, and totals that stand where a date should. None if anything else needs judging."""
     assert table.axis
     undated = np.flatnonzero(~table.axis.is_dated).tolist()
@@ -82,6 +90,11 @@ def _only_records(table: Table) -> Table | None:
             return None
     if summed:
         table.notes.note(_("Skipped as totals: {places}.", places=first_few(summed, table.place_of)))
+        is_total = np.isin(np.arange(len(table)), summed)
+        must_agree = np.zeros(len(table), bool)
+        must_agree[summed] = [any(words.is_bare_sum(cells[record]) for cells in table.columns) for record in summed]
+        numbers = [rough_numbers(table.cells(name), mark) for name in table.measures]
+        check_totals(numbers, is_total, must_agree, table.place_of, table.notes)
     table = table.with_records(table.axis.is_dated) if undated else table
     labels = (label for name in label_columns(table) for label in table.labels(name)[1])
     return None if any(map(words.is_bare_total, labels)) else table

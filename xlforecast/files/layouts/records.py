@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from xlforecast.cells.areas import Area
+from xlforecast.cells.numbers import decimal_marks
 from xlforecast.cells.values import label
 from xlforecast.files.layouts import spans, totals, words
 from xlforecast.files.layouts.axis import Axis
@@ -12,13 +13,19 @@ from xlforecast.files.layouts.axis.finding import holds_measures
 from xlforecast.files.layouts.axis.model import filled_down
 from xlforecast.files.layouts.block import Block
 from xlforecast.files.layouts.headers import column_names, header_lines, numbers_the_columns
-from xlforecast.files.layouts.kinds import Kind, column_kind, taken
+from xlforecast.files.layouts.kinds import Kind, column_kind, rough_numbers, taken
+from xlforecast.files.layouts.stated_totals import check_totals
 from xlforecast.files.layouts.table import Table, distinct
 from xlforecast.files.notes import Notes, first_few
 from xlforecast.i18n import _
 
 # More lines with such a label than this are a category.
 _MOST_FALSE_TOTALS = 3
+# A column with no heading is no series if it has so few numbers beside so many records.
+_MOST_LONE_CELLS = 2
+_FEWEST_RECORDS_BESIDE_THEM = 8
+_COLUMNS_CHECKED = 30
+_SAMPLE = 200
 
 
 @dataclass
@@ -107,6 +114,23 @@ def used_columns(block: Block, lines: Lines, axis: Axis | None) -> list[int]:
     return sorted({*np.flatnonzero(block.filled[lines.records].any(axis=0)).tolist(), *(axis.columns if axis else ())})
 
 
+def lone_cells(block: Block, lines: Lines, used: list[int], axis: Axis | None) -> dict[int, list[int]]:
+    """The columns that have no heading and a stray number or two, each with the lines of those."""
+    if not lines.header or len(lines.records) < _FEWEST_RECORDS_BESIDE_THEM:
+        return {}
+    counts = block.numbers[lines.records].sum(axis=0)
+    counts[axis.columns if axis else []] = 0
+    is_lone = (counts > 0) & (counts <= _MOST_LONE_CELLS) & ~block.filled[lines.header].any(axis=0)
+    if counts.max() <= _MOST_LONE_CELLS:
+        return {}
+    return {column: lines.records[block.numbers[lines.records, column]].tolist() for column in used if is_lone[column]}
+
+
+def note_lone_cells(table: Table, block: Block, lone: dict[int, list[int]]) -> None:
+    if cells := [block.area(line, line, column, column).address for column, lines in lone.items() for line in lines]:
+        table.notes.note(_("Skipped as lone cells beside the table: {places}.", places=first_few(cells, str)))
+
+
 def area_of(block: Block, lines: Lines, used: list[int]) -> Area:
     return block.area(min(lines.header, default=lines.span.start), lines.span[-1], used[0], used[-1])
 
@@ -159,7 +183,7 @@ def _notes(block: Block, lines: Lines, axis: Axis | None) -> Notes:
     outside = [
         line
         for line in np.flatnonzero(block.filled.any(axis=1)).tolist()
-        if line not in lines.span and line not in lines.header
+        if line not in lines.span and line not in lines.header and line not in lines.totals
     ]
     is_measure = block.numbers[lines.records].any(axis=0)
     is_measure[axis.columns if axis else []] = False
@@ -178,6 +202,7 @@ def _notes(block: Block, lines: Lines, axis: Axis | None) -> Notes:
         notes.note(_("Skipped as titles or notes: {places}.", places=first_few(plain, block.quote)))
     if summed := sorted([*lines.totals, *outer_totals]):
         notes.note(_("Skipped as totals: {places}.", places=first_few(summed, block.place)))
+        _check_totals(block, lines, [line for line in summed if line not in above_header], is_measure, notes)
     if lines.repeated_headers:
         text = _("Skipped as a repeated header: {places}.", places=first_few(lines.repeated_headers, block.place))
         (notes.note if axis else notes.warn)(text)
@@ -187,3 +212,17 @@ def _notes(block: Block, lines: Lines, axis: Axis | None) -> Notes:
         places = first_few(lines.false_totals, block.quote)
         notes.warn(_("Kept as records, since they are not the sum or mean of the others: {places}.", places=places))
     return notes
+
+
+def _check_totals(block: Block, lines: Lines, summed: list[int], is_measure: np.ndarray, notes: Notes) -> None:
+    order = np.union1d(lines.records, summed).astype(int)
+    columns = [taken(block.columns[column], order) for column in np.flatnonzero(is_measure)[:_COLUMNS_CHECKED]]
+    mark = "," if decimal_marks(cell for cells in columns for cell in cells[-_SAMPLE:]) == {","} else "."
+    sums = [line for line in summed if any(map(words.is_bare_sum, block.rows[line]))]
+    check_totals(
+        [rough_numbers(cells, mark) for cells in columns],
+        np.isin(order, summed),
+        np.isin(order, sums),
+        lambda position: block.place(order[position]),
+        notes,
+    )

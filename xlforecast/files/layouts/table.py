@@ -1,6 +1,6 @@
 """A table of records, and a layout's offer of one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -37,6 +37,19 @@ class Table:
     @property
     def time_columns(self) -> list[int]:
         return self.axis.columns if self.axis else []
+
+    @property
+    def measures(self) -> list[str]:
+        """The columns of numbers that do not tell the time."""
+        return self.names_of(Kind.NUMBER)
+
+    def names_of(self, *kinds: Kind) -> list[str]:
+        """The columns of these kinds, without those that tell the time."""
+        time = self.time_columns
+        return [name for index, name in enumerate(self.names) if self.kinds[index] in kinds and index not in time]
+
+    def with_cells(self, changed: dict[str, Cells]) -> "Table":
+        return replace(self, columns=[changed.get(*pair) for pair in zip(self.names, self.columns, strict=True)])
 
     def cells(self, name: str) -> Cells:
         return self.columns[self.names.index(name)]
@@ -96,6 +109,21 @@ class Reading:
     def size(self) -> int:
         """The records, or the series if there are more of those."""
         return max(len(self.table), self.table.kinds.count(Kind.NUMBER))
+
+
+def find_name(wanted: str, names: Sequence[str], letters: Sequence[str] = ()) -> str | None:
+    """The one column with this name, letter, number or part of a name."""
+    typed = wanted.strip().casefold()
+    for matches in (
+        [name for name in names if name == wanted],
+        [name for name in names if name.casefold() == typed],
+        [name for name, letter in zip(names, letters, strict=False) if letter and letter.casefold() == typed],
+        [name for number, name in enumerate(names, 1) if str(number) == typed],
+        [name for name in names if typed and typed in name.casefold()],
+    ):
+        if len(matches) == 1:
+            return matches[0]
+    return None
 
 
 def distinct(given: list[str]) -> list[str]:

@@ -10,7 +10,7 @@ from xlforecast.files.layouts.kinds import Kind, rough_numbers
 from xlforecast.files.layouts.long import SLIPS
 from xlforecast.files.layouts.table import Reading, Table
 from xlforecast.i18n import _
-from xlforecast.methods.timeline import nearest_timeline
+from xlforecast.methods.business_calendars import fit_calendar
 
 _SAMPLE = 20_000
 
@@ -28,7 +28,7 @@ def offer(reading: Reading) -> Reading | None:
 
 def _is_series(axis: Axis) -> bool:
     has_slips_at_most = axis.repeats <= max(1, SLIPS * len(axis.stamps))
-    return has_slips_at_most and nearest_timeline(axis.distinct[-_SAMPLE:].tolist()) is not None
+    return has_slips_at_most and fit_calendar(axis.distinct[-_SAMPLE:].tolist()) is not None
 
 
 def _without_future(table: Table) -> Table | None:

@@ -1,4 +1,8 @@
-"""What the names of rows and columns suggest, in English and Russian. A word is evidence, never proof."""
+"""What the names of rows and columns suggest. A word is evidence, never proof.
+
+Each pattern has English and Russian first, and then German, French, Spanish, Portuguese, Italian, Dutch, Polish,
+Turkish and Ukrainian where their words differ.
+"""
 
 import re
 
@@ -9,53 +13,132 @@ def _words(pattern: str) -> re.Pattern[str]:
     return re.compile(pattern, re.IGNORECASE)
 
 
-_SUM = r"(?:grand |sub-? ?)?totals?|sum|(?:общий |под)?итог[ои]?|всего|сумма"
-_MEAN = r"average|avg|mean|среднее|в среднем"
+_SUM = (
+    r"(?:grand |sub-? ?|sous-)?totals?|sum|(?:общий |под)?итог[ои]?|всего|сумма"
+    r"|(?:gesamt|zwischen)?summe|gesamt(?:ergebnis)?|insgesamt|total g[eé]n?[eé]?ral|totaux|totales?|totais|totaal"
+    r"|suma|soma|razem|ogółem|(?:genel |ara )?toplam|разом|усього|всього"
+)
+_MEAN = r"average|avg|mean|среднее|в среднем|durchschnitt|mittelwert|moyenne|promedio|média|średnia|ortalama"
+_BARE_SUM = _words(rf"\W*(?:{_SUM})(?: (?:for|of|по|за)\b.*)?[\W\d]*")
 _TOTAL = _words(rf"\W*(?:\d{{4}}\W*)?(?:{_SUM}|{_MEAN})\b")
 _ENDS_IN_TOTAL = _words(rf".*\b(?:{_SUM})\W*")
 _BARE_TOTAL = _words(rf"\W*(?:{_SUM}|{_MEAN})(?: (?:for|of|по|за)\b.*)?[\W\d]*")
 # Where a date should stand, these head a summary of the shorter periods around them.
 _LONGER_PERIOD = _words(
-    r".*\b(?:year|annual|ann|ytd|half|h[12]|m13|q05|год|полугодие|\d+ месяц\w*)\b.*"
+    r".*\b(?:year|annual|ann|ytd|ttm|ltm|half|h[12]|m13|q05|год|полугодие|\d+ месяц\w*)\b.*"
     r"|[^\W\d]{3,}\.? ?[-–—] ?[^\W\d]{3,}.*"
 )
 
 DATE = _words(
-    r"(?:.*[\W_])?(?:date|datum|дата)(?:[\W_]|$)|(?:date|time|day|month|period|week|ds|dt|время|день|месяц|период|неделя)"
-    r"(?:\b|_|stamp|time)|(?:unix|epoch|yyyymm|yearmonth)"
+    r"(?:.*[\W_])?(?:date|datum|дата|fecha|tarihi?)(?:[\W_]|$)"
+    r"|(?:date|time|day|month|period|week|ds|dt|время|день|месяц|период|неделя)(?:\b|_|stamp|time)"
+    r"|(?:unix|epoch|yyyymm|yearmonth)|(?:data|monat|mois|m[eê]s|mese|p[eé]riod[eo]|período)$"
 )
-YEAR = _words(r"(?:(?:iso|mmwr|fiscal|calendar)[\W_]?)?(?:years?|yr|yyyy|годы?)\W*$")
-QUARTER = _words(r"(?:№ ?|номер )?(?:quarter|qtr|q|квартала?|кв)\W*$")
-MONTH = _words(r"(?:№ ?|номер )?(?:month|mon|mo|mm|месяца?|мес)\W*$")
-WEEK = _words(r"(?:.*[\W_]|iso|epi|year)?(?:week|wk|недел[яи])(?:[\W_]?(?:no|num|number|of year))?\W*$")
-DAY = _words(r"(?:day|dy|dd|день|число)\W*$")
+YEAR = _words(
+    r"(?:(?:iso|mmwr|fiscal|calendar)[\W_]?)?(?:years?|yr|yyyy|годы?|jahr|ann[eé]e|a[nñ]o|anio|anno|jaar|rok|y[ıi]l|рік)\W*$"
+)
+QUARTER = _words(r"(?:№ ?|номер )?(?:quarter|qtr|q|квартала?|кв|quartal|trimestre|kwartaal|kwartał|çeyrek)\W*$")
+MONTH = _words(r"(?:№ ?|номер )?(?:month|mon|mo|mm|месяца?|мес|monat|mois|m[eê]s|mese|maand|miesi[aą]c|ay|місяць)\W*$")
+WEEK = _words(
+    r"(?:.*[\W_]|iso|epi|year)?(?:week|wk|недел[яи]|(?:kalender)?woche|semaine|semana|settimana|tydzie[nń]|hafta)"
+    r"(?:[\W_]?(?:no|num|number|of year))?\W*$"
+)
+DAY = _words(r"(?:day|dy|dd|день|число|tag|jour|d[ií]a|giorno|dag|dzie[nń]|g[uü]n)\W*$")
 DAY_OF_YEAR = _words(r"(?:doy|yday|day[\W_]?of[\W_]?year)\W*$")
-HOUR = _words(r"(?:hour|hr|he|hh|h|time|час|ч|время)(?:\b|_)")
+HOUR = _words(r"(?:hour|hr|he|hh|h|time|час|ч|время|stunde|uhrzeit|heure|hora|ora|uur|godzina|saat)(?:\b|_)")
 MINUTE = _words(r"(?:minute|min|минута|мин)\W*$")
 PART_OF_DAY = _words(r"(?:settlement|trading)?[\W_]?(?:period|interval|период|интервал)")
 SEASON = _words(r"(?:season|period|сезон|период)\W*$")
+# Of several dates in a record, these say when it happened.
+DATE_OF_EVENT = _words(
+    r".*(?:order|sale|sold|creat|open|transaction|invoice|purchase|заказ|продаж|создан|операци|документ|bestell|verkauf"
+    r"|rechnung|commande|vente|factur|pedido|venta|venda|emiss|ordine|sprzeda|zamów|sipari|sat[ıi][sş])"
+    r"|(?:date|дата|datum|fecha|data|tarih|timestamp|datetime)\W*$"
+)
+# And these say what came of it later, or are about someone.
+OTHER_DATE = _words(
+    r".*(?:ship|deliver|fulfil|due|paid|clos|cancel|updat|modif|expir|birth|dob\b|sign.?up|regist|join|hire|export"
+    r"|отгруз|достав|оплат|срок|закрыт|отмен|измен|рожд|liefer|versand|fällig|geburt|livraison|échéance|naissance"
+    r"|entrega|env[ií]o|venc|nacimiento|nascimento|consegna|scadenza|dostaw|teslim)"
+)
+PERIOD_END = _words(r".*(?:(?<![^\W_])(?:end|ende|ending|ended|to|fin|по)(?![^\W_])|конец|оконч)")
 
 COUNTER = _words(
     r"(?:№.*|#|n|no\.?|t|ds|step|id|index|time|period|year|quarter|month|год|квартал|месяц|период|номер.*)$"
 )
-_THINGS = "order|invoice|receipt|transaction|customer|client|store|shop|item|product|account|row|line|station|record"
+_DOCUMENTS = (
+    "order|invoice|receipt|transaction|ticket|voucher|document|doc|bill|beleg|bon|rechnung|bestellung|auftrag|commande"
+    "|facture|pedido|factura|fatura|nota fiscal|ordine|fattura|faktura|paragon|sipari[sş]|fi[sş]"
+)
+_THINGS = (
+    _DOCUMENTS + "|customer|client|store|shop|item|product|account|row|line|station|record|batch|phone|ref|reference"
+)
+_NUMBER = r"(?:id|no|nr|nbr|num|number|nummer|#)"
+_NUMBER_OF = r"(?:id|n[º°]|no\.|nr|nro|n[uú]m[eé]ro|num)[\W_]*"
 IDENTIFIER = re.compile(
-    rf"(?i:(?:.*[\W_])?(?:id|sku|key|code|zip|postcode|ean|upc|инн)|(?:{_THINGS})[\W_]?(?:id|no|nr|nbr|num|number|#)?"
-    r"|(?:id|код|артикул|номер|штрихкод)(?:[\W_].*)?|№.*|заказ|чек|unnamed.*)\.?$|.*[a-z](?:ID|Id|No|Code|Key)$"
+    rf"(?i:(?:.*[\W_])?(?:id|sku|key|code|zip|postcode|ean|upc|инн|kodu?|plz|cep|cpf|cnpj|nr|телефон)"
+    rf"|(?:{_THINGS})s?[\W_]?{_NUMBER}|(?:{_NUMBER_OF})?(?:{_THINGS})|\w+nummer"
+    r"|(?:id|код|артикул|номер|штрихкод|c[oó]d(?:igo|ice)?|kod|tel[eé]fono?e?)(?:[\W_].*)?|№.*|заказ|чек|unnamed.*)\.?$"
+    r"|.*[a-z](?:ID|Id|No|Code|Key)$|(?:id|Id|ID)[A-Z][a-z]"
 )
 ORDER = _words(
-    r"(?:order|invoice|receipt|transaction)[\W_]?(?:id|no|nr|num|number|#)?\.?$|(?:№ ?|номер )?(?:заказа?|чека?)$"
+    rf"(?:{_NUMBER_OF})?(?:{_DOCUMENTS})s?[\W_]?{_NUMBER}?\.?$|(?:№ ?|номер )?(?:заказа?|чека?|документа?|накладн\w+)$"
 )
 SERIES_KEY = _words(r"(?:.*[\W_])?(?:id|sku|key|code|series|item|store|код|артикул|ряд)(?:[\W_].*)?$")
-PRODUCT = _words(r".*(?:product|item|sku|article|stock ?code|товар|номенклатур|продук|артикул)")
-FORECAST = _words(
-    r".*(?:forecast|predict|projected|fitted|yhat|confidence bound|прогноз"
-    r"|(?<![^\W_])(?:plan|planned|budget|fcst|план|бюджет)(?![^\W_]))"
+PRODUCT = _words(
+    r".*(?:product|item|sku|article|stock ?code|товар|номенклатур|продук|артикул|produ[ki]?t|artikel|art[ií]culo"
+    r"|prodott|towar|[uü]r[uü]n)"
 )
-MONEY = _words(r".*(?:amount|sales|revenue|turnover|total|сумм|выручк|продаж|стоимост|оборот)")
-QUANTITY = _words(r".*(?:quantity|qty|units|count|orders|sold|demand|volume|кол-?в|количеств|штук|объ[её]м|спрос)")
+FORECAST = _words(
+    r".*(?:forecast|predict|projected|fitted|yhat|confidence bound|прогноз|prognos|prognoz|pr[eé]vis|pron[oó]stic"
+    r"|presupuest|or[cç]amento|or[cç]ado|(?<![^\W_])(?:plan|planned|budget|budgeted|target|fcst|план|бюджет|soll|meta"
+    r"|objectif|b[uü]t[cç]e|hedef)(?![^\W_]))"
+)
+_REVENUE = (
+    r"sales|revenue|turnover|выручк|продаж|оборот|umsatz|erl[oö]s|vente|chiffre d.affaires|(?<![^\W_])ca(?![^\W_])"
+    r"|(?<!in)venta|ingreso|facturaci|venda|faturamento|receita|vendit|fatturato|ricav|omzet|sprzeda|przych[oó]d"
+    r"|sat[ıi][sş](?!f)|ciro|виручк"
+)
+REVENUE = _words(rf".*(?:{_REVENUE})")
+MONEY = _words(
+    rf".*(?:{_REVENUE}|amount|total|сумм|стоимост|итого|betrag|summe|gesamt|montant|importe|monto|valor|importo|bedrag"
+    r"|kwota|warto[sś][cć]|tutar|toplam|сума|(?<![^\W_])(?:amt|money|spent|spend)(?![^\W_]))"
+)
+QUANTITY = _words(
+    r".*(?:quantity|qty|units|(?<!dis)(?<!ac)count(?!r|y)|orders|sold|demand|volume|кол-?в|количеств|штук|объ[её]м|спрос"
+    r"|consum|kwh|потреблен|menge|anzahl|st[uü]ck|absatz|verbrauch|quantit|qt[eéd]|consomm|cantidad|unidades|quantidade"
+    r"|aantal|ilo[sś][cć]|adet|miktar|кількість)"
+)
+# Money that goes with a sale, and is not what it brought in.
+SIDE_AMOUNT = _words(
+    r".*(?:cost|cogs|tax|discount|refund|shipping|freight|profit|margin|commission|outstanding|себестоим|закуп|скидк"
+    r"|возврат|налог|прибыл|марж|комисси|kosten|rabatt|steuer|gewinn|co[uû]t|remise|marge|descuento|impuesto|custo(?!m)"
+    r"|desconto|imposto|lucro|frete|sconto|koszt|rabat|zysk|maliyet|indirim"
+    r"|(?<![^\W_])(?:vat|fees?|tips?|ндс|mwst|tva|iva|kdv)(?![^\W_]))"
+)
+_RATE = (
+    r"price|(?<![^\W_])rate|temp(?:er|\b|_)|share|%|percent|цена|курс|ставк|температур|preis|kurs|prix|taux|precio|tasa"
+    r"|pre[cç]o|taxa\b|prezzo|prijs|cena|fiyat|ціна|unit[aá]ri|per unit|unit.?cost"
+)
+RATE = _words(rf".*(?:{_RATE})")
 LEVEL = _words(
-    r".*(?:price|(?<![^\W_])rate|index|temp|balance|stock\b|share|level|close|%|цена|курс|ставк|индекс|температур|остат)"
+    rf".*(?:{_RATE}|index|temp|balance|stock\b|level|close|индекс|остат|сальдо|bestand|saldo|solde|estoque|existencia"
+    r"|on.?hand)"
+)
+# Numbers that describe a record, and whose sum nobody plans for.
+ATTRIBUTE = _words(
+    r".*(?:duration|seconds|wait|rating|score|latitude|longitude|priority|satisf|длительн|ожидан|оценк|возраст|рейтинг"
+    r"|dauer|dur[eé]e|duraci|dura[cç][aã]o|(?<![^\W_])(?:age|sec|secs|lat|lon|lng|edad|idade|сек)(?![^\W_]))"
+)
+# Columns that are worked out from the actual figures and others, and so go on when those stop.
+DERIVED = _words(
+    r".*(?:varian|diff|delta|change|growth|cumul|ytd|last year|prior|previous|отклон|разниц|нарастающ|прирост|прошл"
+    r"|abweich|vorjahr|[eé]cart|desv|acumul)"
+)
+# The lines of a financial statement add up to one another, and each is still wanted.
+STATEMENT_LINE = _words(
+    rf".*(?:{_REVENUE}|profit|income|expens|cost|ebit|margin|asset|liabilit|прибыл|доход|расход|затрат|актив|gewinn"
+    r"|ergebnis|r[eé]sultat|resultado|lucro|utilidad|beneficio|gasto|despesa)"
 )
 CONTENTS = _words(
     r"\W*(?:index|contents?|table of contents|toc|cover|summary|structure|metadata|notes?|info|about|read ?me"
@@ -75,6 +158,11 @@ def may_be_total(cell: Cell) -> bool:
 
 def is_bare_total(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_BARE_TOTAL.fullmatch(cell))
+
+
+def is_bare_sum(cell: Cell) -> bool:
+    """Total, but not Average."""
+    return isinstance(cell, str) and bool(_BARE_SUM.fullmatch(cell))
 
 
 def is_longer_period(cell: Cell) -> bool:

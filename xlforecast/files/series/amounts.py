@@ -7,10 +7,10 @@ import numpy as np
 
 from xlforecast.cells.numbers import decimal_marks, is_number, readings
 from xlforecast.cells.ranges import plain_numbers, read_numbers
-from xlforecast.cells.values import Cell, quoted
+from xlforecast.cells.values import Cell, error_text, quoted
 from xlforecast.errors import Unanswered
 from xlforecast.files.layouts import marks
-from xlforecast.files.layouts.kinds import Kind, factorised
+from xlforecast.files.layouts.kinds import Cells, Kind, factorised
 from xlforecast.files.layouts.table import Table
 from xlforecast.files.notes import Notes, first_few
 from xlforecast.files.sheet import ReadOptions
@@ -27,6 +27,10 @@ def settled_numbers(cells: Sequence[Cell], mark: str | None) -> list[Cell]:
     if mark is None or len(decimal_marks(cells)) == 1:
         return list(cells)
     return [found[mark] if isinstance(cell, str) and len(found := readings(cell)) == 2 else cell for cell in cells]
+
+
+def _reading_two_ways(cells: Cells) -> str | None:
+    return next((cell for cell in cells if isinstance(cell, str) and len(set(readings(cell).values())) == 2), None)
 
 
 class Amounts:
@@ -50,7 +54,7 @@ class Amounts:
 
         if self._table.kinds[self._table.names.index(name)] == Kind.FLAG:
             return np.array(list(map(marks.truth_value, distinct)), dtype=float)[codes]
-        cells, flagged, bounded = list(distinct), [], []
+        cells, flagged, bounded, worded = list(distinct), [], [], []
         for index, cell in enumerate(distinct):
             if marks.means_no_value(cell) or marks.is_withheld(cell):
                 cells[index] = None
@@ -61,8 +65,11 @@ class Amounts:
                 elif is_number(unmarked := marks.without_marks(cell)):
                     cells[index] = unmarked
                     flagged.append(index)
+                elif self._is_word_for_no_value(name, cell):
+                    cells[index] = None
+                    worded.append(index)
 
-        doubtful = next((c for c in cells if isinstance(c, str) and len(set(readings(c).values())) == 2), None)
+        doubtful = _reading_two_ways(cells)
         if doubtful is not None and len(decimal_marks(cells)) != 1:
             cells = settled_numbers(cells, self._decimal_mark(name, doubtful))
         numbers = read_numbers(cells, name, place, dates=True)
@@ -71,6 +78,14 @@ class Amounts:
         def example(index: int) -> str:
             return _('"{text}" as {number}', text=quoted(distinct[index]), number=float(numbers[index]))
 
+        if worded:
+            text = _(
+                'In "{name}", words were taken to mean no value: {examples}.',
+                name=name,
+                examples=first_few(worded, lambda index: f'"{quoted(distinct[index])}" ({place(index)})'),
+            )
+            self._notes.warn(text)
+            self._notes.choices[f"words in {name}"] = text
         if flagged:
             text = _(
                 'In "{name}", flags and footnote marks were ignored: {examples}.',
@@ -92,6 +107,22 @@ class Amounts:
                 )
             )
         return numbers[codes]
+
+    def _is_word_for_no_value(self, name: str, cell: str) -> bool:
+        """Publishers have many, in many languages. In a dated column of numbers any word leaves a gap to ask about."""
+        table = self._table
+        is_word = any(map(str.isalpha, cell)) and not any(map(str.isdigit, cell)) and not error_text(cell)
+        return is_word and table.axis is not None and table.kinds[table.names.index(name)] == Kind.NUMBER
+
+    def decimal_mark(self, names: Sequence[str]) -> str | None:
+        """The mark for numbers such as 9.494 in these columns. It is settled once, for all the series of a table."""
+        if self._options.decimal or len(self.file_marks) == 1:
+            return self._decimal_mark("", "")
+        for name in names:
+            cells = self._table.cells(name)[:_SAMPLE]
+            if (doubtful := _reading_two_ways(cells)) is not None and not decimal_marks(cells):
+                return self._decimal_mark(name, doubtful)
+        return None
 
     def _without_codes(self, name: str, numbers: Floats) -> Floats:
         """A code counts as one only if it lies farther from the other values than they do from each other."""

@@ -9,17 +9,21 @@ import numpy as np
 
 from xlforecast.cells.values import is_blank, quoted
 from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.advice import EVERY, choose_another
 from xlforecast.files.layouts import words
 from xlforecast.files.layouts.axis import Axis
 from xlforecast.files.layouts.long import label_columns
-from xlforecast.files.layouts.table import Table
+from xlforecast.files.layouts.table import Table, find_name
 from xlforecast.files.notes import Notes, first_few
+from xlforecast.files.series import value_choice
 from xlforecast.files.series.amounts import Amounts
+from xlforecast.files.series.future import warn_of_future_values
 from xlforecast.files.series.gaps import Gaps
+from xlforecast.files.series.orders import Orders
 from xlforecast.files.series.periods import fitting_periods
 from xlforecast.files.series.placement import Placement, uneven_dates
 from xlforecast.files.series.roles import Roles
-from xlforecast.files.series.selecting import EVERY, find_name
+from xlforecast.files.series.selecting import named_in
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _, listed
 from xlforecast.methods.checks import Floats, no_numbers
@@ -38,7 +42,12 @@ class TimeSeries:
 
 
 class Dataset:
-    """`layout` and `keys` are the reading's. `unselected` has the dates of all the records, before `--where`."""
+    """`layout` and `keys` are the reading's. `whole` has all the records, before `--where`.
+
+    A report that `explains` one column by the others expects that column first. Any other wants what was sold.
+    """
+
+    explains = False
 
     def __init__(
         self,
@@ -48,7 +57,7 @@ class Dataset:
         notes: Notes,
         layout: str = "columns",
         keys: Sequence[str] = (),
-        unselected: Axis | None = None,
+        whole: Table | None = None,
     ) -> None:
         ignored_time = table.time_columns if options.dates == "ignore" else []
         self.table = replace(table, axis=None) if ignored_time else table
@@ -56,7 +65,7 @@ class Dataset:
             raise self.table.axis.doubt
         self.options, self.notes, self.layout, self.keys = options, notes, layout, list(keys)
         self.note, self.warn = notes.note, notes.warn
-        self._unselected = unselected
+        self.whole = whole or self.table
         self.roles = Roles(self.table, ignored_time, self.keys)
         self.amounts = Amounts(self.table, options, delimiter, notes)
         self._placement = Placement(self.table, self.roles, options, notes)
@@ -68,9 +77,19 @@ class Dataset:
 
     @property
     def all_moments(self) -> np.ndarray:
-        axis = self._unselected or self.dates
+        """One product's orders were watched for as long as all the others."""
+        by_labels = not self.settled_columns & set(self.whole.measures)
+        axis = self.whole.axis if by_labels else self.dates
         assert axis
         return axis.distinct
+
+    @cached_property
+    def settled_columns(self) -> set[str]:
+        return named_in(self.whole, self.options.where)
+
+    @cached_property
+    def orders(self) -> Orders | None:
+        return Orders(self.whole) if self.whole.axis and self.whole.axis.repeats else None
 
     @cached_property
     def numeric(self) -> list[str]:
@@ -103,7 +122,7 @@ class Dataset:
         return list(dict.fromkeys(self.find(part.strip(), option) for part in parts if part.strip()))
 
     def target(self, wanted: str | None, option: str = "column") -> str:
-        """The column asked for, or else the first that measures something."""
+        """The column asked for, or else the likeliest."""
         if wanted:
             return self.find(wanted, option)
         if self.targets:
@@ -115,19 +134,26 @@ class Dataset:
             raise Unanswered(question, option, self.numeric)
         raise Refusal(_("The table has no column of numbers. Check that the data are numbers, not text."))
 
+    def ranked(self, names: list[str]) -> value_choice.Choice:
+        if self.explains:
+            return value_choice.to_explain(self.table, names)
+        rank = value_choice.for_orders if self.layout == "transactions" else value_choice.for_series
+        return rank(self.table, names)
+
     def first_of(self, names: list[str], option: str, asks: bool = True) -> str:
-        """A guess among several columns is a warning, or a question if there is nothing to guess by."""
-        first, *others = names
+        """Choose among columns. A clear choice is a note and a guess a warning. With nothing to guess by, it asks."""
+        choice = self.ranked(names)
+        first, *others = choice.names
         if others and asks and (self.options.can_ask or not self.table.has_header or f"{first} (2)" in others):
-            choices = list(dict.fromkeys([*names, *self.measured]))
+            choices = list(dict.fromkeys([*choice.names, *self.measured]))
             raise Unanswered(_("Which column is the one to explain or forecast?"), option, choices)
+        others_too = [name for name in dict.fromkeys([*others, *self.targets, *self.measured]) if name != first]
+        text = _('"{name}" was analysed. The others: {others}.', name=first, others=first_few(others_too, quoted))
+        if others_too:
+            text = self.notes.choices[option] = f"{text} {choose_another(self.options, self.notes, option)}"
         if others:
-            others_too = [name for name in dict.fromkeys([*others, *self.targets, *self.measured]) if name != first]
-            text = _('"{name}" was analysed. The others: {others}.', name=first, others=first_few(others_too, quoted))
-            advice = _("Choose another with {option}.", option=f"--{option}")
-            self.warn(
-                f"{text} {advice} {_('xlforecast batch forecasts them all.') if self.table.traits else ''}".strip()
-            )
+            each = self.options.advice(_("xlforecast batch forecasts them all.")) if self.table.traits else ""
+            self.notes.tell(f"{text} {each}".strip(), not choice.is_clear)
         elif passed_over := [name for name in self.measured if name != first]:
             text = _("Not analysed, as dates, counts, constants or forecasts: {names}.", names=listed(passed_over))
             # The first column may be the series, and stand still for real.
@@ -156,6 +182,8 @@ class Dataset:
         span = slice(known[0], known[-1] + 1)
         if span.stop - span.start < len(table):
             self.note(_('Records before the first and after the last number of "{name}" were skipped.', name=name))
+        if timeline:
+            warn_of_future_values(name, timeline.moments[span], self.notes)
         gaps, timeline = Gaps(self._placement, name, table[span, 0], span.start), timeline and timeline.part(span)
         if timeline and (is_holiday := gaps.holidays(timeline)).any():
             moments = [moment for moment, shut in zip(timeline.moments, is_holiday, strict=True) if not shut]

@@ -8,24 +8,41 @@ import numpy as np
 
 from xlforecast import limits
 from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.advice import choose_another, remedy
 from xlforecast.files.layouts import words
 from xlforecast.files.layouts.axis import Axis
 from xlforecast.files.layouts.kinds import Kind
 from xlforecast.files.layouts.long import records_of_each, series_codes
+from xlforecast.files.layouts.measures import Measure, measure_named
 from xlforecast.files.layouts.table import Table, distinct
 from xlforecast.files.notes import first_few
+from xlforecast.files.series import addends, sharing
 from xlforecast.files.series.dataset import Dataset
-from xlforecast.files.series.periods import coverage, fitting_periods
+from xlforecast.files.series.orders import Evidence
+from xlforecast.files.series.periods import coverage, fitting_periods, spanned
 from xlforecast.files.series.placement import moment_text, refuse_undated_records
 from xlforecast.i18n import N_, _, listed
+from xlforecast.methods.business_calendars import Fitted, fit_calendar
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.resampling import Frequency, period_numbers, period_starts
-from xlforecast.methods.timeline import DAY, WEEK, nearest_timeline
+from xlforecast.methods.timeline import DAY, WEEK, Timeline
 
-AGGREGATES = {"sum": N_("sum"), "mean": N_("mean"), "last": N_("last value"), "count": N_("count")}
+AGGREGATES = {
+    "sum": N_("sum"),
+    "mean": N_("mean"),
+    "last": N_("last value"),
+    "count": N_("count"),
+    addends.ONCE_PER_ORDER: N_("sum"),
+    addends.EVERY_LINE: N_("sum"),
+}
 _PERIOD_NAMES = {
     "day": N_("day"), "week": N_("week"), "month": N_("month"), "quarter": N_("quarter"), "year": N_("year"),
 }  # fmt: skip
+# Periods at least this long are shared among months by their days. Shorter ones go whole into a month.
+_SHORTEST_SHARED = 4 * WEEK
+# A meter's register, or a sum to date, falls in no more than this share of its steps.
+_SHARE_OF_RESETS = 0.02
+_FEWEST_RISES = 20
 
 
 class Gathering:
@@ -41,6 +58,7 @@ class Gathering:
         # Where records are events, a period with none is a period of nothing.
         self._are_events = data.layout == "transactions" or data.options.gaps == "zero"
         self._refuse_finer_than_the_data()
+        self._keys = keys
         self._firsts, self._lasts = self._whole_periods()
         periods = np.arange(self._firsts.min(), self._lasts.max() + 1)
         if len(periods) < 2:
@@ -52,6 +70,21 @@ class Gathering:
         if others := [name for name in data.keys if name not in keys]:
             data.warn(_("The series named in {names} were taken together.", names=listed(others)))
 
+    @cached_property
+    def _calendar(self) -> Fitted | None:
+        return None if self._are_events else fit_calendar(self._axis.distinct.tolist())
+
+    @cached_property
+    def _long_periods(self) -> np.ndarray | None:
+        """The edges of the records' own periods, if those are of several weeks and straddle the ones asked for."""
+        timeline = self._calendar and self._calendar[0]
+        is_long = timeline and timeline.unit == "second" and timeline.seconds >= _SHORTEST_SHARED
+        if not (timeline and is_long and len(timeline.moments) > 3) or self.data.options.aggregate not in (None, "sum"):
+            return None
+        return sharing.period_edges(
+            timeline, bool(words.PERIOD_END.match(self.data.table.names[self._axis.columns[0]]))
+        )
+
     def _refuse_finer_than_the_data(self) -> None:
         fitting = fitting_periods(self._axis.distinct)
         numbers = period_numbers(self._axis.distinct, self.by)
@@ -62,6 +95,8 @@ class Gathering:
         """Each series' first and last. Events are judged by the whole file, since one product may pause."""
         if self._are_events:
             covered = [coverage(self.data.all_moments, self.by)] * self._series_count
+        elif (edges := self._long_periods) is not None:
+            covered = [spanned(edges[0], edges[-1], self.by)] * self._series_count
         else:
             covered = [coverage(self._axis.at(records).distinct, self.by) for records in records_of_each(self.codes)]
         if partial := sorted({start for cover in covered for start in cover.partial}):
@@ -77,11 +112,20 @@ class Gathering:
     def values(self, name: str | None) -> Floats:
         """A row per series and a column per period, with NaN outside a series' life. No name counts the records."""
         amounts = self.data.numbers(name) if name else np.ones(len(self.codes))
-        how = self._aggregate(name) if name else "count"
+        how = self._aggregate(name, amounts) if name else "count"
+        if name and how == "sum" and (edges := self._long_periods) is not None:
+            return self._shared(name, amounts, edges)
         dated = self._axis.is_dated
         periods = period_numbers(np.where(dated, self._axis.stamps, self.starts[0]), self.by)
         inside = dated & (periods >= self._firsts[self.codes]) & (periods <= self._lasts[self.codes])
         used = inside & ~np.isnan(amounts)
+        blanks = int((inside & ~used).sum())
+        if name and blanks and self.data.orders and self.data.orders.is_written_once(name):
+            self.data.note(_('"{name}" is written once for each order. Its blanks are no gaps.', name=name))
+            blanks = 0
+        if name and how == "sum":
+            used &= ~addends.repeated_lines(self.data, name, amounts, self.codes)
+            addends.tell_of_doubtful_records(self.data, name, np.where(used, amounts, 0), self._keys)
         shape = self._series_count, len(self.starts)
         cells = self.codes * shape[1] + periods - self._origin
 
@@ -98,19 +142,55 @@ class Gathering:
         else:
             gathered = tally(used, amounts[used]) / (np.maximum(counts, 1) if how == "mean" else 1)
         gathered[counts == 0] = np.nan
-        self._tell_of(name, how, counts, int((inside & ~used).sum()))
+        self._tell_of(name, how, counts, blanks)
         return self._with_zeros(gathered, tally(inside) == 0) if how in ("sum", "count") else gathered
 
-    def _aggregate(self, name: str) -> str:
-        """Sales add up, and prices do not."""
-        if self.data.options.aggregate:
-            return self.data.options.aggregate
-        if _is_amount(name) or not words.LEVEL.match(name):
-            if self.data.layout == "transactions" and not self._axis.repeats and not _is_amount(name):
-                question = _('Is "{name}" an amount to add up, or a reading to average?', name=name)
-                raise Unanswered(question, "aggregate", list(AGGREGATES))
-            return "sum"
-        return "mean"
+    def _shared(self, name: str, amounts: Floats, edges: np.ndarray) -> Floats:
+        assert self._calendar
+        dated = self._axis.is_dated & ~np.isnan(amounts)
+        slots = np.array(self._calendar[1])[self._axis.distinct.searchsorted(self._axis.stamps[dated])]
+        shape = self._series_count, len(edges) - 1
+        cells = self.codes[dated] * shape[1] + slots
+        sums, counts = (np.bincount(cells, weights, shape[0] * shape[1]) for weights in (amounts[dated], None))
+        new_edges = period_starts(self._origin + np.arange(len(self.starts) + 1), self.by)
+        text = _(
+            'Each record of "{name}" covers several weeks from {first} on, and was shared out by its days.',
+            name=name,
+            first=moment_text(edges[0].item()),
+        )
+        self.data.warn(text)
+        return np.array(
+            [sharing.shared(row, edges, new_edges) for row in np.where(counts, sums, np.nan).reshape(shape)]
+        )
+
+    def _aggregate(self, name: str, amounts: Floats) -> str:
+        """Sales add up, and prices do not. Nor do a meter's readings."""
+        options = self.data.options
+        if options.aggregate:
+            return "sum" if options.aggregate in (addends.ONCE_PER_ORDER, addends.EVERY_LINE) else options.aggregate
+        if self._only_rises(amounts):
+            text = _(
+                '"{name}" only rises, as a meter or a sum to date does. If it is each record\'s own amount, {remedy}.',
+                name=name,
+                remedy=remedy(options, self.data.notes, "aggregate", "sum"),
+            )
+            if not _is_amount(name) or words.DERIVED.match(name):
+                self.data.warn(text)
+                return "last"
+        if measure_named(name) == Measure.LEVEL:
+            return "mean"
+        if self.data.layout == "transactions" and not self._axis.repeats and not _is_amount(name):
+            question = _('Is "{name}" an amount to add up, or a reading to average?', name=name)
+            raise Unanswered(question, "aggregate", ["sum", "mean", "last", "count"])
+        return "sum"
+
+    def _only_rises(self, amounts: Floats) -> bool:
+        if self._axis.repeats:
+            return False
+        steps = np.diff(amounts[np.argsort(self._axis.stamps)])
+        rises, falls = (steps > 0).sum(), (steps < 0).sum()
+        # A straight line is no meter's.
+        return bool(rises >= _FEWEST_RISES and falls <= _SHARE_OF_RESETS * rises and np.nanstd(steps) > 1e-9)
 
     def _tell_of(self, name: str | None, how: str, counts: np.ndarray, blanks: int) -> None:
         data, options = self.data, self.data.options
@@ -121,17 +201,18 @@ class Gathering:
             aggregate=_(AGGREGATES[how]),
         )
         is_guess = name and not options.aggregate and counts.max() > 1 and not _is_amount(name)
-        data.warn(
-            f"{text} {options.advice(_('Choose otherwise with --aggregate.'))}".strip()
-        ) if is_guess else data.note(text)
+        if is_guess:
+            text += " " + choose_another(options, data.notes, "aggregate")
+        data.notes.tell(text, bool(is_guess))
         if how != "sum" or counts.max() < 2:
             return
-        fitted = None if self._are_events else nearest_timeline(self._axis.distinct.tolist())
-        if fitted and fitted[0].seconds >= WEEK and fitted[0].unit == "second":
-            data.warn(_("Weeks do not divide evenly into months, so some sums have one week more than others."))
+        fitted = self._calendar
+        if fitted and fitted[0].seconds >= WEEK and type(fitted[0]) is Timeline and fitted[0].unit == "second":
+            data.warn(_("Weeks do not divide evenly into months, so some sums have one record more than others."))
         absent = 0
         if fitted and fitted[0].seconds <= DAY and self._series_count == 1:
-            absent = len(fitted[0].moments) - len(fitted[1]) - len(fitted[0].skipped_by_clocks(np.array(fitted[1])))
+            positions = np.array([position for position in fitted[1] if position >= 0])
+            absent = len(fitted[0].moments) - len(positions) - len(fitted[0].skipped_by_clocks(positions))
         if missing := absent + blanks * (options.gaps != "zero"):
             data.warn(
                 _('Values of "{name}" are missing ({count}), so some sums are too low.', name=name, count=missing)
@@ -151,21 +232,44 @@ class Gathering:
         data = self.data
         if data.options.aggregate == "count":
             return None
-        if not (targets := [name for name in data.targets if name not in keys]):
-            raise Unanswered(
-                _("The table has no column of amounts. Its records can be counted."), "aggregate", ["count"]
-            )
+        targets = [name for name in data.targets if name not in keys]
         if data.layout == "transactions":
             # Every order may be for one piece.
             targets += [name for name in data.measured if _is_amount(name) and data.roles.is_constant(name)]
-            targets = list(dict.fromkeys(targets))
-            targets.sort(key=lambda name: (not _is_amount(name), not words.MONEY.match(name)))
+            targets = [name for name in dict.fromkeys(targets) if not data.roles.is_nearly_empty(name)]
+            if keys:
+                targets = [name for name in targets if not self._belongs_to_orders(name)] or targets
+            if not data.options.aggregate and all(measure_named(name) == Measure.ATTRIBUTE for name in targets):
+                return self._counted(targets, option)
+        if not targets:
+            raise Unanswered(
+                _("The table has no column of amounts. Its records can be counted."), "aggregate", ["count"]
+            )
         return data.first_of(targets, option)
+
+    def _belongs_to_orders(self, name: str) -> bool:
+        """Such a value cannot be split among the products of an order."""
+        orders = self.data.orders
+        repetition = orders and orders.repetition(name)
+        is_repeated = repetition and repetition.evidence in (Evidence.LINES_ADD_UP, Evidence.LINES_DIFFER)
+        return bool(orders and (is_repeated or orders.is_written_once(name)) and self._splits_orders)
+
+    @cached_property
+    def _splits_orders(self) -> bool:
+        orders = self.data.orders
+        return orders is not None and any(orders.differs_within(key) for key in self._keys)
+
+    def _counted(self, passed_over: list[str], option: str) -> None:
+        data = self.data
+        text = _("The table has no column of amounts, so its records were counted.")
+        if passed_over:
+            text += " " + _("Its numbers describe the records: {names}.", names=listed(passed_over))
+            text += " " + choose_another(data.options, data.notes, option)
+        data.note(text)
 
 
 def _is_amount(name: str) -> bool:
-    is_named = words.MONEY.match(name) or words.QUANTITY.match(name)
-    return (bool(is_named) and not words.LEVEL.match(name)) or name.casefold().startswith("total")
+    return measure_named(name).adds_up
 
 
 class Gathered(Dataset):
@@ -205,6 +309,9 @@ class Gathered(Dataset):
     @cached_property
     def targets(self) -> list[str]:
         return self._gathering.data.targets
+
+    def first_of(self, names: list[str], option: str, asks: bool = True) -> str:
+        return self._gathering.data.first_of(names, option, asks)
 
     def is_identifier(self, name: str) -> bool:
         return False

@@ -34,9 +34,10 @@ class Aligned:
 
 def read_aligned(source: Source, target: str | None) -> Aligned:
     """Every series at the target's frequency, over the span that all of them cover."""
-    datasets = _dated_tables(source) or [source.dataset(target)]
+    datasets = _dated_tables(source) or [source.dataset(target, explains=True)]
     main = datasets[0]
     holder = next((data for data in datasets if target in data.table.names), main)
+    holder.explains = True
     name = holder.target(target)
     if main.dates is None:
         names, timeline = list(dict.fromkeys([*main.measured, name])), None
@@ -94,6 +95,8 @@ def _dated_tables(source: Source) -> list[Dataset]:
     """Every table with dates of its own, if there are several and the user has not narrowed the data down."""
     options = source.options
     if options.range or options.by or options.where or options.dates == "ignore" or source.is_large_text:
+        return []
+    if source.joins_sheets or options.date_column:
         return []
     # The choice of a sheet is nothing to warn of when all are used.
     home = source.named(source.with_options(options).main_sheet().name)

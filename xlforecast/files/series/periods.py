@@ -51,6 +51,14 @@ def coverage(moments: np.ndarray, by: Frequency) -> Coverage:
     return Coverage(first + bool(begins_late), last - bool(ends_early), partial)
 
 
+def spanned(start: np.datetime64, end: np.datetime64, by: Frequency) -> Coverage:
+    """The periods that lie whole between two moments."""
+    first, last = period_numbers(np.array([start, end]), by).tolist()
+    starts = period_starts(np.array([first, last]), by)
+    is_partial = starts < np.array([start, end])
+    return Coverage(first + int(is_partial[0]), last - 1, starts[is_partial].tolist())
+
+
 def fitting_periods(moments: np.ndarray) -> list[str]:
     """Those of which there are enough, nearly all with a record. Months come first if they can show a season."""
     counts: dict[str, int] = {}

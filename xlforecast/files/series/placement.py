@@ -9,6 +9,7 @@ import numpy as np
 
 from xlforecast.cells.values import is_missing, label, quoted
 from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.advice import remedy
 from xlforecast.files.layouts.axis import Axis
 from xlforecast.files.layouts.long import SPARSEST
 from xlforecast.files.layouts.marks import means_no_value
@@ -18,6 +19,7 @@ from xlforecast.files.series.periods import fitting_periods
 from xlforecast.files.series.roles import Roles
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _, listed
+from xlforecast.methods.business_calendars import DaysOfMonth, RetailMonths, fit_calendar
 from xlforecast.methods.timeline import Timeline, fit_timeline, nearest_timeline
 
 # A year, or three numbers: a label like this is probably a date in a style that is not known here.
@@ -135,7 +137,9 @@ class Placement:
     def _calendar(self, axis: Axis) -> tuple[Timeline, list[int]]:
         """The usual one; or else one with many gaps, which the user may count as zeros."""
         moments, wants_zeros = axis.distinct.tolist(), self.options.gaps == "zero"
-        usual = nearest_timeline(moments)
+        usual = fit_calendar(moments)
+        if usual and wants_zeros and usual[0].opening_hours:
+            usual = nearest_timeline(moments)
         if usual and not (wants_zeros and usual[0].unit == "trading_day"):
             return usual
         sparse = fit_timeline(moments, sparse=True)
@@ -173,8 +177,23 @@ class Placement:
         )
         if timeline.unit == "trading_day":
             self.notes.note(_("The dates are trading days: weekends and holidays do not count as gaps."))
-        pairs = zip(axis.distinct.tolist(), positions.tolist(), strict=True)
-        if moved := [moment for moment, position in pairs if moment != timeline.moments[position]]:
+        if isinstance(timeline, RetailMonths):
+            self.notes.note(_("The dates are retail months of four or five weeks. No 53rd week is foreseen."))
+        if isinstance(timeline, DaysOfMonth):
+            self.notes.note(_("The dates are the same days of each month: {days}.", days=listed(timeline.days)))
+        if timeline.opening_hours:
+            text = _(
+                "The same hours or days are absent every week. They were taken as closed, and are no gaps. "
+                "To count them as 0, {remedy}.",
+                remedy=remedy(self.options, self.notes, "gaps", "zero"),
+            )
+            self.notes.note(text)
+        pairs = list(zip(axis.distinct.tolist(), positions.tolist(), strict=True))
+        if closed := [moment for moment, position in pairs if position < 0]:
+            self.notes.warn(
+                _("Left out, as outside the usual hours: {moments}.", moments=first_few(closed, moment_text))
+            )
+        if moved := [moment for moment, position in pairs if position >= 0 and moment != timeline.moments[position]]:
             self.notes.note(
                 _("Taken for the nearest step of the calendar: {moments}.", moments=first_few(moved, moment_text))
             )

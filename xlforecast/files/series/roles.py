@@ -12,6 +12,7 @@ from xlforecast.files.layouts.table import Table
 from xlforecast.i18n import _
 
 _SAMPLE = 20_000
+_FEWEST_NUMBERS = 3
 # Names of parts of a date, each with the largest number that it can hold.
 _TIME_PARTS = (
     (words.YEAR, 2200), (words.QUARTER, 4), (words.MONTH, 12), (words.WEEK, 53), (words.DAY, 366), (words.HOUR, 25),
@@ -29,22 +30,18 @@ class Roles:
         self._keys = keys
         self._table, self._ignored_time = table, [table.names[index] for index in ignored_time]
 
-    def _of_kind(self, *kinds: Kind) -> list[str]:
-        table = self._table
-        return [name for i, name in enumerate(table.names) if table.kinds[i] in kinds and i not in table.time_columns]
-
     @cached_property
     def numeric(self) -> list[str]:
         """The columns of numbers or flags, without those that tell the time."""
-        return self._of_kind(Kind.NUMBER, Kind.FLAG)
+        return self._table.names_of(Kind.NUMBER, Kind.FLAG)
 
     @cached_property
     def text(self) -> list[str]:
-        return self._of_kind(Kind.TEXT, Kind.DATE)
+        return self._table.names_of(Kind.TEXT, Kind.DATE)
 
     @cached_property
     def _plain(self) -> list[str]:
-        return self._of_kind(Kind.NUMBER)
+        return self._table.measures
 
     @cached_property
     def measured(self) -> list[str]:
@@ -59,8 +56,19 @@ class Roles:
         # The only numbers of a table may count up by chance, unless their name says that they count.
         if len(self._plain) > 1 or any(map(self._is_named, counters)):
             amounts = [name for name in amounts if name not in counters]
+        amounts = [name for name in amounts if not self.is_nearly_empty(name)] or amounts
         amounts = [name for name in amounts if not words.FORECAST.match(name)] or amounts
         return [name for name in amounts if not self.is_constant(name)] or amounts
+
+    def is_nearly_empty(self, name: str) -> bool:
+        """Whether a column has too few numbers for a series, in a table that has records enough."""
+        cells = self._table.cells(name)
+        if (
+            len(cells) < 2 * _FEWEST_NUMBERS
+            or np.isfinite(rough_numbers(cells[: 2 * _FEWEST_NUMBERS])).sum() >= _FEWEST_NUMBERS
+        ):
+            return False
+        return bool(np.isfinite(rough_numbers(cells)).sum() < _FEWEST_NUMBERS)
 
     def is_constant(self, name: str) -> bool:
         """Within each series. Such a column describes the series: its scale, its decimals or its place in a list."""

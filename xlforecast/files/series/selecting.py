@@ -6,28 +6,11 @@ import numpy as np
 
 from xlforecast.cells.values import label
 from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.advice import EVERY
 from xlforecast.files.layouts.kinds import Cells, Kind, labels_of
 from xlforecast.files.layouts.marks import truth_value
-from xlforecast.files.layouts.table import Table
+from xlforecast.files.layouts.table import Table, find_name
 from xlforecast.i18n import _, listed
-
-# As a value, it keeps every record. A button offers it for "all of them together".
-EVERY = "*"
-
-
-def find_name(wanted: str, names: Sequence[str], letters: Sequence[str] = ()) -> str | None:
-    """The one column with this name, letter, number or part of a name."""
-    typed = wanted.strip().casefold()
-    for matches in (
-        [name for name in names if name == wanted],
-        [name for name in names if name.casefold() == typed],
-        [name for name, letter in zip(names, letters, strict=False) if letter and letter.casefold() == typed],
-        [name for number, name in enumerate(names, 1) if str(number) == typed],
-        [name for name in names if typed and typed in name.casefold()],
-    ):
-        if len(matches) == 1:
-            return matches[0]
-    return None
 
 
 def selected(table: Table, conditions: Sequence[str]) -> Table:
@@ -48,6 +31,11 @@ def selected(table: Table, conditions: Sequence[str]) -> Table:
         raise Refusal(_("No record meets all of {conditions}. Leave one out.", conditions=listed(conditions)))
     kept_series[table.time_columns] = True
     return table.with_records(kept_records).with_columns(np.flatnonzero(kept_series).tolist())
+
+
+def named_in(table: Table, conditions: Sequence[str]) -> set[str]:
+    """The columns about which the user has said which records to keep."""
+    return {_parsed(table, condition)[0] for condition in conditions}
 
 
 def _parsed(table: Table, condition: str) -> tuple[str, str]:

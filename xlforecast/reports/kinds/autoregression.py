@@ -54,7 +54,7 @@ def autoregression(
         horizon: How many steps to forecast. By default, 4, or as many as the factor is known for.
         level: The confidence of the limits. By default, 0.95.
     """
-    data = source.dataset(column)
+    data = source.dataset(column, explains=True)
     target = data.target(column)
     driver = _factor(data, target, factor, order)
     findings: list[Finding] = []

@@ -71,7 +71,7 @@ def factors(
         horizon: How many steps to forecast. By default, the shortest lag.
         level: The confidence of the limits. By default, 0.95.
     """
-    data = source.dataset(column)
+    data = source.dataset(column, explains=True)
     target = data.target(column)
     names = factor_names(data, target, factors, data.measured)
     series, table, _later = data.series_with_factors(target, names)

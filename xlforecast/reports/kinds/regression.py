@@ -62,7 +62,7 @@ def regression(
         level: The confidence of the limits. By default, 0.95.
         errors: The final model's standard errors, as in REGRESSION. By default, classical.
     """
-    data = source.dataset(column)
+    data = source.dataset(column, explains=True)
     target = data.target(column)
     check_choice(errors, "errors", get_args(Errors))
     columns = factor_names(data, target, factors, [] if factors else default_factors(data, target))

@@ -1,6 +1,7 @@
 """The time of day in a column of its own."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from xlforecast.cells.dates import time_of_day
 from xlforecast.files.layouts import words
 from xlforecast.files.layouts.axis.model import Axis, Column, after, filled_down
 from xlforecast.files.layouts.kinds import Kind, factorised
+from xlforecast.i18n import _, listed
+from xlforecast.methods.clock_changes import may_be_repeated, may_be_skipped
 from xlforecast.methods.timeline import DAY, HOUR
 
 # How many numbered parts markets cut a day into. A day of a clock change has up to an hour more.
@@ -27,10 +30,42 @@ def with_time_of_day(days: Axis, columns: list[Column]) -> Axis:
             used = [column.index]
             for minutes in (other for other in columns if other.is_named(words.MINUTE)):
                 seconds, used = seconds + 60 * minutes.whole_numbers(0, 59), [*used, minutes.index]
-            stamps = after(days.stamps[filled_down(~is_blank | days.is_dated)], seconds)
+            midnights, note = days.stamps[filled_down(~is_blank | days.is_dated)], days.note
+            if column.count(Kind.NUMBER) and (changes := _onto_the_wall_clock(midnights, seconds)):
+                note = _(
+                    "The clocks changed on {days}: the numbered periods were put on the clock.", days=listed(changes)
+                )
+            stamps = after(midnights, seconds)
             if 2 * (~np.isnat(stamps)).sum() >= days.is_dated.sum():
-                return replace(days, columns=[*days.columns, *used], stamps=stamps)
+                return replace(days, columns=[*days.columns, *used], stamps=stamps, note=note)
     return days
+
+
+def _onto_the_wall_clock(midnights: np.ndarray, seconds: np.ndarray) -> list[str]:
+    """Correct `seconds` on the days that are an hour short or long, and return those days.
+
+    Markets number a day's periods straight on, so that after a change of the clocks the numbers are an hour off.
+    """
+    known = ~np.isnat(midnights) & np.isfinite(seconds)
+    if len(times := np.unique(seconds[known])) < 2:
+        return []
+    step = np.diff(times).min()
+    days, codes = np.unique(midnights[known], return_inverse=True)
+    lengths = np.zeros(len(days))
+    np.maximum.at(lengths, codes, seconds[known] + step)
+    if np.median(lengths) != DAY:
+        return []
+    # Half hours are the British market's, whose clocks change at 01:00. Most others do so at 02:00.
+    change = HOUR if step == HOUR / 2 else 2 * HOUR
+    changed = []
+    for index in np.flatnonzero(np.abs(lengths - DAY) == HOUR).tolist():
+        moment, is_short = days[index].item() + timedelta(seconds=change), lengths[index] < DAY
+        # The last day may simply be unfinished.
+        if (may_be_skipped(moment) and index < len(days) - 1) if is_short else may_be_repeated(moment):
+            later = (midnights == days[index]) & (seconds >= change + (0 if is_short else HOUR))
+            seconds[later] += HOUR if is_short else -HOUR
+            changed.append(moment.strftime(_("%Y-%m-%d")))
+    return changed
 
 
 def clock_seconds(cell: object) -> float:

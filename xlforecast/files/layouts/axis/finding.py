@@ -1,42 +1,107 @@
 """Choosing among the columns that could tell the time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
+from xlforecast.errors import Unanswered
 from xlforecast.files.layouts import words
 from xlforecast.files.layouts.axis import clock, numeric, parts, weeks, written
 from xlforecast.files.layouts.axis.model import Axis, Column, filled_down
 from xlforecast.files.layouts.block import Block, per_line
 from xlforecast.files.layouts.kinds import Kind
 from xlforecast.i18n import _
+from xlforecast.methods.timeline import nearest_timeline
 
 # Time is written near the left, or else under a name that says so.
 _LEADING_COLUMNS = 12
 _FEWEST_MOMENTS = 2
+_MOST_CANDIDATES = 6
+# A column of dates with this share of the fullest one's is as good as complete.
+_SHARE_COMPLETE = 0.97
+# One with fewer distinct dates than this share of another's says when the file was made, or names a longer period.
+_SHARE_OF_DISTINCT = 0.1
+# Two columns that put this share of the records on different days give different series.
+_SHARE_THAT_DIFFERS = 0.1
 
 
-def find_axis(block: Block, order: str | None) -> Axis | None:
-    """The first axis of each kind that dates most of the lines with numbers; and of those, the finest."""
+def find_axis(block: Block, order: str | None, chosen: int | None = None) -> Axis | None:
+    """The best axis of each kind that dates most of the lines with numbers; and of those, the finest.
+
+    If the user has `chosen` a column, only an axis that is written in it will do.
+    """
     has_dates = (block.kinds == Kind.DATE).any(axis=0)
     columns = [
         column
         for index in range(block.width)
-        if (column := Column(index, block.columns[index], block.kinds[:, index], block.is_turned))
-        and (index < _LEADING_COLUMNS or has_dates[index] or block.width <= 4 * _LEADING_COLUMNS)
+        if (column := Column(index, block.columns[index], block.kinds[:, index], block.is_turned, index == chosen))
+        and (index < _LEADING_COLUMNS or has_dates[index] or column.is_chosen or block.width <= 4 * _LEADING_COLUMNS)
     ]
 
-    def first_good(axes: Iterator[Axis]) -> list[Axis]:
+    def good(axes: Iterable[Axis]) -> Iterator[Axis]:
         whole = (_written_once(block, clock.with_time_of_day(axis, columns)) for axis in axes)
-        return next(([axis] for axis in whole if _dates_the_records(block, axis)), [])
+        if chosen is None:
+            return (axis for axis in whole if _dates_the_records(block, axis))
+        return (axis for axis in whole if chosen in axis.columns and len(axis.distinct) >= _FEWEST_MOMENTS)
 
     found = [
-        *first_good(weeks.axes(columns)),
-        *first_good(parts.axes(columns)),
-        *first_good(written.axes(columns, order)),
-    ] or first_good(numeric.axes(columns))
+        *islice(good(weeks.axes(columns)), 1),
+        *islice(good(parts.axes(columns)), 1),
+        *_likeliest(block, columns, list(islice(good(written.axes(columns, order)), _MOST_CANDIDATES))),
+    ] or list(islice(good(numeric.axes(columns)), 1))
     return max(found, key=lambda axis: len(axis.distinct), default=None)
+
+
+def _likeliest(block: Block, columns: list[Column], axes: list[Axis]) -> list[Axis]:
+    """Of several columns of dates, the one that yields the soundest series. A name decides among those that do."""
+    firsts = {axis.columns[0]: axis for axis in reversed(axes)}
+    if len(firsts) < 2 or block.is_turned:
+        return axes[:1]
+    headings = {column.index: " ".join(column.headings[-1:]) or block.letter(column.index) for column in columns}
+    records = holds_measures(block, axes[0]) if block.numbers.any() else np.ones(block.height, bool)
+    most_dated = max((axis.is_dated & records).sum() for axis in axes)
+    most_distinct = max(len(np.unique(axis.distinct.astype("datetime64[D]"))) for axis in axes)
+
+    def name(axis: Axis) -> str:
+        return headings[axis.columns[0]]
+
+    def fitness(axis: Axis) -> int:
+        return -1 if words.OTHER_DATE.match(name(axis)) else int(bool(words.DATE_OF_EVENT.match(name(axis))))
+
+    def merits(axis: Axis) -> tuple[bool, bool, int]:
+        is_complete = (axis.is_dated & records).sum() >= _SHARE_COMPLETE * most_dated
+        # A first column with a date of its own for each record is a series' time, whatever it is called.
+        is_series = axis is axes[0] and not axis.repeats and _is_even(axis)
+        is_varied = len(axis.distinct) >= _SHARE_OF_DISTINCT * most_distinct or _is_even(axis)
+        return is_varied, bool(is_complete), 2 if is_series else fitness(axis)
+
+    best, *others = sorted((firsts[index] for index in sorted(firsts)), key=merits, reverse=True)
+    rivals = [other for other in others if merits(other) == merits(best) and _differ(best, other)]
+    better_named = [other for other in others if merits(other)[0] and fitness(other) > 0 > merits(best)[2]]
+    if better_named and not best.doubt:
+        question = _(
+            '"{other}" lacks some dates, and "{name}" has them all. Which column dates the records?',
+            other=name(better_named[0]),
+            name=name(best),
+        )
+        best = replace(best, doubt=Unanswered(question, "date_column", [name(a) for a in (better_named[0], best)]))
+    return [replace(best, others=tuple(map(name, others)), rivals=tuple(map(name, rivals)))]
+
+
+def _is_even(axis: Axis) -> bool:
+    return len(axis.distinct) > _FEWEST_MOMENTS and nearest_timeline(axis.distinct[:1000].tolist()) is not None
+
+
+def _differ(one: Axis, other: Axis) -> bool:
+    """Whether they give different series. Where one only bounds the other's period, as its end does, they do not."""
+    both = one.is_dated & other.is_dated
+    days, other_days = (axis.stamps[both].astype("datetime64[D]").astype(int) for axis in (one, other))
+    is_paired = len(set(zip(days.tolist(), other_days.tolist(), strict=True))) == max(
+        len(np.unique(days)), len(np.unique(other_days))
+    )
+    return not is_paired and np.mean(days != other_days) > _SHARE_THAT_DIFFERS
 
 
 def holds_measures(block: Block, axis: Axis) -> np.ndarray:

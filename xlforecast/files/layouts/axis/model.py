@@ -28,6 +28,9 @@ class Axis:
     # Asked only if these dates come to be used.
     doubt: Unanswered | None = None
     note: str = ""
+    # The headings of other columns of dates, and those of them that are about as likely to be meant.
+    others: tuple[str, ...] = ()
+    rivals: tuple[str, ...] = ()
 
     @cached_property
     def is_dated(self) -> np.ndarray:
@@ -87,6 +90,8 @@ class Column:
     kinds: np.ndarray
     # In a row, what stands before the values may head the labels below it, and not name the values.
     is_row: bool = False
+    # The user has said that this column holds the time.
+    is_chosen: bool = False
 
     @cached_property
     def headings(self) -> list[str]:

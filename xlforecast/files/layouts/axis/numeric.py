@@ -25,7 +25,7 @@ _CALENDAR_DAYS = (7, 30, 91, 365)
 def axes(columns: list[Column]) -> Iterator[Axis]:
     with_numbers = [column for column in columns if column.count(Kind.NUMBER) > 2]
     for column in with_numbers:
-        is_named = column.is_named(words.DATE)
+        is_named = column.is_chosen or column.is_named(words.DATE)
         could_be = column is with_numbers[0] or are_timestamps(rough_numbers(column.cells[:_SAMPLE]))
         if is_named or (could_be and not _is_named_otherwise(column)):
             for read in _READERS:

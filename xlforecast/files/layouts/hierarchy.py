@@ -1,0 +1,100 @@
+"""Finding the series that add up others, by arithmetic: a group above its items, a subtotal below them, or a total."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlforecast.files.layouts import words
+
+# With fewer periods that hold a value, series with no total's word could add up by chance.
+_FEWEST_PERIODS = 3
+_MOST_PERIODS = 60
+_MOST_PARTS = 5000
+_RELATIVE_TOLERANCE = 1e-6
+# The tolerance for rounding is given up where it would be over this share of the total.
+_MOST_ROUNDING_SHARE = 0.01
+_STEADY_SHARE = 0.005
+
+
+def find_totals(numbers: np.ndarray, names: Sequence[str]) -> dict[int, list[int]]:
+    """Return each series that is the sum of others, with its parts. `numbers` has a row for each series."""
+    if len(numbers) < 3:
+        return {}
+    table = np.nan_to_num(numbers[:, :: max(1, numbers.shape[1] // _MOST_PERIODS)])
+    sums = _Sums(table)
+    order = list(range(len(table)))
+    below, above = sums.groups(order, names), sums.groups(order[::-1], names)
+    # An only item equals its group, so it counts only in the direction in which the other groups run.
+    usual, other = sorted((below, above), key=lambda found: -sum(len(parts) > 1 for parts in found.values()))
+    groups = {total: parts for total, parts in other.items() if len(parts) > 1} | usual
+    if all(len(parts) == 1 for parts in groups.values()):
+        groups = {total: parts for total, parts in groups.items() if words.is_bare_sum(names[total])}
+    rest = [index for index in order if index not in groups]
+    whole = table[rest].sum(axis=0)
+    for index in rest if len(rest) > 2 else ():
+        if sums.equals(index, whole - table[index], len(rest) - 1, words.may_be_total(names[index])):
+            groups[index] = [other for other in rest if other != index]
+            break
+    groups = {total: [part for part in parts if table[part].any()] for total, parts in groups.items()}
+    if len(groups) == 1 and _could_be_chance(table, names, *next(iter(groups.items()))):
+        return {}
+    return dict(sorted(groups.items()))
+
+
+def _could_be_chance(table: np.ndarray, names: Sequence[str], total: int, parts: list[int]) -> bool:
+    """Series that keep their proportions, as 1 to 2 to 3, add up in every period if they do in one."""
+    filled = table[total] != 0
+    shares = table[parts][:, filled] / table[total][filled]
+    return len(parts) <= 2 and not words.may_be_total(names[total]) and np.ptp(shares, axis=1).max() < _STEADY_SHARE
+
+
+class _Sums:
+    def __init__(self, table: np.ndarray) -> None:
+        self._table, self._overall = table, table.sum(axis=1)
+        # How far a shown number may be from the true one.
+        self._rounding = next((0.5 / 10**digits for digits in range(4) if (table.round(digits) == table).all()), 0.0)
+
+    def equals(self, total: int, summed: np.ndarray, parts: int, is_labelled: bool) -> bool:
+        own = self._table[total]
+        if np.count_nonzero(own) < (1 if is_labelled else _FEWEST_PERIODS) or not (is_labelled or np.ptp(own)):
+            return False
+        rounding = np.minimum(self._rounding * (parts + 1) * (parts > 1), _MOST_ROUNDING_SHARE * np.abs(own))
+        return bool((np.abs(own - summed) <= rounding + _RELATIVE_TOLERANCE * np.abs(own)).all())
+
+    def groups(self, order: list[int], names: Sequence[str]) -> dict[int, list[int]]:
+        """The totals of the series just before them in this order. A total then stands for its parts."""
+        groups: dict[int, list[int]] = {}
+        open_series: list[int] = []
+        running = np.zeros(len(order) + 1)
+        for index in order:
+            count, own = len(open_series), self._overall[index]
+            # The sums over all periods rule out nearly every run at once.
+            first = max(0, count - _MOST_PARTS)
+            is_near = np.abs(running[count] - running[first:count] - own) <= _MOST_ROUNDING_SHARE * abs(own)
+            for start in (first + np.flatnonzero(is_near)[::-1][:20]).tolist() if own else ():
+                parts = open_series[start:]
+                if self.equals(index, self._table[parts].sum(axis=0), len(parts), words.may_be_total(names[index])):
+                    groups[index] = parts
+                    del open_series[start:]
+                    break
+            running[len(open_series) + 1] = running[len(open_series)] + own
+            open_series.append(index)
+        return groups
+
+
+def totals_to_skip(groups: dict[int, list[int]], names: Sequence[str]) -> list[int]:
+    """Revenue is cost plus profit, and is still wanted. So is a series that only has a twin."""
+    has_groups = sum(len(parts) > 1 for parts in groups.values()) > 1
+
+    def is_skipped(total: int) -> bool:
+        if words.may_be_total(names[total]):
+            return True
+        return not words.STATEMENT_LINE.match(names[total]) and (len(groups[total]) > 1 or has_groups)
+
+    return list(filter(is_skipped, groups))
+
+
+def group_names(groups: dict[int, list[int]], names: Sequence[str]) -> list[str]:
+    """For each series, the name of the group that it is in, unless that is only called the total."""
+    parents = {part: names[total] for total, parts in groups.items() for part in parts}
+    return ["" if words.is_bare_total(parent := parents.get(index, "")) else parent for index in range(len(names))]

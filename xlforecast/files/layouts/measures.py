@@ -1,0 +1,103 @@
+"""What a column of numbers measures, by its name and by its numbers."""
+
+import re
+from enum import IntEnum
+from itertools import combinations
+
+import numpy as np
+
+from xlforecast.files.layouts import words
+from xlforecast.files.layouts.kinds import rough_numbers
+from xlforecast.files.layouts.table import Table
+
+# Sales after discount are sales, and no discount.
+_QUALIFIER = re.compile(
+    r"(?<![^\W_])(?:incl?|excl?|including|excluding|with|without|after|before|net of|со?|без|после|inkl|ohne|nach"
+    r"|avec|hors|con|sin|com|sem)[\W_]+[^\W_]+",
+    re.IGNORECASE,
+)
+_WHOLE_PRICE = re.compile(r"(?:total|line|ext|gesamt)(?!.*unit)|.*[\W_a-z]total", re.IGNORECASE)
+_SAMPLE = 200
+_MOST_COLUMNS_MULTIPLIED = 12
+_SHARE_THAT_AGREES = 0.9
+_SMALLEST_CODE = 1000
+_FEWEST_CODES = 8
+
+
+class Measure(IntEnum):
+    """In the order in which they are wanted from a list of orders."""
+
+    REVENUE = 0
+    MONEY = 1
+    QUANTITY = 2
+    UNKNOWN = 3
+    SIDE_AMOUNT = 4
+    LEVEL = 5
+    ATTRIBUTE = 6
+
+    @property
+    def is_wanted(self) -> bool:
+        return self <= Measure.QUANTITY
+
+    @property
+    def adds_up(self) -> bool:
+        return self.is_wanted or self == Measure.SIDE_AMOUNT
+
+
+def measure_named(name: str) -> Measure:
+    """Judge by the name alone."""
+    name = _QUALIFIER.sub("", name)
+    is_whole = _WHOLE_PRICE.match(name) and "%" not in name
+    if words.ATTRIBUTE.match(name) and not words.REVENUE.match(name):
+        return Measure.ATTRIBUTE
+    if words.LEVEL.match(name) and not (is_whole and words.RATE.match(name)):
+        return Measure.LEVEL
+    for pattern, measure in (
+        (words.SIDE_AMOUNT, Measure.SIDE_AMOUNT),
+        (words.QUANTITY, Measure.QUANTITY),
+        (words.REVENUE, Measure.REVENUE),
+        (words.MONEY, Measure.MONEY),
+    ):
+        if pattern.match(name):
+            return measure
+    return Measure.MONEY if is_whole and words.RATE.match(name) else Measure.UNKNOWN
+
+
+def measures_of(table: Table, names: list[str]) -> dict[str, Measure]:
+    """Judge by the names, and by arithmetic: a quantity times a price is money, in any language."""
+    found = {name: measure_named(name) for name in names}
+    if len(names) > _MOST_COLUMNS_MULTIPLIED or table.traits:
+        return found
+    numbers = {name: rough_numbers(table.cells(name)[:_SAMPLE]) for name in names}
+    for name in names:
+        for pair in combinations([other for other in names if other != name], 2):
+            if _is_product(numbers[name], numbers[pair[0]], numbers[pair[1]]):
+                found[name] = Measure.MONEY if found[name] == Measure.UNKNOWN else found[name]
+                if measure_named(name) <= Measure.MONEY:
+                    found |= {
+                        factor: Measure.UNKNOWN
+                        for factor in pair
+                        if found[factor] <= Measure.MONEY and _is_smaller(numbers, factor, name)
+                    }
+    return found
+
+
+def _is_smaller(numbers: dict[str, np.ndarray], one: str, other: str) -> bool:
+    """Much smaller: a sum before tax is a factor of the sum after it, and is money all the same."""
+    return bool(2 * np.nansum(numbers[one]) < np.nansum(numbers[other]))
+
+
+def _is_product(result: np.ndarray, one: np.ndarray, other: np.ndarray) -> bool:
+    telling = np.isfinite(result * one * other) & (result != 0) & (one != 1) & (other != 1)
+    agrees = np.isclose(result[telling], (one * other)[telling], rtol=1e-3, atol=0.006)
+    return len(agrees) > 2 and bool(agrees.mean() >= _SHARE_THAT_AGREES)
+
+
+def look_like_codes(numbers: np.ndarray) -> bool:
+    """Whether they are whole, all different and of one length, and each tells nothing of the next or only exceeds it."""
+    known = numbers[np.isfinite(numbers)]
+    if len(known) < _FEWEST_CODES or (known % 1).any() or known.min() < _SMALLEST_CODE:
+        return False
+    if len(np.unique(known)) < len(known) or len(f"{known.min():.0f}") != len(f"{known.max():.0f}"):
+        return False
+    return bool((np.diff(known) > 0).all() or np.corrcoef(known[:-1], known[1:])[0, 1] < 2 / np.sqrt(len(known)))

@@ -1,0 +1,108 @@
+"""Choosing a workbook's sheet by the table that it yields."""
+
+import re
+from dataclasses import dataclass, replace
+
+from xlforecast.files.layouts import words
+from xlforecast.files.layouts.choosing import candidates
+from xlforecast.files.layouts.contents import SAMPLE_ROWS, is_contents
+from xlforecast.files.layouts.kinds import Kind, kinds_of
+from xlforecast.files.layouts.measures import Measure, measure_named
+from xlforecast.files.layouts.table import Reading, find_name
+from xlforecast.files.sheet import ReadOptions, Sheet
+
+# A sheet with this many numbers, or half as many as the fullest, has a fair share of them.
+_ENOUGH_NUMBERS = 24
+_MOST_JUDGED = 15
+_FEWEST_DATES = 6
+_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+
+
+@dataclass(frozen=True)
+class SheetChoice:
+    """`rivals` are about as likely to be meant. `alike` have the chosen sheet's columns, and may continue it."""
+
+    sheet: Sheet
+    others: list[Sheet]
+    rivals: list[Sheet]
+    alike: list[Sheet]
+
+
+def sheets_with_numbers(sheets: list[Sheet]) -> list[tuple[Sheet, int]]:
+    """Each with the count of numbers on its first rows. Hidden sheets count only if no other has any."""
+    counts = [int((kinds_of(sheet.rows[:SAMPLE_ROWS]) == Kind.NUMBER).sum()) for sheet in sheets]
+    filled = [(sheet, count) for sheet, count in zip(sheets, counts, strict=True) if count]
+    return [(sheet, count) for sheet, count in filled if not sheet.hidden] or filled
+
+
+def choose_sheet(sheets: list[Sheet], column: str | None, wants_series: bool) -> SheetChoice | None:
+    """The first with a fair share of the numbers, unless a later one has the column asked for or a better series."""
+    if not (filled := sheets_with_numbers(sheets)):
+        return None
+    shown = [sheet for sheet, _count in filled]
+    data = [pair for pair in filled if not is_contents(pair[0], [s for s in shown if s is not pair[0]])]
+    enough = min(_ENOUGH_NUMBERS, max(count for _sheet, count in data) / 2)
+    fair = [sheet for sheet, count in data if count >= enough]
+    small = [sheet for sheet, count in data if count < enough] if column or wants_series else []
+    judged = [(sheet, main_reading(sheet)) for sheet in [*fair, *small][:_MOST_JUDGED]] if len(data) > 1 else []
+    merits = {sheet.name: _merits(sheet, reading, column, wants_series) for sheet, reading in judged}
+    chosen = max((sheet for sheet, _reading in judged), key=lambda sheet: merits[sheet.name], default=fair[0])
+    others = [sheet for sheet in shown if sheet is not chosen]
+    rivals = [
+        sheet
+        for sheet in fair
+        if sheet is not chosen and merits.get(sheet.name, merits.get(chosen.name)) == merits.get(chosen.name)
+    ]
+    # The first sheet is where most people keep their data, so passing over its table is a doubt too.
+    if chosen is not fair[0] and merits[fair[0].name][0] == merits[chosen.name][0] and _is_plain_series(judged[0][1]):
+        rivals.insert(0, fair[0])
+    readings = {sheet.name: reading for sheet, reading in judged}
+    own = readings.get(chosen.name)
+    alike = [s for s in others if own and (their := readings.get(s.name)) and are_alike((chosen, own), (s, their))]
+    return SheetChoice(chosen, others, rivals, alike)
+
+
+def main_reading(sheet: Sheet) -> Reading | None:
+    """The largest table on a sheet's first rows."""
+    found = candidates(replace(sheet, rows=sheet.rows[:SAMPLE_ROWS]), ReadOptions())
+    return max(found, key=lambda candidate: (candidate.weight, candidate.best.size)).best if found else None
+
+
+def _is_plain_series(reading: Reading | None) -> bool:
+    """Whether a table has no dates, but could be a series all the same, since it is not a list of named things."""
+    return reading is not None and not reading.is_dated and len(reading.table.names_of(Kind.TEXT)) <= 1
+
+
+def _merits(sheet: Sheet, reading: Reading | None, column: str | None, wants_series: bool) -> tuple[bool, ...]:
+    if reading is None:
+        return (False,)
+    table = reading.table
+    has_column = bool(column and not column.isdigit() and len(column) > 2 and find_name(column, table.names))
+    if not wants_series:
+        return (has_column,)
+    is_dated = table.axis is not None and len(table.axis.distinct) >= _FEWEST_DATES
+    amounts = [name for name in table.measures if not (words.IDENTIFIER.match(name) or words.COUNTER.match(name))]
+    # A grid's column has no name of its own, so the sheet's name speaks for it.
+    measures = [measure_named(sheet.name if reading.layout == "calendar_grid" else name) for name in amounts]
+    weakest = Measure.QUANTITY if reading.layout == "transactions" else Measure.SIDE_AMOUNT
+    is_sold = any(measure <= weakest for measure in measures)
+    is_plan = words.FORECAST.match(sheet.name) or all(map(words.FORECAST.match, amounts))
+    return has_column, is_dated and bool(amounts), is_dated and is_sold, is_dated and not is_plan
+
+
+def common_names(sheet: Sheet, reading: Reading) -> list[str]:
+    """A table's names, without the year that its sheet is named for: Sales 2023 goes on as Sales 2024."""
+    years = _YEAR.findall(sheet.name)
+    names = reading.table.names
+    return [" ".join(name.replace(years[0], "").split()) or name for name in names] if years else names
+
+
+def are_alike(one: tuple[Sheet, Reading], other: tuple[Sheet, Reading]) -> bool:
+    """Whether two sheets have the same columns; or, laid across, mostly the same series."""
+    names = [
+        {name.casefold() for index, name in enumerate(common_names(*pair)) if index not in pair[1].table.time_columns}
+        for pair in (one, other)
+    ]
+    if one[1].layout == other[1].layout == "across":
+        return 2 * len(names[0] & names[1]) >= min(map(len, names))
+    return names[0] == names[1] and one[1].is_dated == other[1].is_dated

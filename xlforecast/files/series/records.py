@@ -1,0 +1,106 @@
+"""From a reading to the records that count: those asked for, that have happened, and that are no totals of others."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xlforecast.cells.values import is_blank
+from xlforecast.errors import Unanswered
+from xlforecast.files.advice import choose_another
+from xlforecast.files.layouts.choosing import refined
+from xlforecast.files.layouts.kinds import Kind
+from xlforecast.files.layouts.table import Reading, Table, find_name
+from xlforecast.files.notes import Notes, first_few
+from xlforecast.files.series import future
+from xlforecast.files.series.dataset import Dataset
+from xlforecast.files.series.hidden_totals import without_hidden_totals
+from xlforecast.files.series.orders import Orders
+from xlforecast.files.series.selecting import named_in, selected
+from xlforecast.files.series.statuses import without_plans
+from xlforecast.files.sheet import ReadOptions
+from xlforecast.i18n import _, listed
+
+# With a larger share of blanks than this, the column of dates may be the wrong one.
+_MOST_UNDATED_SHARE = 0.1
+
+
+def records_of(
+    reading: Reading, options: ReadOptions, delimiter: str | None, notes: Notes, many_series: bool
+) -> Dataset:
+    """Make a dataset of a reading's records, not yet gathered. A total stays where it may be chosen as the one series."""
+    whole, is_events = reading.table, reading.layout == "transactions"
+    settled = named_in(whole, options.where)
+    if whole.axis and options.dates != "ignore":
+        _tell_of_date_column(whole, options, notes)
+        # A long table's plan is a series of its own, until the series are added up.
+        whole = without_plans(whole, settled | (set() if options.by else set(reading.keys)), options, notes)
+        whole = future.without_closing_zeros(whole, options, notes)
+        if is_events:
+            whole = Orders(whole).with_labels_on_every_line([name for name in whole.names if name in settled])
+        if options.by and options.aggregate != "count":
+            whole = whole if options.gaps == "zero" or is_events else future.up_to_the_last_figure(whole)
+    elif options.date_column and options.dates != "ignore":
+        raise _no_such_dates(whole, options)
+    table = whole
+    if options.where:
+        table = selected(whole, options.where)
+        notes.note(_("Only the records with {conditions} were read.", conditions=listed(options.where)))
+    if options.by or many_series:
+        table = without_hidden_totals(table, settled, notes)
+    if options.by and is_events:
+        table = _without_undated(table, options, notes)
+    if options.where or len(table) < len(reading.table):
+        reading = refined(
+            replace(
+                reading, table=table, layout="columns" if options.where or reading.keys else reading.layout, keys=()
+            ),
+            options,
+        )
+        table = reading.table
+    # One product's orders are still orders.
+    layout = "transactions" if is_events and options.by else reading.layout
+    return Dataset(table, options, delimiter, notes, layout, reading.keys, whole)
+
+
+def _no_such_dates(table: Table, options: ReadOptions) -> Unanswered:
+    dated = [
+        name for index, name in enumerate(table.names) if table.kinds[index] == Kind.DATE or index in table.time_columns
+    ]
+    if name := find_name(options.date_column or "", table.names, table.letters):
+        return Unanswered(_('No dates were recognised in "{name}".', name=name), "date_column", dated)
+    return Unanswered(_('No single column is called "{name}".', name=options.date_column), "date_column", dated)
+
+
+def _tell_of_date_column(table: Table, options: ReadOptions, notes: Notes) -> None:
+    assert table.axis
+    used = [table.names[index] for index in table.axis.columns]
+    if options.date_column:
+        if find_name(options.date_column, table.names, table.letters) not in used:
+            raise _no_such_dates(table, options)
+        notes.offered["date_column"] = [name for i, name in enumerate(table.names) if table.kinds[i] == Kind.DATE]
+        return
+    others = [name for name in table.axis.others if name not in used]
+    if not others:
+        return
+    if table.axis.rivals and options.can_ask:
+        raise Unanswered(_("Which column dates the records?"), "date_column", [used[0], *others])
+    text = _('The records are dated by "{name}". Other columns of dates: {names}.', name=used[0], names=listed(others))
+    text = notes.choices["date_column"] = f"{text} {choose_another(options, notes, 'date_column', [used[0], *others])}"
+    notes.tell(text, bool(table.axis.rivals))
+
+
+def _without_undated(table: Table, options: ReadOptions, notes: Notes) -> Table:
+    """An order that is not yet paid has no date of payment. A date that is written but spoilt is refused later."""
+    assert table.axis
+    undated = np.flatnonzero(~table.axis.is_dated).tolist()
+    blank = [r for r in undated if all(is_blank(table.columns[index][r]) for index in table.axis.columns)]
+    if not blank or (len(blank) > _MOST_UNDATED_SHARE * len(table) and not options.date_column):
+        return table
+    text = _(
+        'Records with no date in "{name}" were left out ({count}): {places}.',
+        name=table.names[table.axis.columns[0]],
+        count=len(blank),
+        places=first_few(blank, table.place_of),
+    )
+    notes.warn(text)
+    return table.with_records(~np.isin(np.arange(len(table)), blank))

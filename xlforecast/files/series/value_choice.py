@@ -1,0 +1,73 @@
+"""Which column is analysed when the user names none, and whether that choice is clear."""
+
+import re
+from dataclasses import dataclass
+
+from xlforecast.files.layouts import words
+from xlforecast.files.layouts.kinds import rough_numbers
+from xlforecast.files.layouts.measures import Measure, look_like_codes, measures_of
+from xlforecast.files.layouts.table import Table
+
+_SAMPLE = 2000
+# Beside a share's price, these are not what its holder wants forecast.
+_TRADED = re.compile(r".*(?:volume|объ[её]м)", re.IGNORECASE)
+_OUTCOME = re.compile(r"(?:y|target|response|outcome|отклик)$", re.IGNORECASE)
+_PART_OF_TOTAL = re.compile(r"sub|zwischen|sous|под", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The columns, the likeliest first."""
+
+    names: list[str]
+    is_clear: bool
+
+
+def for_series(table: Table, names: list[str]) -> Choice:
+    """The first column, unless it is a rate, a cost or a code, and a later one is what was sold."""
+    measures = measures_of(table, names)
+    wanted = [name for name in names if measures[name].is_wanted and not _TRADED.match(name)]
+
+    def gives_way(name: str) -> bool:
+        if measures[name] == Measure.UNKNOWN:
+            return not table.traits and look_like_codes(rough_numbers(table.cells(name)[:_SAMPLE]))
+        return measures[name] in (Measure.SIDE_AMOUNT, Measure.ATTRIBUTE) or (
+            measures[name] == Measure.LEVEL and bool(words.RATE.match(name))
+        )
+
+    before = names[: names.index(wanted[0])] if wanted else []
+    passed = [name for name in before if gives_way(name)]
+    first, *others = [name for name in names if name not in passed]
+    if measures[first].is_wanted:
+        is_clear = all(measures[other] > measures[first] for other in others)
+    else:
+        is_clear = measures[first] == Measure.UNKNOWN and all(measures[other] >= Measure.LEVEL for other in others)
+    # Numbers alone do not prove a code: noisy sales can look the same.
+    is_clear &= all(measures[name] != Measure.UNKNOWN or measures[first] != Measure.QUANTITY for name in passed)
+    return Choice([first, *others, *passed], is_clear and not any(_is_whole_of(first, name) for name in before))
+
+
+def _is_whole_of(name: str, earlier: str) -> bool:
+    return words.is_bare_total(name) and not words.RATE.match(earlier)
+
+
+def for_orders(table: Table, names: list[str]) -> Choice:
+    """Revenue, then other money, then a quantity; a cost or a price only if there is nothing else."""
+    measures = measures_of(table, names)
+
+    def rank(name: str) -> tuple[Measure, bool]:
+        return measures[name], bool(_PART_OF_TOTAL.match(name))
+
+    first, *others = sorted(names, key=rank)
+    return Choice([first, *others], measures[first].is_wanted and all(rank(name) > rank(first) for name in others))
+
+
+def to_explain(table: Table, names: list[str]) -> Choice:
+    """The first column, which is where a model's outcome is expected. That is clear if its name agrees."""
+    measures = measures_of(table, names)
+
+    def rank(name: str) -> int:
+        return -1 if _OUTCOME.match(name) else min(measures[name], Measure.UNKNOWN)
+
+    first, *others = names
+    return Choice(names, rank(first) < Measure.UNKNOWN and all(rank(name) >= rank(first) for name in others))
