@@ -101,7 +101,7 @@ def test_monthly_data_cannot_be_gathered_by_day():
 def test_a_list_with_no_amounts_is_counted(cli, tmp_path):
     path = write_csv(tmp_path / "tickets.csv", [["opened", "topic"], *(row[1:4:2] for row in ORDERS)])
     output, added = following_advice(cli, "report", "seasonal", path, "--json")
-    assert added == ["--by", "month", "--aggregate", "count"] and json.loads(output)["column"] == "count"
+    assert added == ["--by", "month"] and json.loads(output)["column"] == "count"
 
 
 def test_where_takes_alternatives_in_a_column_and_all_the_columns():
@@ -132,7 +132,7 @@ def test_a_product_that_stops_selling_has_zeros_to_the_end_and_none_before_its_l
 def test_batch_makes_a_series_per_product_and_keeps_its_warnings(cli, tmp_path):
     path = write_csv(tmp_path / "orders.csv", [HEADER, *ORDERS])
     rows, output, _ = batch_of(cli, tmp_path, path, "--by", "month")
-    assert list(rows) == ["Total Care", "Iron", "Лампа"] and 'Warning: "amount" was analysed' in output
+    assert list(rows) == ["Total Care", "Iron", "Лампа"] and output.startswith('"amount" was analysed')
     assert "customer" in (tmp_path / "result_warnings.csv").read_text(encoding="utf-8")
     assert len(batch_of(cli, tmp_path, path, "--by", "quarter", "--series", "customer")[0]) == 37
     assert cli("batch", path, "--horizon", 1, "--by", "month")[0] == 0

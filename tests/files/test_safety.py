@@ -70,13 +70,18 @@ def test_an_oversized_workbook_is_refused_within_the_caps(tmp_path):
     with archive, archive.open("xl/worksheets/sheet1.xml", "w") as member:
         for _ in range(limits.UNPACKED_BYTES // 10**7 + 1):
             member.write(b" " * 10**7)
+    done = capped("from xlforecast.cli import main; main(['report', 'seasonal', 'bomb.xlsx'])", cwd=tmp_path)
+    assert done.returncode == 1 and "unpacks to more than" in done.stderr
+
+
+def test_a_stray_cell_in_the_far_corner_is_named_within_the_caps(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "sparse.xlsx") as book:
         sheet = book.add_worksheet()
-        sheet.write("A1", 1)
-        sheet.write("XFD1048576", 2)
-    for name, words in (("bomb", "unpacks to more than"), ("sparse", "stray cells")):
-        done = capped(f"from xlforecast.cli import main; main(['report', 'seasonal', '{name}.xlsx'])", cwd=tmp_path)
-        assert done.returncode == 1 and words in done.stderr
+        sheet.write_column("A1", ["sales", 5, 7, 6, 8, 6, 8, 7, 9])
+        sheet.write("XFD1048576", "x")
+    command = "['report', 'seasonal', 'sparse.xlsx', '--period', '4']"
+    done = capped(f"from xlforecast.cli import main; main({command})", cwd=tmp_path)
+    assert done.returncode == 0 and "far from the other cells: XFD1048576" in done.stdout
 
 
 @pytest.fixture

@@ -246,7 +246,7 @@ def test_close_tables_and_two_directions_of_time_are_questions():
 
 
 def test_labels_like_unknown_dates_are_a_warning():
-    names = ["Jänner", "Feber", "März", "Mai"]
+    names = ["Machi", "Aprili", "Julai", "Agosti"]
     rows = [["Monat", "Umsatz"], *([f"{names[n % 4]} {2023 - n // 4}", value] for n, value in enumerate(PROFIT))]
     assert "No dates were recognised" in series_of(rows)[1].warnings[0]
 

@@ -101,7 +101,7 @@ def _undated_keys(data: Dataset) -> list[str]:
 
 def _keys_of_transactions(data: Dataset) -> list[str]:
     """Orders name a customer and a region too. A series per product is what is usually meant."""
-    candidates = label_columns(data.table)
+    candidates = [name for name in label_columns(data.table) if not words.ORDER.match(name)]
     products = [name for name in candidates if words.PRODUCT.match(name)]
     if len(candidates) > 1 and not products and data.options.by:
         raise Unanswered(_("Which column names the series?"), "series", candidates)

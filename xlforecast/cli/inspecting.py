@@ -1,6 +1,5 @@
 """`xlforecast inspect`."""
 
-import os
 import re
 import shlex
 import sys
@@ -56,7 +55,7 @@ def _inspect(file: Path, as_json: bool, **options: Any) -> None:
         for word in (flag(name), value)
     ]
     # A path drops its ./, and a name that then begins with a dash would be taken for an option.
-    path = os.path.join(os.curdir, file) if str(file).startswith("-") else str(file)
+    path = f"./{file}" if str(file).startswith("-") else str(file)
     tables = inspect(open_source(file, ReadOptions.among(options)), [path, *typed])
     if as_json:
         click.echo(to_json({"tables": [asdict(table) | {"command": _command(table)} for table in tables]}))

@@ -12,6 +12,8 @@ from xlforecast.methods.checks import Floats
 
 # A column is redundant if what the others leave of it is this small beside the terms that cancel.
 REDUNDANT = 1e-13
+# Columns this many times short of redundancy need no closer look.
+_MARGIN = 100
 _REFINEMENTS = 6
 _BLOCK_CELLS = 1 << 16
 
@@ -54,6 +56,8 @@ def solve(design: Floats, target: Floats) -> Solution:
 def _independent(triangle: Floats) -> list[int]:
     sizes = np.linalg.norm(triangle, axis=0)
     kept = list(range(triangle.shape[1]))
+    if _is_clearly_independent(triangle, sizes):
+        return kept
     position = 0
     while position < len(kept):
         if position < len(triangle):
@@ -65,6 +69,14 @@ def _independent(triangle: Floats) -> list[int]:
         del kept[position]
         triangle = np.asarray(np.linalg.qr(np.delete(triangle, position, axis=1), mode="r"))
     return kept
+
+
+def _is_clearly_independent(triangle: Floats, sizes: Floats) -> bool:
+    """One inverse holds every column's weights on those before it, which spares a solution for each."""
+    if triangle.shape[0] != triangle.shape[1] or not (np.abs(np.diag(triangle)) > REDUNDANT * sizes).all():
+        return False
+    with np.errstate(all="ignore"):
+        return bool((_MARGIN * REDUNDANT * (sizes @ np.abs(np.linalg.inv(triangle))) < 1).all())
 
 
 def _defects(design: Floats, target: Floats, coefficients: Floats, residuals: Floats) -> tuple[Floats, Floats]:

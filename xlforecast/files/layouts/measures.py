@@ -16,7 +16,9 @@ _QUALIFIER = re.compile(
     r"|avec|hors|con|sin|com|sem)[\W_]+[^\W_]+",
     re.IGNORECASE,
 )
-_WHOLE_PRICE = re.compile(r"(?:total|line|ext|gesamt)(?!.*unit)|.*[\W_a-z]total", re.IGNORECASE)
+_WHOLE_PRICE = re.compile(
+    r"(?:total|line[\W_]+price|ext(?:ended)?[\W_]*price|gesamt)(?!.*unit)|.*[\W_a-z]total", re.IGNORECASE
+)
 _SAMPLE = 200
 _MOST_COLUMNS_MULTIPLIED = 12
 _SHARE_THAT_AGREES = 0.9
@@ -94,7 +96,7 @@ def _is_product(result: np.ndarray, one: np.ndarray, other: np.ndarray) -> bool:
 
 
 def look_like_codes(numbers: np.ndarray) -> bool:
-    """Whether they are whole, all different and of one length, and each tells nothing of the next or only exceeds it."""
+    """Whether they are whole, distinct and of one length, and either only rise or tell nothing of the next."""
     known = numbers[np.isfinite(numbers)]
     if len(known) < _FEWEST_CODES or (known % 1).any() or known.min() < _SMALLEST_CODE:
         return False

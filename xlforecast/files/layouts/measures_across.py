@@ -13,6 +13,7 @@ from xlforecast.files.layouts import words
 from xlforecast.files.layouts.across import first_line_of_time
 from xlforecast.files.layouts.axis import Axis, find_axis
 from xlforecast.files.layouts.axis.model import filled_down
+from xlforecast.files.layouts.axis.written import season_of
 from xlforecast.files.layouts.block import Block, per_line
 from xlforecast.files.layouts.blocks import FEWEST_DATES
 from xlforecast.files.layouts.hierarchy import find_totals, group_names, totals_to_skip
@@ -51,7 +52,9 @@ def _dated_columns(
     if line < start and block.texts[start + 1 : start + 2].sum() >= FEWEST_DATES:
         headers.append(start + 1)
     first = max(line, headers[-1]) + 1
-    if len(set(names) - {""}) < 2 or not block.numbers[first:].any():
+    if len(set(names) - {""}) < 2 or sum(season_of(name) is not None for name in names) >= FEWEST_DATES:
+        return None
+    if not block.numbers[first:].any():
         return None
     # A merged heading is written in its first column only. A row of ones stands for the data.
     sources = filled_down(per_line(block.filled[headers].T))

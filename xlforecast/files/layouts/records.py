@@ -201,7 +201,9 @@ def _notes(block: Block, lines: Lines, axis: Axis | None) -> Notes:
     if plain:
         notes.note(_("Skipped as titles or notes: {places}.", places=first_few(plain, block.quote)))
     if summed := sorted([*lines.totals, *outer_totals]):
-        notes.note(_("Skipped as totals: {places}.", places=first_few(summed, block.place)))
+        notes.note(
+            _("Skipped as totals: {places}.", places=first_few(summed, block.quote if block.is_turned else block.place))
+        )
         _check_totals(block, lines, [line for line in summed if line not in above_header], is_measure, notes)
     if lines.repeated_headers:
         text = _("Skipped as a repeated header: {places}.", places=first_few(lines.repeated_headers, block.place))

@@ -38,7 +38,8 @@ def check_totals(
         notes.note(text)
     if len(wrong := totals[~agrees & stated.any(axis=0) & must_agree[totals]]):
         text = _(
-            "The records do not add up to the file's own total in {places}. Check that none is missing or counted twice.",
+            "The records do not add up to the file's own total in {places}. "
+            "Check that none is missing or counted twice.",
             places=first_few(wrong.tolist(), place),
         )
         notes.warn(text)

@@ -106,8 +106,8 @@ MONEY = _words(
 )
 QUANTITY = _words(
     r".*(?:quantity|qty|units|(?<!dis)(?<!ac)count(?!r|y)|orders|sold|demand|volume|кол-?в|количеств|штук|объ[её]м|спрос"
-    r"|consum|kwh|потреблен|menge|anzahl|st[uü]ck|absatz|verbrauch|quantit|qt[eéd]|consomm|cantidad|unidades|quantidade"
-    r"|aantal|ilo[sś][cć]|adet|miktar|кількість)"
+    r"|consum|kwh|generation|output|выработк|выпуск|потреблен|menge|anzahl|st[uü]ck|absatz|verbrauch"
+    r"|quantit|qt[eéd]|consomm|cantidad|unidades|quantidade|aantal|ilo[sś][cć]|adet|miktar|кількість)"
 )
 # Money that goes with a sale, and is not what it brought in.
 SIDE_AMOUNT = _words(

@@ -112,7 +112,9 @@ class Amounts:
         """Publishers have many, in many languages. In a dated column of numbers any word leaves a gap to ask about."""
         table = self._table
         is_word = any(map(str.isalpha, cell)) and not any(map(str.isdigit, cell)) and not error_text(cell)
-        return is_word and table.axis is not None and table.kinds[table.names.index(name)] == Kind.NUMBER
+        # Among orders no question about gaps would follow, so there the word is refused until the user has answered.
+        is_dated = table.axis is not None and (not self._options.by or bool(self._options.gaps))
+        return is_word and is_dated and table.kinds[table.names.index(name)] == Kind.NUMBER
 
     def decimal_mark(self, names: Sequence[str]) -> str | None:
         """The mark for numbers such as 9.494 in these columns. It is settled once, for all the series of a table."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from xlforecast.cells.drivers import with_blank_flags_as_zero
 from xlforecast.errors import Refusal
+from xlforecast.files.layouts.hierarchy import find_totals
 from xlforecast.files.series.dataset import Dataset, TimeSeries
 from xlforecast.i18n import _, listed
 from xlforecast.methods.checks import Floats
@@ -25,6 +26,17 @@ def driver_names(data: Dataset, wanted: str | None, taken: Sequence[str | None])
     if not wanted or wanted.casefold() in ("none", "нет"):
         return []
     return [name for name in data.find_all(wanted, "drivers") if name not in taken]
+
+
+def parts_and_totals(data: Dataset, target: str, names: list[str]) -> list[str]:
+    """Those of the columns that are the target's parts, its total, or other parts of that total."""
+    columns = [name for name in data.table.names if name in (target, *names)]
+    groups = find_totals(np.array([data.numbers(name) for name in columns]), columns)
+    families = [{columns[index] for index in (total, *parts)} for total, parts in groups.items()]
+    related = {target}
+    for _level in families:
+        related = related.union(*(family for family in families if family & related))
+    return [name for name in names if name in related]
 
 
 def drivers_of(data: Dataset, series: TimeSeries, names: list[str]) -> Drivers:

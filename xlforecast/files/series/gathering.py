@@ -1,6 +1,7 @@
 """`--by`: gathering a dataset's records into days, weeks, months, quarters or years."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import cast
 
@@ -59,6 +60,11 @@ class Gathering:
         self._are_events = data.layout == "transactions" or data.options.gaps == "zero"
         self._refuse_finer_than_the_data()
         self._keys = keys
+        if self._calendar and self._calendar[0].seconds == WEEK:
+            # A record that a holiday has moved by some days stays in its own week.
+            weeks = np.array(self._calendar[0].moments, "datetime64[s]")[self._calendar[1]]
+            own = weeks[np.minimum(self._axis.distinct.searchsorted(self._axis.stamps), len(weeks) - 1)]
+            self._axis = replace(self._axis, stamps=np.where(self._axis.is_dated, own, self._axis.stamps))
         self._firsts, self._lasts = self._whole_periods()
         periods = np.arange(self._firsts.min(), self._lasts.max() + 1)
         if len(periods) < 2:
@@ -238,7 +244,7 @@ class Gathering:
             targets += [name for name in data.measured if _is_amount(name) and data.roles.is_constant(name)]
             targets = [name for name in dict.fromkeys(targets) if not data.roles.is_nearly_empty(name)]
             if keys:
-                targets = [name for name in targets if not self._belongs_to_orders(name)] or targets
+                targets = self._of_single_lines(targets)
             if not data.options.aggregate and all(measure_named(name) == Measure.ATTRIBUTE for name in targets):
                 return self._counted(targets, option)
         if not targets:
@@ -246,6 +252,14 @@ class Gathering:
                 _("The table has no column of amounts. Its records can be counted."), "aggregate", ["count"]
             )
         return data.first_of(targets, option)
+
+    def _of_single_lines(self, names: list[str]) -> list[str]:
+        own = [name for name in names if not self._belongs_to_orders(name)] or names
+        if whole := [name for name in names if name not in own]:
+            self.data.note(
+                _("These belong to whole orders, and cannot be split by series: {names}.", names=listed(whole))
+            )
+        return own
 
     def _belongs_to_orders(self, name: str) -> bool:
         """Such a value cannot be split among the products of an order."""

@@ -1,4 +1,4 @@
-"""Records that are totals of other records, though no word says so: a country among its regions, or an order's own line."""
+"""Records that are totals, though no word says so: a country among its regions, or an order's own line."""
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def without_hidden_totals(table: Table, settled: set[str], notes: Notes) -> Tabl
         codes, known = table.labels(name)
         is_total = np.isin(codes, [known.index(label) for label in labels])
         text = _(
-            'Skipped as totals, since they equal the sum of other records on each date: {labels} in "{name}" ({count}).',
+            'Skipped as totals, being the sum of other records on each date: {labels} in "{name}" ({count}).',
             labels=listed([f'"{label}"' if label else _("a blank") for label in labels]),
             name=name,
             count=int(is_total.sum()),

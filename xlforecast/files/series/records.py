@@ -27,7 +27,10 @@ _MOST_UNDATED_SHARE = 0.1
 def records_of(
     reading: Reading, options: ReadOptions, delimiter: str | None, notes: Notes, many_series: bool
 ) -> Dataset:
-    """Make a dataset of a reading's records, not yet gathered. A total stays where it may be chosen as the one series."""
+    """Make a dataset of a reading's records, not yet gathered.
+
+    A series that is the total of others stays, unless they are all to be gathered or forecast.
+    """
     whole, is_events = reading.table, reading.layout == "transactions"
     settled = named_in(whole, options.where)
     if whole.axis and options.dates != "ignore":

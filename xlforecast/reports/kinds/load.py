@@ -6,17 +6,19 @@ from datetime import date
 
 import numpy as np
 
+from xlforecast import limits
 from xlforecast.cells.dates import read_moments
 from xlforecast.errors import Refusal
 from xlforecast.files.series.dataset import Dataset, TimeSeries
-from xlforecast.files.series.drivers import driver_names
+from xlforecast.files.series.drivers import driver_names, parts_and_totals
 from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _, amount, listed, percent
 from xlforecast.methods import scores
-from xlforecast.methods.checks import Floats
+from xlforecast.methods.checks import Floats, as_whole
 from xlforecast.methods.forecast import Forecast
 from xlforecast.methods.load import FEWEST_DAYS, load_forecast, load_history, replay
 from xlforecast.reports.kinds import time_parts
+from xlforecast.reports.kinds.load_hours import WholeDays, at_steps
 from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import PERCENT, Block, Chart, Column, Finding, Page, Plot, Report, Table, conclusion_page
 from xlforecast.reports.registry import report_kind
@@ -46,7 +48,7 @@ def load(
 
     Args:
         column: The load's column, by name, letter or number. By default, one named so, or the first of numbers.
-        drivers: The drivers' columns, separated by commas, or "none". By default, all the others.
+        drivers: The drivers' columns, separated by commas, or "none". By default, all the others but its parts or total.
         holidays: A column of holiday flags, or dates separated by commas. By default, a column named so.
         horizon: How many steps to forecast. By default, one day.
         replay_days: How many past days to replay. By default, up to 28.
@@ -65,12 +67,23 @@ def load(
     if series.timeline is None:
         raise Refusal(_("No timestamps were found. Add a column with the date and time of each value."))
     table = None if past is None or ahead is None else np.vstack([past, ahead])
+    clock, count = WholeDays(series.timeline), len(series.values)
     history = load_history(
-        series.timeline.moments[0], series.timeline.seconds, series.values, table, _holidays(data, flags, holidays)
+        series.timeline.moments[0],
+        series.timeline.seconds,
+        clock.filled(series.values),
+        None if table is None else clock.filled(table),
+        _holidays(data, flags, holidays),
     )
-    steps = history.per_day if horizon is None else horizon
-    unknown = table is not None and len(table) < len(series.values) + steps
-    forecast = load_forecast(replace(history, drivers=np.empty((0, 0))) if unknown else history, steps, level)
+    steps = (
+        clock.steps_in_a_day()
+        if horizon is None
+        else as_whole(horizon, "horizon", 1, limits.LOAD_DAYS * history.per_day)
+    )
+    unknown = table is not None and len(table) < count + steps
+    later = clock.positions(count + steps)[count:] - len(history.values)
+    without_unknown = replace(history, drivers=np.empty((0, 0))) if unknown else history
+    forecast = at_steps(load_forecast(without_unknown, int(later[-1]) + 1, level), later)
     axis = TimeAxis(series, len(forecast.mean))
 
     peak = int(forecast.mean.argmax())
@@ -87,17 +100,21 @@ def load(
     results = {"column": target, "drivers": names, **time_parts.forecast_results(axis, forecast, level)}
     blocks, pages = time_parts.forecast_blocks(series, axis, forecast, level)
     days = (
-        min(_REPLAY_DAYS, (len(series.values) // history.per_day - FEWEST_DAYS + 1) // 2)
+        min(_REPLAY_DAYS, (len(history.values) // history.per_day - FEWEST_DAYS + 1) // 2)
         if replay_days is None
         else replay_days
     )
     if days:
-        replayed = replay(history, days, level)
-        results["replay"] = found = _replay_scores(series.values, replayed, history.per_day) | {"days": days}
+        earlier = clock.positions(count) - len(history.values) + days * history.per_day
+        earlier = earlier[earlier >= 0]
+        replayed = at_steps(replay(history, days, level), earlier)
+        positions = earlier + len(history.values) - days * history.per_day
+        found = _replay_scores(history.values, positions, replayed, history.per_day) | {"days": days}
+        results["replay"] = found
         findings += _replay_findings(found, names, level)
         actual = series.values[-len(replayed.mean) :]
         pages += [
-            Page(_("Replay"), _replay_blocks(series, axis, replayed.mean, history.per_day)),
+            Page(_("Replay"), _replay_blocks(series, axis, replayed.mean, earlier // history.per_day)),
             Page(_("Residuals"), [time_parts.residual_table(axis, actual, replayed.mean)]),
         ]
     if unknown:
@@ -113,6 +130,11 @@ def _drivers(data: Dataset, wanted: str | None, taken: list[str | None]) -> list
     if wanted:
         return driver_names(data, wanted, taken)
     names = [name for name in data.measured if name not in taken]
+    if related := parts_and_totals(data, taken[0] or "", names):
+        data.note(
+            _("Not used as drivers, since a total and its parts give one another away: {names}.", names=listed(related))
+        )
+        names = [name for name in names if name not in related]
     forecast_of = {_FORECAST_WORD.sub("", name).casefold() for name in names if _FORECAST_WORD.search(name)}
     if measured_later := [name for name in names if name.casefold() in forecast_of]:
         data.note(
@@ -142,11 +164,10 @@ def _holidays(data: Dataset, flags: str | None, given: str | None) -> set[date]:
     return days
 
 
-def _replay_scores(values: Floats, replayed: Forecast, per_day: int) -> dict[str, float]:
+def _replay_scores(values: Floats, positions: np.ndarray, replayed: Forecast, per_day: int) -> dict[str, float]:
     """The naive forecast is the better of yesterday's load and last week's."""
-    count = len(replayed.mean)
-    actual = values[-count:]
-    repeats = {days: scores.accuracy(actual, values[-count - days * per_day : -days * per_day]) for days in (1, 7)}
+    actual = values[positions]
+    repeats = {days: scores.accuracy(actual, values[positions - days * per_day]) for days in (1, 7)}
     days_back = min(repeats, key=lambda days: repeats[days]["mae"])
     inside = (np.asarray(replayed.lower) <= actual) & (actual <= np.asarray(replayed.upper))
     return scores.accuracy(actual, replayed.mean) | {
@@ -197,12 +218,14 @@ def _replay_findings(found: dict[str, float], drivers: list[str], level: float) 
     return findings
 
 
-def _replay_blocks(series: TimeSeries, axis: TimeAxis, replayed: Floats, per_day: int) -> list[Block]:
-    actual, week = series.values[-len(replayed) :], min(7 * per_day, len(replayed))
+def _replay_blocks(series: TimeSeries, axis: TimeAxis, replayed: Floats, days: np.ndarray) -> list[Block]:
+    """`days` numbers the day of each replayed step."""
+    actual, week = series.values[-len(replayed) :], int((days > days[-1] - 7).sum())
     plots = [Plot(_("Actual"), actual[-week:]), Plot(_("Forecast"), replayed[-week:], "forecast")]
-    starts = range(axis.count - len(replayed), axis.count, per_day)
+    firsts = np.unique(days, return_index=True)[1]
+    starts = (axis.count - len(replayed) + firsts).tolist()
     daily = [
-        scores.accuracy(*day) for day in zip(actual.reshape(-1, per_day), replayed.reshape(-1, per_day), strict=True)
+        scores.accuracy(*day) for day in zip(np.split(actual, firsts[1:]), np.split(replayed, firsts[1:]), strict=True)
     ]
     columns = [
         axis.column(starts),

@@ -6,6 +6,7 @@ from typing import get_args
 import numpy as np
 
 from xlforecast.errors import Refusal
+from xlforecast.files.advice import remedy
 from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _, listed, percent
 from xlforecast.methods import selection
@@ -70,25 +71,40 @@ def regression(
     x, names = factor_table(data, columns, records, intercept)
     table = np.column_stack([values, x])
     places = [data.place(record) for record in records]
-    if len(incomplete := np.flatnonzero(np.isnan(table).any(axis=1))):
-        skipped = listed([places[row] for row in incomplete[:9]])
-        data.warn(
-            _("Incomplete rows were left out of the fit ({count}): {places}.", count=len(incomplete), places=skipped)
-        )
     y = table[:, 0]
     if select:
         chosen = selection.select(y, x, alpha, max_correlation, names, intercept)
     else:
         chosen = selection.Selection(names, list(range(len(names))), [], fit(y, x, intercept, names))
+    could_be_chance = _could_be_chance(y, x, chosen, alpha)
+    tried = [removal.before for removal in chosen.removals if removal.before]
+    if np.isnan(x[~np.isnan(y)]).any() and chosen.removals:
+        # The candidates were compared on the same rows. A blank in one that was dropped keeps no row out any longer.
+        whole = fit(y, x[:, chosen.kept], intercept, [names[index] for index in chosen.kept])
+        if whole.observations > chosen.model.observations:
+            text = _(
+                "The factors were chosen on the {fewer} rows that have them all, and the model was fitted on {count}.",
+                fewer=chosen.model.observations,
+                count=whole.observations,
+            )
+            data.note(text)
+            chosen, tried = replace(chosen, model=whole), []
     model = replace(chosen.model, errors=errors)
+    if len(incomplete := np.setdiff1d(np.arange(len(y)), model.rows)):
+        skipped = listed([places[row] for row in incomplete[:9]])
+        data.warn(
+            _("Incomplete rows were left out of the fit ({count}): {places}.", count=len(incomplete), places=skipped)
+        )
     refuse_constant(model.y, target)
-    models = [removal.before for removal in chosen.removals if removal.before] + [model]
+    models = [*tried, model]
     influential = _influential(models)
 
     variance_tests = _variance_tests(model)
-    findings = _findings(target, chosen, _could_be_chance(y, x, chosen, alpha)) + _residual_warnings(
-        model, variance_tests
-    )
+    findings = _findings(target, chosen, could_be_chance)
+    if select and not could_be_chance:
+        findings += _passed_by_chance(model, len(names), alpha)
+    advice = remedy(data.options, data.notes, "errors", "robust")
+    findings += _residual_warnings(model, variance_tests, advice)
     if len(influential):
         rows = listed(
             [
@@ -147,12 +163,12 @@ def _variance_tests(model: Regression) -> list[Test]:
         return []
 
 
-def _residual_warnings(model: Regression, variance_tests: list[Test]) -> list[Finding]:
+def _residual_warnings(model: Regression, variance_tests: list[Test], advice: str) -> list[Finding]:
     findings = [] if model.errors == "newey-west" else parts.autocorrelation_warning(model)
     if any(is_significant(test.p_value, len(variance_tests)) for test in variance_tests):
         text = _("The errors vary more in some rows than in others, so the predictions' limits are unreliable.")
         if model.errors == "classical":
-            text += " " + _("So are the p-values: use {option}.", option="--errors robust")
+            text += " " + _("So are the p-values. To correct them, {remedy}.", remedy=advice)
         findings.append(Finding(text, warning=True))
     return findings
 
@@ -171,6 +187,21 @@ def _could_be_chance(y: Floats, x: Floats, chosen: selection.Selection, alpha: f
         return bool(fit(y, x, model.has_intercept).statistics()["f_p_value"] >= alpha)
     except Refusal:
         return True
+
+
+def _passed_by_chance(model: Regression, candidates: int, alpha: float) -> list[Finding]:
+    """Where noise alone would let a factor or more through, name those that fail Bonferroni's stricter test."""
+    first = int(model.has_intercept)
+    weak = [term for term, p in zip(model.terms[first:], model.p_values[first:], strict=True) if p * candidates > alpha]
+    if candidates * alpha < 1 or not weak:
+        return []
+    text = _(
+        "Among {count} factors and words, some pass by chance. These would not pass a test that allows for so many: "
+        "{names}.",
+        count=candidates,
+        names=listed(weak, 20),
+    )
+    return [Finding(text, warning=True)]
 
 
 def _findings(target: str, chosen: selection.Selection, could_be_chance: bool) -> list[Finding]:

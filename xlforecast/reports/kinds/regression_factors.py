@@ -46,7 +46,7 @@ def _has_few_words(data: Dataset, name: str) -> bool:
 
 def factor_table(data: Dataset, names: list[str], records: list[int], intercept: bool) -> tuple[Floats, list[str]]:
     """The factors in these records, and a name for each column."""
-    columns, terms, has_base = [], [], intercept
+    columns, terms, has_base, bases = [], [], intercept, {}
     for name in names:
         if not _is_worded(data, name):
             columns.append(data.numbers(name))
@@ -58,10 +58,19 @@ def factor_table(data: Dataset, names: list[str], records: list[int], intercept:
         columns.append(category.indicators(cells))
         terms += category.terms
         if category.has_base:
-            text = _(
-                'A word of "{name}" counts as its difference from "{base}", and from any word that was dropped.',
-                name=name,
-                base=category.words[0],
-            )
-            data.note(text)
+            bases[name] = category.words[0]
+    if len(bases) == 1:
+        [(name, base)] = bases.items()
+        text = _(
+            'A word of "{name}" counts as its difference from "{base}", and from any word that was dropped.',
+            name=name,
+            base=base,
+        )
+        data.note(text)
+    elif bases:
+        text = _(
+            "A word counts as its difference from its column's first, and from any that was dropped: {bases}.",
+            bases=listed([f'{name}: "{base}"' for name, base in bases.items()], len(bases), "; "),
+        )
+        data.note(text)
     return np.column_stack(columns)[records], terms
