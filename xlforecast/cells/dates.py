@@ -41,6 +41,7 @@ _YEAR_AND_REST = re.compile(rf"({_YEAR})[-./ ,:]*(.+)|(.+?)[-./ ,']*({_YEAR})|(.
 _DAY_AND_MONTH = re.compile(
     r"(?:(\d\d?)(?:st|nd|rd|th|er|º)?[-./ ]*)?([^\W\d]+)\.?(?:[-/ ]*(\d\d?)(?:st|nd|rd|th|\.)?)?"
 )
+_TWO_NAMES = re.compile(r"([^\W\d]+)\.? ?/ ?([^\W\d]+)")
 _WEEK = re.compile(r"w(\d\d?)")
 
 
@@ -49,8 +50,16 @@ def _folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text).replace("İ", "i").casefold().split())
 
 
+def _in_one_language(text: str) -> str:
+    """Januar / Janvier 1990 without the second name."""
+    found = _TWO_NAMES.search(text) if "/" in text else None
+    if found and (month := month_named(found[1])) and month == month_named(found[2]):
+        return text[: found.end(1)] + text[found.end() :]
+    return text
+
+
 def month_number(cell: Cell) -> int | None:
-    return month_named(_folded(cell).rstrip(".")) if isinstance(cell, str) else None
+    return month_named(_in_one_language(_folded(cell)).rstrip(".")) if isinstance(cell, str) else None
 
 
 def quarter_number(cell: Cell) -> int | None:
@@ -99,7 +108,7 @@ def months_covered(text: Cell) -> int:
     """6, 3 or 1 if a date names a half-year, a quarter, or a month and no day; and otherwise 0."""
     if not isinstance(text, str):
         return 0
-    words = re.findall(r"[^\W\d]+|\d+", _YEAR_WORD.sub("", _folded(text)))
+    words = re.findall(r"[^\W\d]+|\d+", _YEAR_WORD.sub("", _in_one_language(_folded(text))))
     if len(words) > 5 or read_date(text) is None:
         return 0
     is_trimester = "t" in words and ":" not in text and len(words) <= 3
@@ -112,7 +121,7 @@ def months_covered(text: Cell) -> int:
 
 @lru_cache(maxsize=65536)
 def _read_text(cell: str, day_first: bool) -> datetime | None:
-    text = _folded(cell)
+    text = _in_one_language(_folded(cell))
     start, *end = _INTERVAL_DIVIDER.split(text, maxsplit=1)
     if end and (is_date(end[0]) or time_of_day(end[0]) is not None) and (moment := _read_moment(start, day_first)):
         return moment

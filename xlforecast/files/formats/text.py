@@ -25,6 +25,8 @@ _MARKS = (
 _SAMPLE_LINES = 400
 # Text in another encoding is seldom valid UTF-8 for two bytes together.
 _LETTERS_PER_STRAY_BYTE = 2
+# It may run over several lines, as an address or a note does, and is one cell all the same.
+_QUOTED_CELL = re.compile(r'(?<![^,;\t|\r\n])"[^"]*(?:""[^"]*)*"(?![^,;\t|\r\n])')
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 
 
@@ -122,7 +124,8 @@ def _split(text: str, delimiter: str) -> Rows:
 
 
 def _delimiter(text: str, options: ReadOptions) -> str:
-    lines = [line.strip(" \r\n") for line in _LINE.findall(_head(text, _SAMPLE_LINES)) if line.strip()]
+    head = _QUOTED_CELL.sub(lambda cell: " ".join(cell[0].splitlines()), _head(text, _SAMPLE_LINES))
+    lines = [line.strip(" \r\n") for line in _LINE.findall(head) if line.strip()]
     data = [line for line in lines if re.search(r"\d", line)] or lines
     for delimiter in "\t;|,":
         widths = [len(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))) for line in data]

@@ -22,6 +22,7 @@ from xlforecast.i18n import _
 _HEADER_DEPTH = 50
 _NUMBERED_PERIOD = re.compile(r"(?:d|day|wk|week|month|period|день|неделя|месяц|период)[ _]?(\d+)", re.IGNORECASE)
 _FEWEST_NUMBERED = 8
+_MOST_LABELS = 12
 
 
 def offer(block: Block, options: ReadOptions) -> Reading | None:
@@ -47,6 +48,8 @@ def offer(block: Block, options: ReadOptions) -> Reading | None:
         lines.totals += figures
     elif has_seasons:
         _set_labels_aside(turned, lines)
+    else:
+        _set_words_aside(turned, lines)
     used = records.used_columns(turned, lines, axis)
     table = records.as_table(turned, lines, axis, used)
     if axis or (has_seasons and len(lines.header) > 1):
@@ -87,6 +90,15 @@ def _set_labels_aside(turned: Block, lines: records.Lines) -> None:
     labels = [line for line in range(first) if turned.filled[line, 1:].any()]
     if len(labels) > 1 and lines.records[-1] >= first:
         lines.header, lines.records = labels, lines.records[lines.records >= first]
+        lines.span = range(lines.records[0], lines.span.stop)
+
+
+def _set_words_aside(turned: Block, lines: records.Lines) -> None:
+    """With no header at all, the numbers begin after the last of the leading columns that is mostly words."""
+    leading = lines.records[:_MOST_LABELS]
+    worded = leading[2 * turned.texts[leading].sum(axis=1) > turned.filled[leading].sum(axis=1)]
+    if len(worded) and worded[-1] < lines.records[-1]:
+        lines.records = lines.records[lines.records > worded[-1]]
         lines.span = range(lines.records[0], lines.span.stop)
 
 

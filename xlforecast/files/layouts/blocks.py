@@ -86,12 +86,12 @@ def time_headers(block: Block) -> list[int]:
 
 def _column_cuts(block: Block) -> list[int]:
     value_lines = block.values.any(axis=1)
-    strips = runs(per_column(block.filled[value_lines]))
+    strips = _under_one_header(block, runs(per_column(block.filled[value_lines])), int(value_lines.argmax()) - 1)
     dates_above = block.values[time_headers(block)]
     cuts, table = [], strips[0]
     for strip in strips[1:]:
         share_dates = (dates_above[:, table].any(axis=1) & dates_above[:, strip].any(axis=1)).any()
-        if share_dates:
+        if share_dates or (dates_above[:, strip].any() and _is_labels(block, table)):
             is_joined = not _begins_with_labels(block, strip)
         else:
             is_joined = _is_one_table(block, table, strip) and not _lies_across(block, table, strip)
@@ -103,16 +103,40 @@ def _column_cuts(block: Block) -> list[int]:
     return cuts or _second_calendars(block)
 
 
-def _lies_across(block: Block, *strips: range) -> bool:
-    """Whether one of the strips has a row of dates that stops at its edge."""
+def _under_one_header(block: Block, strips: list[range], header: int) -> list[range]:
+    """Join the strips that only headed columns part. An export has a column for every field, even an empty one."""
+    joined = strips[:1]
+    for strip in strips[1:]:
+        if header >= 0 and block.texts[header, joined[-1].stop - 1 : strip.start + 1].all():
+            joined[-1] = range(joined[-1].start, strip.stop)
+        else:
+            joined.append(strip)
+    return joined
+
+
+def _lies_across(block: Block, left: range, right: range) -> bool:
+    """Whether one of the strips has a row of dates that stops at its edge, and does not need the other for labels."""
     top = block.lines(0, 2 * _SAMPLE)
-    return _has_measures(block, strips[0]) and any(time_headers(top.strip(s.start, s.stop)) for s in strips)
+    if not _has_measures(block, left):
+        return False
+    has_dates = [bool(time_headers(top.strip(strip.start, strip.stop))) for strip in (left, right)]
+    return has_dates[0] or (has_dates[1] and (_begins_with_labels(block, right) or not _has_labels(block, left)))
+
+
+def _has_labels(block: Block, strip: range) -> bool:
+    return any(_begins_with_labels(block, range(column, strip.stop)) for column in strip)
 
 
 def _record_lines(block: Block, strip: range) -> np.ndarray:
     """The lines on which a strip has values; for a strip of labels, those on which another has."""
     own = per_line(block.values[:, strip])
-    return own if own.any() else per_line(block.filled[:, strip]) & per_line(block.values)
+    return own if not _is_labels(block, strip) else per_line(block.filled[:, strip]) & per_line(block.values)
+
+
+def _is_labels(block: Block, strip: range) -> bool:
+    """Whether a strip has no values, or only codes among its many words."""
+    values, texts = block.values[:, strip].sum(axis=0), block.texts[:, strip].sum(axis=0)
+    return bool(((values == 0) | (texts > np.maximum(_SAMPLE, values / 3))).all())
 
 
 def _begins_with_labels(block: Block, strip: range) -> bool:
@@ -135,7 +159,10 @@ def _is_time(block: Block, line: int, column: int) -> bool:
 
 def _has_measures(block: Block, strip: range) -> bool:
     time = _time_column(block, strip)
-    return any(column != time and block.numbers[:, column].sum() > 1 for column in strip)
+    numbers, texts = block.numbers[:, strip].sum(axis=0), block.texts[:, strip].sum(axis=0)
+    # Among many words, the numbers are codes.
+    holds_amounts = (numbers > 1) & (texts <= np.maximum(_SAMPLE, numbers / 3))
+    return any(column != time and holds for column, holds in zip(strip, holds_amounts, strict=True))
 
 
 def _is_one_table(block: Block, left: range, right: range) -> bool:
@@ -147,7 +174,7 @@ def _is_one_table(block: Block, left: range, right: range) -> bool:
         time = _time_column(block, left)
         return time is not None and _same_dates(block, time, own_time)
     # The rows of groups and totals leave some columns of labels blank.
-    if not block.values[:, left].any():
+    if _is_labels(block, left):
         fewer, more = sorted((left_lines.sum(), right_lines.sum()))
         is_aligned |= shared == fewer >= max(2, more / 3)
     if not _has_measures(block, left):
@@ -172,8 +199,14 @@ def _second_calendars(block: Block) -> list[int]:
         one, other = (np.flatnonzero(block.kinds[:, column] == Kind.DATE) for column in (first, second))
         heading = [label(block.rows[lines[0] - 1][column]) for lines, column in ((one, first), (other, second))]
         is_own_list = len({block.rows[line][second] for line in other}) == len(other) == other[-1] - other[0] + 1
+        # A record that is not yet paid or shipped lacks that date, and has its numbers all the same.
+        has_undated = any(
+            per_line(block.numbers[lines[0] :, start:stop]).sum() > len(lines) + TITLE_LINES
+            for lines, start, stop in ((one, first, second), (other, second, end))
+        )
         if (
             is_own_list
+            and not has_undated
             and (len(one) != len(other) or heading[0] == heading[1])
             and not _same_dates(block, first, second)
         ):

@@ -8,6 +8,7 @@ from xlforecast.files.layouts import words
 
 # With fewer periods that hold a value, series with no total's word could add up by chance.
 _FEWEST_PERIODS = 3
+_FEWEST_BITS = 12
 _MOST_PERIODS = 60
 _MOST_PARTS = 5000
 _RELATIVE_TOLERANCE = 1e-6
@@ -56,10 +57,18 @@ class _Sums:
 
     def equals(self, total: int, summed: np.ndarray, parts: int, is_labelled: bool) -> bool:
         own = self._table[total]
-        if np.count_nonzero(own) < (1 if is_labelled else _FEWEST_PERIODS) or not (is_labelled or np.ptp(own)):
+        if not own.any() or not (is_labelled or self._is_telling(own)):
             return False
         rounding = np.minimum(self._rounding * (parts + 1) * (parts > 1), _MOST_ROUNDING_SHARE * np.abs(own))
         return bool((np.abs(own - summed) <= rounding + _RELATIVE_TOLERANCE * np.abs(own)).all())
+
+    def _is_telling(self, own: np.ndarray) -> bool:
+        """Whether a series holds too many digits to match by chance, as a few small counts among many rows do."""
+        values = np.unique(np.abs(own[own != 0]))
+        if len(values) < _FEWEST_PERIODS:
+            return False
+        bits = np.log2(1 + values / (2 * self._rounding)).sum() if self._rounding else np.inf
+        return bool(bits >= _FEWEST_BITS + np.log2(len(self._table)))
 
     def groups(self, order: list[int], names: Sequence[str]) -> dict[int, list[int]]:
         """The totals of the series just before them in this order. A total then stands for its parts."""
@@ -84,7 +93,8 @@ class _Sums:
 
 def totals_to_skip(groups: dict[int, list[int]], names: Sequence[str]) -> list[int]:
     """Revenue is cost plus profit, and is still wanted. So is a series that only has a twin."""
-    has_groups = sum(len(parts) > 1 for parts in groups.values()) > 1
+    with_several = sum(len(parts) > 1 for parts in groups.values())
+    has_groups = with_several > max(1, len(groups) / 2)
 
     def is_skipped(total: int) -> bool:
         if words.may_be_total(names[total]):

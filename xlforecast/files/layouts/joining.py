@@ -19,13 +19,13 @@ from xlforecast.files.layouts.sheet_choice import common_names
 from xlforecast.files.layouts.table import Reading, Table, distinct
 from xlforecast.files.notes import Notes
 from xlforecast.files.sheet import ReadOptions, Sheet
-from xlforecast.i18n import _
+from xlforecast.i18n import _, listed
 from xlforecast.methods.timeline import DAY
 
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _MONTH_AND_YEAR = re.compile(r"[^\W\d_]+[\W_]*\d{4}|\d{4}[-._]\d\d|\d\d[-._]\d{4}")
 # Sheets that share more than this part of their dates are different series, and not one continued.
-_SHARE_OF_SHARED_DATES = 0.2
+_SHARE_OF_SHARED_DATES = 0.3
 
 
 def period_named(name: str) -> tuple[datetime, int] | None:
@@ -67,8 +67,18 @@ def joined(parts: list[tuple[Sheet, Reading]], options: ReadOptions) -> Reading:
         table = _on_common_dates(_stacked(sheets, tables, names_sheets=False))
     else:
         table = _stacked(sheets, tables, names_sheets=overlap)
+    if not overlap and (shared := _sheets_sharing_dates(sheets, tables)):
+        table.notes.warn(_("These sheets have dates in common. Check that no record is on both: {names}.", names=listed(shared)))
     layout = "across" if first.layout == "across" else "columns"
     return refined(replace(first, layout=layout, table=table, keys=()), options)
+
+
+def _sheets_sharing_dates(sheets: list[Sheet], tables: list[Table]) -> list[str]:
+    moments = [table.axis.distinct for table in tables if table.axis]
+    if not moments:
+        return []
+    every, counts = np.unique(np.concatenate(moments), return_counts=True)
+    return [sheet.name for sheet, own in zip(sheets, moments, strict=True) if np.isin(own, every[counts > 1]).any()]
 
 
 def _dated_by_sheet(table: Table, sheet: Sheet) -> Table:

@@ -105,4 +105,13 @@ def are_alike(one: tuple[Sheet, Reading], other: tuple[Sheet, Reading]) -> bool:
     ]
     if one[1].layout == other[1].layout == "across":
         return 2 * len(names[0] & names[1]) >= min(map(len, names))
-    return names[0] == names[1] and one[1].is_dated == other[1].is_dated
+    # Someone may have renamed a column of labels, or added one for remarks.
+    differing = names[0] ^ names[1]
+    measures = {
+        name.casefold()
+        for sheet, reading in (one, other)
+        for name, kind in zip(common_names(sheet, reading), reading.table.kinds, strict=True)
+        if kind == Kind.NUMBER
+    }
+    is_same = not differing & measures and len(differing) <= len(names[0] & names[1]) / 2
+    return is_same and one[1].is_dated == other[1].is_dated

@@ -76,9 +76,9 @@ _THINGS = (
 _NUMBER = r"(?:id|no|nr|nbr|num|number|nummer|#)"
 _NUMBER_OF = r"(?:id|n[º°]|no\.|nr|nro|n[uú]m[eé]ro|num)[\W_]*"
 IDENTIFIER = re.compile(
-    rf"(?i:(?:.*[\W_])?(?:id|sku|key|code|zip|postcode|ean|upc|инн|kodu?|plz|cep|cpf|cnpj|nr|телефон)"
+    rf"(?i:(?:.*[\W_])?(?:id|sku|key|code|zip|postcode|ean|upc|инн|kodu?|plz|cep|cpf|cnpj|nr|phone|телефон)"
     rf"|(?:{_THINGS})s?[\W_]?{_NUMBER}|(?:{_NUMBER_OF})?(?:{_THINGS})|\w+nummer"
-    r"|(?:id|код|артикул|номер|штрихкод|c[oó]d(?:igo|ice)?|kod|tel[eé]fono?e?)(?:[\W_].*)?|№.*|заказ|чек|unnamed.*)\.?$"
+    r"|(?:id|ид|nro|код|артикул|номер|штрихкод|c[oó]d(?:igo|ice)?|kod|tel[eé]fono?e?)(?:[\W_].*)?|№.*|заказ|чек|unnamed.*)\.?$"
     r"|.*[a-z](?:ID|Id|No|Code|Key)$|(?:id|Id|ID)[A-Z][a-z]"
 )
 ORDER = _words(
@@ -91,11 +91,11 @@ PRODUCT = _words(
 )
 FORECAST = _words(
     r".*(?:forecast|predict|projected|fitted|yhat|confidence bound|прогноз|prognos|prognoz|pr[eé]vis|pron[oó]stic"
-    r"|presupuest|or[cç]amento|or[cç]ado|(?<![^\W_])(?:plan|planned|budget|budgeted|target|fcst|план|бюджет|soll|meta"
+    r"|presupuest|or[cç]amento|or[cç]ado|(?<![^\W_])(?:plan|planned|budget|budgeted|target|fcst|план|бюджет|цель|soll|meta"
     r"|objectif|b[uü]t[cç]e|hedef)(?![^\W_]))"
 )
 _REVENUE = (
-    r"sales|revenue|turnover|выручк|продаж|оборот|umsatz|erl[oö]s|vente|chiffre d.affaires|(?<![^\W_])ca(?![^\W_])"
+    r"sales|revenu|turnover|выручк|продаж|оборот|umsatz|erl[oö]s|vente|chiffre d.affaires|(?<![^\W_])ca(?![^\W_])"
     r"|(?<!in)venta|ingreso|facturaci|venda|faturamento|receita|vendit|fatturato|ricav|omzet|sprzeda|przych[oó]d"
     r"|sat[ıi][sş](?!f)|ciro|виручк"
 )

@@ -66,6 +66,16 @@ def tell_of_doubtful_records(data: Dataset, name: str, amounts: Floats, keys: li
             raise Unanswered(text + " " + _("Which records are to be added up?"), "where", choices)
         advice = remedy(options, data.notes, "where", *status.conditions)
         data.warn(text + " " + _("To leave them out, {remedy}.", remedy=advice))
+    # With signs, what comes in and what goes out add up to a balance, which may well be meant.
+    if not (amounts < 0).any() and (flows := statuses.opposite_flows(data.table, settled)):
+        text = _(
+            '"{name}" marks both what comes in and what goes out, and they were added up: {labels}. '
+            "To keep one kind, {remedy}.",
+            name=flows.column,
+            labels=listed([*flows.doubtful, *flows.sound]),
+            remedy=remedy(options, data.notes, "where", flows.conditions[0]),
+        )
+        data.warn(text)
     is_money = measure_named(name) in (Measure.REVENUE, Measure.MONEY, Measure.SIDE_AMOUNT)
     if is_money and (mixed := statuses.mixed_currencies(data.table, settled)):
         text = _(

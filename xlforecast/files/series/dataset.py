@@ -20,7 +20,7 @@ from xlforecast.files.series.amounts import Amounts
 from xlforecast.files.series.future import warn_of_future_values
 from xlforecast.files.series.gaps import Gaps
 from xlforecast.files.series.orders import Orders
-from xlforecast.files.series.periods import fitting_periods
+from xlforecast.files.series.periods import PERIODS, fitting_periods
 from xlforecast.files.series.placement import Placement, uneven_dates
 from xlforecast.files.series.roles import Roles
 from xlforecast.files.series.selecting import named_in
@@ -29,6 +29,8 @@ from xlforecast.i18n import _, listed
 from xlforecast.methods.checks import Floats, no_numbers
 from xlforecast.methods.gaps import fill_gaps
 from xlforecast.methods.timeline import Timeline
+
+_MANY_KEYS = 3
 
 
 @dataclass(frozen=True)
@@ -242,6 +244,7 @@ class Dataset:
                 _("To forecast each of {name}, run xlforecast batch with --by.", name=products[0]) if products else ""
             )
             raise uneven_dates(self.dates, self.options, each)
+        self._ask_to_add_up_many_series()
         for key in self.keys:
             labels = [text for text in self.table.labels(key)[1] if not is_blank(text)]
             labels.sort(key=lambda text: bool(words.FORECAST.match(text)))
@@ -254,3 +257,13 @@ class Dataset:
                     [f"{key}={text}" for text in [*labels, *[EVERY] * self.options.can_ask]],
                     self.options.advice(_("Or forecast each with xlforecast batch, or add them up with --by.")),
                 )
+
+    def _ask_to_add_up_many_series(self) -> None:
+        """Where one series would take an answer for each of many columns, their sum is the likelier wish."""
+        keys = [key for key in self.keys if len(self.table.labels(key)[1]) > 1]
+        if len(keys) < _MANY_KEYS or self.options.where or self.options.can_ask:
+            return
+        if periods := sorted(self.periods_to_gather_by(), key=PERIODS.index):
+            question = _("The table holds several series, named in {names}. Are they to be added up?", names=listed(keys))
+            other_way = _("Or forecast each with xlforecast batch, or choose one with --where.")
+            raise Unanswered(question, "by", periods, other_way)

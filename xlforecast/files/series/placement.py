@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from xlforecast.cells.dates import time_of_day
 from xlforecast.cells.values import is_missing, label, quoted
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.advice import remedy
@@ -100,10 +101,20 @@ class Placement:
             self.notes.note(text)
 
     def _note_unread_labels(self) -> None:
-        if not self.roles.text or self.options.dates == "ignore" or self.roles.counts_down():
+        if self.options.dates == "ignore" or self.roles.counts_down():
+            return
+        if named := self.roles.naming_things:
+            text = _(
+                'No dates were recognised, and "{name}" suggests that the rows are not steps in time. '
+                "They were taken as such, the first as the oldest.",
+                name=named[0],
+            )
+            self.notes.warn(text)
+            return
+        if not self.roles.text:
             return
         text = _("No dates were recognised, so the first record was taken as the oldest.")
-        labels = [label(cell) for cell in self.table.cells(self.roles.text[0])[:50]]
+        labels = [label(cell) for cell in self.table.cells(self.roles.text[0])[:50] if time_of_day(cell) is None]
         numbers = [int(found[0][:15]) for name in labels if (found := re.search(r"\d+", name))]
         is_doubtful = 2 * sum(bool(_LIKE_A_DATE.match(name)) for name in labels) > len(labels)
         self.notes.warn(text) if is_doubtful or np.sum(np.sign(np.diff(numbers))) < 0 else self.notes.note(text)

@@ -60,6 +60,14 @@ class Roles:
         amounts = [name for name in amounts if not words.FORECAST.match(name)] or amounts
         return [name for name in amounts if not self.is_constant(name)] or amounts
 
+    @cached_property
+    def naming_things(self) -> list[str]:
+        """The columns that number customers, products or orders, and do not merely count the rows."""
+        return [name for name in self._plain if self.identifies(name) and not self._only_counts(name)]
+
+    def _only_counts(self, name: str) -> bool:
+        return len(np.unique(np.diff(self._numbers(name)))) <= 1
+
     def is_nearly_empty(self, name: str) -> bool:
         """Whether a column has too few numbers for a series, in a table that has records enough."""
         cells = self._table.cells(name)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import filterfalse
 
 import numpy as np
 
@@ -32,6 +33,18 @@ _IS_ACTUAL = re.compile(
     r"|ger[cç]ekle[sş]en)s?[\W\d_]*$",
     re.IGNORECASE,
 )
+_COMES_IN = re.compile(
+    r"(?:.*[\W_])?(?:in|inbound|inflow|income|credit|deposit|salary|revenue|receipt|restock|приход|доход|поступление"
+    r"|зарплата|eingang|einnahme|entr[eé]e|recette|entrada|ingreso|receita|entrata|przych[oó]d|gelir|giri[sş])[snы]?\W*$",
+    re.IGNORECASE,
+)
+_GOES_OUT = re.compile(
+    r"(?:.*[\W_])?(?:out|outbound|outflow|expense|debit|withdrawal|rent|cogs|расход|списание|аренда|ausgang|ausgabe"
+    r"|sortie|d[eé]pense|sa[ií]da|salida|egreso|gasto|despesa|uscita|wydatek|gider|[cç][ıi]k[ıi][sş])[snы]?\W*$",
+    re.IGNORECASE,
+)
+# A credit card and a debit card both bring money in, and so do meals eaten in and taken out.
+_WAY_TO_PAY = re.compile(r".*(?:pay|card|tender|funding|dining|order|оплат|карт|pag[oa]|zahl|paie)", re.IGNORECASE)
 _STATUS = re.compile(
     r".*(?:stat[ue]|scenario|version|статус|состоян|сценари|estado|situa|[eé]tat|durum)", re.IGNORECASE
 )
@@ -114,6 +127,19 @@ def doubtful_statuses(table: Table, settled: set[str]) -> list[Status]:
         if status := _status(table, name, doubtful):
             found.append(status)
     return found
+
+
+def opposite_flows(table: Table, settled: set[str]) -> Status | None:
+    """A column that marks some records as coming in and others as going out. The rarer kind is the one in doubt."""
+    for name in filterfalse(_WAY_TO_PAY.match, _columns_of_few_labels(table, settled, Kind.TEXT)):
+        codes, labels = table.labels(name)
+        outgoing = list(filter(_GOES_OUT.match, labels))
+        incoming = [label for label in labels if _COMES_IN.match(label) and label not in outgoing]
+        if incoming and outgoing:
+            counts = dict(zip(labels, np.bincount(codes).tolist(), strict=True))
+            rarer = min(incoming, outgoing, key=lambda kind: sum(counts[label] for label in kind))
+            return _status(table, name, rarer if len(incoming) + len(outgoing) == len(labels) else incoming)
+    return None
 
 
 def mixed_currencies(table: Table, settled: set[str]) -> Status | None:
