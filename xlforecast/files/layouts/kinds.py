@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from datetime import date, time, timedelta
 from enum import IntEnum
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import chain
 from typing import Any
 
@@ -80,7 +80,10 @@ def _kind_of_other(cell: Cell) -> Kind:
 
 
 def kinds_of(rows: Rows) -> np.ndarray:
-    return np.fromiter(map(kind_of, chain.from_iterable(rows)), np.int8).reshape(len(rows), -1 if rows else 0)
+    # A long table repeats its dates too far apart for the small cache that all calls share.
+    kind_of_text = cache(kind_of)
+    kinds = (kind_of_text(cell) if type(cell) is str else kind_of(cell) for cell in chain.from_iterable(rows))
+    return np.fromiter(kinds, np.int8).reshape(len(rows), -1 if rows else 0)
 
 
 def column_kind(cells: Cells, kinds: np.ndarray) -> Kind:

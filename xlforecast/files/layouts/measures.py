@@ -24,6 +24,8 @@ _MOST_COLUMNS_MULTIPLIED = 12
 _SHARE_THAT_AGREES = 0.9
 _SMALLEST_CODE = 1000
 _FEWEST_CODES = 8
+_SMALLEST_LONG_CODE = 1_000_000
+_SHARE_THAT_RECURS = 0.2
 
 
 class Measure(IntEnum):
@@ -103,3 +105,12 @@ def look_like_codes(numbers: np.ndarray) -> bool:
     if len(np.unique(known)) < len(known) or len(f"{known.min():.0f}") != len(f"{known.max():.0f}"):
         return False
     return bool((np.diff(known) > 0).all() or np.corrcoef(known[:-1], known[1:])[0, 1] < 2 / np.sqrt(len(known)))
+
+
+def are_recurring_codes(numbers: np.ndarray) -> bool:
+    """Whether they are long, whole and exact, and come back after others. An amount so exact hardly ever does."""
+    known = numbers[np.isfinite(numbers)]
+    if len(known) < _FEWEST_CODES or known.min() < _SMALLEST_LONG_CODE or (known % 1).any():
+        return False
+    returns = 1 + np.count_nonzero(np.diff(known)) - len(np.unique(known))
+    return bool(returns >= _SHARE_THAT_RECURS * len(known) and np.mean(known % 100 == 0) < 0.5)

@@ -58,6 +58,8 @@ def choose_sheet(sheets: list[Sheet], column: str | None, wants_series: bool) ->
         rivals.insert(0, fair[0])
     readings = {sheet.name: reading for sheet, reading in judged}
     own = readings.get(chosen.name)
+    if wants_series and not _names_sales(own):
+        rivals += [sheet for sheet in others if sheet not in rivals and _names_sales(readings.get(sheet.name))]
     alike = [s for s in others if own and (their := readings.get(s.name)) and are_alike((chosen, own), (s, their))]
     return SheetChoice(chosen, others, rivals, alike)
 
@@ -71,6 +73,12 @@ def main_reading(sheet: Sheet) -> Reading | None:
 def _is_plain_series(reading: Reading | None) -> bool:
     """Whether a table has no dates, but could be a series all the same, since it is not a list of named things."""
     return reading is not None and not reading.is_dated and len(reading.table.names_of(Kind.TEXT)) <= 1
+
+
+def _names_sales(reading: Reading | None) -> bool:
+    if reading is None or not reading.is_dated:
+        return False
+    return any(measure_named(name).is_wanted and not words.FORECAST.match(name) for name in reading.table.measures)
 
 
 def _merits(sheet: Sheet, reading: Reading | None, column: str | None, wants_series: bool) -> tuple[bool, ...]:

@@ -27,6 +27,8 @@ _BARE_TOTAL = _words(rf"\W*(?:{_SUM}|{_MEAN})(?: (?:for|of|по|за)\b.*)?[\W\d
 _LONGER_PERIOD = _words(
     r".*\b(?:year|annual|ann|ytd|ttm|ltm|half|h[12]|m13|q05|год|полугодие|\d+ месяц\w*)\b.*"
     r"|[^\W\d]{3,}\.? ?[-–—] ?[^\W\d]{3,}.*"
+    # Two years that make no fiscal year head a comparison, or a sum over several.
+    r"|\D*(?:19|20)\d\d\D{0,4}(?:[-–—/]|\b(?:к|vs|to)\b)\D{0,3}(?:19|20)\d\d\D*"
 )
 
 DATE = _words(
@@ -78,7 +80,7 @@ _NUMBER_OF = r"(?:id|n[º°]|no\.|nr|nro|n[uú]m[eé]ro|num)[\W_]*"
 IDENTIFIER = re.compile(
     rf"(?i:(?:.*[\W_])?(?:id|sku|key|code|zip|postcode|ean|upc|инн|kodu?|plz|cep|cpf|cnpj|nr|phone|телефон)"
     rf"|(?:{_THINGS})s?[\W_]?{_NUMBER}|(?:{_NUMBER_OF})?(?:{_THINGS})|\w+nummer"
-    r"|(?:id|ид|nro|код|артикул|номер|штрихкод|c[oó]d(?:igo|ice)?|kod|tel[eé]fono?e?)(?:[\W_].*)?|№.*|заказ|чек|unnamed.*)\.?$"
+    r"|(?:id|ид|nro|код|артикул|номер|штрихкод|c[oó]d(?:igo|ice|e)?|kod|tel[eé]fono?e?)(?:[\W_].*)?|№.*|заказ|чек|unnamed.*)\.?$"
     r"|.*[a-z](?:ID|Id|No|Code|Key)$|(?:id|Id|ID)[A-Z][a-z]"
 )
 ORDER = _words(
@@ -97,7 +99,7 @@ FORECAST = _words(
 _REVENUE = (
     r"sales|revenu|turnover|выручк|продаж|оборот|umsatz|erl[oö]s|vente|chiffre d.affaires|(?<![^\W_])ca(?![^\W_])"
     r"|(?<!in)venta|ingreso|facturaci|venda|faturamento|receita|vendit|fatturato|ricav|omzet|sprzeda|przych[oó]d"
-    r"|sat[ıi][sş](?!f)|ciro|виручк"
+    r"|sat[ıi][sş](?!f)|ciro|gelir|виручк"
 )
 REVENUE = _words(rf".*(?:{_REVENUE})")
 MONEY = _words(
@@ -107,7 +109,7 @@ MONEY = _words(
 QUANTITY = _words(
     r".*(?:quantity|qty|units|(?<!dis)(?<!ac)count(?!r|y)|orders|sold|demand|volume|кол-?в|количеств|штук|объ[её]м|спрос"
     r"|consum|kwh|generation|output|выработк|выпуск|потреблен|menge|anzahl|st[uü]ck|absatz|verbrauch"
-    r"|quantit|qt[eéd]|consomm|cantidad|unidades|quantidade|aantal|ilo[sś][cć]|adet|miktar|кількість)"
+    r"|quantit|qt[eéd]|consomm|cantidad|unidades|quantidade|aantal|ilo[sś][cć]|ade[td]|miktar|кількість)"
 )
 # Money that goes with a sale, and is not what it brought in.
 SIDE_AMOUNT = _words(

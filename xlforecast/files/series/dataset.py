@@ -160,7 +160,7 @@ class Dataset:
             text = _("Not analysed, as dates, counts, constants or forecasts: {names}.", names=listed(passed_over))
             # The first column may be the series, and stand still for real.
             earlier = takewhile(first.__ne__, self.measured)
-            (self.warn if any(map(self.roles.is_constant, earlier)) else self.note)(text)
+            self.notes.tell(text, self.layout != "transactions" and any(map(self.roles.is_constant, earlier)))
         return first
 
     def place(self, record: int) -> str:

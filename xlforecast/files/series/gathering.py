@@ -20,7 +20,7 @@ from xlforecast.files.notes import first_few
 from xlforecast.files.series import addends, sharing
 from xlforecast.files.series.dataset import Dataset
 from xlforecast.files.series.orders import Evidence
-from xlforecast.files.series.periods import coverage, fitting_periods, spanned
+from xlforecast.files.series.periods import are_whole_months, coverage, fitting_periods, spanned
 from xlforecast.files.series.placement import moment_text, refuse_undated_records
 from xlforecast.i18n import N_, _, listed
 from xlforecast.methods.business_calendars import Fitted, fit_calendar
@@ -94,7 +94,8 @@ class Gathering:
     def _refuse_finer_than_the_data(self) -> None:
         fitting = fitting_periods(self._axis.distinct)
         numbers = period_numbers(self._axis.distinct, self.by)
-        if not self._are_events and len(numbers) > 1 and np.median(np.diff(numbers)) > 1:
+        are_apart = not self._are_events and len(numbers) > 1 and np.median(np.diff(numbers)) > 1
+        if are_apart or (self.by in ("day", "week") and are_whole_months(self.data.all_moments)):
             raise Unanswered(_("The records are farther apart than that. Choose a longer period."), "by", fitting)
 
     def _whole_periods(self) -> tuple[np.ndarray, np.ndarray]:

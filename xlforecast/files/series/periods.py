@@ -59,6 +59,11 @@ def spanned(start: np.datetime64, end: np.datetime64, by: Frequency) -> Coverage
     return Coverage(first + int(is_partial[0]), last - 1, starts[is_partial].tolist())
 
 
+def are_whole_months(moments: np.ndarray) -> bool:
+    """Whether each is a month's first day, as the dates of monthly records are."""
+    return len(moments) > 1 and bool((moments == moments.astype("datetime64[M]")).all())
+
+
 def fitting_periods(moments: np.ndarray) -> list[str]:
     """Those of which there are enough, nearly all with a record. Months come first if they can show a season."""
     counts: dict[str, int] = {}

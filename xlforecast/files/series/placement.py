@@ -16,7 +16,7 @@ from xlforecast.files.layouts.long import SPARSEST
 from xlforecast.files.layouts.marks import means_no_value
 from xlforecast.files.layouts.table import Table
 from xlforecast.files.notes import Notes, first_few
-from xlforecast.files.series.periods import fitting_periods
+from xlforecast.files.series.periods import are_whole_months, fitting_periods
 from xlforecast.files.series.roles import Roles
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _, listed
@@ -39,7 +39,8 @@ def uneven_dates(axis: Axis, options: ReadOptions, other_way: str = "") -> Unans
         question = _("The dates are not evenly spaced. Which period are the records gathered by?")
     periods = fitting_periods(axis.distinct)
     if periods or axis.repeats:
-        return Unanswered(question, "by", periods or ["day", "week", "month"], options.advice(other_way))
+        usual = ["month"] if are_whole_months(axis.distinct) else ["day", "week", "month"]
+        return Unanswered(question, "by", periods or usual, options.advice(other_way))
     question = _("The dates follow no calendar. Even them out with RESAMPLE, or take the records as equal steps.")
     return Unanswered(question, "dates", ["ignore"])
 

@@ -16,7 +16,7 @@ from xlforecast.files.series.dataset import Dataset
 from xlforecast.files.series.hidden_totals import without_hidden_totals
 from xlforecast.files.series.orders import Orders
 from xlforecast.files.series.selecting import named_in, selected
-from xlforecast.files.series.statuses import without_plans
+from xlforecast.files.series.statuses import doubtful_statuses, without_plans
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _, listed
 
@@ -39,7 +39,8 @@ def records_of(
         whole = without_plans(whole, settled | (set() if options.by else set(reading.keys)), options, notes)
         whole = future.without_closing_zeros(whole, options, notes)
         if is_events:
-            whole = Orders(whole).with_labels_on_every_line([name for name in whole.names if name in settled])
+            marks = {status.column for status in doubtful_statuses(whole, settled)} if options.by else set()
+            whole = Orders(whole).with_labels_on_every_line([name for name in whole.names if name in settled | marks])
         if options.by and options.aggregate != "count":
             whole = whole if options.gaps == "zero" or is_events else future.up_to_the_last_figure(whole)
     elif options.date_column and options.dates != "ignore":

@@ -8,10 +8,12 @@ from xlforecast.files.layouts import words
 from xlforecast.files.layouts.axis.numeric import are_dates, are_timestamps
 from xlforecast.files.layouts.kinds import Kind, rough_numbers
 from xlforecast.files.layouts.long import series_codes
+from xlforecast.files.layouts.measures import Measure, are_recurring_codes, measure_named
 from xlforecast.files.layouts.table import Table
 from xlforecast.i18n import _
 
 _SAMPLE = 20_000
+_CODES_SAMPLE = 200
 _FEWEST_NUMBERS = 3
 # Names of parts of a date, each with the largest number that it can hold.
 _TIME_PARTS = (
@@ -123,9 +125,14 @@ class Roles:
         return len(numbers) > 2 and numbers[0] in (0, 1) and bool((steps == 1).all())
 
     def identifies(self, name: str) -> bool:
-        """Whole numbers under a name such as OrderID. A number of things sold is named otherwise."""
-        is_named = words.IDENTIFIER.match(name) and not self._table.traits
-        return bool(is_named) and not (np.nan_to_num(self._numbers(name)) % 1).any()
+        """Whole numbers under a name such as OrderID, or long ones that recur as telephone numbers do."""
+        if self._table.traits:
+            return False
+        if words.IDENTIFIER.match(name):
+            return not (np.nan_to_num(self._numbers(name)) % 1).any()
+        if measure_named(name) != Measure.UNKNOWN:
+            return False
+        return are_recurring_codes(rough_numbers(self._table.cells(name)[:_CODES_SAMPLE]))
 
     def _tells_time(self, name: str) -> bool:
         if name in self._ignored_time:
