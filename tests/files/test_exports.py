@@ -15,6 +15,7 @@ import pytest
 from tests.files.reading import months, series_of
 from tests.files.test_cases import every_series
 from xlforecast.errors import Unanswered
+from xlforecast.methods.selection import select
 
 EXPORTS = Path(__file__).with_name("exports")
 CLEAN = pd.read_csv(EXPORTS / "00_clean_monthly.csv")["Sales"].to_numpy()
@@ -48,7 +49,7 @@ def report(cli):
     [
         ("06c", {}, None, "C6"),
         ("06e", {}, None, "A10"),
-        ("08", {}, "Amount", "Voucher"),
+        ("08", {}, "Amount", "Exchange rate"),
         ("08b", {}, None, 'The sheet "Sales" was read'),
         ("09", {"sheet": "all"}, None, "joined: 2022, 2023, 2024"),
         ("09", {"sheet": ("2024", "2022", "2023")}, None, "joined"),
@@ -263,4 +264,16 @@ def test_many_columns_of_words_get_one_note_and_a_warning_of_chance(report):
     found = report("regression", "11b")
     terms = dict(zip(found["terms"], found["coefficients"], strict=True))
     assert terms["area"] == pytest.approx(2.008, abs=0.02) and len(found["notes"]) < 6
-    assert len(terms) == 3 or said(found["warnings"], "chance")
+    assert len(terms) == 3 or said(found["findings"], "chance", "kind2")
+
+
+def test_selection_among_many_factors_drops_them_as_refitting_does():
+    import statsmodels.api as sm
+
+    random = np.random.default_rng(3)
+    x = random.normal(size=(100, 60)) + random.normal(size=(100, 1))
+    y = 2 * x[:, 5] + random.normal(size=100)
+    kept, dropped = list(range(60)), []
+    while (p_values := sm.OLS(y, sm.add_constant(x[:, kept])).fit().pvalues[1:]).max() > 0.05:
+        dropped.append(kept.pop(p_values.argmax()))
+    assert [removal.factor for removal in select(y, x).removals] == dropped

@@ -102,6 +102,60 @@ def transactions(dice, dates, values):
     return [["order", "date", "product", "sales"], *rows, *ending], {"by": "month"}
 
 
+def receipts(dice, dates, values):
+    """Every line repeats its receipt's total. Some tills show the lines' own amounts too, or no receipt's number."""
+    has_number, has_amounts, rows = dice.random() < 0.5, dice.random() < 0.5, []
+    for date, value in zip(dates, values, strict=True):
+        first, second = (round(value * dice.uniform(0.2, 0.4), 2) for _ in range(2))
+        for day, total in zip((1, dice.randrange(2, 27), 27), (first, second, value - first - second), strict=True):
+            moment = date + timedelta(days=day, minutes=dice.randrange(540, 1080))
+            number, items = f"R{len(rows)}", dice.sample(["Pen", "Ink", "Lamp", "Iron"], dice.randrange(2, 5))
+            rows += [
+                [*[number] * has_number, f"{moment:%Y-%m-%d %H:%M}", total, item, *[total / len(items)] * has_amounts]
+                for item in items
+            ]
+    header = [*["receipt"] * has_number, "time", "receipt total", "item", *["share of it"] * has_amounts]
+    return [header, *rows], {"by": "month"}
+
+
+def with_subtotals(dice, values):
+    """Branches' subtotals, above or below their items, under no total's word. The items add up to the values."""
+    weights = np.array([[dice.uniform(1, 2) for _ in values] for _ in range(5)])
+    items = (weights / weights.sum(axis=0) * values).round(2)
+    items[-1] = (values - items[:-1].sum(axis=0)).round(2)
+    rows, is_above = [], dice.random() < 0.5
+    for branch, own in (("North", items[:2]), ("South", items[2:])):
+        group = [(f"{branch} {name}", row.tolist()) for name, row in zip("ABC", own, strict=False)]
+        group.insert(0 if is_above else len(group), (branch, own.sum(axis=0).round(2).tolist()))
+        rows += group
+    return rows
+
+
+def subtotals_in_a_long_table(dice, dates, values):
+    style, series = dice.choice(STYLES), with_subtotals(dice, values)
+    rows = [[name, style(date), own[index]] for index, date in enumerate(dates) for name, own in series]
+    return [["shop", "month", "sales"], *rows], {"by": "month"}
+
+
+def subtotals_under_two_measures(dice, dates, values):
+    series = [*with_subtotals(dice, values), *[("Итого", values)] * (dice.random() < 0.5)]
+    header = [
+        [None, *(cell for date in dates for cell in (f"{RUSSIAN[date.month - 1]} {date.year}", None))],
+        ["Номенклатура", *["Выручка", "Себестоимость"] * len(dates)],
+    ]
+    rows = [[name, *(cell for value in own for cell in (value, value / 2))] for name, own in series]
+    return [*header, *rows], {"by": "month"}
+
+
+def future_zeros(dice, dates, values):
+    """A table that is ready for the months to come."""
+    ahead = dice.randrange(1, 12)
+    dates, values = months(len(dates) + ahead, dates[0].year), [*values, *[0.0] * ahead]
+    if dice.random() < 0.5:
+        return [["month", "sales"], *map(list, zip(map(dice.choice(STYLES), dates), values, strict=True))], {}
+    return grid(dice, months(len(dates) - ahead + 12, dates[0].year), [*values, *[0.0] * (12 - ahead)])
+
+
 def stacked(dice, dates, values):
     by_year = years_of(dates, values)
     if dice.random() < 0.5:
@@ -181,12 +235,24 @@ def laid_out(layout, seed):
 
 
 LAYOUTS = [columns, undated, across, grid, long, transactions, stacked]
+TRAPS = [receipts, subtotals_in_a_long_table, subtotals_under_two_measures, future_zeros]
 
 
 @pytest.mark.parametrize("layout", LAYOUTS, ids=lambda layout: layout.__name__)
 @settings(max_examples=max(100, settings().max_examples))
 @given(seed=st.integers(0, 2**32))
 def test_the_reader_returns_the_series_or_asks(layout, seed):
+    check_reading(layout, seed)
+
+
+@pytest.mark.parametrize("layout", TRAPS, ids=lambda layout: layout.__name__)
+@settings(max_examples=settings().max_examples // 2)
+@given(seed=st.integers(0, 2**32))
+def test_repeated_totals_subtotals_and_future_zeros_stay_out_of_the_series(layout, seed):
+    check_reading(layout, seed)
+
+
+def check_reading(layout, seed):
     rows, options, dates, values = laid_out(layout, seed)
     try:
         series = series_of(rows, **options)[0]

@@ -7,6 +7,7 @@ import numpy as np
 
 from xlforecast.batch.job import Job
 from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.advice import naming_choices
 from xlforecast.files.notes import Notes
 from xlforecast.files.series.drivers import drivers_of, usable
 from xlforecast.files.sheet import ReadOptions
@@ -65,7 +66,8 @@ def _forecast(job: Job, settings: Settings) -> Outcome:
 def _outcome(job: Job, settings: Settings) -> Outcome:
     notes = Notes()
     data = job.dataset(settings.reading, notes)
-    series, names = data.series(job.column, settings.period), list(job.drivers)
+    with naming_choices(notes):
+        series, names = data.series(job.column, settings.period), list(job.drivers)
     drivers = usable(data, drivers_of(data, series, names), settings.horizon) if names else None
     context = Context(series.timeline, drivers, settings.keep_outliers)
     fitted = auto_forecast(series.values, settings.horizon, settings.period, settings.level, context)

@@ -10,10 +10,11 @@ from xlforecast.cells.values import Cell, is_missing, label, transposed
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.advice import choose_another
 from xlforecast.files.layouts import words
-from xlforecast.files.layouts.hierarchy import find_totals, totals_to_skip
+from xlforecast.files.layouts.hierarchy import find_totals, sparsely_labelled, totals_to_skip
 from xlforecast.files.layouts.kinds import Kind, rough_numbers, taken
 from xlforecast.files.layouts.long import label_columns, records_of_each, series_codes
 from xlforecast.files.layouts.marks import means_no_value
+from xlforecast.files.layouts.stated_totals import check_grand_total
 from xlforecast.files.layouts.table import distinct, find_name
 from xlforecast.files.series.dataset import Dataset
 from xlforecast.files.series.drivers import driver_names
@@ -158,8 +159,16 @@ def _totals_among_series(data: Dataset) -> list[str]:
     """The series of a wide table that add up others."""
     names = data.measured
     numbers = np.array([rough_numbers(data.table.cells(name)[-_PERIODS_COMPARED:]) for name in names])
-    if found := [names[total] for total in totals_to_skip(find_totals(numbers, names), names)]:
+    columns = list(map(data.table.names.index, names))
+    is_labelled = [[bool(labels[column]) for column in columns] for labels in data.table.traits.values()]
+    marked = sparsely_labelled(np.array(is_labelled).T) if is_labelled and names else set()
+    skipped = totals_to_skip(find_totals(numbers, names, marked), names, marked)
+    if found := [names[total] for total in skipped]:
         data.note(_("Skipped as totals, which agree with the sums of other series: {names}.", names=listed(found)))
+    is_statement = any(map(words.STATEMENT_LINE.match, names))
+    if len(names) > 2 and words.is_bare_sum(names[-1]) and data.layout == "across" and not is_statement:
+        kept = np.delete(numbers, [*skipped, len(names) - 1], axis=0)
+        check_grand_total([kept], [numbers[-1]], f'"{names[-1]}"', data.notes)
     return found
 
 

@@ -14,10 +14,15 @@ from xlforecast.methods.regression import Regression
 from xlforecast.methods.significance import SIGNIFICANCE
 from xlforecast.progress import announce
 
+# A model with more terms than this is not refitted after every removal.
+_MANY_TERMS = 40
+_REMOVALS_PER_FIT = 30
+_LARGEST_INFLATION = 1e6
+
 
 @dataclass(frozen=True)
 class Removal:
-    """`before` is the model that the factor was judged in, if it was judged in one."""
+    """`before` is the model that the factor was judged in, if that model was fitted."""
 
     factor: int
     reason: str
@@ -77,7 +82,38 @@ def select(
         if worst is None:
             announce(_("Choosing factors"), 1, 1)
             return Selection(labels, kept, removals, model)
-        removals.append(Removal(kept.pop(worst[0]), worst[1], model))
+        for turn, (position, reason) in enumerate(_weakest_in_turn(model, alpha) or [worst]):
+            removals.append(Removal(kept.pop(position), reason, None if turn else model))
+
+
+def _weakest_in_turn(model: Regression, alpha: float) -> list[tuple[int, str]]:
+    """Return the next few removals from a large model, as refitting after each would give them.
+
+    Dropping term j adds b[j]² / V[j, j] to the residual sum of squares, where V is the inverse of X'X, and updates b
+    and V by one rank. That loses digits on nearly collinear factors, which get no such short cut.
+    """
+    from scipy.special import stdtr
+
+    first, coefficients = int(model.has_intercept), model.coefficients
+    if len(coefficients) <= _MANY_TERMS or model.redundant or not model.sse:
+        return []
+    inverse = model.solution.inverse_r @ model.solution.inverse_r.T
+    if not (np.diag(inverse) * (model.design**2).sum(axis=0) < _LARGEST_INFLATION).all():
+        return []
+    sse, freedom = model.sse, model.freedom
+    found: list[tuple[int, str]] = []
+    while len(found) < _REMOVALS_PER_FIT and len(coefficients) > _MANY_TERMS:
+        added_squares = coefficients**2 / np.diag(inverse)
+        term = first + int(added_squares[first:].argmin())
+        p_value = float(2 * stdtr(freedom, -np.sqrt(added_squares[term] * freedom / sse)))
+        if p_value <= alpha:
+            break
+        found.append((term - first, _("p = {p} is above {alpha}", p=p_value, alpha=alpha)))
+        sse, freedom = sse + added_squares[term], freedom + 1
+        weights = inverse[:, term] / inverse[term, term]
+        coefficients = np.delete(coefficients - weights * coefficients[term], term)
+        inverse = np.delete(np.delete(inverse - np.outer(weights, inverse[term]), term, axis=0), term, axis=1)
+    return found
 
 
 def weakest(model: Regression, alpha: float) -> tuple[int, str] | None:

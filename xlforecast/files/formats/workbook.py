@@ -81,7 +81,8 @@ def _survey(archive: zipfile.ZipFile) -> tuple[bool, bool]:
     for name in archive.namelist():
         if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
             xml = archive.read(name)
-            errors |= b't="e"' in xml
+            # 1C gives its empty cells the type of an error, and no value.
+            errors |= b't="e"' in xml and b">#" in xml
             formulas += len(_FORMULA.findall(xml))
             values = _CACHED.findall(xml)
             cached += len(values)

@@ -12,7 +12,7 @@ from xlforecast.files.layouts.axis.model import filled_down
 from xlforecast.files.layouts.axis.written import season_of
 from xlforecast.files.layouts.block import Block
 from xlforecast.files.layouts.blocks import FEWEST_DATES, lists_seasons, time_headers
-from xlforecast.files.layouts.hierarchy import find_totals, group_names
+from xlforecast.files.layouts.hierarchy import find_totals, group_names, sparsely_labelled
 from xlforecast.files.layouts.kinds import Kind, rough_numbers
 from xlforecast.files.layouts.table import Reading, Table, distinct
 from xlforecast.files.notes import first_few
@@ -81,16 +81,19 @@ def _lists_periods(block: Block, line: int) -> bool:
 
 
 def _set_labels_aside(turned: Block, lines: records.Lines) -> None:
-    """With no dates, the labels are whatever stands before the first month or numbered period."""
-    first = next(
+    """With no dates, the labels stand before the first month or numbered period, and summaries after the last."""
+    periods = [
         line
         for line, cell in enumerate(turned.columns[0])
         if season_of(cell) is not None or _NUMBERED_PERIOD.fullmatch(label(cell))
-    )
+    ]
+    first, last = periods[0], periods[-1]
     labels = [line for line in range(first) if turned.filled[line, 1:].any()]
-    if len(labels) > 1 and lines.records[-1] >= first:
+    if (len(labels) > 1 or (labels and not lines.header)) and lines.records[-1] >= first:
         lines.header, lines.records = labels, lines.records[lines.records >= first]
         lines.span = range(lines.records[0], lines.span.stop)
+    if lines.records[0] <= last:
+        lines.totals += lines.set_aside((lines.records > last) & turned.texts[lines.records, 0])
 
 
 def _set_words_aside(turned: Block, lines: records.Lines) -> None:
@@ -176,7 +179,8 @@ def _groups(
     if all(map(all, labels)) and len(set(map(tuple, labels))) == len(labels):
         return {}
     numbers = np.array([rough_numbers(table.columns[index]) for index in series])
-    return find_totals(numbers, [next(filter(None, own), "") for own in labels])
+    marked = sparsely_labelled(np.array([list(map(bool, own)) for own in labels]))
+    return find_totals(numbers, [next(filter(None, own), "") for own in labels], marked)
 
 
 def _joined(traits: list[list[str]], count: int, is_pair: bool) -> list[str]:

@@ -68,7 +68,9 @@ def joined(parts: list[tuple[Sheet, Reading]], options: ReadOptions) -> Reading:
     else:
         table = _stacked(sheets, tables, names_sheets=overlap)
     if not overlap and (shared := _sheets_sharing_dates(sheets, tables)):
-        table.notes.warn(_("These sheets have dates in common. Check that no record is on both: {names}.", names=listed(shared)))
+        table.notes.warn(
+            _("These sheets have dates in common. Check that no record is on both: {names}.", names=listed(shared))
+        )
     layout = "across" if first.layout == "across" else "columns"
     return refined(replace(first, layout=layout, table=table, keys=()), options)
 

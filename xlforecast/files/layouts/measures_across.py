@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlforecast.cells.values import label
+from xlforecast.cells.values import Cell, label
 from xlforecast.files.layouts import words
 from xlforecast.files.layouts.across import first_line_of_time
 from xlforecast.files.layouts.axis import Axis, find_axis
@@ -16,9 +16,9 @@ from xlforecast.files.layouts.axis.model import filled_down
 from xlforecast.files.layouts.axis.written import season_of
 from xlforecast.files.layouts.block import Block, per_line
 from xlforecast.files.layouts.blocks import FEWEST_DATES
-from xlforecast.files.layouts.hierarchy import find_totals, group_names, totals_to_skip
-from xlforecast.files.layouts.kinds import Cells, Kind, kinds_of, rough_numbers
-from xlforecast.files.layouts.stated_totals import check_totals
+from xlforecast.files.layouts.hierarchy import find_totals, group_names, sparsely_labelled, totals_to_skip
+from xlforecast.files.layouts.kinds import Cells, Kind, kinds_of, rough_numbers, taken
+from xlforecast.files.layouts.stated_totals import check_grand_total, check_totals
 from xlforecast.files.layouts.table import Reading, Table, distinct
 from xlforecast.files.notes import Notes, first_few
 from xlforecast.files.sheet import ReadOptions
@@ -37,7 +37,7 @@ def offer(block: Block, options: ReadOptions) -> Reading | None:
         if line < 0 or not block.texts[line].any() or block.numbers[line].any():
             continue
         if (found := _dated_columns(block, start, line, options)) is not None:
-            return _reading(block, min(start, line), *found)
+            return _reading(block, min(start, line), *found, options)
     return None
 
 
@@ -72,7 +72,11 @@ def _dated_columns(
             measures.setdefault(name, []).append(column)
         elif any(map(words.is_bare_sum, rows[column])):
             totals[name] = column
-    measures = {name: columns for name, columns in measures.items() if len(columns) >= FEWEST_DATES}
+    measures = {
+        name: sorted(columns, key=axis.stamps.__getitem__)
+        for name, columns in measures.items()
+        if len(columns) >= FEWEST_DATES
+    }
     is_grid = sum(map(len, measures.values())) >= _SHARE_OF_FULL_GRID * is_dated.sum()
     if len(measures) < 2 or not is_grid or any(axis.at(np.array(own)).repeats for own in measures.values()):
         return None
@@ -80,14 +84,21 @@ def _dated_columns(
 
 
 def _reading(
-    block: Block, top: int, first: int, axis: Axis, measures: dict[str, list[int]], totals: dict[str, int]
+    block: Block,
+    top: int,
+    first: int,
+    axis: Axis,
+    measures: dict[str, list[int]],
+    totals: dict[str, int],
+    options: ReadOptions,
 ) -> Reading | None:
     dated = sorted(column for columns in measures.values() for column in columns)
-    lines = (first + np.flatnonzero(block.numbers[first:, dated].any(axis=1))).tolist()
+    end = _end_of_records(block, first, dated)
+    lines = (first + np.flatnonzero(block.numbers[first:end, dated].any(axis=1))).tolist()
     if not lines:
         return None
     notes = Notes()
-    if titles := np.flatnonzero(block.filled[:top].any(axis=1)).tolist():
+    if titles := [line for line in np.flatnonzero(per_line(block.filled)).tolist() if not top <= line < end]:
         notes.note(_("Skipped as titles or notes: {places}.", places=first_few(titles, block.quote)))
     notes.note(
         _("Each date has several measures, which were read as columns: {names}.", names=first_few([*measures], str))
@@ -96,14 +107,25 @@ def _reading(
         numbers = [rough_numbers([block.rows[line][c] for c in (*measures[name], total)]) for line in lines]
         is_total = np.arange(len(numbers[0])) == len(measures[name])
         check_totals(numbers, is_total, is_total, lambda _position, at=total: block.turned().place(at), notes)  # type: ignore[misc]
+    ends = [line for line in (lines[-1], lines[0]) if any(map(words.is_bare_sum, block.rows[line][: dated[0]]))]
     lines, labels = _labelled_lines(block, top, first, lines, dated[0], measures, notes)
+    zeros: set[tuple[int, int]] = set()
+    if ends and ends[0] not in lines:
+        zeros = _blanks_that_are_zeros(block, lines, ends[0], measures, notes)
+    if zeros and options.gaps != "fill":
+        notes.note(_("Blanks after a row's first number were counted as 0, as the file's own total counts them."))
+    else:
+        zeros = set()
+
+    def cell(line: int, column: int | None) -> Cell:
+        return None if column is None else 0.0 if (line, column) in zeros else block.rows[line][column]
 
     stamps = np.unique(axis.stamps[dated])
     columns: list[Cells] = [[text for text in texts for _stamp in stamps] for texts in labels.values()]
     columns.append(stamps.tolist() * len(lines))
     for own in measures.values():
         at = dict(zip(axis.stamps[own].tolist(), own, strict=True))
-        columns.append([block.rows[line][at[day]] if day in at else None for line in lines for day in stamps.tolist()])
+        columns.append([cell(line, at.get(day)) for line in lines for day in stamps.tolist()])
     names = distinct([*labels, _("date"), *measures])
     kinds = [*[Kind.TEXT] * len(labels), Kind.DATE, *[Kind.NUMBER] * len(measures)]
     whole = Axis([len(labels)], np.tile(stamps, len(lines)), fiscal_mark=axis.fiscal_mark, doubt=axis.doubt)
@@ -116,6 +138,33 @@ def _reading(
     return replace(reading, layout="long", keys=tuple(names[: len(labels)])) if len(lines) > 1 else reading
 
 
+def _end_of_records(block: Block, first: int, dated: list[int]) -> int:
+    """The first empty line after which none has two measures. A footer may hold one number, such as its page."""
+    last = first + np.flatnonzero(block.numbers[first:, dated].sum(axis=1) > 1).max(initial=0)
+    return int(last + np.append(per_line(block.filled[last:]), False).argmin())
+
+
+def _numbers(block: Block, lines: list[int], columns: list[int]) -> np.ndarray:
+    return np.column_stack([rough_numbers(taken(block.columns[column], np.array(lines))) for column in columns])
+
+
+def _blanks_that_are_zeros(
+    block: Block, lines: list[int], total: int, measures: dict[str, list[int]], notes: Notes
+) -> set[tuple[int, int]]:
+    """Check the lines against the total's line. Where they agree, a blank is how the system shows that none was sold.
+
+    Each measure's columns are in order of time. Before its first number, a product may not have existed.
+    """
+    parts, totals = ([_numbers(block, at, own) for own in measures.values()] for at in (lines, [total]))
+    agreeing = check_grand_total(parts, [row for [row] in totals], block.place(total), notes)
+    zeros = set()
+    for columns, numbers, stated, agrees in zip(measures.values(), parts, totals, agreeing, strict=True):
+        has_begun = np.logical_or.accumulate(np.isfinite(numbers), axis=1)
+        is_zero = has_begun & ~block.filled[np.ix_(lines, columns)] & np.isfinite(stated) & agrees
+        zeros |= {(lines[row], columns[column]) for row, column in np.argwhere(is_zero).tolist()}
+    return zeros
+
+
 def _labelled_lines(
     block: Block, top: int, first: int, lines: list[int], width: int, measures: dict[str, list[int]], notes: Notes
 ) -> tuple[list[int], dict[str, list[str]]]:
@@ -123,12 +172,12 @@ def _labelled_lines(
     columns = [column for column in range(width) if block.filled[lines, column].any()]
     columns.sort(key=lambda column: not block.texts[lines, column].any())
     names = [next(filter(None, (label(block.rows[line][column]) for column in columns)), "") for line in lines]
-    groups: dict[int, list[int]] = {}
+    marked = sparsely_labelled(block.filled[np.ix_(lines, columns)])
     # Prices and shares do not add up, so the measure that shows the most totals is believed.
-    for own in measures.values():
-        numbers = np.array([rough_numbers([block.rows[line][column] for column in own]) for line in lines])
-        groups = max(groups, find_totals(numbers, names), key=len)
-    skipped = {*totals_to_skip(groups, names), *(i for i, name in enumerate(names) if words.is_bare_total(name))}
+    found = [find_totals(_numbers(block, lines, own), names, marked) for own in measures.values()]
+    groups = max(found, key=lambda own: len(totals_to_skip(own, names, marked)))
+    skipped = {*totals_to_skip(groups, names, marked)}
+    skipped |= {index for index, name in enumerate(names) if words.is_bare_total(name)}
     kept = [index for index in range(len(lines)) if index not in skipped] or list(range(len(lines)))
     if len(kept) < len(lines):
         notes.note(

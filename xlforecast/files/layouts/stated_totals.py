@@ -32,17 +32,39 @@ def check_totals(
     # One column is enough, since the others may hold prices, shares or closing stocks.
     agrees = agreeing.any(axis=0)
     if agrees.any():
-        text = _(
-            "The records add up to the file's own totals: {places}.", places=first_few(totals[agrees].tolist(), place)
-        )
-        notes.note(text)
+        _note_agreement(first_few(totals[agrees].tolist(), place), notes)
     if len(wrong := totals[~agrees & stated.any(axis=0) & must_agree[totals]]):
-        text = _(
-            "The records do not add up to the file's own total in {places}. "
-            "Check that none is missing or counted twice.",
-            places=first_few(wrong.tolist(), place),
-        )
-        notes.warn(text)
+        _warn_of_disagreement(first_few(wrong.tolist(), place), notes)
+
+
+def check_grand_total(
+    parts: Sequence[np.ndarray], totals: Sequence[np.ndarray], place: str, notes: Notes
+) -> list[bool]:
+    """Return, for each measure, whether its series add up to the file's total in every period. Warn if none does.
+
+    For each measure, `parts` has a row for each series, and `totals` has the stated total.
+    """
+
+    def agrees(series: np.ndarray, total: np.ndarray) -> bool:
+        stated = np.isfinite(total)
+        sums, rounding = np.nansum(series, axis=0)[stated], _HALF_A_UNIT * np.sqrt(len(series))
+        return bool(stated.any()) and np.allclose(sums, total[stated], rtol=_RELATIVE_TOLERANCE, atol=rounding)
+
+    agreeing = list(map(agrees, parts, totals))
+    (_note_agreement if any(agreeing) else _warn_of_disagreement)(place, notes)
+    return agreeing
+
+
+def _note_agreement(places: str, notes: Notes) -> None:
+    notes.note(_("The records add up to the file's own totals: {places}.", places=places))
+
+
+def _warn_of_disagreement(places: str, notes: Notes) -> None:
+    text = _(
+        "The records do not add up to the file's own total in {places}. Check that none is missing or counted twice.",
+        places=places,
+    )
+    notes.warn(text)
 
 
 def _agree(column: np.ndarray, is_total: np.ndarray) -> np.ndarray:

@@ -81,10 +81,15 @@ IDENTIFIER = re.compile(
     rf"(?i:(?:.*[\W_])?(?:id|sku|key|code|zip|postcode|ean|upc|инн|kodu?|plz|cep|cpf|cnpj|nr|phone|телефон)"
     rf"|(?:{_THINGS})s?[\W_]?{_NUMBER}|(?:{_NUMBER_OF})?(?:{_THINGS})|\w+nummer"
     r"|(?:id|ид|nro|код|артикул|номер|штрихкод|c[oó]d(?:igo|ice|e)?|kod|tel[eé]fono?e?)(?:[\W_].*)?|№.*|заказ|чек|unnamed.*)\.?$"
-    r"|.*[a-z](?:ID|Id|No|Code|Key)$|(?:id|Id|ID)[A-Z][a-z]"
+    r"|.*[a-z](?:ID|Id|No|Code|Key)$|(?:id|Id|ID)[A-Z][a-z]|(?:Код|Номер|Ид|ИД)[А-Я][а-я]"
 )
 ORDER = _words(
     rf"(?:{_NUMBER_OF})?(?:{_DOCUMENTS})s?[\W_]?{_NUMBER}?\.?$|(?:№ ?|номер )?(?:заказа?|чека?|документа?|накладн\w+)$"
+)
+# A column with such a name numbers the records of a log, whose measure is how many there are.
+CASE = _words(
+    rf"(?:{_NUMBER_OF})?(?:ticket|call|case|incident|chamado|llamada|appel|anruf)[\W_]?{_NUMBER}?\.?$"
+    r"|(?:№|номер|id) ?(?:обращения|заявки|звонка|инцидента)$"
 )
 SERIES_KEY = _words(r"(?:.*[\W_])?(?:id|sku|key|code|series|item|store|код|артикул|ряд)(?:[\W_].*)?$")
 PRODUCT = _words(
@@ -118,9 +123,11 @@ SIDE_AMOUNT = _words(
     r"|desconto|imposto|lucro|frete|sconto|koszt|rabat|zysk|maliyet|indirim"
     r"|(?<![^\W_])(?:vat|fees?|tips?|ндс|mwst|tva|iva|kdv)(?![^\W_]))"
 )
+_PRICE = r"price|цена|preis|prix|precio|pre[cç]o|prezzo|prijs|cena|fiyat|ціна"
+PRICE = _words(rf".*(?:{_PRICE})")
 _RATE = (
-    r"price|(?<![^\W_])rate|temp(?:er|\b|_)|share|%|percent|цена|курс|ставк|температур|preis|kurs|prix|taux|precio|tasa"
-    r"|pre[cç]o|taxa\b|prezzo|prijs|cena|fiyat|ціна|unit[aá]ri|per unit|unit.?cost"
+    rf"{_PRICE}|(?<![^\W_])rate|temp(?:er|\b|_)|share|%|percent|курс|ставк|температур|kurs|taux|tasa"
+    r"|taxa\b|unit[aá]ri|per unit|unit.?cost"
 )
 RATE = _words(rf".*(?:{_RATE})")
 LEVEL = _words(

@@ -12,7 +12,7 @@ from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.advice import EVERY, choose_another
 from xlforecast.files.layouts import words
 from xlforecast.files.layouts.axis import Axis
-from xlforecast.files.layouts.long import label_columns
+from xlforecast.files.layouts.long import label_columns, series_codes
 from xlforecast.files.layouts.table import Table, find_name
 from xlforecast.files.notes import Notes, first_few
 from xlforecast.files.series import value_choice
@@ -260,10 +260,14 @@ class Dataset:
 
     def _ask_to_add_up_many_series(self) -> None:
         """Where one series would take an answer for each of many columns, their sum is the likelier wish."""
-        keys = [key for key in self.keys if len(self.table.labels(key)[1]) > 1]
-        if len(keys) < _MANY_KEYS or self.options.where or self.options.can_ask:
+        if len(self.keys) < _MANY_KEYS or self.options.where or self.options.can_ask:
             return
-        if periods := sorted(self.periods_to_gather_by(), key=PERIODS.index):
-            question = _("The table holds several series, named in {names}. Are they to be added up?", names=listed(keys))
+        # A code beside a name tells no more series apart.
+        counts = [series_codes(self.table, self.keys[:used]).max() for used in range(len(self.keys) + 1)]
+        keys = [key for key, added in zip(self.keys, np.diff(counts), strict=True) if added]
+        if len(keys) >= _MANY_KEYS and (periods := sorted(self.periods_to_gather_by(), key=PERIODS.index)):
+            question = _(
+                "The table holds several series, named in {names}. Are they to be added up?", names=listed(keys)
+            )
             other_way = _("Or forecast each with xlforecast batch, or choose one with --where.")
             raise Unanswered(question, "by", periods, other_way)

@@ -1,5 +1,6 @@
 """`--by`: gathering a dataset's records into days, weeks, months, quarters or years."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -44,6 +45,7 @@ _SHORTEST_SHARED = 4 * WEEK
 # A meter's register, or a sum to date, falls in no more than this share of its steps.
 _SHARE_OF_RESETS = 0.02
 _FEWEST_RISES = 20
+_COUNT_OF_PARTS = re.compile(r".+count$", re.IGNORECASE)
 
 
 class Gathering:
@@ -185,11 +187,18 @@ class Gathering:
                 self.data.warn(text)
                 return "last"
         if measure_named(name) == Measure.LEVEL:
-            return "mean"
+            return "sum" if self._is_price_paid(name) else "mean"
         if self.data.layout == "transactions" and not self._axis.repeats and not _is_amount(name):
             question = _('Is "{name}" an amount to add up, or a reading to average?', name=name)
             raise Unanswered(question, "aggregate", ["sum", "mean", "last", "count"])
         return "sum"
+
+    def _is_price_paid(self, name: str) -> bool:
+        """In a list of orders that has no quantity and no other money, a price is what each sale brought in."""
+        data = self.data
+        lists_orders = data.layout == "transactions" and any(map(words.ORDER.match, data.table.names))
+        has_amount = any(measure_named(other).is_wanted for other in data.measured)
+        return lists_orders and bool(words.PRICE.match(name)) and not has_amount
 
     def _only_rises(self, amounts: Floats) -> bool:
         if self._axis.repeats:
@@ -246,13 +255,21 @@ class Gathering:
             targets = [name for name in dict.fromkeys(targets) if not data.roles.is_nearly_empty(name)]
             if keys:
                 targets = self._of_single_lines(targets)
-            if not data.options.aggregate and all(measure_named(name) == Measure.ATTRIBUTE for name in targets):
+            if not data.options.aggregate and all(map(self._only_describes, targets)):
                 return self._counted(targets, option)
         if not targets:
             raise Unanswered(
                 _("The table has no column of amounts. Its records can be counted."), "aggregate", ["count"]
             )
         return data.first_of(targets, option)
+
+    def _only_describes(self, name: str) -> bool:
+        """In a log of tickets or calls, so does a count of replies, or any other number that is no sale."""
+        measure = measure_named(name)
+        is_sale = measure.is_wanted and not _COUNT_OF_PARTS.match(name)
+        return measure == Measure.ATTRIBUTE or (
+            any(map(words.CASE.match, self.data.table.names)) and not is_sale and not words.PRICE.match(name)
+        )
 
     def _of_single_lines(self, names: list[str]) -> list[str]:
         own = [name for name in names if not self._belongs_to_orders(name)] or names

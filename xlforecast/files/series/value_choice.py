@@ -12,7 +12,6 @@ _SAMPLE = 2000
 # Beside a share's price, these are not what its holder wants forecast.
 _TRADED = re.compile(r".*(?:volume|объ[её]м)", re.IGNORECASE)
 _OUTCOME = re.compile(r"(?:y|target|response|outcome|отклик)$", re.IGNORECASE)
-_PRICE = re.compile(r".*(?:price|цена)", re.IGNORECASE)
 _PART_OF_TOTAL = re.compile(r"sub|zwischen|sous|под", re.IGNORECASE)
 
 
@@ -70,7 +69,7 @@ def to_explain(table: Table, names: list[str]) -> Choice:
     def rank(name: str) -> int:
         if measures[name].is_wanted or _OUTCOME.match(name):
             return -1 if _OUTCOME.match(name) else measures[name]
-        return Measure.UNKNOWN + (measures[name] != Measure.SIDE_AMOUNT and not _PRICE.match(name))
+        return Measure.UNKNOWN + (measures[name] != Measure.SIDE_AMOUNT and not words.PRICE.match(name))
 
     first, *others = names
     return Choice(names, rank(first) <= Measure.UNKNOWN and all(rank(name) >= rank(first) for name in others))
