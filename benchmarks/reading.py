@@ -35,15 +35,13 @@ with TemporaryDirectory() as folder:
     table, seconds = Path(folder, "table.csv"), []
     for columns, last in ((100, "CV"), (400, "OJ")):
         np.savetxt(table, np.random.default_rng(0).normal(500, 50, (ROWS, columns)), "%.2f", ",")
-        seconds.append(cost("eval", table, f"CORRELATION_MATRIX(A1:{last}{ROWS})")[0])
+        seconds.append(cost("eval", f"CORRELATION_MATRIX(A1:{last}{ROWS})", table)[0])
         print(f"eval on {ROWS:,} rows by {columns}: {seconds[-1]:.1f} s", flush=True)
     verdict("Time of four times the columns", seconds[1] / seconds[0], at_most=4)
 
     plain_seconds, plain_megabytes = cost("inspect", write_book(Path(folder, "plain.xlsx"), None))
     for far in ("Z1000000", "XFD1048576"):
         taken, megabytes = cost("inspect", write_book(Path(folder, "stray.xlsx"), far))
-        print(
-            f"inspect with {far}: {taken:.1f} s, {megabytes:.0f} MB; without: {plain_seconds:.1f} s, {plain_megabytes:.0f} MB"
-        )
+        print(f"inspect with {far}: {taken:.1f} s, {megabytes:.0f} MB")
         verdict("Time over the plain book's", taken / plain_seconds, at_most=2)
         verdict("Memory over the plain book's", megabytes / plain_megabytes, at_most=2)

@@ -223,3 +223,20 @@ def test_the_command_for_a_name_that_begins_with_a_dash_works(cli, tmp_path):
     with chdir(tmp_path):
         [table] = json.loads(cli("inspect", "./-d.csv", "--json")[1])["tables"]
         assert cli(*shlex.split(table["command"])[1:], "--json")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("names", "chosen", "is_warned"),
+    [
+        (["Sales", "Price"], "Sales", False),
+        (["Sales", "Revenue"], "Sales", True),
+        (["North", "South"], "North", True),
+        (["Profit", "Sales"], "Profit", True),
+        (["Cost", "Sales"], "Sales", True),
+        (["Cost", "North", "Total"], "Cost", True),
+    ],
+)
+def test_the_choice_of_a_column_is_a_warning_only_when_it_is_in_doubt(names, chosen, is_warned):
+    columns = [np.roll(SALES, shift).tolist() for shift in range(len(names))]
+    series, notes = series_of([["month", *names], *pairs(months(36), *columns)])
+    assert series.name == chosen and said(notes, "was analysed") and bool(notes.warnings) == is_warned

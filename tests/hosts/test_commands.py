@@ -126,6 +126,15 @@ def test_a_list_of_orders_asks_for_the_period():
     assert 3 * 31 * 6 in flat(host.added[0].values)
 
 
+def test_failed_records_are_asked_about_and_the_answer_is_a_setting():
+    header, *lines = orders()
+    statuses = ["Paid", "Paid", "Failed"] * (len(lines) // 3)
+    rows = [[*line, status] for line, status in zip([header, *lines], ["status", *statuses], strict=True)]
+    host = run(Host(rows, "Months", "status=Paid"))
+    assert host.asked[1] == ["status=Paid", "All of them together"] and host.setting("where").value == "status=Paid"
+    assert 2 * 31 * 6 in flat(host.added[0].values)
+
+
 def test_a_long_table_offers_each_series_and_all_together():
     host = run(Host([row for n, row in enumerate(orders()) if n % 3 != 1], "All of them together", "Months"))
     assert host.asked[0] == ["product=A", "product=B", "All of them together"]

@@ -116,6 +116,7 @@ QUANTITY = _words(
     r"|consum|kwh|generation|output|выработк|выпуск|потреблен|menge|anzahl|st[uü]ck|absatz|verbrauch"
     r"|quantit|qt[eéd]|consomm|cantidad|unidades|quantidade|aantal|ilo[sś][cć]|ade[td]|miktar|кількість)"
 )
+PROFIT = _words(r".*(?:profit|прибыл|gewinn|lucro|zysk)")
 # Money that goes with a sale, and is not what it brought in.
 SIDE_AMOUNT = _words(
     r".*(?:cost|cogs|tax|discount|refund|shipping|freight|profit|margin|commission|outstanding|себестоим|закуп|скидк"

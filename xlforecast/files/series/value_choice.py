@@ -31,19 +31,19 @@ def for_series(table: Table, names: list[str]) -> Choice:
     def gives_way(name: str) -> bool:
         if measures[name] == Measure.UNKNOWN:
             return not table.traits and look_like_codes(rough_numbers(table.cells(name)[:_SAMPLE]))
-        return measures[name] in (Measure.SIDE_AMOUNT, Measure.ATTRIBUTE) or (
-            measures[name] == Measure.LEVEL and bool(words.RATE.match(name))
-        )
+        if measures[name] == Measure.LEVEL:
+            return bool(words.RATE.match(name))
+        return not measures[name].is_wanted and not words.PROFIT.match(name)
 
     before = names[: names.index(wanted[0])] if wanted else []
-    passed = [name for name in before if gives_way(name)]
+    passed = before if all(map(gives_way, before)) else []
     first, *others = [name for name in names if name not in passed]
     if measures[first].is_wanted:
         is_clear = all(measures[other] > measures[first] for other in others)
     else:
         is_clear = measures[first] == Measure.UNKNOWN and all(measures[other] >= Measure.LEVEL for other in others)
-    # Numbers alone do not prove a code: noisy sales can look the same.
-    is_clear &= all(measures[name] != Measure.UNKNOWN or measures[first] != Measure.QUANTITY for name in passed)
+    # A cost that stands first may be meant. And numbers alone do not prove a code: noisy sales can look the same.
+    is_clear &= all(measures[name] >= Measure.LEVEL for name in passed)
     return Choice([first, *others, *passed], is_clear and not any(_is_whole_of(first, name) for name in before))
 
 
