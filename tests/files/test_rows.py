@@ -240,3 +240,28 @@ def test_the_choice_of_a_column_is_a_warning_only_when_it_is_in_doubt(names, cho
     columns = [np.roll(SALES, shift).tolist() for shift in range(len(names))]
     series, notes = series_of([["month", *names], *pairs(months(36), *columns)])
     assert series.name == chosen and said(notes, "was analysed") and bool(notes.warnings) == is_warned
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        [[None, *["Actual"] * 8, *["Forecast"] * 3], [None, *range(2010, 2021)]],
+        [[None, "Факт", *[None] * 7, "План", None, None], [None, *range(2010, 2021)]],
+        [[None, *(f"{year}{'A' if year < 2018 else 'E'}" for year in range(2010, 2021))]],
+    ],
+)
+def test_a_statement_s_forecast_years_are_left_out(header):
+    rows = [*header, ["Revenue", *SALES[:11]], ["Costs", *SALES[11:22]]]
+    series, notes = series_of(rows)
+    assert series.values.tolist() == SALES[:8] and said(notes.warnings, "are not what happened", "(3)")
+    assert series_of(rows, where=("scenario=*",))[0].values.tolist() == SALES[:11]
+    assert [len(series.values) for series in every_series(rows).values()] == [8, 8]
+
+
+def test_future_zeros_are_found_beside_a_plan_and_its_variance():
+    actual = [*SALES[:30], *[0.0] * 6]
+    rows = [
+        ["Месяц", "План", "Факт", "Откл."],
+        *([m, 500.0, a, a - 500] for m, a in zip(months(36), actual, strict=True)),
+    ]
+    assert series_of(rows)[0].values.tolist() == SALES[:30]

@@ -24,7 +24,8 @@ class Host:
         return Selection([parse_area(f"Data!{area}") for area in self.selected.split()], whole, whole)
 
     def read(self, area):
-        rows = self.sheet.rows if area.sheet == "Data" else [list(row) for row in self.added[-1].values]
+        report = [list(row) for sheet in self.added[-1:] for row in sheet.values]
+        rows = self.sheet.rows if area.sheet == "Data" else report
         return Sheet("", rows).cells(area)
 
     def active_sheet(self):

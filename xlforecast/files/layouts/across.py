@@ -14,6 +14,7 @@ from xlforecast.files.layouts.block import Block
 from xlforecast.files.layouts.blocks import FEWEST_DATES, lists_seasons, time_headers
 from xlforecast.files.layouts.hierarchy import find_totals, group_names, sparsely_labelled
 from xlforecast.files.layouts.kinds import Kind, rough_numbers
+from xlforecast.files.layouts.scenarios import with_scenario
 from xlforecast.files.layouts.table import Reading, Table, distinct
 from xlforecast.files.notes import first_few
 from xlforecast.files.sheet import ReadOptions
@@ -54,6 +55,7 @@ def offer(block: Block, options: ReadOptions) -> Reading | None:
     table = records.as_table(turned, lines, axis, used)
     if axis or (has_seasons and len(lines.header) > 1):
         table = _named_by_labels(table, turned, lines.header, used, axis.columns if axis else [0])
+    table = with_scenario(table, block.rows[start - 1] if start else [])
     if titles := np.flatnonzero(block.filled[:start].any(axis=1)).tolist():
         table.notes.note(_("Skipped as titles or notes: {places}.", places=first_few(titles, block.quote)))
     table.notes.note(_("The data lie across the sheet, and were read from left to right."))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from xlforecast.files.layouts import records
 from xlforecast.files.layouts.axis import Axis, find_axis
 from xlforecast.files.layouts.block import Block
+from xlforecast.files.layouts.scenarios import with_scenario
 from xlforecast.files.layouts.table import Reading, find_name
 from xlforecast.files.sheet import ReadOptions
 
@@ -15,7 +16,9 @@ def offer(block: Block, options: ReadOptions) -> Reading | None:
     if reading and options.date_column:
         table = reading.table
         name = find_name(options.date_column, table.names, table.letters)
-        if name and (axis := find_axis(block, options.date_order, used[table.names.index(name)])):
+        if name in table.names[: len(used)] and (
+            axis := find_axis(block, options.date_order, used[table.names.index(name)])
+        ):
             return _reading(block, replace(axis, others=(), rivals=()))[0]
     return reading
 
@@ -28,7 +31,7 @@ def _reading(block: Block, axis: Axis | None) -> tuple[Reading | None, list[int]
     used = records.used_columns(block, lines, axis)
     lone = records.lone_cells(block, lines, used, axis)
     used = [column for column in used if column not in lone]
-    table = records.as_table(block, lines, axis, used)
+    table = with_scenario(records.as_table(block, lines, axis, used), [])
     records.note_lone_cells(table, block, lone)
     times = len(table.axis.distinct) if table.axis else 0
     return Reading("columns", table, records.area_of(block, lines, used), times_down=times), used

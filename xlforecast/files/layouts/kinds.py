@@ -39,6 +39,8 @@ class Kind(IntEnum):
 def year_number(cell: Cell) -> int | None:
     text = unicodedata.normalize("NFKC", label(without_marks(cell)))
     text = re.sub(r"^(\d) (\d{3})\b", r"\1\2", text)
+    # Financial statements mark a year as actual, estimated, forecast, budgeted or planned.
+    text = re.sub(r"^((?:FY ?)?(?:19|20)\d\d|FY ?\d\d)[AEFBP]$", r"\1", text)
     if short := re.fullmatch(r"FY ?'?(\d\d)", text):
         return 2000 + int(short[1]) - 100 * (int(short[1]) >= 50)
     found = _YEAR.fullmatch(text)

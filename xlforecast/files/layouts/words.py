@@ -101,6 +101,16 @@ FORECAST = _words(
     r"|presupuest|or[cç]amento|or[cç]ado|(?<![^\W_])(?:plan|planned|budget|budgeted|target|fcst|план|бюджет|цель|soll|meta"
     r"|objectif|b[uü]t[cç]e|hedef)(?![^\W_]))"
 )
+# Whole labels that mark a record or a period.
+PLANNED = _words(
+    r"(?:forecast(?:ed)?|fcst|plan(?:ned)?|budget(?:ed)?|project(?:ed|ion)|target|scheduled|predicted|estimated?|прогноз|план"
+    r"|бюджет|запланирован\w*|prognose|soll|geplant|pr[eé]vision|pr[eé]vu|previsto|previs[aã]o|pron[oó]stico"
+    r"|presupuesto|or[cç]ado|or[cç]amento|prognoza|b[uü]t[cç]e|tahmin)s?[\W\d_]*$"
+)
+ACTUAL = _words(
+    r"(?:actual|act|fact|histor\w+|observed|real|факт\w*|ist|r[eé]el|r[eé]alis[eé]|realizado|consuntivo|wykonanie"
+    r"|ger[cç]ekle[sş]en)s?[\W\d_]*$"
+)
 _REVENUE = (
     r"sales|revenu|turnover|выручк|продаж|оборот|umsatz|erl[oö]s|vente|chiffre d.affaires|(?<![^\W_])ca(?![^\W_])"
     r"|(?<!in)venta|ingreso|facturaci|venda|faturamento|receita|vendit|fatturato|ricav|omzet|sprzeda|przych[oó]d"
@@ -133,7 +143,7 @@ _RATE = (
 RATE = _words(rf".*(?:{_RATE})")
 LEVEL = _words(
     rf".*(?:{_RATE}|index|temp|balance|stock\b|level|close|индекс|остат|сальдо|bestand|saldo|solde|estoque|existencia"
-    r"|on.?hand)"
+    r"|on.?hand|inventory$)"
 )
 # Numbers that describe a record, and whose sum nobody plans for.
 ATTRIBUTE = _words(
@@ -142,7 +152,7 @@ ATTRIBUTE = _words(
 )
 # Columns that are worked out from the actual figures and others, and so go on when those stop.
 DERIVED = _words(
-    r".*(?:varian|diff|delta|change|growth|cumul|ytd|last year|prior|previous|отклон|разниц|нарастающ|прирост|прошл"
+    r".*(?:varian|diff|delta|change|growth|cumul|ytd|last year|prior|previous|откл|выполнен|разниц|нарастающ|прирост|прошл"
     r"|abweich|vorjahr|[eé]cart|desv|acumul)"
 )
 # The lines of a financial statement add up to one another, and each is still wanted.

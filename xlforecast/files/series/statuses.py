@@ -7,6 +7,7 @@ from itertools import filterfalse
 import numpy as np
 
 from xlforecast.files.advice import EVERY, remedy
+from xlforecast.files.layouts import words
 from xlforecast.files.layouts.kinds import Kind
 from xlforecast.files.layouts.marks import truth_value
 from xlforecast.files.layouts.table import Table
@@ -22,17 +23,6 @@ _UNDONE = (
 _IS_UNDONE = re.compile(rf"(?!(?:not?|non|не|без|sin|sem)\b)(?:\w+[\W_]+){{0,2}}(?:{_UNDONE})", re.IGNORECASE)
 _FLAGS_UNDONE = re.compile(rf"(?:(?:is|was|order)[\W_]?)?(?:{_UNDONE})\w*\W*$", re.IGNORECASE)
 _IS_DRAFT = re.compile(r"(?:draft|quote|test|черновик|entwurf|brouillon|borrador|rascunho)$", re.IGNORECASE)
-_IS_PLANNED = re.compile(
-    r"(?:forecast(?:ed)?|fcst|plan(?:ned)?|budget(?:ed)?|project(?:ed|ion)|target|scheduled|predicted|прогноз|план"
-    r"|бюджет|запланирован\w*|prognose|soll|geplant|pr[eé]vision|pr[eé]vu|previsto|previs[aã]o|pron[oó]stico"
-    r"|presupuesto|or[cç]ado|or[cç]amento|prognoza|b[uü]t[cç]e|tahmin)s?[\W\d_]*$",
-    re.IGNORECASE,
-)
-_IS_ACTUAL = re.compile(
-    r"(?:actual|act|fact|histor\w+|observed|real|факт\w*|ist|r[eé]el|r[eé]alis[eé]|realizado|consuntivo|wykonanie"
-    r"|ger[cç]ekle[sş]en)s?[\W\d_]*$",
-    re.IGNORECASE,
-)
 _COMES_IN = re.compile(
     r"(?:.*[\W_])?(?:in|inbound|inflow|income|credit|deposit|salary|revenue|receipt|restock|приход|доход|поступление"
     r"|зарплата|eingang|einnahme|entr[eé]e|recette|entrada|ingreso|receita|entrata|przych[oó]d|gelir|giri[sş])[snы]?\W*$",
@@ -87,8 +77,10 @@ def without_plans(table: Table, settled: set[str], options: ReadOptions, notes: 
     """Where a column marks some records as actual and others as planned or forecast, keep the actual ones."""
     for name in _columns_of_few_labels(table, settled, Kind.TEXT):
         labels = table.labels(name)[1]
-        planned = list(filter(_IS_PLANNED.match, labels))
-        is_marked = any(map(_IS_ACTUAL.match, labels)) or (set(labels) - set(planned) == {""} and _ends_in(table, name))
+        planned = list(filter(words.PLANNED.match, labels))
+        is_marked = any(map(words.ACTUAL.match, labels)) or (
+            set(labels) - set(planned) == {""} and _ends_in(table, name)
+        )
         if is_marked and (status := _status(table, name, planned)):
             text = _(
                 'Records with {labels} in "{name}" are not what happened, and were left out ({count}). '
@@ -121,7 +113,7 @@ def doubtful_statuses(table: Table, settled: set[str]) -> list[Status]:
             is_flag = all(label in ("", "0", "1") or truth_value(label) is not None for label in labels)
             doubtful = [label for label in labels if is_flag and (label == "1" or truth_value(label))]
         elif _STATUS.match(name):
-            doubtful = [t for t in labels if _IS_UNDONE.match(t) or _IS_PLANNED.match(t) or _IS_DRAFT.match(t)]
+            doubtful = [t for t in labels if _IS_UNDONE.match(t) or words.PLANNED.match(t) or _IS_DRAFT.match(t)]
         else:
             doubtful = [] if _NOT_A_STATUS.match(name) else list(filter(_IS_UNDONE.match, labels))
         if status := _status(table, name, doubtful):
