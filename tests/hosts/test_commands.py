@@ -7,6 +7,7 @@ import pytest
 
 from tests.support import PROFIT, case, column, flat
 from xlforecast.cells.areas import Area, parse_area
+from xlforecast.errors import Refusal
 from xlforecast.files.sheet import Sheet
 from xlforecast.hosts.commands import run_command
 from xlforecast.hosts.host import Selection
@@ -134,6 +135,17 @@ def test_failed_records_are_asked_about_and_the_answer_is_a_setting():
     host = run(Host(rows, "Months", "status=Paid"))
     assert host.asked[1] == ["status=Paid", "All of them together"] and host.setting("where").value == "status=Paid"
     assert 2 * 31 * 6 in flat(host.added[0].values)
+
+
+def test_a_chart_s_sheet_does_not_stop_a_report():
+    class WithChart(Host):
+        def read(self, area):
+            if area.sheet != "Data":
+                raise Refusal("Subscript out of range")
+            return super().read(area)
+
+    host = run(WithChart(case("profit_quarterly")))
+    assert host.told == [] and len(host.added) == 1
 
 
 def test_a_long_table_offers_each_series_and_all_together():

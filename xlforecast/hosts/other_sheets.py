@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from xlforecast.cells.ranges import is_name
 from xlforecast.cells.values import Rows, label
+from xlforecast.errors import Refusal
 from xlforecast.files.layouts.joining import period_named
 from xlforecast.files.sheet import Sheet
 from xlforecast.hosts.host import Host
@@ -28,7 +29,15 @@ def sheets_alike(host: Host, chosen: Chosen) -> list[str]:
         return []
     area = replace(first, bottom=first.top + len(top) - 1, right=chosen.areas[-1].right)
     others = [name for name in host.sheet_names() if name != first.sheet][:_MOST_SHEETS]
-    return [name for name in others if _heading(host.read(replace(area, sheet=name)), name) == own]
+
+    def is_alike(name: str) -> bool:
+        try:
+            return _heading(host.read(replace(area, sheet=name)), name) == own
+        except Refusal:
+            # Excel lists a chart's sheet too, which has no cells.
+            return False
+
+    return list(filter(is_alike, others))
 
 
 def are_named_for_periods(chosen: Chosen, others: list[str]) -> bool:

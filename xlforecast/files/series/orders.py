@@ -111,8 +111,10 @@ class Orders:
         values = rough_numbers(self._sample.cells(name))
         is_given = np.nan_to_num(values) != 0
         shares = np.unique(values[is_given], return_counts=True)[1] / max(1, is_given.sum())
-        chance = float(shares @ shares)
         for key, first in self._groupings.items():
+            # A tariff that seldom changes is the same from one order to the next, too.
+            in_turn = values[np.unique(first[is_given])]
+            chance = max(float(shares @ shares), np.count_nonzero(np.diff(in_turn) == 0) / max(1, len(in_turn)))
             later = (first != np.arange(len(first))) & is_given
             repeats = int((values == values[first])[later].sum())
             is_usual = repeats >= max(_FEWEST_REPEATS, _SHARE_REPEATED * later.sum(), (1 + chance) / 2 * later.sum())
