@@ -278,13 +278,24 @@ def _begins_another_table(block: Block, table: range, between: range, group: ran
         own_header = _header_above(block, table, _value_columns(block, table))
         if own_header is not None and any(block.rows[line] == block.rows[own_header] for line in headers):
             return False
-        is_title = own_header is None and len(table) <= TITLE_LINES and block.texts[headers[-1]].sum() > 1
+        is_unheaded = own_header is None or _is_labelled_year(block, table)
+        is_title = is_unheaded and len(table) <= TITLE_LINES and block.texts[headers[-1]].sum() > 1
         return has_gap or is_title or not (_is_alike(block, table, group) or _lists_attributes(block, table, group))
     if any(words.FORECAST.match(label(block.first_cell(line))) for line in between):
         return True
     is_totals = all(any(map(words.may_be_total, block.rows[line])) for line in group)
     is_heading = len(group) == 1 and block.filled[group.start].sum() == 1 and block.width > 1
     return has_gap and len(table) > TITLE_LINES and not (is_totals or is_heading or _is_alike(block, table, group))
+
+
+def _is_labelled_year(block: Block, lines: range) -> bool:
+    """Whether they are one line such as Report 2024, which is a title whatever stands above it."""
+    words_there, values = block.texts[lines.start], np.flatnonzero(block.values[lines.start])
+    is_numbered = any(
+        char.isdigit() for at in np.flatnonzero(words_there) for char in label(block.rows[lines.start][at])
+    )
+    is_year = len(values) == 1 and year_number(block.rows[lines.start][values[0]]) is not None
+    return len(lines) == 1 and is_year and bool(words_there.any()) and not is_numbered
 
 
 def _lists_attributes(block: Block, above: range, group: range) -> bool:
