@@ -7,6 +7,7 @@ import pytest
 
 from tests.support import PROFIT, case, column, flat
 from xlforecast.cells.areas import Area, parse_area
+from xlforecast.errors import Refusal
 from xlforecast.files.sheet import Sheet
 from xlforecast.hosts.commands import run_command
 from xlforecast.hosts.host import Selection
@@ -24,7 +25,8 @@ class Host:
         return Selection([parse_area(f"Data!{area}") for area in self.selected.split()], whole, whole)
 
     def read(self, area):
-        rows = self.sheet.rows if area.sheet == "Data" else [list(row) for row in self.added[-1].values]
+        report = [list(row) for sheet in self.added[-1:] for row in sheet.values]
+        rows = self.sheet.rows if area.sheet == "Data" else report
         return Sheet("", rows).cells(area)
 
     def active_sheet(self):
@@ -124,6 +126,26 @@ def test_a_list_of_orders_asks_for_the_period():
     host = run(Host(orders(), "Months"))
     assert host.asked == [["Months", "Days", "Weeks", "Quarters"]] and host.told == []
     assert 3 * 31 * 6 in flat(host.added[0].values)
+
+
+def test_failed_records_are_asked_about_and_the_answer_is_a_setting():
+    header, *lines = orders()
+    statuses = ["Paid", "Paid", "Failed"] * (len(lines) // 3)
+    rows = [[*line, status] for line, status in zip([header, *lines], ["status", *statuses], strict=True)]
+    host = run(Host(rows, "Months", "status=Paid"))
+    assert host.asked[1] == ["status=Paid", "All of them together"] and host.setting("where").value == "status=Paid"
+    assert 2 * 31 * 6 in flat(host.added[0].values)
+
+
+def test_a_chart_s_sheet_does_not_stop_a_report():
+    class WithChart(Host):
+        def read(self, area):
+            if area.sheet != "Data":
+                raise Refusal("Subscript out of range")
+            return super().read(area)
+
+    host = run(WithChart(case("profit_quarterly")))
+    assert host.told == [] and len(host.added) == 1
 
 
 def test_a_long_table_offers_each_series_and_all_together():

@@ -10,6 +10,7 @@ import numpy as np
 from xlforecast.batch import endings
 from xlforecast.batch.job import Job
 from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.advice import naming_choices
 from xlforecast.files.notes import Notes
 from xlforecast.files.series.dataset import TimeSeries
 from xlforecast.files.series.drivers import drivers_of, usable
@@ -88,7 +89,8 @@ def failure_text(reason: Exception) -> str:
 def _outcome(job: Job, settings: Settings) -> Outcome:
     notes = Notes()
     data = job.dataset(settings.reading, notes)
-    series, names = data.series(job.column, settings.period), list(job.drivers)
+    with naming_choices(notes):
+        series, names = data.series(job.column, settings.period), list(job.drivers)
     drivers = usable(data, drivers_of(data, series, names), settings.horizon) if names else None
     days_off = country_days_off(notes, series, settings.horizon, settings.country)
     context = Context(series.timeline, drivers, settings.keep_outliers, days_off=days_off)

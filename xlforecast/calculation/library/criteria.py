@@ -32,7 +32,7 @@ def _kept(owner: Array, question: Hashable, find: Callable[[], Found]) -> Found:
     return answers[question]
 
 
-def _question(pairs: Sequence[Any]) -> Hashable:
+def _question(pairs: Sequence[Any]) -> tuple[Any, ...]:
     """Equal only for the same criteria on the same unchanged ranges."""
     return tuple(grid.array() for grid in pairs[::2]), tuple((type(given), given) for given in pairs[1::2])
 

@@ -25,6 +25,8 @@ _MARKS = (
 _SAMPLE_LINES = 400
 # Text in another encoding is seldom valid UTF-8 for two bytes together.
 _LETTERS_PER_STRAY_BYTE = 2
+# It may run over several lines, as an address or a note does, and is one cell all the same.
+_QUOTED_CELL = re.compile(r'(?<![^,;\t|\r\n])"[^"]*(?:""[^"]*)*"(?![^,;\t|\r\n])')
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 
 
@@ -102,10 +104,14 @@ def _encoding(content: bytes) -> str:
         lenient = content.decode("utf-8", "replace")
         if len(re.findall("[^\0-\x7f\ufffd]", lenient)) > _LETTERS_PER_STRAY_BYTE * lenient.count("\ufffd"):
             return "utf-8"
-        # Accented letters stand beside Latin ones; Cyrillic letters do not. 0x80 and 0x88 are the two euro signs.
-        western = len(re.findall(rb"(?<=[A-Za-z])[\xc0-\xff]|[\xc0-\xff](?=[A-Za-z])|\x80", content))
-        return "windows-1251" if len(re.findall(rb"[\xc0-\xff\x80\x88]", content)) > 2 * western else "windows-1252"
+        return guess_code_page(content)
     return "utf-8"
+
+
+def guess_code_page(content: bytes) -> str:
+    """Accented letters stand beside Latin ones; Cyrillic letters do not. 0x80 and 0x88 are the two euro signs."""
+    western = len(re.findall(rb"(?<=[A-Za-z])[\xc0-\xff]|[\xc0-\xff](?=[A-Za-z])|\x80", content))
+    return "windows-1251" if len(re.findall(rb"[\xc0-\xff\x80\x88]", content)) > 2 * western else "windows-1252"
 
 
 def _split(text: str, delimiter: str) -> Rows:
@@ -118,7 +124,8 @@ def _split(text: str, delimiter: str) -> Rows:
 
 
 def _delimiter(text: str, options: ReadOptions) -> str:
-    lines = [line.strip(" \r\n") for line in _LINE.findall(_head(text, _SAMPLE_LINES)) if line.strip()]
+    head = _QUOTED_CELL.sub(lambda cell: " ".join(cell[0].splitlines()), _head(text, _SAMPLE_LINES))
+    lines = [line.strip(" \r\n") for line in _LINE.findall(head) if line.strip()]
     data = [line for line in lines if re.search(r"\d", line)] or lines
     for delimiter in "\t;|,":
         widths = [len(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))) for line in data]
