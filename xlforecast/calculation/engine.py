@@ -322,7 +322,7 @@ class Engine(CellStore):
     def _abandon(self, key: int, heads: set[int], failed: Mapping[int, Failure]) -> None:
         """Give up a circle. Whatever was calculated from a guess must be calculated again, and so meet the failure."""
         self._mark_readers(list(heads))
-        self._values.update(dict.fromkeys(heads, STALE) | failed)
+        self._values.update({**dict.fromkeys(heads, STALE), **failed})
         self._readers[ANY_INPUT].update(failed)
         for head in failed:
             del self._guesses[head]

@@ -12,9 +12,9 @@ from xlforecast.batch.job import Job
 from xlforecast.batch.jobs import names_across, naming_columns, read_records, records_by_series, split
 from xlforecast.cells.values import label
 from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.layouts.table import find_name
 from xlforecast.files.notes import Notes, first_few
 from xlforecast.files.series.dataset import Dataset
-from xlforecast.files.series.selecting import find_name
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.files.source import Source
 from xlforecast.i18n import _, listed

@@ -8,10 +8,13 @@ from xlforecast.files.layouts import words
 from xlforecast.files.layouts.axis.numeric import are_dates, are_timestamps
 from xlforecast.files.layouts.kinds import Kind, rough_numbers
 from xlforecast.files.layouts.long import series_codes
+from xlforecast.files.layouts.measures import Measure, are_recurring_codes, measure_named
 from xlforecast.files.layouts.table import Table
 from xlforecast.i18n import _
 
 _SAMPLE = 20_000
+_CODES_SAMPLE = 200
+_FEWEST_NUMBERS = 3
 # Names of parts of a date, each with the largest number that it can hold.
 _TIME_PARTS = (
     (words.YEAR, 2200), (words.QUARTER, 4), (words.MONTH, 12), (words.WEEK, 53), (words.DAY, 366), (words.HOUR, 25),
@@ -29,22 +32,18 @@ class Roles:
         self._keys = keys
         self._table, self._ignored_time = table, [table.names[index] for index in ignored_time]
 
-    def _of_kind(self, *kinds: Kind) -> list[str]:
-        table = self._table
-        return [name for i, name in enumerate(table.names) if table.kinds[i] in kinds and i not in table.time_columns]
-
     @cached_property
     def numeric(self) -> list[str]:
         """The columns of numbers or flags, without those that tell the time."""
-        return self._of_kind(Kind.NUMBER, Kind.FLAG)
+        return self._table.names_of(Kind.NUMBER, Kind.FLAG)
 
     @cached_property
     def text(self) -> list[str]:
-        return self._of_kind(Kind.TEXT, Kind.DATE)
+        return self._table.names_of(Kind.TEXT, Kind.DATE)
 
     @cached_property
     def _plain(self) -> list[str]:
-        return self._of_kind(Kind.NUMBER)
+        return self._table.measures
 
     @cached_property
     def measured(self) -> list[str]:
@@ -59,8 +58,27 @@ class Roles:
         # The only numbers of a table may count up by chance, unless their name says that they count.
         if len(self._plain) > 1 or any(map(self._is_named, counters)):
             amounts = [name for name in amounts if name not in counters]
+        amounts = [name for name in amounts if not self.is_nearly_empty(name)] or amounts
         amounts = [name for name in amounts if not words.FORECAST.match(name)] or amounts
         return [name for name in amounts if not self.is_constant(name)] or amounts
+
+    @cached_property
+    def naming_things(self) -> list[str]:
+        """The columns that number customers, products or orders, and do not merely count the rows."""
+        return [name for name in self._plain if self.identifies(name) and not self._only_counts(name)]
+
+    def _only_counts(self, name: str) -> bool:
+        return len(np.unique(np.diff(self._numbers(name)))) <= 1
+
+    def is_nearly_empty(self, name: str) -> bool:
+        """Whether a column has too few numbers for a series, in a table that has records enough."""
+        cells = self._table.cells(name)
+        if (
+            len(cells) < 2 * _FEWEST_NUMBERS
+            or np.isfinite(rough_numbers(cells[: 2 * _FEWEST_NUMBERS])).sum() >= _FEWEST_NUMBERS
+        ):
+            return False
+        return bool(np.isfinite(rough_numbers(cells)).sum() < _FEWEST_NUMBERS)
 
     def is_constant(self, name: str) -> bool:
         """Within each series. Such a column describes the series: its scale, its decimals or its place in a list."""
@@ -107,9 +125,14 @@ class Roles:
         return len(numbers) > 2 and numbers[0] in (0, 1) and bool((steps == 1).all())
 
     def identifies(self, name: str) -> bool:
-        """Whole numbers under a name such as OrderID. A number of things sold is named otherwise."""
-        is_named = words.IDENTIFIER.match(name) and not self._table.traits
-        return bool(is_named) and not (np.nan_to_num(self._numbers(name)) % 1).any()
+        """Whole numbers under a name such as OrderID, or long ones that recur as telephone numbers do."""
+        if self._table.traits:
+            return False
+        if words.IDENTIFIER.match(name):
+            return not (np.nan_to_num(self._numbers(name)) % 1).any()
+        if measure_named(name) != Measure.UNKNOWN:
+            return False
+        return are_recurring_codes(rough_numbers(self._table.cells(name)[:_CODES_SAMPLE]))
 
     def _tells_time(self, name: str) -> bool:
         if name in self._ignored_time:

@@ -5,11 +5,13 @@ from itertools import groupby
 
 import numpy as np
 
+from xlforecast import limits
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.notes import first_few
 from xlforecast.files.series.dataset import Dataset, TimeSeries
 from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _
+from xlforecast.methods.checks import as_whole
 from xlforecast.methods.forecast import Forecast
 from xlforecast.methods.load import (
     LoadForecast,
@@ -21,6 +23,7 @@ from xlforecast.methods.load import (
 )
 from xlforecast.reports.kinds import load_inputs, time_parts
 from xlforecast.reports.kinds.country_parts import country_days_off
+from xlforecast.reports.kinds.load_hours import WholeDays
 from xlforecast.reports.kinds.load_replay import ScoredReplay, peaks_of
 from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import Block, Finding, Page, Report, Table, conclusion_page
@@ -51,7 +54,7 @@ def load(
 
     Args:
         column: The load's column, by name, letter or number. By default, one named so, or the first of numbers.
-        drivers: The drivers' columns, separated by commas, or "none". By default, all the others.
+        drivers: The drivers' columns, separated by commas, or "none". By default, all others but its parts or total.
         holidays: A column of holiday flags, or dates separated by commas. By default, a column named so.
         horizon: How many steps to forecast. By default, one day.
         replay_days: How many past days to replay. By default, up to 28.
@@ -65,38 +68,49 @@ def load(
     if series.timeline is None:
         raise Refusal(_("No timestamps were found. Add a column with the date and time of each value."))
     start, step = series.timeline.moments[0], series.timeline.seconds
-    bare = load_history(start, step, series.values)
-    _check_next_day(data, bare, next_day, horizon)
+    clock, count = WholeDays(series.timeline), len(series.values)
+    unbroken = clock.filled(series)
+    bare = load_history(start, step, unbroken.values)
+    if not series.timeline.opening_hours:
+        _check_next_day(data, bare, next_day, horizon)
+    elif next_day:
+        raise Refusal(_("The next calendar day needs a load for every hour. For opening hours, give a horizon."))
     lead = bare.steps_left_today if next_day else 0
-    steps = lead + bare.per_day if horizon is None else horizon
+    steps = lead + clock.steps_in_a_day() if horizon is None else horizon
+    steps = as_whole(steps, "horizon", 1, limits.LOAD_DAYS * bare.per_day)
+    recorded, ahead = np.split(clock.positions(count + steps), [count])
+    ahead -= len(unbroken.values)
 
     given = load_inputs.read_drivers(data, series, drivers, [series.name, load_inputs.flag_column(data, holidays)])
     days_off = country_days_off(source.notes, series, steps, country) | load_inputs.listed_days_off(data, holidays)
-    foretold, measured = (given.foretold, given.measured) if given else (None, None)
-    history = load_history(start, step, series.values, foretold, days_off, measured)
-    lacks_drivers = given is not None and len(given.foretold) < len(series.values) + steps
-    found = forecast_load(history.without_drivers() if lacks_drivers else history, steps, level)
-    axis = TimeAxis(series, steps)
-    _warn_of_outages(data, axis, found.set_aside)
+    foretold, measured = (clock.spread(given.foretold), clock.spread(given.measured)) if given else (None, None)
+    history = load_history(start, step, unbroken.values, foretold, days_off, measured)
+    lacks_drivers = given is not None and len(given.foretold) < count + steps
+    found = forecast_load(history.without_drivers() if lacks_drivers else history, int(ahead[-1]) + 1, level)
+    forecast = found.forecast.mapped(lambda part: part[ahead])
+    axis, unbroken_axis = TimeAxis(series, steps), TimeAxis(unbroken)
+    _warn_of_outages(data, unbroken_axis, np.intersect1d(found.set_aside, recorded))
 
     results: dict[str, object] = {"column": series.name, "drivers": given.names if given else []}
-    results |= time_parts.forecast_results(axis, found.forecast, level)
+    results |= time_parts.forecast_results(axis, forecast, level)
     if next_day:
         findings, blocks, results["next_day"] = _next_day(series, axis, found, lead, level)
-        pages = [Page(_("Forecast"), [time_parts.forecast_table(axis, found.forecast, level)])] if lead else []
+        pages = [Page(_("Forecast"), [time_parts.forecast_table(axis, forecast, level)])] if lead else []
     else:
-        findings = [_peak_finding(axis, found.forecast)]
-        blocks, pages = time_parts.forecast_blocks(series, axis, found.forecast, level)
+        findings = [_peak_finding(axis, forecast)]
+        blocks, pages = time_parts.forecast_blocks(series, axis, forecast, level)
     days = min(_REPLAY_DAYS, (most_replay_days(history, lead) + 1) // 2) if replay_days is None else replay_days
     if days:
-        scored = ScoredReplay(history, replay_by_day(history, days, level, lead), found.gross_outages)
+        unscored = np.union1d(found.gross_outages, np.setdiff1d(np.arange(len(unbroken.values)), recorded))
+        scored = ScoredReplay(history, replay_by_day(history, days, level, lead), unscored)
         results["replay"] = scored.results
-        findings += scored.findings(axis, given.in_hindsight if given else [], level)
-        replayed = scored.replay.steps.ravel()
+        findings += scored.findings(unbroken_axis, given.in_hindsight if given else [], level)
+        is_open = np.isin(scored.replay.steps, recorded)
+        replayed = np.searchsorted(recorded, scored.replay.steps[is_open])
         residuals = time_parts.residual_table(
-            axis, series.values[replayed], scored.replay.forecast.mean.ravel(), int(replayed[-1]) + 1
+            axis, series.values[replayed], scored.replay.forecast.mean[is_open], int(replayed[-1]) + 1
         )
-        pages += [Page(_("Replay"), scored.blocks(axis, series.name)), Page(_("Residuals"), [residuals])]
+        pages += [Page(_("Replay"), scored.blocks(unbroken_axis, series.name)), Page(_("Residuals"), [residuals])]
     if lacks_drivers:
         text = _(
             "The drivers are not given for the steps ahead, so this forecast is made without them, and is less exact "

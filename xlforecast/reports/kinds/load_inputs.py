@@ -8,9 +8,9 @@ import numpy as np
 from xlforecast.cells.dates import read_moments
 from xlforecast.files.notes import first_few
 from xlforecast.files.series.dataset import Dataset, TimeSeries
-from xlforecast.files.series.drivers import driver_names
+from xlforecast.files.series.drivers import driver_names, parts_and_totals
 from xlforecast.files.series.placement import moment_text
-from xlforecast.i18n import _
+from xlforecast.i18n import _, listed
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.days_off import DaysOff
 
@@ -57,7 +57,7 @@ def listed_days_off(data: Dataset, holidays: str | None) -> DaysOff:
 
 def read_drivers(data: Dataset, series: TimeSeries, wanted: str | None, taken: list[str | None]) -> LoadDrivers | None:
     """Read the drivers that were named, or else all the other columns. A forecast is paired with its measurement."""
-    chosen = driver_names(data, wanted, taken) if wanted else [name for name in data.measured if name not in taken]
+    chosen = driver_names(data, wanted, taken) if wanted else _other_columns(data, series.name, taken)
     measurements = _measurements([name for name in data.measured if name not in taken])
     names = [name for name in chosen if not any(measurements.get(other) == name for other in chosen)]
     if not names:
@@ -88,6 +88,15 @@ def read_drivers(data: Dataset, series: TimeSeries, wanted: str | None, taken: l
     return LoadDrivers(
         names, foretold[:length], measured[:length], [measurements.get(name, name) for name in in_hindsight]
     )
+
+
+def _other_columns(data: Dataset, load: str, taken: list[str | None]) -> list[str]:
+    names = [name for name in data.measured if name not in taken]
+    if related := parts_and_totals(data, load, names):
+        data.note(
+            _("Not used as drivers, since a total and its parts give one another away: {names}.", names=listed(related))
+        )
+    return [name for name in names if name not in related]
 
 
 def _measurements(names: list[str]) -> dict[str, str]:
