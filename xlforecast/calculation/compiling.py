@@ -5,7 +5,7 @@ own row or column, and an array formula takes them all, so that the operator or 
 """
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from xlforecast.calculation.book import ROW_STEP, SHEET_STEP, Box, key_of, place_of
@@ -44,6 +44,10 @@ def _failing(obstacle: Uncalculable) -> Code:
 
 
 class Compiler:
+    # A simulation puts in their place those that also take a whole block of trials as one value.
+    _operators: Mapping[str, Any] = OPERATORS
+    _last_operators: Mapping[str, Any] = LAST_OPERATORS
+
     def __init__(self, cells: Cells, functions: Mapping[str, Function]) -> None:
         self._cells, self._book, self._functions = cells, cells.book, functions
         self._names: dict[tuple[str, int], Code] = {}
@@ -53,7 +57,7 @@ class Compiler:
         """The code of a whole formula. It gives one value or an `Array`."""
         scope = Scope(sheet, takes_arrays)
         if isinstance(tree, Chain) and tree.steps[0][0] not in _ON_REFERENCES:
-            return self._operations(tree, scope, LAST_OPERATORS)
+            return self._operations(tree, scope, self._last_operators)
         return self._value(tree, scope)
 
     def _value(self, node: Node, scope: Scope) -> Code:
@@ -67,10 +71,10 @@ class Compiler:
                 return self._value(operand, scope)
             case Unary(sign, operand):
                 inner, (apply, amount) = self._value(operand, scope), {"-": ("*", -1.0), "%": ("/", 100.0)}[sign]
-                operation = OPERATORS[apply]
+                operation = self._operators[apply]
                 return lambda at: operation(inner(at), amount)
             case Chain(_, steps) if steps[0][0] not in _ON_REFERENCES:
-                return self._operations(node, scope, OPERATORS)
+                return self._operations(node, scope, self._operators)
         raw = self._raw(node, scope)
         if scope.takes_arrays:
             return lambda at: result if type(result := raw(at)) is float else whole_value(result)
@@ -105,7 +109,7 @@ class Compiler:
 
     def _operations(self, chain: Chain, scope: Scope, last_operators: Mapping[str, Any]) -> Code:
         first = self._value(chain.first, scope)
-        steps = [(OPERATORS[sign], self._value(operand, scope)) for sign, operand in chain.steps]
+        steps = [(self._operators[sign], self._value(operand, scope)) for sign, operand in chain.steps]
         last, final = last_operators[chain.steps[-1][0]], steps.pop()[1]
         if not steps:
             return lambda at: last(first(at), final(at))
@@ -209,11 +213,14 @@ class Compiler:
                 code = self._raw(node, scope.of_arrays() if letter[0].isupper() else scope)
             codes.append(code)
             letters.append(letter[0])
-        call = caller(declared, letters)
+        call = self._caller(declared, letters)
         if len(codes) == 1:
             [only] = codes
             return lambda at: call([only(at)])
         return lambda at: call([code(at) for code in codes])
+
+    def _caller(self, declared: Function, letters: list[str]) -> Callable[[list[Any]], Any]:
+        return caller(declared, letters)
 
     def _indirect(self, context: Context, text: str, is_a1: bool = True) -> Any:
         from xlforecast.calculation.library.addresses import from_r1c1

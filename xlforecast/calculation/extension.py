@@ -32,7 +32,7 @@ class Extension:
 
 def _on_rows(function: Callable[..., Rows]) -> Callable[..., Array]:
     def call(*arguments: Any) -> Array:
-        rows = function(*map(_as_rows, arguments))
+        rows = function(*map(as_rows, arguments))
         return Array.of_rows([list(map(_as_value, row)) for row in rows])
 
     return call
@@ -42,7 +42,7 @@ def _as_value(cell: Cell) -> Value:
     return serial_number(cell) - days_after_1900() if is_moment(cell) else as_result(cell)
 
 
-def _as_rows(argument: Any) -> Rows:
+def as_rows(argument: Any) -> Rows:
     """As Excel passes them: a cell in a date format is a date, and a whole column ends with its data."""
     if type(argument) is not Range:
         value = whole_value(argument)

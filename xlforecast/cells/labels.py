@@ -54,7 +54,8 @@ LABELS = {
     "check": N_("Check against the history"), "structural_weight": N_("Weight of the structural models"),
     "noise_share": N_("Share of noise"), "walk_share": N_("Share of the random walk"),
     "rough_season_share": N_("Share of the rough season"), "smooth_season_share": N_("Share of the smooth season"),
-    "slope_share": N_("Share of the slope"),
+    "slope_share": N_("Share of the slope"), "distribution": N_("Distribution"), "aic": "AIC",
+    "distance": N_("Distance from the data"), "formula": N_("Formula"),
 }  # fmt: skip
 
 # Labels that end in a number.
@@ -62,6 +63,7 @@ NUMBERED = {
     "season_": N_("Season of {number}"),
     "component_": N_("Component {number}"),
     "percentile_": N_("Percentile {number}"),
+    "parameter_": N_("Parameter {number}"),
     "lag_": N_("Lag {number}"),
     "X Variable ": N_("X Variable {number}"),
 }

@@ -23,6 +23,7 @@ _COMMAND_MODULES = (
     "evaluating",
     "solving",
     "calculating",
+    "simulating",
     "installing",
 )
 

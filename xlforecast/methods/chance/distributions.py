@@ -129,7 +129,9 @@ DISTRIBUTIONS = {
     "DRAW_BINOMIAL": Distribution(
         lambda trials, chance: trials * chance,
         _binomial,
-        lambda trials, chance: (trials >= 0) & (trials <= _LARGEST_COUNT) & (trials % 1 == 0) & (chance >= 0) & (chance <= 1),
+        lambda trials, chance: (
+            (trials >= 0) & (trials <= _LARGEST_COUNT) & (trials % 1 == 0) & (chance >= 0) & (chance <= 1)
+        ),
         N_("trials must be a whole number from 0 to a billion, and chance must be from 0 to 1. Correct them."),
     ),
 }

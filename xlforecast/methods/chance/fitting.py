@@ -54,11 +54,18 @@ def fit_distributions(values: Floats) -> list[Fit]:
     if data[0] > 0:
         logs = np.log(data)
         lognormal = (stats.lognorm, logs.std(), 0, np.exp(logs.mean()))
-        candidates.append(("lognormal", (stats.lognorm.mean(*lognormal[1:]), stats.lognorm.std(*lognormal[1:])), lognormal))
+        candidates.append(
+            ("lognormal", (stats.lognorm.mean(*lognormal[1:]), stats.lognorm.std(*lognormal[1:])), lognormal)
+        )
     if is_whole and data[0] >= 0:
         candidates.append(("Poisson", (data.mean(),), (stats.poisson, data.mean())))
     fits = [
-        Fit(name, tuple(map(float, given)), 2 * len(given) - 2 * _log_likelihood(data, law, is_whole), _distance(data, law, is_whole))
+        Fit(
+            name,
+            tuple(map(float, given)),
+            2 * len(given) - 2 * _log_likelihood(data, law, is_whole),
+            _distance(data, law, is_whole),
+        )
         for name, given, law in candidates
     ]
     return sorted(fits, key=lambda fit: fit.aic)

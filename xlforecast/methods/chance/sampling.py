@@ -54,14 +54,27 @@ class Design:
         return max(error, float(np.sqrt(deviations @ deviations / count)) / count)
 
 
-def rank_correlations(inputs: Floats, output: Floats) -> Floats:
-    """Return Spearman's correlation of each row with the output, over the trials in which that is known."""
-    is_known = ~np.isnan(output)
-    return np.array([_centred_ranks(row[is_known]) for row in inputs]) @ _centred_ranks(output[is_known])
+def rank_correlations(inputs: Floats, outputs: Floats) -> Floats:
+    """Return Spearman's correlations, with a row for each output, over the trials in which that output is known."""
+    ranks = np.array([_centred_ranks(row) for row in inputs])
+
+    def of_output(output: Floats) -> Floats:
+        if (is_known := ~np.isnan(output)).all():
+            return ranks @ _centred_ranks(output)
+        return np.array([_centred_ranks(row[is_known]) for row in inputs]) @ _centred_ranks(output[is_known])
+
+    return np.clip([of_output(output) for output in outputs], -1, 1)
 
 
 def _centred_ranks(values: Floats) -> Floats:
     """Rank the values, with ties averaged, and scale the ranks to mean 0 and length 1."""
-    _distinct, places, counts = np.unique(values, return_inverse=True, return_counts=True)
-    ranks = (counts.cumsum() - (counts + len(values)) / 2)[places]
-    return ranks / (np.linalg.norm(ranks) or 1)
+    order = np.argsort(values)
+    is_new = np.diff(values[order], prepend=np.nan) != 0
+    in_order = np.arange(len(values)) - (len(values) - 1) / 2
+    if not is_new.all():
+        starts = np.flatnonzero(is_new)
+        counts = np.diff(starts, append=len(values))
+        in_order = np.repeat(in_order[starts] + (counts - 1) / 2, counts)
+    ranks = np.empty(len(values))
+    ranks[order] = in_order / (np.linalg.norm(in_order) or 1)
+    return ranks

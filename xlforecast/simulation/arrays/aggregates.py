@@ -15,15 +15,30 @@ from xlforecast.calculation.scalars import Value
 from xlforecast.calculation.typed_text import typed_number
 from xlforecast.cells.values import CellError
 from xlforecast.simulation.arrays.operators import SAME_SHARE, operate
-from xlforecast.simulation.arrays.trials import FIRST_TEXT, NUMBER, Texts, TrialByTrial, Trials, finite, numbers_of, truths
+from xlforecast.simulation.arrays.trials import (
+    FIRST_TEXT,
+    NUMBER,
+    TRUTH,
+    Texts,
+    TrialByTrial,
+    Trials,
+    finite,
+    numbers_of,
+    truths,
+)
 
 _CRITERION = re.compile(r"(<=|>=|<>|<|>|=|)(.*)", re.DOTALL)
+# As many as a float has binary digits.
+_HALVINGS = 52
 
 
 def _terms(arguments: Sequence[Value]) -> Iterator[tuple[Any, Any]]:
     """Give the numbers of each argument or item, and in which trials they count: True for all, or an array."""
     for argument in arguments:
         if type(argument) is not Array:
+            if type(argument) is Trials and not argument.is_plain and np.any(argument.tags != TRUTH):
+                # It may have come from a reference, whose text is skipped, or from a formula, whose text is an error.
+                raise TrialByTrial
             yield numbers_of(argument), True
             continue
         for item in argument.filled():
@@ -106,10 +121,55 @@ def _sum_of_products(*arguments: Value) -> Trials:
     return Trials(sum(reduce(np.multiply, map(_number_or_zero, items)) for items in _alike(*arguments)))
 
 
+def _matrix_product(left: Value, right: Value) -> Array:
+    if type(left) is not Array or type(right) is not Array or left.width != right.height:
+        raise TrialByTrial
+    items = (*left.every_item(), *right.every_item())
+    if not all(
+        type(item) is float or (type(item) is Trials and item.is_plain and not item.is_error.any()) for item in items
+    ):
+        raise TrialByTrial
+
+    def product(row: list[Value], column: list[Value]) -> Value:
+        total = sum(map(np.multiply, map(numbers_of, row), map(numbers_of, column)))
+        return Trials(total) if np.ndim(total) else float(total)
+
+    return Array.of_rows([[product(row, column) for column in right.columns()] for row in left.rows()])
+
+
+def _internal_rate(flows: Value, _guess: Value = None) -> Trials:
+    """Halve an interval around the rate. Flows that change sign once have no other."""
+    table = _table([flows])
+    signs = np.sign(table)
+    has_turned = np.logical_or.accumulate(signs == -signs[0], axis=0)
+    if np.isnan(table).any() or not signs[0].all() or (has_turned & (signs == signs[0])).any():
+        raise TrialByTrial
+    # The unknown is 1 / (2 + rate), which lies between 0 and 1.
+    low, width = np.zeros(table.shape[1]), 1.0
+    for _halving in range(_HALVINGS):
+        width /= 2
+        middle = low + width
+        low = np.where(np.sign(np.polyval(table[::-1], middle / (1 - middle))) == signs[0], middle, low)
+    return Trials(np.where(has_turned[-1], 1 / low - 2, np.nan))
+
+
+def _percentile(values: Value, share: Value) -> Trials:
+    if type(share) is not float or not 0 <= share <= 1:
+        raise TrialByTrial
+    return Trials(np.quantile(_table([values]), share, axis=0))
+
+
 def _logical(combine: Any) -> Callable[..., Trials]:
     def logical(*arguments: Value) -> Trials:
-        items = [item for argument in arguments for item in (argument.filled() if type(argument) is Array else [argument])]
-        if any(item is None or type(item) is str or (type(item) is Trials and np.any(item.tags >= FIRST_TEXT)) for item in items):
+        items = [
+            item for argument in arguments for item in (argument.filled() if type(argument) is Array else [argument])
+        ]
+        if any(
+            item is None
+            or type(item) is str
+            or (type(item) is Trials and np.any((item.tags != NUMBER) & (item.tags != TRUTH)))
+            for item in items
+        ):
             raise TrialByTrial
         numbers = list(map(numbers_of, items))
         return truths(reduce(combine, [part != 0 for part in numbers]), np.isnan(sum(numbers)))
@@ -152,10 +212,12 @@ def conditional(name: str, arguments: Sequence[Value], texts: Texts) -> Trials:
 
 CONDITIONAL = frozenset(("COUNTIF", "COUNTIFS", "SUMIF", "SUMIFS", "AVERAGEIF", "AVERAGEIFS"))
 
-_BY_NAMES: dict[str, Callable[..., Trials]] = {
+_BY_NAMES: dict[str, Callable[..., Value]] = {
     "SUM": _sum,
     "AVERAGE": lambda *arguments: finite(_sum(*arguments).numbers / _count(arguments)),
-    "COUNT": lambda *arguments: Trials(sum(1.0 * (counts & ~np.isnan(numbers)) for numbers, counts in _terms(arguments))),
+    "COUNT": lambda *arguments: Trials(
+        sum(1.0 * (counts & ~np.isnan(numbers)) for numbers, counts in _terms(arguments))
+    ),
     "MIN": _folded(np.minimum, np.inf),
     "MAX": _folded(np.maximum, -np.inf),
     "PRODUCT": _folded(np.multiply, 1),
@@ -168,6 +230,9 @@ _BY_NAMES: dict[str, Callable[..., Trials]] = {
     "VARP VAR.P": _spread(0, 1),
     "LARGE": _ranked(from_top=True),
     "SMALL": _ranked(from_top=False),
+    "PERCENTILE PERCENTILE.INC": _percentile,
+    "MMULT": _matrix_product,
+    "IRR": _internal_rate,
     "NPV": _net_present_value,
     "AND": _logical(np.logical_and),
     "OR": _logical(np.logical_or),

@@ -20,16 +20,23 @@ _TELLS_ERRORS_APART = frozenset(("ISNA", "ISERR", "ERROR.TYPE"))
 _MOST_CALLS = 2_000
 
 
-def by_distinct_values(
-    name: str, call: Callable[[list[Any]], Any], arguments: Sequence[Value], texts: Texts, is_whole_formula: bool
-) -> Trials:
+def searched_part(name: str, table: Value) -> Value:
+    """The cells that a lookup compares its key with. It only passes the others on."""
+    if type(table) not in (Range, Array) or name not in ("VLOOKUP", "HLOOKUP"):
+        return table
+    return table.part(0, 0, table.height, 1) if name == "VLOOKUP" else table.part(0, 0, 1, table.width)
+
+
+def by_distinct_values(name: str, call: Callable[[list[Any]], Any], arguments: Sequence[Value], texts: Texts) -> Trials:
     places = [place for place, argument in enumerate(arguments) if type(argument) is Trials]
     if name in _TELLS_ERRORS_APART and any(arguments[place].is_error.any() for place in places):
         raise TrialByTrial
     cases = 0
     for place in places:
         trials = arguments[place]
-        numbers = _intervals(trials, arguments[1]) if name in LOOKUPS and place == 0 else trials.numbers
+        numbers = (
+            _intervals(trials, searched_part(name, arguments[1])) if name in LOOKUPS and place == 0 else trials.numbers
+        )
         for part in (numbers, *([] if trials.is_plain else [trials.tags + np.zeros(len(numbers))])):
             distinct, codes = np.unique(part, return_inverse=True)
             cases = cases * len(distinct) + codes
@@ -38,10 +45,10 @@ def by_distinct_values(
         raise TrialByTrial
     results = []
     for first in firsts.tolist():
-        result = whole_value(call([texts.value_in(one, first) if type(one) is Trials else one for one in arguments]))
-        if type(result) is Array:
+        result = call([texts.value_in(one, first) if type(one) is Trials else one for one in arguments])
+        if type(result) in (Range, Array) and result.size > 1:
             raise TrialByTrial
-        results.append(0.0 if result is None and is_whole_formula else result)
+        results.append(whole_value(result))
     return texts.picked(results, codes)
 
 

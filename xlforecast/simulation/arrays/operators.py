@@ -8,6 +8,7 @@ import numpy as np
 
 from xlforecast.calculation.scalars import Value, compare
 from xlforecast.simulation.arrays.trials import (
+    BLANK,
     FIRST_TEXT,
     NUMBER,
     TRUTH,
@@ -60,12 +61,12 @@ def power(base: Any, exponent: Any) -> Trials:
 
 
 def _compared(sign: str, first: Value, second: Value, texts: Texts) -> Trials:
-    if first is None or second is None:
-        other = second if first is None else first
-        if not other.is_plain:
-            raise TrialByTrial
-        first, second = (0.0, second) if first is None else (first, 0.0)
     left, right = texts.tagged(first), texts.tagged(second)
+    if not (left.is_plain and right.is_plain) and any(np.any(one.tags == BLANK) for one in (left, right)):
+        # A blank is 0 beside a number, but equals "" and FALSE too.
+        if any(np.any(one.tags > NUMBER) for one in (left, right)):
+            raise TrialByTrial
+        left, right = Trials(left.numbers), Trials(right.numbers)
     difference = left.numbers - right.numbers
     order = np.where(np.abs(difference) <= SAME_SHARE * np.abs(left.numbers), 0, difference)
     if left.is_plain and right.is_plain:

@@ -10,13 +10,15 @@ from typing import Any
 
 import numpy as np
 
+from xlforecast.calculation.arrays import Array
 from xlforecast.calculation.outcomes import VALUE, ErrorResult
+from xlforecast.calculation.ranges import Range, RangeArray, Union
 from xlforecast.calculation.scalars import Value, to_number
 from xlforecast.calculation.typed_text import typed_number
 from xlforecast.cells.values import CellError
 
 # A tag from FIRST_TEXT on is a text's place in `Texts`.
-NUMBER, TRUTH, FIRST_TEXT = 0, 1, 2
+BLANK, NUMBER, TRUTH, FIRST_TEXT = -1, 0, 1, 2
 _MOST_TEXTS = 2_000
 
 
@@ -25,7 +27,7 @@ class TrialByTrial(Exception):
 
 
 class Trials:
-    """`tags` is one tag for all the trials, or an array of them. The number of a text is NaN."""
+    """`tags` is one tag for all the trials, or an array of them. The number of a text is NaN, and of a blank 0."""
 
     __slots__ = ("numbers", "tags")
 
@@ -79,7 +81,8 @@ class Texts:
             return Trials(float(value), TRUTH if kind is bool else NUMBER)
         if kind is CellError:
             return Trials(math.nan)
-        # A blank is neither 0 nor "" until it is used.
+        if value is None:
+            return Trials(0.0, BLANK)
         raise TrialByTrial
 
     def _tag(self, text: str) -> int:
@@ -103,6 +106,8 @@ class Texts:
         tag, number = trials.tags if type(trials.tags) is int else trials.tags[index], float(trials.numbers[index])
         if tag >= FIRST_TEXT:
             return self.known[tag - FIRST_TEXT]
+        if tag == BLANK:
+            return None
         return VALUE if math.isnan(number) else bool(number) if tag == TRUTH else number
 
     def picked(self, options: Sequence[Value], places: Any) -> Trials:
@@ -110,13 +115,31 @@ class Texts:
         each = [*map(self.tagged, options), Trials(math.nan)]
         chosen = np.where((places >= 0) & (places < len(options)), places, len(options)).astype(int)
         if all(type(option) is not Trials for option in options):
-            numbers, tags = np.array([one.numbers for one in each])[chosen], np.array([one.tags for one in each])[chosen]
+            numbers, tags = (
+                np.array([one.numbers for one in each])[chosen],
+                np.array([one.tags for one in each])[chosen],
+            )
             return Trials(numbers, simplest(tags))
         numbers, tags = np.empty(len(chosen)), np.zeros(len(chosen), int)
-        for place, one in enumerate(each):
+        for place in np.unique(chosen).tolist():
+            one = each[place]
             np.copyto(numbers, one.numbers, where=chosen == place)
             np.copyto(tags, one.tags, where=chosen == place)
         return Trials(numbers, simplest(tags))
+
+
+def is_uncertain(value: Value) -> bool:
+    """Whether a value, or any item of an array or a range, differs from trial to trial."""
+    kind = type(value)
+    if kind is Range or kind is Array:
+        return value.array().view(_holds_trials)
+    if kind is Union or kind is RangeArray:
+        return any(map(is_uncertain, value if kind is Union else value.items))
+    return kind is Trials
+
+
+def _holds_trials(array: Array) -> bool:
+    return type(array.rest) is Trials or Trials in map(type, array.items)
 
 
 def simplest(tags: Any) -> Any:
