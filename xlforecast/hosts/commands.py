@@ -12,8 +12,10 @@ from xlforecast.hosts.check_up import run_check_up
 from xlforecast.hosts.help import help_report
 from xlforecast.hosts.host import Cancelled, Host
 from xlforecast.hosts.planning import plan_selection
+from xlforecast.hosts.repeating import repeat_report
 from xlforecast.hosts.reporting import KINDS, Answers, open_copy, report_on_selection
-from xlforecast.hosts.solving import solve_and_report, solve_or_report_again
+from xlforecast.hosts.simulating import simulate_selection
+from xlforecast.hosts.solving import solve_and_report
 from xlforecast.i18n import N_, _
 from xlforecast.progress import watched_by
 from xlforecast.reports.xlsx import render
@@ -56,7 +58,7 @@ def commands() -> list[Command]:
             N_("Make this sheet's report again on a new sheet, from its yellow settings and the current data."),
             "Refresh",
             "tools",
-            solve_or_report_again,
+            repeat_report,
         ),
         Command(
             "solve",
@@ -65,6 +67,14 @@ def commands() -> list[Command]:
             "WhatIfAnalysisMenu",
             "tools",
             solve_and_report,
+        ),
+        Command(
+            "simulate",
+            N_("Simulate"),
+            N_("Run a Monte Carlo simulation of the selected cells, whose inputs are DRAW_ functions or RAND."),
+            "ChartInsert",
+            "tools",
+            simulate_selection,
         ),
         Command(
             INSERT_FUNCTION,

@@ -6,6 +6,7 @@ another range. Users keep these sheets: the form of the name must not change.
 """
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from zlib import crc32
@@ -13,7 +14,6 @@ from zlib import crc32
 from xlforecast.cells.areas import AREA, Area, parse_area
 from xlforecast.errors import Refusal
 from xlforecast.hosts.host import Cancelled, Host
-from xlforecast.hosts.ranges import Chosen
 from xlforecast.i18n import _
 
 
@@ -21,11 +21,11 @@ def _name(text: str, number: int) -> str:
     return f"xlforecast_data_{crc32(text.encode()):08x}_{number}"
 
 
-def name_the_data(host: Host, chosen: Chosen) -> None:
+def name_areas(host: Host, text: str, areas: Sequence[Area]) -> None:
     # The report is there by now, and Run again can do with the text alone.
     with suppress(Refusal):
-        for number, area in enumerate(chosen.areas, 1):
-            host.name_area(_name(chosen.text, number), area)
+        for number, area in enumerate(areas, 1):
+            host.name_area(_name(text, number), area)
 
 
 def present_areas(host: Host, text: str) -> list[Area]:

@@ -50,6 +50,9 @@ class Host(Calculator, Protocol):
     def scratch_folder(self) -> str | None:
         """Where the spreadsheet may read temporary files, if not in the usual place."""
 
+    def save_copy(self, path: Path) -> None:
+        """Write the workbook as it now is to this file, and leave it open and unchanged."""
+
     def copy_sheet_from(self, workbook: Path) -> None:
         """Add the only sheet of an xlsx file after the active sheet, and show it."""
 

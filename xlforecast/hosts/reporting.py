@@ -16,7 +16,7 @@ from xlforecast.files.advice import choice_label
 from xlforecast.files.output import write_bytes
 from xlforecast.files.sheet import ALL_SHEETS, ReadOptions
 from xlforecast.files.source import Source
-from xlforecast.hosts.data_names import name_the_data, present_areas
+from xlforecast.hosts.data_names import name_areas, present_areas
 from xlforecast.hosts.host import Cancelled, Host
 from xlforecast.hosts.option_words import OPTION_LABELS, THIS_SHEET
 from xlforecast.hosts.other_sheets import are_named_for_periods, read_sheets, sheets_alike
@@ -109,7 +109,7 @@ def _show(kind: ReportKind, host: Host, chosen: Chosen, answers: Answers, report
     request = Request(kind.name, chosen.text, chosen.ends_table, answers)
     settings = settings_block(kind, request, report, [label(cell) for cell in heading if is_name(cell)], offered)
     show_report(host, _with_settings(report, settings), _(kind.label))
-    name_the_data(host, chosen)
+    name_areas(host, chosen.text, chosen.areas)
 
 
 def _with_settings(report: Report, settings: Settings) -> Report:

@@ -27,19 +27,22 @@ class SolveRequest:
     typed: dict[str, Cell] = field(default_factory=dict)
 
     def variations(self) -> list[Variation]:
-        found = []
-        for cell, values in ((self.typed.get(cell), self.typed.get(values)) for cell, values in _VARIED):
-            if is_blank(cell) != is_blank(values):
-                raise Refusal(_("Fill in both the cell to vary and its values, or leave both empty."))
-            if is_moment(values):
-                raise Refusal(
-                    _("The spreadsheet took the values for a date or a time. Type an apostrophe before them.")
-                )
-            if not is_blank(cell):
-                found.append(
-                    Variation(label(cell), [float(values)] if type(values) is float else parse_values(label(values)))
-                )
-        return found
+        return typed_variations(self.typed)
+
+
+def typed_variations(typed: dict[str, Cell]) -> list[Variation]:
+    """Read the cells to vary and their values from a report's yellow cells."""
+    found = []
+    for cell, values in ((typed.get(cell), typed.get(values)) for cell, values in _VARIED):
+        if is_blank(cell) != is_blank(values):
+            raise Refusal(_("Fill in both the cell to vary and its values, or leave both empty."))
+        if is_moment(values):
+            raise Refusal(_("The spreadsheet took the values for a date or a time. Type an apostrophe before them."))
+        if not is_blank(cell):
+            found.append(
+                Variation(label(cell), [float(values)] if type(values) is float else parse_values(label(values)))
+            )
+    return found
 
 
 def stated_answers(statement: Statement) -> dict[str, str]:

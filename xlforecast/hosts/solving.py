@@ -4,13 +4,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from xlforecast.cells.areas import Area
 from xlforecast.cells.scalars import match_word
 from xlforecast.errors import Refusal
 from xlforecast.hosts.extension import our_functions
 from xlforecast.hosts.host import Cancelled, Host
-from xlforecast.hosts.reporting import run_again, show_report
-from xlforecast.hosts.solver_settings import SolveRequest, read_solve_request, stated_answers, with_solve_settings
+from xlforecast.hosts.reporting import show_report
+from xlforecast.hosts.solver_settings import SolveRequest, stated_answers, with_solve_settings
 from xlforecast.i18n import _
 from xlforecast.limits import SOLVER_SECONDS
 from xlforecast.reports.kinds.solver import solver_report
@@ -27,23 +26,17 @@ from xlforecast.solver.solving import Answer
 from xlforecast.solver.statement import Condition, Goal, Statement, has_model, parse_condition
 from xlforecast.solver.sweeping import NO_ANSWER, input_cells, sweep
 
-_SETTINGS_END_BY_ROW = 60
-
 
 def solve_and_report(host: Host, answers: dict[str, Any]) -> None:
     _solve_requested(host, SolveRequest(host.active_sheet()), answers)
 
 
-def solve_or_report_again(host: Host, answers: dict[str, Any]) -> None:
-    """The Run again button, on the Solve button's report or on any other."""
-    request = read_solve_request(host.read(Area(host.active_sheet(), 0, 0, _SETTINGS_END_BY_ROW, 2)))
-    if request is None:
-        return run_again(host, answers)
+def solve_again(host: Host, request: SolveRequest, answers: dict[str, Any]) -> None:
     if request.sheet not in host.sheet_names():
         raise Refusal(
             _('There is no sheet "{name}". Type the name of the model\'s sheet in its yellow cell.', name=request.sheet)
         )
-    return _solve_requested(host, request, request.stated | answers)
+    _solve_requested(host, request, request.stated | answers)
 
 
 def _solve_requested(host: Host, request: SolveRequest, answers: dict[str, Any]) -> None:

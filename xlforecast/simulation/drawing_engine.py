@@ -1,4 +1,4 @@
-"""What the arrays and the ordinary engine share: a formula engine in which RAND and the DRAW_ functions read streams."""
+"""What the arrays and the ordinary engine share: an engine in which RAND and the DRAW_ functions read streams."""
 
 from abc import abstractmethod
 from collections import Counter
@@ -80,11 +80,13 @@ class DrawingEngine(Engine):
         runs = self._runs.setdefault(at, Counter())
         run, runs[call] = runs[call], runs[call] + 1
         formula = self.book.formulas[at]
-        if formula.kind == "array" and formula.box and formula.box.size > 1 and Array not in map(type, arguments):
+        is_single = (function, len(arguments)) in (("RAND", 0), ("RANDBETWEEN", 2)) and Array not in map(
+            type, arguments
+        )
+        if is_single and formula.kind == "array" and formula.box and formula.box.size > 1:
             # Entered in several cells with Ctrl+Shift+Enter, these two give each cell a draw of its own.
-            if (function, len(arguments)) in (("RAND", 0), ("RANDBETWEEN", 2)):
-                bounds = [*arguments, True] if arguments else []
-                function, arguments = "RANDARRAY", [*map(float, formula.box.shape), *bounds]
+            bounds = [*arguments, True] if arguments else []
+            function, arguments = "RANDARRAY", [*map(float, formula.box.shape), *bounds]
         try:
             return self._drawn(function, arguments, lambda item: self._probabilities(StreamName(at, call, run, item)))
         except Refusal as reason:

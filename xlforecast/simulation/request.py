@@ -25,8 +25,8 @@ class Request:
     """`cells` are the outputs, as addresses or names. `sheet` is where an address that names no sheet is."""
 
     cells: Sequence[str]
-    trials: int = DEFAULT_TRIALS
-    seed: int = 0
+    trials: float = DEFAULT_TRIALS
+    seed: float = 0
     target: float | None = None
     variations: Sequence[Variation] = ()
     sheet: str | None = None

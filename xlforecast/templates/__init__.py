@@ -16,6 +16,7 @@ from xlforecast.templates import (
     regression,
     seasonal,
     settlement,
+    simulations,
 )
 from xlforecast.templates.book import Book
 from xlforecast.templates.writing import write_book
@@ -50,6 +51,8 @@ TEMPLATES = {
     "forecast": Template(N_("Automatic forecast"), forecasts.automatic),
     "load": Template(N_("Load forecast"), forecasts.load),
     "economic_dispatch": Template(N_("Economic dispatch"), dispatch.fill),
+    "project_cost": Template(N_("Simulation of a project's cost"), simulations.project_cost),
+    "yearly_profit": Template(N_("Simulation of a year's profit"), simulations.yearly_profit),
 }
 
 

@@ -155,9 +155,11 @@ class Page:
         self.row = max(self.row, first + height)
         return Block(self.name, first, left, height, width)
 
-    def inputs(self, title: str, rows: Rows, height: int, width: int, captions: Sequence[str] = ()) -> Block:
-        """Marked cells with room to spare. The first row is for names."""
-        block = self._place(title, captions, height, width)
+    def inputs(
+        self, title: str, rows: Rows, height: int, width: int, captions: Sequence[str] = (), headed: bool = True
+    ) -> Block:
+        """Marked cells with room to spare. If they are `headed`, the first row is for names."""
+        block = self._place(title, captions, height, width, headed)
         for column in range(width):
             dated = column < len(rows[-1]) and hasattr(rows[-1][column], "hour")
             shown = _("yyyy-mm-dd") + " hh:mm" * any(row[column].hour for row in rows[1:]) if dated else GENERAL

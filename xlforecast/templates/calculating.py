@@ -2,15 +2,18 @@
 
 import re
 from datetime import datetime
+from functools import partial
 
 from xlforecast.calculation.book import Book as Cells
 from xlforecast.calculation.book import Box, Formula, key_of
 from xlforecast.calculation.engine import Engine, Failure
+from xlforecast.calculation.extension import Extension
 from xlforecast.calculation.signatures import as_result
 from xlforecast.cells.areas import Area
 from xlforecast.cells.results import finished
 from xlforecast.cells.translation import translated_result
 from xlforecast.cells.values import NA, Cell, CellError, Rows, serial_number
+from xlforecast.functions import FUNCTIONS, evaluate
 from xlforecast.functions.formula import parse_formula
 from xlforecast.reports.model import P_VALUE, PERCENT
 from xlforecast.templates.blocks import WHOLE, Block
@@ -45,6 +48,7 @@ def calculate(book: Book) -> None:
         values = _checked(engine.values(box.cell_keys()))
         return [values[start : start + box.shape[1]] for start in range(0, len(values), box.shape[1])]
 
+    functions = Extension({name: partial(evaluate, name) for name in FUNCTIONS}).declared()
     waiting = []
     places: dict[str, str] = {}
     for page in book.pages:
@@ -56,7 +60,7 @@ def calculate(book: Book) -> None:
             elif entry.value is not None:
                 put(page.name, row, column, entry.value)
     for result in book.results:
-        engine = Engine(cells)
+        engine = Engine(cells, functions)
         block, raw = result.block, parse_formula(result.formula).run(lookup)
         rows = finished(translated_result(raw)) if result.has_labels else raw
         _format_by_labels(pages[block.sheet], block, raw)
@@ -69,7 +73,7 @@ def calculate(book: Book) -> None:
     for sheet, row, column, entry in waiting:
         entry.formula = _NAMED.sub(lambda found: places[found[0]], entry.formula or "")
         enter(sheet, row, column, entry.formula)
-    engine = Engine(cells)
+    engine = Engine(cells, functions)
     for page in book.pages:
         for (row, column), entry in page.cells.items():
             if entry.formula:

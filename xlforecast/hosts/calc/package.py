@@ -31,6 +31,7 @@ _TEXTS = {
     "hung": N_("xlforecast did not answer in time and was stopped. Use less data, or raise XLFORECAST_CALC_TIMEOUT."),
     "missing": N_("xlforecast's Python cannot be started. Choose xlforecast > Check-up."),
     "refused": N_("Calc refused the step ({fault}). Check that the document is not protected or read-only."),
+    "stop": N_("Stop"),
     "no_formula": N_("Click a cell that holds an xlforecast function first."),
     "no_room": N_("The result needs cells that are filled or protected. Clear them, or move the formula."),
     "needs_room": N_("Only the first value shows. The result needs free cells: {rows} down, {columns} across."),

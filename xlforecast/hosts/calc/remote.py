@@ -75,13 +75,16 @@ class RemoteCalc:
         self._call("release", restore)
 
     def allow_early_finish(self) -> None:
-        """Calc has no way to cancel a command."""
+        self._call("allow_early_finish")
 
     def counts_dates_from_1904(self) -> bool:
         return self._call("first_year") == 1904
 
     def scratch_folder(self) -> None:
         return None
+
+    def save_copy(self, path: Path) -> None:
+        self._call("save_copy", path.as_uri())
 
     def copy_sheet_from(self, workbook: Path) -> None:
         self._call("copy_sheet_from", workbook.as_uri())
@@ -102,7 +105,8 @@ class RemoteCalc:
         self._call("tell", message)
 
     def show_progress(self, task: str, done: int, total: int) -> None:
-        self._call("show_progress", task, 100 * done // max(1, total))
+        if self._call("show_progress", task, 100 * done // max(1, total)):
+            raise KeyboardInterrupt
 
     def clear_progress(self) -> None:
         self._call("clear_progress")

@@ -110,6 +110,12 @@ class LiveExcel:
         folder = self._text(("XfScratchFolder",))
         return folder if folder and Path(folder).is_dir() else None
 
+    def save_copy(self, path: Path) -> None:
+        """Excel writes the copy in the workbook's own format, whatever the path's ending."""
+        if fault := self._text(("XfSaveCopy", str(path))):
+            text = _("Excel cannot make a working copy ({fault}). Save the workbook as xlsx, and try again.")
+            raise Refusal(text.format(fault=fault))
+
     def copy_sheet_from(self, workbook: Path) -> None:
         if fault := self._text(("XfCopySheet", str(workbook))):
             raise Refusal(

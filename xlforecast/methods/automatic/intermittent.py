@@ -143,4 +143,4 @@ class TotalDemand:
 def correlation_of_steps(y: Floats) -> float:
     """Return the correlation between two future steps' errors, which share that of the rate."""
     weights = _weights(len(y))
-    return float(min(1, _RATE_DOUBT * (weights @ weights)))
+    return min(1.0, float(_RATE_DOUBT * (weights @ weights)))

@@ -39,7 +39,7 @@ def total_of(forecast: Forecast) -> Forecast:
 
 
 def error_growth(widths: Floats, mean: Floats) -> tuple[Floats, Floats]:
-    """Return how the errors grow with the step, and the part of one step's error that stays for each number of steps."""
+    """Return how the errors grow with the step, and the part of an error that stays after each number of steps."""
     # A season may scale the widths, and must not pass for their growth.
     is_positive = min(mean.min(), widths.min()) > _NEXT_TO_ZERO * widths.max()
     scales = [np.ones(len(widths)), *([mean, np.sqrt(mean)] if is_positive else [])]

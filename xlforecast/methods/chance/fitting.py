@@ -44,7 +44,7 @@ def fit_distributions(values: Floats) -> list[Fit]:
     def pert(low: float, likely: float, high: float) -> tuple[Any, ...]:
         return stats.beta, *pert_shapes(low, likely, high), low, high - low
 
-    candidates = [
+    candidates: list[tuple[str, tuple[Any, ...], tuple[Any, ...]]] = [
         ("normal", (data.mean(), data.std(ddof=1)), (stats.norm, data.mean(), data.std(ddof=1))),
         ("uniform", (low, high), (stats.uniform, low, high - low)),
     ]

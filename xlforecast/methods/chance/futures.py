@@ -35,9 +35,9 @@ class Futures:
     rare_demand: intermittent.TotalDemand | None
 
     @classmethod
-    def of(cls, values: Floats, horizon: int, period: int | None) -> "Futures":
+    def of(cls, values: Floats, horizon: float, period: float | None) -> "Futures":
         horizon = as_whole(horizon, "horizon", 1, limits.DRAWN_STEPS)
-        fitted = auto_forecast(values, horizon, period, _LEVEL)
+        fitted = auto_forecast(values, horizon, None if period is None else as_whole(period, "period", 1), _LEVEL)
         forecast, floor = fitted.forecast, 0.0 if values.min() >= 0 else -np.inf
         assert forecast.lower is not None and forecast.upper is not None and fitted.history
         if fitted.model == intermittent.MODEL:

@@ -32,7 +32,7 @@ class Design:
         return [range(start, min(start + size, self.trials)) for start in range(0, self.trials, size)]
 
     def uniforms(self, block: range, stream: tuple[int, ...]) -> Floats:
-        """Draw one input's probabilities. They depend only on the seed, the block and the numbers that name the input."""
+        """Draw one input's probabilities. They depend only on the seed, the block and the input's numbers."""
         random, size = np.random.default_rng([self.seed, block.start, *stream]), self.replicate_size
         strata = np.empty((-(-len(block) // size), size))
         strata[:] = np.arange(size)

@@ -49,7 +49,7 @@ def summarise(values: Floats, design: Design, target: float | None) -> Summary:
 
 @dataclass(frozen=True)
 class Lead:
-    """How far the case `leader` is ahead of `runner_up`. `rivals` are the cases that it beats by no more than chance."""
+    """How far the case `leader` is ahead of `runner_up`. It beats the `rivals` by no more than chance."""
 
     leader: int
     runner_up: int

@@ -202,7 +202,8 @@ def conditional(name: str, arguments: Sequence[Value], texts: Texts) -> Trials:
         values, *tests = arguments
     else:
         values, tests = arguments[2 if arguments[2:] else 0], arguments[:2]
-    total, count = 0.0, 0.0
+    total: Any = 0.0
+    count: Any = 0.0
     for value, *items in _alike(values, *tests[::2]):
         is_met = reduce(np.logical_and, map(lambda item, test: _meets(item, test, texts), items, tests[1::2]))
         total = total + np.where(is_met, _number_or_zero(value), 0)

@@ -89,7 +89,7 @@ class _ArrayForms(SpecialForms):
                 return option if type(option) is CellError else option(at)
             # An option that no trial takes is not calculated, as in a spreadsheet.
             taken = places(selection)
-            values = [option(at) if (taken == place).any() else 0.0 for place, option in enumerate(options)]
+            values: list[Any] = [option(at) if (taken == place).any() else 0.0 for place, option in enumerate(options)]
             if any(type(value) in (Range, Array) and value.size > 1 for value in values):
                 raise TrialByTrial
             return chosen(selection, *map(whole_value, values))

@@ -1,4 +1,4 @@
-"""The worksheet functions of single numbers, over trials. Each gives NaN, or an infinity, where Excel gives an error."""
+"""The worksheet functions of single numbers, over trials. NaN or an infinity stands where Excel gives an error."""
 
 from collections.abc import Callable
 from typing import Any

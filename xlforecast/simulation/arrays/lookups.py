@@ -31,7 +31,7 @@ def by_distinct_values(name: str, call: Callable[[list[Any]], Any], arguments: S
     places = [place for place, argument in enumerate(arguments) if type(argument) is Trials]
     if name in _TELLS_ERRORS_APART and any(arguments[place].is_error.any() for place in places):
         raise TrialByTrial
-    cases = 0
+    cases: Any = 0
     for place in places:
         trials = arguments[place]
         numbers = (

@@ -145,6 +145,7 @@ Private Function XfRunMacro(ByVal macroName As String, ByVal a As Variant, ByVal
         Case "XfRemember": XfRemember XfSheet(a).Range(b)
         Case "XfRelease": XfRelease a
         Case "XfScratchFolder": XfRunMacro = XfScratchFolder()
+        Case "XfSaveCopy": XfRunMacro = XfSaveCopy(a)
         Case "XfCopySheet": XfRunMacro = XfCopySheet(a)
         Case "XfOpenWorkbook": XfOpenWorkbook a
         Case "XfNameCells": XfNameCells a, b

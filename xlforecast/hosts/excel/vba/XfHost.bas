@@ -189,6 +189,13 @@ Public Function XfCopySheet(ByVal filePath As String) As String
     Application.ScreenUpdating = True
 End Function
 
+' Gives the fault, if there is one. The open workbook keeps its name and its unsaved edits.
+Public Function XfSaveCopy(ByVal filePath As String) As String
+    On Error Resume Next
+    book.SaveCopyAs filePath
+    XfSaveCopy = Err.Description
+End Function
+
 ' The name belongs to the active sheet, which the command has just added.
 Public Sub XfNameCells(ByVal cellsName As String, ByVal reference As String)
     book.ActiveSheet.Names.Add Name:=cellsName, RefersTo:=reference, Visible:=False

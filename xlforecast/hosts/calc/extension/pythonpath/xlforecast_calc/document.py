@@ -5,17 +5,21 @@ from __future__ import annotations
 from datetime import datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from time import monotonic
 from typing import Any
 
 import uno
 from com.sun.star.util.NumberFormat import DATE, TIME
 
 from xlforecast_calc import dialogs
-from xlforecast_calc.bridge import properties
+from xlforecast_calc.bridge import properties, text, user_language
 from xlforecast_calc.calculation import Calculation
+from xlforecast_calc.stopping import StopWindow
 from xlforecast_calc.undo import lock_again, unrecorded
 
 _PAGE_SETTINGS = ("IsLandscape", "Width", "Height", "LeftMargin", "RightMargin", "TopMargin", "BottomMargin")
+# A command that ends sooner than this never shows its Stop button.
+_SECONDS_BEFORE_STOP_BUTTON = 1.5
 
 
 class Document(Calculation):
@@ -23,6 +27,8 @@ class Document(Calculation):
         self.context, self.frame = context, frame
         super().__init__(frame.Controller.Model)
         self._indicator: Any = None
+        self._stoppable_from: float | None = None
+        self._stop_window: StopWindow | None = None
 
     def _create(self, service: str) -> Any:
         return self.context.ServiceManager.createInstanceWithContext(service, self.context)
@@ -65,7 +71,11 @@ class Document(Calculation):
     def _load(self, url: str, **options: Any) -> Any:
         return self._create("com.sun.star.frame.Desktop").loadComponentFromURL(url, "_blank", 0, properties(**options))
 
+    def save_copy(self, url: str) -> None:
+        self.model.storeToURL(url, properties(FilterName="Calc MS Excel 2007 XML"))
+
     def copy_sheet_from(self, url: str) -> None:
+        self.clear_progress()
         if self.model.isProtected() or self.model.isReadonly():
             raise PermissionError("no sheet can be added")
         neighbour, sheets = self.frame.Controller.ActiveSheet, self.model.Sheets
@@ -144,16 +154,27 @@ class Document(Calculation):
         return dialogs.ask(self.context, self.frame, question, choices)
 
     def tell(self, message: str) -> None:
+        self.clear_progress()
         dialogs.tell(self.frame, message)
 
-    def show_progress(self, task: str, percent: int) -> None:
+    def allow_early_finish(self) -> None:
+        self._stoppable_from = self._stoppable_from or monotonic() + _SECONDS_BEFORE_STOP_BUTTON
+
+    def show_progress(self, task: str, percent: int) -> bool:
+        """The result says whether the user has asked to stop."""
         if self._indicator is None:
             self._indicator = self.frame.createStatusIndicator()
             self._indicator.start(task, 100)
         self._indicator.setText(task)
         self._indicator.setValue(percent)
+        if self._stop_window is None and self._stoppable_from and monotonic() > self._stoppable_from:
+            self._stop_window = StopWindow(self.context, self.frame, text("stop", user_language(self.context)))
+        return self._stop_window is not None and self._stop_window.was_pressed(f"{task}… {percent}%")
 
     def clear_progress(self) -> None:
+        if self._stop_window is not None:
+            self._stop_window.close()
+            self._stop_window = self._stoppable_from = None
         if self._indicator is not None:
             self._indicator.end()
             self._indicator = None
