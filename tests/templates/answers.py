@@ -9,7 +9,7 @@ import re
 from itertools import pairwise
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, stats
 
 from tests.support import column, flat
 from xlforecast import evaluate
@@ -187,6 +187,22 @@ def automatic(cells, text):
     values, (period, horizon, level) = series(cells("B3:B503", STEPS)), flat(cells("B9:B11"))
     check_dates(cells("A3:A503", STEPS), len(values))
     return call("AUTO_FORECAST", column(values), whole(horizon), number(period), number(level))[0]
+
+
+def project_cost(cells, text):
+    assert 0 <= number(cells("B9:B9")[0][0]) <= 1
+    low, likely, high = np.array([list(map(number, row)) for row in cells("B4:D15", STEPS) if row != [""] * 3]).T
+    assert (low <= likely).all() and (likely <= high).all()
+    place = (likely - low) / np.where(high > low, high - low, 1)
+    costs = stats.beta(1 + 4 * place, 5 - 4 * place)
+    return [likely.sum(), *(np.sum(low + (high - low) * share) for share in (costs.mean(), costs.median()))]
+
+
+def yearly_profit(cells, text):
+    volume, tariff, price, shortfall, surplus = map(number, flat(cells("B9:B13")))
+    demand = np.array(call("AUTO_FORECAST", column(series(cells("A3:A243", STEPS))), 12, 12))[:, 0]
+    left_over = volume - demand
+    return [np.sum(tariff * demand - price * volume + np.where(left_over > 0, surplus, shortfall) * left_over)]
 
 
 def load(cells, text):

@@ -29,6 +29,8 @@ EXPECTED = {
     "paper_d_ahp": ("ratio is 0.076", "Data and steps", "C4", 1 / 9),
     "forecast": ("The next value is forecast", "Data and steps", "B123", 40_000),
     "load": ("The load peaks", "Data and steps", "C1348", -30),
+    "project_cost": ("add up to 820, but the mean total is 870.", "Data and steps", "D4", 100),
+    "yearly_profit": ("the year's profit is", "Task", "B9", 15_000),
     "economic_dispatch": (
         "The least cost is 8194.36 an hour. One more megawatt-hour would cost 9.1483.",
         "Dispatch",

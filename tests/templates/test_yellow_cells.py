@@ -32,6 +32,8 @@ ANSWERS = {
     "forecast": {"Task": answers.automatic},
     "load": {"Task": answers.load},
     "economic_dispatch": {"Dispatch": answers.dispatch},
+    "project_cost": {"Task": answers.project_cost},
+    "yearly_profit": {"Task": answers.yearly_profit},
 }
 CONCLUDED_ON = {"Data and steps": "Task", "Prices and steps": "Share price", "Factor data": "With a factor"}
 # The column of the times ahead, where a template has dates.

@@ -8,7 +8,7 @@ import numpy as np
 
 from xlforecast.calculation.arrays import Array, check_size, item_by_item
 from xlforecast.calculation.extension import as_rows
-from xlforecast.calculation.outcomes import Uncalculable
+from xlforecast.calculation.outcomes import NUM, Uncalculable
 from xlforecast.calculation.ranges import whole_value
 from xlforecast.calculation.scalars import Value
 from xlforecast.calculation.trees import Omitted
@@ -68,7 +68,7 @@ class Draws:
             if name != "RANDBETWEEN" and any(value is None for value in values[:needed]):
                 raise Refusal(_("One of its parameters is empty. Enter it."))
             at = values[needed] if values[needed:] and values[needed] is not None else Trials(stream(next(items)))
-            return _quantile(distribution, at, values[:needed], len(stream(0)) if type(at) is not Trials else 0)
+            return _quantile(distribution, at, values[:needed])
 
         places = [place for place, argument in enumerate(given) if type(argument) is Array]
         if not places:
@@ -84,7 +84,7 @@ class Draws:
                 self._fitted.clear()
             source = self._fitted[given] = _source(name, *rows)
         if name == "DRAW_DISCRETE":
-            chances = stream(0) if at is None else numbers_of(at) + 0 * stream(0)
+            chances = stream(0) if at is None else np.atleast_1d(numbers_of(at))
             return Trials(np.where((chances >= 0) & (chances <= 1), source.quantile(chances), np.nan))
         items = list(map(Trials, source.draw(np.array([stream(item) for item in range(source.draws_needed)]))))
         return Array(1, len(items), items) if name == "DRAW_CORRELATED" else Array(len(items), 1, items)
@@ -103,19 +103,23 @@ def _source(name: str, first: Any, second: Any, third: Any = None) -> Any:
     return Futures.of(ranges.read_series(first, "values").values, scalars.read_count(second, "horizon"), period)
 
 
-def _quantile(distribution: Distribution, at: Value, values: Sequence[Value], count_if_fixed: int) -> Trials:
+def _quantile(distribution: Distribution, at: Value, values: Sequence[Value]) -> Trials:
     """Parameters that are impossible give an error in their trials."""
-    chances, parameters = numbers_of(at), list(map(numbers_of, values))
-    if count_if_fixed:
-        chances = np.full(count_if_fixed, chances)
+    chances, parameters = np.atleast_1d(numbers_of(at)), list(map(numbers_of, values))
     is_possible = distribution.is_possible(*parameters) & (chances >= 0) & (chances <= 1)
     if is_possible.all():
         return finite(distribution.quantile(chances, *parameters))
-    result = np.full(len(chances), np.nan)
-    result[is_possible] = distribution.quantile(
-        *(np.broadcast_to(one, result.shape)[is_possible] for one in (chances, *parameters))
-    )
+    result = np.full(len(is_possible), np.nan)
+    possible = (np.broadcast_to(one, result.shape)[is_possible] for one in (chances, *parameters))
+    result[is_possible] = distribution.quantile(*possible)
     return finite(result)
+
+
+def as_single_trial(result: Value) -> Value:
+    """Turn a result that holds one trial into an ordinary value."""
+    if type(result) is Array:
+        return Array(result.height, result.width, list(map(as_single_trial, result.items)))
+    return NUM if np.isnan(number := float(result.numbers[0])) else number
 
 
 def refuse_impossible(name: str, arguments: Sequence[Value]) -> None:
@@ -143,5 +147,5 @@ def _random_array(arguments: Sequence[Value], stream: Stream) -> Array:
     rows, columns = int(numbers_of(height)), int(numbers_of(width))
     check_size(rows * columns)
     distribution = _BETWEEN if numbers_of(is_whole) else DISTRIBUTIONS["DRAW_UNIFORM"]
-    items = [_quantile(distribution, Trials(stream(item)), (low, high), 0) for item in range(rows * columns)]
+    items = [_quantile(distribution, Trials(stream(item)), (low, high)) for item in range(rows * columns)]
     return Array(rows, columns, items)

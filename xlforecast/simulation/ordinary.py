@@ -1,16 +1,12 @@
 """The ordinary formula engine, made to calculate one trial at a time from the same draws as the arrays."""
 
-import math
 from collections.abc import Mapping, Sequence
 
-from xlforecast.calculation.arrays import Array
 from xlforecast.calculation.cell_store import STALE
-from xlforecast.calculation.outcomes import NUM
 from xlforecast.calculation.scalars import Value
 from xlforecast.methods.checks import Floats
-from xlforecast.simulation.arrays.trials import Trials
 from xlforecast.simulation.drawing_engine import DrawingEngine
-from xlforecast.simulation.draws import Stream
+from xlforecast.simulation.draws import Stream, as_single_trial
 from xlforecast.simulation.streams import StreamName, Streams
 
 
@@ -41,11 +37,4 @@ class OrdinaryEngine(DrawingEngine):
         return self.streams.of(name)[self._index : self._index + 1]
 
     def _drawn(self, function: str, arguments: Sequence[Value], stream: Stream) -> Value:
-        result = self.draws.of(function, arguments, stream)
-        if type(result) is Array:
-            return Array(result.height, result.width, list(map(_single, result.items)))
-        return _single(result)
-
-
-def _single(trials: Trials) -> Value:
-    return NUM if math.isnan(number := float(trials.numbers[0])) else number
+        return as_single_trial(self.draws.of(function, arguments, stream))

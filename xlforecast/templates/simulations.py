@@ -57,6 +57,7 @@ def project_cost(book: Book) -> None:
         ]
 
     costs = steps.working("", _TASKS, (_("Cost"), NUMBER, cost))
+    steps.starts.pop()
     steps.end_printing()
     numbers = [str(task + 1) for task in range(_TASKS)]
     steps.array(_("Correlated probabilities"), f"DRAW_CORRELATED({matrix})", 1, [NUMBER] * _TASKS, numbers)
@@ -121,6 +122,8 @@ def yearly_profit(book: Book) -> None:
         (_("Surplus"), _THOUSANDS, lambda row, me: f"MAX({me.cell(row)}-{demand.cell(row)},0)"),
         (_("Profit"), _THOUSANDS, monthly_profit),
     )
+    # The joined blocks are one table, which no page break may cut.
+    del steps.starts[-2:]
     profit = main.value(_("The year's profit"), formula=f"SUM({year.columns(3)})", shown=_THOUSANDS)
     main.chart(
         _("Demand and the volume bought"),

@@ -120,6 +120,9 @@ class Driver:
         style = self.model.StyleFamilies.getByName("PageStyles").getByName(self._sheet().PageStyle)
         return style.Width > style.Height
 
+    def is_window_enabled(self):
+        return self.model.CurrentController.Frame.ContainerWindow.isEnabled()
+
     def is_modified(self):
         return self.model.isModified()
 

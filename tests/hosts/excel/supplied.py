@@ -221,6 +221,12 @@ def Add(books, Template):
     return book
 
 
+@supply(Workbook)
+def SaveCopyAs(book, Filename):
+    _io.save_workbook(book, book.application.harness.system.local_path(Filename))
+    return EMPTY
+
+
 @supply(Worksheet)
 def Copy(sheet, Before, After):
     """The model copies no charts, lists or conditional formats. The copy keeps the file, for tests to see them."""

@@ -102,7 +102,7 @@ def _findings(output: Output, simulation: Simulation) -> list[Finding]:
             above=above,
         )
         texts.append(text)
-    if output.drivers:
+    if output.drivers and output.drivers[0][0].address != output.cell.address:
         cell, correlation = output.drivers[0]
         if abs(correlation) * simulation.ranked_trials**0.5 > _CLEAR_CORRELATION:
             text = _(
@@ -162,7 +162,7 @@ def _drivers(output: Output) -> Table:
         Column(_("Rank correlation"), correlations, "0.00"),
     ]
     note = _("An input whose effect first rises and then falls can matter more than its rank correlation shows.")
-    return Table(_("What moves {name}", name=output.cell.label), columns, note)
+    return Table(_('What moves "{name}"', name=output.cell.label), columns, note)
 
 
 def _results(simulation: Simulation) -> dict[str, object]:

@@ -31,7 +31,7 @@ def case_findings(simulation: Simulation, output: Output) -> list[Finding]:
     if not outputs or all(np.array_equal(table[0], row, equal_nan=True) for row in table):
         return []
     texts = {
-        1: _("On the same draws, the mean of {name} is highest with {case}, at {mean}."),
+        1: _('On the same draws, the mean of "{name}" is highest with {case}, at {mean}.'),
         -1: _("It is lowest with {case}, at {mean}."),
     }
     findings = []
@@ -64,6 +64,8 @@ def case_blocks(simulation: Simulation, described: Sequence[Output]) -> list[Blo
     blocks: list[Block] = []
     for output in described:
         summaries = [one.summary for one in _in_each_case(simulation, output)]
+        if blocks and len({(one.mean, one.sd) for one in summaries}) == 1:
+            continue
         means, low, high = (
             [one.mean for one in summaries],
             *([one.percentiles[share] for one in summaries] for share in (5, 95)),

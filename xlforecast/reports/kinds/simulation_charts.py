@@ -43,7 +43,7 @@ def _histogram(values: Floats, name: str) -> Chart:
         labels[0] = "< " + labels[1] if values.min() < first * width and labels[1:] else labels[0]
         labels[-1] = "≥ " + labels[-1] if values.max() >= (last + 1) * width else labels[-1]
     plot = Plot(_("Share of trials, %"), 100 * counts / len(values))
-    return Chart(_("The distribution of {name}", name=name), Column(name, labels), [plot], "column", plot.name)
+    return Chart(_("Distribution: {name}", name=name), Column(name, labels), [plot], "column", plot.name)
 
 
 def _round_width(least: float, is_whole: bool) -> float:
@@ -55,7 +55,7 @@ def _tornado(output: Output) -> Chart:
     cells, correlations = zip(*output.drivers[:_TORNADO_BARS], strict=True)
     plot = Plot(_("Rank correlation"), correlations)
     names = Column(_("Input"), [cell.label for cell in cells])
-    return Chart(_("What moves {name}", name=output.cell.label), names, [plot], "bar", plot.name)
+    return Chart(_('What moves "{name}"', name=output.cell.label), names, [plot], "bar", plot.name)
 
 
 def fan_chart(outputs: Sequence[Output]) -> Chart:

@@ -18,7 +18,7 @@ from xlforecast.progress import steps
 from xlforecast.simulation.arrays.compiling import ArrayCompiler
 from xlforecast.simulation.arrays.trials import BLANK, NUMBER, Texts, TrialByTrial, Trials, is_uncertain, simplest
 from xlforecast.simulation.drawing_engine import TURN, DrawingEngine
-from xlforecast.simulation.draws import Stream, refuse_impossible, takes_ranges
+from xlforecast.simulation.draws import Stream, as_single_trial, refuse_impossible, takes_ranges
 from xlforecast.simulation.ordinary import OrdinaryEngine
 from xlforecast.simulation.streams import StreamName, Streams
 
@@ -56,7 +56,22 @@ class ArrayEngine(DrawingEngine):
                 raise Refusal(_("Its history depends on a draw. Give it past values that are known."))
             raise TrialByTrial
         refuse_impossible(function, arguments)
-        return self.draws.of(function, arguments, stream)
+        items_drawn: list[int] = []
+
+        def noted_stream(item: int) -> Floats:
+            items_drawn.append(item)
+            return stream(item)
+
+        result = self.draws.of(function, arguments, noted_stream)
+        # With a fixed `at` and fixed parameters, the result is the same in every trial.
+        if not items_drawn and not any(map(is_uncertain, arguments)):
+            return as_single_trial(result)
+        if any(
+            len(item.numbers) != len(self.streams.block)
+            for item in (result.items if type(result) is Array else [result])
+        ):
+            raise TrialByTrial
+        return result
 
     def _circular_value(self, key: int) -> Value:
         raise Uncalculable(_("it is in a circular reference"), "circle")
