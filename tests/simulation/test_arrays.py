@@ -37,7 +37,8 @@ FAST = """
     VLOOKUP(A3,D1:E3,2) VLOOKUP(0.3,D1:E3,2,FALSE) LOOKUP(A1,D1:D3,E1:E3) INDEX(A1:A5,MATCH(A3,D1:D3)) OFFSET(A1,A5,1)
     CHOOSE(A2,A1,B1,B5) IF(B3>0.4,B5,A1) IF(B2,A1) IFERROR(B3,-A1) IFS(A2>1,5,B2,A1) NOT(A2) ISNUMBER(B1) ISERROR(B3)
     B1="LATE" B1>A3 B2+B2 A3% -B1 SUM(A1:A3*RAND()) SUMPRODUCT(RANDARRAY(3,1,1,6,TRUE),D1:D3) LET(x,RAND(),x-x) FACT(A2)
-    DRAW_NORMAL(A3,A2) SUM(DRAW_NORMAL({1,2,3},1)) DRAW_DISCRETE(D1:D3,,A1) RAND()-RAND() INDIRECT("A1")+SUM(OFFSET(A1,1,0,2))
+    DRAW_NORMAL(A3,A2) SUM(DRAW_NORMAL({1,2,3},1)) DRAW_DISCRETE(D1:D3,,A1) RAND()-RAND()
+    INDIRECT("A1")+SUM(OFFSET(A1,1,0,2))
 """.split()  # noqa: SIM905
 SLOW = """
     LEN(A2&"x") SUM(OFFSET(A1,0,0,A5)) RANK(A1,A1:A5) MATCH(MAX(A1:A5),A1:A5,0) SUM(MAP(D1:D3,LAMBDA(x,x+RAND())))
@@ -88,19 +89,22 @@ def test_every_function_of_the_arrays_is_compared():
     ] == []
 
 
-LEAVES = st.sampled_from([*CELLS, "B5", "0", "1.5", '""', '"late"', "TRUE", "RAND()"])
+LEAVES = [*CELLS, "B5", "0", "1.5", '""', '"late"', "TRUE", "RAND()"]
 SHAPES = [
     *(f"({{}}{sign}{{}})" for sign in ("+", "-", "*", "/", "=", "<>", "<", ">=")),
     "IF({},{},{})", "IFERROR({},{})", "CHOOSE({},{},{})", "MAX({},{})", "SUM({},A1:B2)", "AND({},{})", "NOT({})",
     "ROUND({},1)", "VLOOKUP({},D1:E3,2)", "INDEX(A1:B5,{},2)", "COUNTIF(A1:B5,{})", "ISNUMBER({})", "COUNT({},{})",
     "AVERAGE({},B1)", "SUMPRODUCT(--(A1:B2>{}))", "ISBLANK({})", "IFS({},{},TRUE,{})",
 ]  # fmt: skip
-FORMULAS = st.recursive(
-    LEAVES, lambda parts: st.builds(str.format, st.sampled_from(SHAPES), parts, parts, parts), max_leaves=9
-)
 
 
-@given(FORMULAS)
+def random_formula(chance, depth):
+    if not depth or chance.random() < 0.25:
+        return chance.choice(LEAVES)
+    return chance.choice(SHAPES).format(*(random_formula(chance, depth - 1) for _part in range(3)))
+
+
+@given(st.randoms(use_true_random=True).map(lambda chance: random_formula(chance, 3)))
 @settings(max_examples=5 * settings().max_examples)
 def test_any_formula_gives_the_ordinary_engines_value_in_every_trial(formula):
     in_both_engines(formula)

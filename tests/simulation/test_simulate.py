@@ -40,7 +40,7 @@ def inventory():
             f"A{row}": f"=IF(D{row - 1}=ROW(),2500,0)",
             f"B{row}": "=VLOOKUP(RAND(),$H$1:$I$15,2)",
             f"C{row}": f"=MAX(C{row - 1}+A{row}-B{row},0)",
-            f"D{row}": f"=IF(AND(C{row}<=1300,D{row - 1}<=ROW()),ROW()+LOOKUP(RAND(),$K$1:$K$4,$L$1:$L$4)+1,D{row - 1})",
+            f"D{row}": f"=IF(AND(C{row}<=1300,D{row - 1}<=ROW()),ROW()+LOOKUP(RAND(),K1:K4,L1:L4)+1,D{row - 1})",
             f"E{row}": f"=0.5*C{row}+60*(D{row}<>D{row - 1})+IF(B{row}>C{row - 1}+A{row},30,0)",
         }
     return cells | {"E26": "=AVERAGE(E2:E25)"}

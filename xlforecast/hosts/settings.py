@@ -71,7 +71,8 @@ def _option(argument: Argument, given: Cell, report: Report, columns: Sequence[s
     value = argument.default if is_blank(value) else value
     choices: Sequence[Cell] = columns if name in _ONE_COLUMN else _USUAL.get(name, ())
     if argument.read is read_switch:
-        value, choices = _("yes") if read_switch(value, name) else _("no"), [_("yes"), _("no")]
+        choices = [_("yes"), _("no")]
+        value = None if value is None else choices[not read_switch(value, name)]
     elif argument.choices:
         value, choices = plain_words(value), list(map(plain_words, argument.choices))
     elif isinstance(value, str) and is_number(value) and not isinstance(number := argument.convert(value), str):

@@ -1,7 +1,7 @@
 """What a user asks to simulate, and the cells of the workbook that it means."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from math import prod
 
@@ -36,8 +36,7 @@ class WorkbookCells:
     """Finds a workbook's cells by address or name, and their labels. It calculates nothing."""
 
     def __init__(self, book: Book) -> None:
-        as_saved = Engine(book)
-        as_saved.set_inputs({key: book.saved.get(key) for key in book.formulas})
+        as_saved = Engine(replace(book, constants=book.constants | book.saved, formulas={}))
         self._book, self._calculator = book, FileCalculator(as_saved)
         self._references = References(self._calculator)
 

@@ -10,6 +10,7 @@ import zipfile
 from pathlib import Path
 from types import SimpleNamespace
 
+import openpyxl
 from pyopenvba._a1 import Area
 from pyopenvba.apps.excel import _engine_book, _io, _model
 from pyopenvba.exceptions import VBACompileError
@@ -19,7 +20,7 @@ from pyopenvba.interpreter import _preprocess
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject
 from pyopenvba.interpreter._values import EMPTY, MISSING, NOTHING, VBAArray, VBAInt, error
 
-from tests.hosts.excel.variants import to_vba
+from tests.hosts.excel.variants import from_vba, to_vba
 from xlforecast import CellError
 from xlforecast.functions import FUNCTIONS
 
@@ -223,7 +224,14 @@ def Add(books, Template):
 
 @supply(Workbook)
 def SaveCopyAs(book, Filename):
-    _io.save_workbook(book, book.application.harness.system.local_path(Filename))
+    """The model cannot save a sheet that it has copied, so only the formulas and constants are written."""
+    copy = openpyxl.Workbook()
+    copy.remove(copy.active)
+    for sheet in book.sheets_:
+        page = copy.create_sheet(sheet.name)
+        for (row, column), cell in sheet.cells_.items():
+            page.cell(row, column, "=" + cell.formula.lstrip("=") if cell.formula else from_vba(cell.value))
+    copy.save(book.application.harness.system.local_path(Filename))
     return EMPTY
 
 

@@ -15,6 +15,8 @@ DAYS_FOR_YEAR = 400
 _DAYS_IN_YEAR = 365.25
 # Flags are given this size, so that the ridge penalty holds them back less than it does the other features.
 _FLAG_SIZE = 3.0
+# A holiday, and the return from one, are rare and have large effects, which the penalty must leave nearly whole.
+_OWN_HOLIDAY_WEIGHT = 4
 _WAVE_SIZE = _FLAG_SIZE / 2
 # The days, counted from the one forecast, whose load is among the features, and the day after it.
 _DAYS_THAT_COUNT = (1, 0, -1, -2, -7, -8)
@@ -68,7 +70,9 @@ class Calendar:
         if self.days_off:
             for shift in _DAYS_THAT_COUNT:
                 is_worked = self.days_off.is_working_weekend(self.dates + shift) & (shift < 0)
-                flags.append(1.0 * self._is_holiday(shift) - is_worked)
+                flags.append(
+                    (_OWN_HOLIDAY_WEIGHT if shift in (0, -1) else 1) * (1.0 * self._is_holiday(shift) - is_worked)
+                )
             flags += [self._is_holiday(shift, on_weekend=True) for shift in (0, -1)]
         if not self.has_year:
             return [_FLAG_SIZE * flag for flag in flags]

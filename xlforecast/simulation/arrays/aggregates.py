@@ -184,7 +184,8 @@ def _meets(item: Value, criterion: Value, texts: Texts) -> Any:
         number = typed_number(found[2])
         sign, wanted = found[1] or "=", found[2] if number is None else number
     is_word = type(wanted) is str and sign in ("=", "<>") and re.fullmatch(r"(?!true$|false$)[^*?~#]+", wanted.lower())
-    if not (is_word or type(wanted) in (float, bool) or (type(wanted) is Trials and wanted.is_plain)):
+    is_number = type(wanted) is Trials and wanted.is_plain and not wanted.is_error.any()
+    if not (is_word or type(wanted) in (float, bool) or is_number):
         raise TrialByTrial
     if item is None:
         return sign == "<>"
