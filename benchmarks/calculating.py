@@ -13,8 +13,8 @@ import xlsxwriter
 
 from benchmarks.measure import verdict
 from xlforecast.calculation.recalculating import recalculated
-from xlforecast.cli.calculating import open_workbook
-from xlforecast.cli.solving import solved_report
+from xlforecast.cli.calc_command import open_workbook
+from xlforecast.cli.solve_command import solved_report
 
 ROWS = 2_000
 # Each is filled down beside a column of numbers and a column of twenty groups. N is the row, and P the one before.

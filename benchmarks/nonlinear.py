@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 from benchmarks.measure import verdict
-from xlforecast.cli.solving import solved_report
+from xlforecast.cli.solve_command import solved_report
 
 FOLDER = Path(os.environ["XLFORECAST_REFERENCE_DATA"], "solver_nonlinear")
 SECONDS = {"smooth": 2, "linear": 60}

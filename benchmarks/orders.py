@@ -11,7 +11,7 @@ LINES, PRODUCTS, DAYS, REPEATS = 1_000_000, 200, 3 * 365, 3
 
 OURS = """
 from pathlib import Path
-from xlforecast.batch.jobs import read_records, split
+from xlforecast.batch.splitting import read_records, split
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.files.source import open_source
 jobs, _ = split(read_records(open_source(Path({path!r}), ReadOptions(by="month")), None), None, None)

@@ -14,7 +14,7 @@ from benchmarks.measure import best_seconds, in_new_process, verdict
 from xlforecast.calculation.engine import Engine
 from xlforecast.calculation.extension import random_functions
 from xlforecast.calculation.workbook_file import WorkbookFile
-from xlforecast.cli.calculating import open_workbook
+from xlforecast.cli.calc_command import open_workbook
 from xlforecast.methods.chance.sampling import Design
 from xlforecast.simulation.request import Request, WorkbookCells
 from xlforecast.simulation.running import run_trials

@@ -9,7 +9,7 @@ import xlsxwriter
 from xlsxwriter.utility import xl_range_abs as cells
 
 from benchmarks.measure import best_seconds, in_new_process, verdict
-from xlforecast.cli.solving import solved_report
+from xlforecast.cli.solve_command import solved_report
 
 SIDE = 50
 

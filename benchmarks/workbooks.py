@@ -23,7 +23,7 @@ from openpyxl.worksheet._reader import WorkSheetParser
 
 from xlforecast.calculation.dependencies import dependents, functions_called
 from xlforecast.calculation.recalculating import recalculated
-from xlforecast.cli.calculating import open_workbook
+from xlforecast.cli.calc_command import open_workbook
 
 SPREAD = re.compile(r'<f (?=[^>]*t="(?:array|dataTable)")[^>]*\bref="([A-Z0-9:]+)"')
 CELL = re.compile(r'<c r="(\w+)"([^>]*?)(?:/>|>(.*?)</c>)', re.DOTALL)

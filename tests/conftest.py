@@ -14,6 +14,9 @@ settings.register_profile(
 settings.register_profile("deep", settings.get_profile("quick"), max_examples=600)
 settings.load_profile("quick")
 os.environ["XLFORECAST_LANG"] = "en"
+# With no screen, the Help button opens no browser on the developer's desktop.
+for screen in ("DISPLAY", "WAYLAND_DISPLAY"):
+    os.environ.pop(screen, None)
 # Parallel workers would each start a BLAS thread per core, and those spin while they wait for one another.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

@@ -9,7 +9,7 @@ from babel.messages import Catalog, mofile, pofile
 
 import xlforecast
 from xlforecast.functions import FUNCTIONS
-from xlforecast.hosts.reporting import KINDS
+from xlforecast.hosts.report_buttons import KINDS
 from xlforecast.i18n import LANGUAGES
 
 PACKAGE = Path(xlforecast.__file__).parent

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from xlforecast.i18n import LANGUAGES, language
 from xlforecast.templates import TEMPLATES
-from xlforecast.templates.writing import is_same_workbook
+from xlforecast.templates.builder.writing import is_same_workbook
 
 FOLDER = Path(__file__).parent.parent / "workbooks"
 

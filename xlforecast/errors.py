@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from xlforecast.argument_labels import with_plain_argument
 from xlforecast.i18n import _, listed
 
 _MOST_CHOICES_SHOWN = 20
@@ -16,6 +17,9 @@ class Refusal(ValueError):
     """The input cannot give an answer. The message names the cause and the remedy."""
 
     cell_error = "#VALUE!"
+
+    def __str__(self) -> str:
+        return with_plain_argument(super().__str__())
 
 
 class NumberRefusal(Refusal):

@@ -15,7 +15,7 @@ from tests.calculation.sample_calls import CELLS, call, sample_calls
 from tests.calculation.sheets import calculated_by_libreoffice, write_book
 from xlforecast.calculation.recalculating import recalculated
 from xlforecast.calculation.second_opinion import NOT_IN_OFFICE
-from xlforecast.cli.calculating import open_workbook
+from xlforecast.cli.calc_command import open_workbook
 
 RANDOM_FORMULAS = 2000
 # What each kind of part may be made of. The first choices of each have no parts of their own.

@@ -8,7 +8,7 @@ import pytest
 from benchmarks.workbooks import judged, saved_values, stripped
 from tests.calculation.sheets import CASES, run_calc, without_values
 from xlforecast.calculation.recalculating import recalculated
-from xlforecast.cli.calculating import open_workbook
+from xlforecast.cli.calc_command import open_workbook
 
 FORMULAS = list(
     csv.DictReader((CASES / "formulas.tsv").read_text("utf-8").splitlines(), delimiter="\t", quotechar="\0")

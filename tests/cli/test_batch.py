@@ -11,7 +11,7 @@ import pytest
 from tests.support import column, flat, not_under_wine
 from xlforecast import evaluate, limits
 from xlforecast.batch import running
-from xlforecast.batch.jobs import Job
+from xlforecast.batch.splitting import Job
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.progress import watched_by
 

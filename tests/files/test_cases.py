@@ -12,7 +12,7 @@ import pytest
 from tests.files.reading import batch_of, following_advice, months, series_of, source_of
 from tests.support import column, flat, printed
 from xlforecast import evaluate
-from xlforecast.batch.jobs import read_records, split
+from xlforecast.batch.splitting import read_records, split
 from xlforecast.files.notes import Notes
 
 CASES = Path(__file__).with_name("cases")

@@ -10,7 +10,7 @@ import pytest
 
 from tests.files.reading import batch_of, following_advice, months, series_of, source_of, write_csv
 from xlforecast import Refusal
-from xlforecast.batch.jobs import read_records, split
+from xlforecast.batch.splitting import read_records, split
 from xlforecast.errors import Unanswered
 from xlforecast.files import source as source_module
 

@@ -10,7 +10,7 @@ import pytest
 from tests.files.reading import RUSSIAN, months, series_of, source_of, write_csv
 from tests.support import PROFIT, flat, write_xlsx
 from xlforecast import Refusal
-from xlforecast.batch.jobs import read_records, split
+from xlforecast.batch.splitting import read_records, split
 from xlforecast.errors import Unanswered
 
 HOURS = [datetime(2024, 2, 5) + timedelta(hours=hour) for hour in range(72)]

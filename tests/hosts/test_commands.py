@@ -11,7 +11,7 @@ from xlforecast.errors import Refusal
 from xlforecast.files.sheet import Sheet
 from xlforecast.hosts.commands import run_command
 from xlforecast.hosts.host import Selection
-from xlforecast.hosts.reporting import KINDS
+from xlforecast.hosts.report_buttons import KINDS
 from xlforecast.i18n import language
 
 

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from xlforecast.batch.job import Job
+from xlforecast.batch.one_series import Job
 from xlforecast.cells.values import is_missing
 from xlforecast.files.layouts.marks import means_no_value
 from xlforecast.methods.timeline import DAY, Timeline, month_index

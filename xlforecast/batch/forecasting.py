@@ -8,7 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from xlforecast.batch import endings
-from xlforecast.batch.job import Job
+from xlforecast.batch.one_series import Job
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.advice import naming_choices
 from xlforecast.files.notes import Notes
@@ -21,8 +21,8 @@ from xlforecast.methods.automatic import auto_forecast, backtest
 from xlforecast.methods.automatic.preparation.history import Context, History
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.days_off import country_of
-from xlforecast.reports.kinds.country_parts import country_days_off
-from xlforecast.reports.kinds.history_parts import note_history
+from xlforecast.reports.sections.country_holidays import country_days_off
+from xlforecast.reports.sections.history_notes import note_history
 
 
 @dataclass(frozen=True)

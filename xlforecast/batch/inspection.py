@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
-from xlforecast.batch.jobs import split
+from xlforecast.batch.splitting import split
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.advice import flag
 from xlforecast.files.layouts.kinds import Kind

@@ -7,17 +7,17 @@ import numpy as np
 from xlforecast import limits
 from xlforecast.batch import running
 from xlforecast.batch.forecasting import Outcome, Settings
-from xlforecast.batch.job import Job
-from xlforecast.batch.jobs import read_records, split
+from xlforecast.batch.one_series import Job
+from xlforecast.batch.splitting import read_records, split
 from xlforecast.errors import Refusal
 from xlforecast.files.notes import Notes
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _, current_language
 from xlforecast.methods.checks import as_share, as_whole
-from xlforecast.reports.kinds.time_parts import level_text
 from xlforecast.reports.model import WHOLE, Block, Column, Finding, Report, Table, conclusion_page
 from xlforecast.reports.registry import ReportKind
+from xlforecast.reports.sections.over_time import level_text
 
 _HORIZON, _SERIES_SAMPLED = 6, 5
 

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from xlforecast.batch.endings import last_moment, table_end
 from xlforecast.batch.forecasting import Outcome, Settings, forecast_chunk
-from xlforecast.batch.job import Job
+from xlforecast.batch.one_series import Job
 from xlforecast.batch.workers import interrupts_held, worker_pool
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _

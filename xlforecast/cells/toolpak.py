@@ -5,6 +5,9 @@ import re
 from xlforecast.cells.values import NA, Rows
 from xlforecast.methods.regression import Regression
 
+# The rows of the analysis of variance, and the first row of the coefficients, counted from 0.
+VARIANCE_ROWS = range(11, 14)
+FIRST_TERM_ROW = 16
 WIDTH = 9
 
 

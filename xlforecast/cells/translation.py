@@ -3,13 +3,13 @@
 import re
 
 from xlforecast.cells import labels
+from xlforecast.cells.toolpak import FIRST_TERM_ROW
 from xlforecast.cells.values import Cell, CellError, Rows, error_text
 from xlforecast.i18n import _, current_language
 
 # Under these labels stand the user's names, truth values, and our words.
 _NAMES = ("term", "name", "alternative", "expression", "equation", "revise_row", "revise_column")
 _FLAGS = ("kept", "helps", "anomaly", "ordered")
-_FIRST_TERM_ROW = 16
 
 
 def translated_result(rows: Rows) -> Rows:
@@ -21,7 +21,7 @@ def translated_result(rows: Rows) -> Rows:
     head = rows[0]
     if head[0] == "SUMMARY OUTPUT":
         return [
-            [(_term if number >= _FIRST_TERM_ROW else plain_words)(cell) for cell in row]
+            [(_term if number >= FIRST_TERM_ROW else plain_words)(cell) for cell in row]
             for number, row in enumerate(rows)
         ]
     if all(isinstance(cell, str) for cell in head) and len(head) > 1 and _is_header(head):

@@ -16,15 +16,15 @@ from xlforecast.version import __version__
 
 # Each of these modules has a function `commands`. The most used come first, since the search for one stops at it.
 _COMMAND_MODULES = (
-    "reporting",
-    "batch",
-    "planning",
-    "inspecting",
-    "evaluating",
-    "solving",
-    "calculating",
-    "simulating",
-    "installing",
+    "report_commands",
+    "batch_command",
+    "plan_command",
+    "inspect_command",
+    "eval_command",
+    "solve_command",
+    "calc_command",
+    "simulate_command",
+    "install_commands",
 )
 
 

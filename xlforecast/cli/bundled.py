@@ -13,8 +13,7 @@ import click
 
 from xlforecast.cli.app import run
 from xlforecast.errors import Refusal
-from xlforecast.hosts.calc import install as calc
-from xlforecast.hosts.excel import install as excel
+from xlforecast.hosts.installers import present_installers
 from xlforecast.hosts.probe import LIBRARIES
 from xlforecast.hosts.python import Check
 from xlforecast.i18n import language
@@ -34,7 +33,7 @@ def _try_libraries() -> list[str]:
 
 def _hosts() -> list[ModuleType]:
     """Excel is set up even if it is not found: it may come later, and not every edition registers itself."""
-    return [excel, calc] if calc.is_present() else [excel]
+    return present_installers(assumed=["excel"])
 
 
 def _is_ours(host: ModuleType) -> bool:

@@ -15,10 +15,14 @@ def checksum(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def _record_path(path: Path) -> Path:
+def state_folder() -> Path:
+    """Return the user's own folder for files that xlforecast can do without."""
     state = os.environ.get("XDG_STATE_HOME")
-    folder = Path(state, "xlforecast") if state else Path.home() / ".xlforecast"
-    return folder / "written" / hashlib.sha256(os.fsencode(os.path.normcase(path))).hexdigest()
+    return Path(state, "xlforecast") if state else Path.home() / ".xlforecast"
+
+
+def _record_path(path: Path) -> Path:
+    return state_folder() / "written" / hashlib.sha256(os.fsencode(os.path.normcase(path))).hexdigest()
 
 
 def recorded(path: Path) -> str | None:

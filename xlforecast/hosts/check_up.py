@@ -15,8 +15,8 @@ from xlforecast.cells.values import Cell, Rows, error_text, label
 from xlforecast.errors import Refusal
 from xlforecast.functions import fault_message
 from xlforecast.hosts.host import Cancelled, ExaminedHost
-from xlforecast.hosts.reporting import KINDS, Answers, open_copy, report_on_selection
-from xlforecast.hosts.solving import solve_and_report
+from xlforecast.hosts.report_buttons import KINDS, Answers, open_copy, report_on_selection
+from xlforecast.hosts.solve_button import solve_and_report
 from xlforecast.i18n import N_, _
 from xlforecast.progress import announce
 from xlforecast.solver.calculator import Spot

@@ -7,15 +7,17 @@ from typing import Any, Literal
 from zlib import crc32
 
 from xlforecast.errors import Refusal
+from xlforecast.files.written import state_folder
 from xlforecast.functions import FUNCTIONS, fault_message
 from xlforecast.hosts.check_up import run_check_up
 from xlforecast.hosts.help import help_report
 from xlforecast.hosts.host import Cancelled, Host
-from xlforecast.hosts.planning import plan_selection
-from xlforecast.hosts.repeating import repeat_report
-from xlforecast.hosts.reporting import KINDS, Answers, open_copy, report_on_selection
-from xlforecast.hosts.simulating import simulate_selection
-from xlforecast.hosts.solving import solve_and_report
+from xlforecast.hosts.manual import open_in_browser, write_manual
+from xlforecast.hosts.plan_button import plan_selection
+from xlforecast.hosts.report_buttons import KINDS, Answers, open_copy, report_on_selection
+from xlforecast.hosts.run_again_button import repeat_report
+from xlforecast.hosts.simulate_button import simulate_selection
+from xlforecast.hosts.solve_button import solve_and_report
 from xlforecast.i18n import N_, _
 from xlforecast.progress import watched_by
 from xlforecast.reports.xlsx import render
@@ -92,7 +94,9 @@ def commands() -> list[Command]:
             "tools",
             _template,
         ),
-        Command("help", N_("Help"), N_("Open the list of commands and functions."), "Help", "tools", _help),
+        Command(
+            "help", N_("Help"), N_("Open the manual in your browser. It needs no network."), "Help", "tools", _help
+        ),
         Command(
             CHECK_UP,
             N_("Check-up"),
@@ -143,4 +147,5 @@ def _template(host: Host, answers: Answers) -> None:
 
 
 def _help(host: Host, answers: Answers) -> None:
-    open_copy(host, render(help_report({command.label: command.tip for command in commands()})))
+    if not open_in_browser(write_manual(state_folder() / "manual")):
+        open_copy(host, render(help_report({command.label: command.tip for command in commands()})))

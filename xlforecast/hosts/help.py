@@ -1,4 +1,4 @@
-"""The help that the Help button opens: a workbook, so that it needs no browser and no network."""
+"""A short help as a workbook, which the Help button opens on a machine with no browser."""
 
 from collections.abc import Mapping
 
@@ -11,7 +11,7 @@ def help_report(commands: Mapping[str, str]) -> Report:
     basics = [
         _("For a report, select the data or click a cell inside them, and press its button. It goes on a new sheet."),
         _("For live results, type a function. Its result fills the cells below and to the right."),
-        _("In Excel before 2021, select the cells for the result and press Ctrl+Shift+Enter."),
+        _("Calc and Excel 2021 or later do that by themselves. Only an older Excel needs Ctrl+Shift+Enter."),
         _("When a function cannot answer, it shows an error value, with the reason in the cell below."),
         _("If something does not work, press Check-up."),
     ]

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.checks import Floats, as_series, no_numbers
+from xlforecast.methods.season_means import season_means
 from xlforecast.methods.seasonal import as_period
 
 # Seasons measured around one straight line are biased where the trend bends. Those measured between neighbours are
@@ -49,13 +50,13 @@ def _pattern(series: Floats, known: np.ndarray, period: int) -> Floats:
         )
     t = np.arange(len(series), dtype=float)
 
-    def season_means(column: Floats) -> Floats:
-        return (np.bincount(season[known], column[known], period) / counts)[season]
+    def known_season_means(column: Floats) -> Floats:
+        return season_means(np.where(np.isnan(series), np.nan, column), period)
 
     def line_and_seasons(column: Floats) -> tuple[Floats, Floats]:
-        within = (t - season_means(t))[known]
+        within = (t - known_season_means(t))[known]
         slope = within @ column[known] / (within @ within) if within.any() else 0.0
-        seasons = season_means(column - slope * t)
+        seasons = known_season_means(column - slope * t)
         centre = seasons[:period].mean()
         return centre + slope * t, seasons - centre
 

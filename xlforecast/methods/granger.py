@@ -27,7 +27,7 @@ from xlforecast.methods.checks import (
 )
 from xlforecast.methods.nested_fits import lags_by_bic
 from xlforecast.methods.season_length import season_length
-from xlforecast.methods.seasonal import season_means
+from xlforecast.methods.season_means import season_means
 from xlforecast.methods.significance import is_significant
 from xlforecast.methods.stationarity import adf
 

@@ -19,7 +19,7 @@ from xlforecast.methods.correlogram import correlations
 from xlforecast.methods.forecast import Forecast, with_limits
 from xlforecast.methods.granger import as_pair, differences_needed, perfect_fit
 from xlforecast.methods.season_length import season_length
-from xlforecast.methods.seasonal import season_means
+from xlforecast.methods.season_means import season_means
 from xlforecast.methods.significance import is_significant
 from xlforecast.methods.ssa import no_recurrence, recurrence
 

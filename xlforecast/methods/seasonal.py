@@ -14,6 +14,7 @@ from xlforecast.i18n import _, amount
 from xlforecast.methods import scores
 from xlforecast.methods.checks import Floats, as_horizon, as_series, as_whole, check_choice
 from xlforecast.methods.forecast import Forecast, with_limits
+from xlforecast.methods.season_means import mean_of_each_season
 
 Model = Literal["multiplicative", "additive"]
 
@@ -184,17 +185,10 @@ def decompose(values: ArrayLike, period: int, model: Model = "multiplicative", o
     average = moving_average(series, period)
     estimates = remove(series, average)
     season = (np.arange(len(series)) + offset) % period
-    known = ~np.isnan(estimates)
-    means = np.bincount(season[known], estimates[known], period) / np.bincount(season[known], minlength=period)
+    means = mean_of_each_season(estimates, period, offset)
     indices = remove(means, means.mean())
     adjusted = remove(series, indices[season])
     return Decomposition(model, series, offset, average, estimates, means, indices, adjusted, *fit_line(adjusted))
-
-
-def season_means(values: Floats, period: int) -> Floats:
-    """In place of each value, the mean of all those in its season."""
-    position = np.arange(len(values)) % period
-    return (np.bincount(position, values) / np.bincount(position))[position]
 
 
 def fit_line(values: Floats) -> tuple[float, float]:

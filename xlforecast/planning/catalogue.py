@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from xlforecast.batch import endings
-from xlforecast.batch.job import Job
-from xlforecast.batch.jobs import names_across, naming_columns, read_records, records_by_series, split
+from xlforecast.batch.one_series import Job
+from xlforecast.batch.splitting import names_across, naming_columns, read_records, records_by_series, split
 from xlforecast.cells.values import label
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.layouts.table import find_name

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlforecast.batch import endings
 from xlforecast.batch.forecasting import Settings, failure_text, past_errors, working_alone
-from xlforecast.batch.job import Job
+from xlforecast.batch.one_series import Job
 from xlforecast.errors import Refusal
 from xlforecast.files.notes import Notes
 from xlforecast.files.series.dataset import Dataset, TimeSeries
@@ -21,9 +21,9 @@ from xlforecast.methods.demand.classes import closing_zeros
 from xlforecast.methods.demand.stock import safety_stock
 from xlforecast.methods.forecast import Forecast, with_limits
 from xlforecast.methods.timeline import Timeline
-from xlforecast.reports.kinds.country_parts import country_days_off
-from xlforecast.reports.kinds.history_parts import note_history
-from xlforecast.reports.kinds.time_parts import TimeAxis
+from xlforecast.reports.sections.country_holidays import country_days_off
+from xlforecast.reports.sections.history_notes import note_history
+from xlforecast.reports.sections.over_time import TimeAxis
 
 ERRORS_KEPT = 24
 # The automatic forecast needs this many values. With fewer, the forecast is their mean.

@@ -25,7 +25,7 @@ from xlforecast.planning.catalogue import Catalogue, Labels, read_catalogue
 from xlforecast.planning.forecasting import forecast_catalogue
 from xlforecast.planning.items import Item, PlanSettings
 from xlforecast.planning.stored import StoredPlan
-from xlforecast.reports.kinds.time_parts import TimeAxis
+from xlforecast.reports.sections.over_time import TimeAxis
 
 # The plan keeps three years of months, but never more periods than this unless a year has more.
 _YEARS_KEPT = 3

@@ -43,7 +43,8 @@ class Column:
 class Table:
     """`marked` holds the (row, column) of cells to highlight. `heat` colours the numbers by size.
 
-    `totals` are the rows that are set in bold.
+    `totals` are the rows that are set in bold. A long table that is not `printed_whole` is for the screen, and only its
+    first rows are printed.
     """
 
     title: str
@@ -52,6 +53,7 @@ class Table:
     marked: frozenset[tuple[int, int]] = frozenset()
     heat: Literal["correlation", "cost"] | None = None
     totals: frozenset[int] = frozenset()
+    printed_whole: bool = True
 
     @property
     def height(self) -> int:

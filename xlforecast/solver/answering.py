@@ -6,9 +6,9 @@ from xlforecast.errors import Refusal
 from xlforecast.methods.optimization import LinearProgram
 from xlforecast.methods.optimization.program import NoSolution
 from xlforecast.solver.calculator import Calculator, Unsupported
+from xlforecast.solver.linear.linear_answer import Answer, SheetProgram
 from xlforecast.solver.searching import Options, Searched, searched
 from xlforecast.solver.sheet_model import SheetModel
-from xlforecast.solver.solving import Answer, SheetProgram
 
 
 def answer_status(found: Answer | Searched) -> str:

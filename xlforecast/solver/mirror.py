@@ -9,8 +9,8 @@ from xlforecast.calculation.signatures import as_result
 from xlforecast.cells.values import CellError, error_text, is_moment, serial_number
 from xlforecast.errors import Refusal
 from xlforecast.solver.file_calculator import FileCalculator
+from xlforecast.solver.linear.probe import Probe, sample_points
 from xlforecast.solver.model import Model, References
-from xlforecast.solver.probe import Probe, sample_points
 from xlforecast.solver.tracing import Tracer
 
 _MOST_CELLS = 2_000_000

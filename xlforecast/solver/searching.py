@@ -10,7 +10,7 @@ from xlforecast.methods.checks import Floats
 from xlforecast.methods.optimization.nonlinear import Found, Problem, search
 from xlforecast.methods.optimization.nonlinear.problem import TOLERANCE, Trials
 from xlforecast.solver.calculator import Calculator, Unsupported
-from xlforecast.solver.probe import Probe
+from xlforecast.solver.linear.probe import Probe
 from xlforecast.solver.sheet_model import SheetModel
 from xlforecast.solver.verified import Verified
 

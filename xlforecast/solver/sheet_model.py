@@ -11,9 +11,9 @@ from xlforecast.i18n import _
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.optimization.program import UNLIMITED
 from xlforecast.solver.calculator import Expression, Unsupported
-from xlforecast.solver.linearity import Box
+from xlforecast.solver.linear.linearity import Box
+from xlforecast.solver.linear.probe import Probe
 from xlforecast.solver.model import Constraint, Model, References, Term
-from xlforecast.solver.probe import Probe
 from xlforecast.solver.tracing import Tracer
 
 

@@ -15,11 +15,11 @@ from xlforecast.methods.checks import Floats
 from xlforecast.progress import steps, watched_by
 from xlforecast.solver.answering import answer_status, refusal_status
 from xlforecast.solver.calculator import Spot, Unsupported
+from xlforecast.solver.linear.linear_answer import Answer
+from xlforecast.solver.linear.probe import Probe, as_number
 from xlforecast.solver.model import Model, References
-from xlforecast.solver.probe import Probe, as_number
 from xlforecast.solver.searching import Searched
 from xlforecast.solver.sheet_model import SheetModel
-from xlforecast.solver.solving import Answer
 from xlforecast.solver.tracing import Tracer
 
 MOST_INPUTS = 2

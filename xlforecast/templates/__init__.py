@@ -18,8 +18,8 @@ from xlforecast.templates import (
     settlement,
     simulations,
 )
-from xlforecast.templates.book import Book
-from xlforecast.templates.writing import write_book
+from xlforecast.templates.builder.book import Book
+from xlforecast.templates.builder.writing import write_book
 
 
 @dataclass(frozen=True)

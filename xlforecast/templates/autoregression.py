@@ -2,8 +2,8 @@
 
 from xlforecast.i18n import _
 from xlforecast.methods.significance import SIGNIFICANCE
-from xlforecast.templates.blocks import NUMBER, PRECISE, WHOLE, Block, either, is_word, literal, sentence
-from xlforecast.templates.book import Book, Page
+from xlforecast.templates.builder.blocks import NUMBER, PRECISE, WHOLE, Block, either, is_word, literal, sentence
+from xlforecast.templates.builder.book import Book, Page
 from xlforecast.templates.least_squares import coefficients, regression_by_steps
 from xlforecast.templates.samples import sample
 from xlforecast.templates.time_series import Time, forecast_chart, state_next_value

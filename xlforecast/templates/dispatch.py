@@ -1,9 +1,9 @@
 """Economic dispatch: units with quadratic fuel costs meet a load. Equal incremental cost checks Solver's answer."""
 
 from xlforecast.i18n import _
-from xlforecast.templates.blocks import FINE, GENERAL, NUMBER, PRECISE, Block, Entry, literal, sentence
-from xlforecast.templates.book import Book, Page
-from xlforecast.templates.checks import Stage
+from xlforecast.templates.builder.blocks import FINE, GENERAL, NUMBER, PRECISE, Block, Entry, literal, sentence
+from xlforecast.templates.builder.book import Book, Page
+from xlforecast.templates.builder.checks import Stage
 from xlforecast.templates.saved_model import SIZE, WIDTHS, save_model
 
 # Wood and Wollenberg's three units: a, b and c, and the least and the most megawatts.

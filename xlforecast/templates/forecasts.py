@@ -3,8 +3,8 @@
 from itertools import pairwise
 
 from xlforecast.i18n import _
-from xlforecast.templates.blocks import GENERAL, NUMBER, Block
-from xlforecast.templates.book import Book
+from xlforecast.templates.builder.blocks import GENERAL, NUMBER, Block
+from xlforecast.templates.builder.book import Book
 from xlforecast.templates.samples import sample
 from xlforecast.templates.time_series import Time, forecast_chart, forecast_table, state_next_value
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from xlforecast.i18n import _
-from xlforecast.templates.blocks import GENERAL, NUMBER, WHOLE, Block, is_word, literal
-from xlforecast.templates.book import Book, Page
-from xlforecast.templates.checks import Stage
+from xlforecast.templates.builder.blocks import GENERAL, NUMBER, WHOLE, Block, is_word, literal
+from xlforecast.templates.builder.book import Book, Page
+from xlforecast.templates.builder.checks import Stage
 from xlforecast.templates.samples import sample
 
 VALUES, PERIODS = 41, 105

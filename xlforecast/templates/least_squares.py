@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from xlforecast.i18n import _
 from xlforecast.reports.model import P_VALUE
-from xlforecast.templates.blocks import GENERAL, NUMBER, PRECISE, WHOLE, Block, either, literal
-from xlforecast.templates.book import Page
+from xlforecast.templates.builder.blocks import GENERAL, NUMBER, PRECISE, WHOLE, Block, either, literal
+from xlforecast.templates.builder.book import Page
 
 
 @dataclass(frozen=True)

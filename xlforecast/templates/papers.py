@@ -3,8 +3,8 @@
 from xlforecast.i18n import _
 from xlforecast.methods.significance import SIGNIFICANCE
 from xlforecast.reports.model import P_VALUE
-from xlforecast.templates.blocks import GENERAL, NUMBER, PRECISE, WHOLE, literal, says_yes, sentence
-from xlforecast.templates.book import Book
+from xlforecast.templates.builder.blocks import GENERAL, NUMBER, PRECISE, WHOLE, literal, says_yes, sentence
+from xlforecast.templates.builder.book import Book
 from xlforecast.templates.samples import sample
 from xlforecast.templates.time_series import Time, forecast_chart, forecast_table, state_next_value
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from xlforecast.cells.values import Rows, address
 from xlforecast.i18n import _
 from xlforecast.solver.statement import OBJECTIVE_NAME, SIGNED_OBJECTIVE_NAME, TYPE_NAME, Goal
-from xlforecast.templates.blocks import FINE, GENERAL, Block, Entry, is_word, literal, sentence
-from xlforecast.templates.book import CHART_ROWS, Book, Page, Step
-from xlforecast.templates.checks import Stage
+from xlforecast.templates.builder.blocks import FINE, GENERAL, Block, Entry, is_word, literal, sentence
+from xlforecast.templates.builder.book import CHART_ROWS, Book, Page, Step
+from xlforecast.templates.builder.checks import Stage
 from xlforecast.templates.saved_model import SIZE, WIDTHS, padded, save_model
 from xlforecast.templates.transport import transport
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from xlforecast.i18n import _
 from xlforecast.methods.significance import SIGNIFICANCE
-from xlforecast.templates.blocks import GENERAL, NUMBER, PRECISE, WHOLE, Block, literal, says_yes, sentence
-from xlforecast.templates.book import Book, Page
-from xlforecast.templates.checks import Stage
+from xlforecast.templates.builder.blocks import GENERAL, NUMBER, PRECISE, WHOLE, Block, literal, says_yes, sentence
+from xlforecast.templates.builder.book import Book, Page
+from xlforecast.templates.builder.checks import Stage
 from xlforecast.templates.least_squares import Fit, coefficients, regression_by_steps
 from xlforecast.templates.samples import sample
 from xlforecast.templates.time_series import state_next_value

@@ -2,8 +2,8 @@
 
 from xlforecast.i18n import _
 from xlforecast.solver.statement import GOAL_CODES, RELATION_CODES, Goal
-from xlforecast.templates.blocks import Block, either, literal
-from xlforecast.templates.book import Page
+from xlforecast.templates.builder.blocks import Block, either, literal
+from xlforecast.templates.builder.book import Page
 
 SIZE = 6
 _TOLERANCE = "0.000001"

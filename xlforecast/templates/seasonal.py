@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 from xlforecast.i18n import _
-from xlforecast.templates.blocks import ANY_NUMBER, FINE, GENERAL, NUMBER, PRECISE, WHOLE, Block, Entry, literal
-from xlforecast.templates.book import Book, Page, Step
-from xlforecast.templates.checks import Stage
+from xlforecast.templates.builder.blocks import ANY_NUMBER, FINE, GENERAL, NUMBER, PRECISE, WHOLE, Block, Entry, literal
+from xlforecast.templates.builder.book import Book, Page, Step
+from xlforecast.templates.builder.checks import Stage
 from xlforecast.templates.samples import sample
 from xlforecast.templates.time_series import Time, forecast_chart, state_next_value
 
 ROOM, LONGEST_PERIOD, LONGEST_HORIZON, _CYCLES_SHOWN = 241, 24, 36, 10
+_MONTHS = 12
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def practical(model: str, book: Book) -> None:
     table, (intercept, slope, share) = _trend_and_errors(steps, between, task, averages, seasons)
     ahead = _forecast(between, task, seasons, intercept, slope)
 
-    time = Time(values.body(), None, _("Quarter, t"))
+    time = Time(values.body(), None, _("Time, t"))
     arguments = f'{values},{period},"{model}"'
     formula = f'SEASONAL_FORECAST({values},{period},{horizon},"{model}",{level})'
     result = steps.forecast(
@@ -145,6 +146,7 @@ def _seasonal_component(page: Page, task: _Task, averages: Block) -> Block:
     """The estimates by year and season, their means, and the correction. Returns the row of corrected ones."""
     period, estimates, seasons = task.period, averages.columns(6), averages.columns(1)
     page.widths = {0: 290} | dict.fromkeys(range(1, LONGEST_PERIOD + 1), 95)
+    page.least_printed_columns = 1 + _MONTHS
 
     def row_of(label: str, formula: str, look: str = "cell", shown: str = PRECISE) -> Block:
         """`formula` may name the season, and the cell above."""

@@ -2,8 +2,8 @@
 
 from xlforecast.i18n import _
 from xlforecast.reports.model import P_VALUE
-from xlforecast.templates.blocks import GENERAL, NUMBER, PRECISE, WHOLE, Block, literal, sentence
-from xlforecast.templates.book import Book, Page
+from xlforecast.templates.builder.blocks import GENERAL, NUMBER, PRECISE, WHOLE, Block, literal, sentence
+from xlforecast.templates.builder.book import Book, Page
 from xlforecast.templates.samples import sample
 from xlforecast.templates.seasonal import LONGEST_HORIZON, LONGEST_PERIOD, ROOM, state_trend
 from xlforecast.templates.time_series import Time, forecast_chart, forecast_table

@@ -1,9 +1,9 @@
 """Two models to simulate: a project's cost from correlated estimates, and a year's profit from a forecast."""
 
 from xlforecast.i18n import _
-from xlforecast.templates.blocks import GENERAL, NUMBER, Block
-from xlforecast.templates.book import Book
-from xlforecast.templates.checks import Stage
+from xlforecast.templates.builder.blocks import GENERAL, NUMBER, Block
+from xlforecast.templates.builder.book import Book
+from xlforecast.templates.builder.checks import Stage
 from xlforecast.templates.samples import sample
 
 _TASKS, _MONTHS, _HISTORY_ROOM = 12, 12, 241

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from xlforecast.i18n import _
-from xlforecast.templates.blocks import NUMBER, WHOLE, Block
-from xlforecast.templates.book import Line, Page, Step
-from xlforecast.templates.checks import Checks, Stage
+from xlforecast.templates.builder.blocks import NUMBER, WHOLE, Block
+from xlforecast.templates.builder.book import Line, Page, Step
+from xlforecast.templates.builder.checks import Checks, Stage
 
 # Mean days in a step: from this many it is months, and in this range it is trading days.
 _MONTH, _SHORTEST_MONTH, _TRADING_DAY = 30.44, 28, (1.2, 1.8)

@@ -2,8 +2,8 @@
 
 from xlforecast.cells.values import Rows
 from xlforecast.i18n import _
-from xlforecast.templates.blocks import ANY_NUMBER, GENERAL, Block, Entry
-from xlforecast.templates.book import Page
+from xlforecast.templates.builder.blocks import ANY_NUMBER, GENERAL, Block, Entry
+from xlforecast.templates.builder.book import Page
 from xlforecast.templates.saved_model import SIZE, WIDTHS, padded, save_model
 
 _NO_ZEROS = "General;-General;"

@@ -83,7 +83,7 @@ def test_a_wide_report_is_printed_on_its_side(calc):
     assert calc.is_landscape()
 
 
-def test_help_opens_a_workbook(calc):
+def test_with_no_browser_help_opens_a_workbook(calc):
     before = calc.titles()
     calc.click("Help")
     calc.use(*set(calc.titles()) - set(before))

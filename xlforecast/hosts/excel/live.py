@@ -19,7 +19,7 @@ from xlforecast.hosts.host import Outcome, Selection
 from xlforecast.hosts.python import Check
 from xlforecast.i18n import _, percent
 from xlforecast.solver.calculator import Expression, Spot
-from xlforecast.solver.probe import blocks
+from xlforecast.solver.linear.probe import blocks
 
 
 class LiveExcel:

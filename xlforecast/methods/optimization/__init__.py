@@ -1,8 +1,8 @@
 """Linear and integer programs."""
 
+from xlforecast.methods.optimization.optimum import solve
 from xlforecast.methods.optimization.program import LinearProgram, Solution, linear_program
 from xlforecast.methods.optimization.sensitivity import Sensitivity, sensitivity, solve_with_ranges
-from xlforecast.methods.optimization.solving import solve
 from xlforecast.methods.optimization.transport import TransportPlan, solve_transport
 
 __all__ = [

@@ -12,8 +12,8 @@ from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.checks import check_choice
 from xlforecast.methods.optimization import highs
+from xlforecast.methods.optimization.optimum import solve
 from xlforecast.methods.optimization.program import LinearProgram, Solution
-from xlforecast.methods.optimization.solving import solve
 
 
 def _portable(names: Sequence[str], letter: str) -> list[str]:

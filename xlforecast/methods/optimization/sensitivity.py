@@ -10,8 +10,8 @@ from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.optimization import highs
+from xlforecast.methods.optimization.optimum import solve
 from xlforecast.methods.optimization.program import UNLIMITED, LinearProgram, Solution, out_of_time
-from xlforecast.methods.optimization.solving import solve
 
 
 @dataclass(frozen=True)

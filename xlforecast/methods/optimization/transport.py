@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.checks import Floats, as_floats, as_series, no_numbers
+from xlforecast.methods.optimization.optimum import solve
 from xlforecast.methods.optimization.program import LinearProgram, linear_program, out_of_time
 from xlforecast.methods.optimization.sensitivity import sensitivity
-from xlforecast.methods.optimization.solving import solve
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from xlforecast.i18n import _
 from xlforecast.planning.planning import Plan
 from xlforecast.planning.workbook.layout import PlanLayout
 from xlforecast.planning.workbook.pages import plan_chart
-from xlforecast.reports.kinds.time_parts import level_text
 from xlforecast.reports.model import Column, Live, Page, Setting, Settings, Table
+from xlforecast.reports.sections.over_time import level_text
 from xlforecast.reports.xlsx.styles import Styles, write_text
 
 # The page opens with one setting, below a heading and a note.

@@ -13,7 +13,6 @@ from xlforecast.planning.items import Item
 from xlforecast.planning.planning import Group, Plan
 from xlforecast.planning.workbook.layout import PlanLayout, period_titles
 from xlforecast.planning.workbook.plan_sheet import CHANGE_FORMAT
-from xlforecast.reports.kinds.time_parts import level_text
 from xlforecast.reports.model import (
     PERCENT,
     Block,
@@ -27,6 +26,7 @@ from xlforecast.reports.model import (
     Table,
     conclusion_page,
 )
+from xlforecast.reports.sections.over_time import level_text
 from xlforecast.reports.xlsx.styles import suitable_format
 
 _GROUPS_ON_SUMMARY = 12

@@ -6,7 +6,6 @@ from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _, amount, percent
 from xlforecast.methods import ahp as hierarchy
 from xlforecast.methods.checks import Floats
-from xlforecast.reports.kinds.program_parts import largest_bars
 from xlforecast.reports.model import (
     PERCENT,
     WHOLE,
@@ -20,6 +19,7 @@ from xlforecast.reports.model import (
     measures,
 )
 from xlforecast.reports.registry import report_kind
+from xlforecast.reports.sections.program_tables import largest_bars
 
 
 @report_kind("ahp", N_("Choice by AHP"), icon="SortDialog", demo="synthetic_suppliers")
@@ -128,4 +128,4 @@ def _ranking(title: str, thing: str, measure: str, names: list[str], merits: Flo
     order, places = hierarchy.standings(merits)
     ordered = [names[index] for index in order]
     columns = [Column(thing, ordered), Column(measure, merits[order], PERCENT), Column(_("Place"), places, WHOLE)]
-    return [largest_bars(title, ordered, merits[order]), Table(title, columns)]
+    return [largest_bars(title, ordered, merits[order], (thing, measure)), Table(title, columns)]

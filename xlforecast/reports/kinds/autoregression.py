@@ -9,9 +9,6 @@ from xlforecast.i18n import N_, _, amount, percent
 from xlforecast.methods.autoregression import Autoregression, Estimator, best_order, fit_ar, fit_arx
 from xlforecast.methods.checks import Floats, as_horizon
 from xlforecast.methods.significance import SIGNIFICANCE, is_significant
-from xlforecast.reports.kinds import regression_parts as parts
-from xlforecast.reports.kinds import time_parts
-from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import (
     WHOLE,
     Block,
@@ -26,6 +23,9 @@ from xlforecast.reports.model import (
     measures,
 )
 from xlforecast.reports.registry import report_kind
+from xlforecast.reports.sections import over_time
+from xlforecast.reports.sections import regression_tables as parts
+from xlforecast.reports.sections.over_time import TimeAxis
 
 _LONGEST_ORDER, _HORIZON, _MULTIPLIER_STEPS = 26, 4, 8
 
@@ -75,7 +75,7 @@ def autoregression(
     fitted = model.y - fit.errors
 
     findings = [
-        *time_parts.forecast_findings(series, axis, forecast, level),
+        *over_time.forecast_findings(series, axis, forecast, level),
         Finding(parts.equation(f"{target}(t)", model, names)),
         Finding(
             _(
@@ -90,7 +90,7 @@ def autoregression(
     ]
     if not fit.is_stable:
         findings.append(Finding(_("The model never settles at a level, so trust only its first steps."), warning=True))
-    blocks, long_forecast = time_parts.forecast_blocks(
+    blocks, long_forecast = over_time.forecast_blocks(
         series, axis, forecast, level, np.concatenate([np.full(fit.order, np.nan), fitted])
     )
     tables = [
@@ -104,11 +104,11 @@ def autoregression(
         Page(_("Model"), [*tables, *(_multiplier_blocks(fit) if driver else [])]),
         Page(
             _("Residuals"),
-            [time_parts.residual_table(axis, model.y, fitted), time_parts.residual_chart(axis, fit.errors)],
+            [over_time.residual_table(axis, model.y, fitted), over_time.residual_chart(axis, fit.errors)],
         ),
     ]
     results = {"column": target, "factor": driver, "order": fit.order, **parts.model_results(model)}
-    results |= (fit.factor_statistics() if driver else {}) | time_parts.forecast_results(axis, forecast, level)
+    results |= (fit.factor_statistics() if driver else {}) | over_time.forecast_results(axis, forecast, level)
     return Report(_("Autoregression: {name}", name=target), pages, results)
 
 

@@ -11,8 +11,6 @@ from xlforecast.methods.granger import GrangerTest, granger_test
 from xlforecast.methods.granger_ssa import SsaTest, as_test_size, granger_ssa, joint_forecast
 from xlforecast.methods.significance import is_significant
 from xlforecast.progress import steps
-from xlforecast.reports.kinds import time_parts
-from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import (
     MIXED,
     P_VALUE,
@@ -27,6 +25,8 @@ from xlforecast.reports.model import (
     marked_rows,
 )
 from xlforecast.reports.registry import report_kind
+from xlforecast.reports.sections import over_time
+from xlforecast.reports.sections.over_time import TimeAxis
 
 _ALL_PAIRS_UP_TO, _HORIZON = 5, 6
 
@@ -112,16 +112,16 @@ def causality(
     )
     axis = TimeAxis(series, len(forecast.mean))
 
-    findings = [*_findings(target, links, helpers), *time_parts.forecast_findings(series, axis, forecast, level)]
+    findings = [*_findings(target, links, helpers), *over_time.forecast_findings(series, axis, forecast, level)]
     findings += [Finding(failure, warning=True) for failure in failures[:5]]
-    blocks, long_forecast = time_parts.forecast_blocks(series, axis, forecast, level)
+    blocks, long_forecast = over_time.forecast_blocks(series, axis, forecast, level)
     overview, *details = _tables(links, size)
     pages = [conclusion_page(findings, blocks[0], overview, *blocks[1:]), *long_forecast, Page(_("Tests"), details)]
     results = {
         "column": target,
         "links": [asdict(link) | {"helps": link.helps} for link in links],
         "untested": failures,
-        **time_parts.forecast_results(axis, forecast, level),
+        **over_time.forecast_results(axis, forecast, level),
     }
     return Report(_("What helps to forecast {name}", name=target), pages, results)
 

@@ -12,10 +12,6 @@ from xlforecast.methods.factor_forms import candidates
 from xlforecast.methods.factor_lags import longest_lag
 from xlforecast.methods.factors import FactorModel, fit_factors, lagged
 from xlforecast.methods.significance import SIGNIFICANCE, is_significant
-from xlforecast.reports.kinds import regression_parts as parts
-from xlforecast.reports.kinds import time_parts
-from xlforecast.reports.kinds.regression_factors import factor_names
-from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import (
     COEFFICIENT,
     WHOLE,
@@ -32,6 +28,10 @@ from xlforecast.reports.model import (
     measures,
 )
 from xlforecast.reports.registry import report_kind
+from xlforecast.reports.sections import over_time
+from xlforecast.reports.sections import regression_tables as parts
+from xlforecast.reports.sections.over_time import TimeAxis
+from xlforecast.reports.sections.regression_factors import factor_names
 
 _FORMS = {
     "linear": N_("linear"),
@@ -85,14 +85,14 @@ def factors(
     terms = [form.text(f"{names[index]}(t−{fit.lags[index]})") for index, form in fit.forms.items()]
 
     findings = [
-        *time_parts.forecast_findings(series, axis, forecast, level),
+        *over_time.forecast_findings(series, axis, forecast, level),
         Finding(parts.equation(f"{target}(t)", model, terms)),
         *_accuracy_findings(model.r_squared, in_sample, held_out),
     ]
     if dropped := [f"{name} ({fit.reasons[index]})" for index, name in enumerate(names) if index not in fit.forms]:
         findings.append(Finding(_("Dropped: {factors}.", factors=listed(dropped, 5))))
     fitted = np.concatenate([np.full(max(fit.lags), np.nan), model.fitted])
-    blocks, long_forecast = time_parts.forecast_blocks(series, axis, forecast, level, fitted)
+    blocks, long_forecast = over_time.forecast_blocks(series, axis, forecast, level, fitted)
     pages = [
         conclusion_page(findings + parts.autocorrelation_warning(model), *blocks),
         *long_forecast,
@@ -125,7 +125,7 @@ def factors(
         **parts.model_results(model),
         "trend": trend,
         "held_out": held_out,
-        **time_parts.forecast_results(axis, forecast, level),
+        **over_time.forecast_results(axis, forecast, level),
     }
     return Report(_("Lagged factors: {name}", name=target), pages, results)
 

@@ -18,11 +18,11 @@ from xlforecast.methods.automatic.preparation.history import Context, History
 from xlforecast.methods.automatic.total import total_over_horizon
 from xlforecast.methods.checks import as_horizon, as_series
 from xlforecast.methods.forecast import Forecast
-from xlforecast.reports.kinds import comparison_parts, driver_parts, history_parts, time_parts
-from xlforecast.reports.kinds.country_parts import country_days_off
-from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import Finding, Page, Plot, Report, conclusion_page
 from xlforecast.reports.registry import report_kind
+from xlforecast.reports.sections import driver_effects, history_notes, method_comparison, over_time
+from xlforecast.reports.sections.country_holidays import country_days_off
+from xlforecast.reports.sections.over_time import TimeAxis
 
 Choice = Literal["combination", "best", "ets", "theta", "arima", "decomposition", "autoregression", "seasonal_naive"]
 
@@ -108,9 +108,9 @@ def forecast(
         )
     trials = []
     if used == "combination":
-        history_parts.note_history(source.notes, series, fitted, names)
+        history_notes.note_history(source.notes, series, fitted, names)
         if context.drivers is not None:
-            trials = driver_parts.try_drivers(
+            trials = driver_effects.try_drivers(
                 values, names, fitted, comparison.origins, comparison.ahead, period, context
             )
     else:
@@ -121,32 +121,32 @@ def forecast(
 
     axis, total = TimeAxis(series, steps), total_over_horizon(fitted, level)
     findings = [
-        *time_parts.forecast_findings(series, axis, fitted.forecast, level),
+        *over_time.forecast_findings(series, axis, fitted.forecast, level),
         *([_total_finding(axis, total, level)] if steps > 1 else []),
         _method_finding(used, fitted),
-        *comparison_parts.method_findings(used, comparison),
-        *map(driver_parts.driver_finding, trials),
+        *method_comparison.method_findings(used, comparison),
+        *map(driver_effects.driver_finding, trials),
     ]
-    past = comparison_parts.past_forecasts(used, comparison, len(values))
+    past = method_comparison.past_forecasts(used, comparison, len(values))
     plots = [Plot(_("Forecasts made on the past"), past, "other"), _shock_marks(series, history)]
-    blocks, long_forecast = time_parts.forecast_blocks(series, axis, fitted.forecast, level, others=plots)
-    blocks += [driver_parts.driver_table(trials)] if trials else []
+    blocks, long_forecast = over_time.forecast_blocks(series, axis, fitted.forecast, level, others=plots)
+    blocks += [driver_effects.driver_table(trials)] if trials else []
     pages = [conclusion_page(findings, *blocks), *long_forecast]
     if comparison.trials:
-        pages.append(Page(_("Methods"), comparison_parts.comparison_blocks(used, comparison)))
+        pages.append(Page(_("Methods"), method_comparison.comparison_blocks(used, comparison)))
     if history.shocks:
-        pages.append(Page(_("Shocks"), [history_parts.shock_table(axis, series, history)]))
+        pages.append(Page(_("Shocks"), [history_notes.shock_table(axis, series, history)]))
     results = {
         "column": series.name,
         "period": fitted.period,
         "method": used,
         "model": fitted.model,
-        **time_parts.forecast_results(axis, fitted.forecast, level),
-        "methods": comparison_parts.comparison_results(comparison),
+        **over_time.forecast_results(axis, fitted.forecast, level),
+        "methods": method_comparison.comparison_results(comparison),
         "total": dict(zip(("forecast", "lower", "upper"), np.ravel(list(vars(total).values())), strict=True)),
         "check": fitted.check or None,
-        "shocks": history_parts.shock_results(axis, series, history),
-        "drivers": driver_parts.driver_results(trials),
+        "shocks": history_notes.shock_results(axis, series, history),
+        "drivers": driver_effects.driver_results(trials),
     }
     return Report(_("Forecast of {name}", name=series.name), pages, results, found={"period": fitted.period})
 
@@ -232,7 +232,7 @@ def _total_finding(axis: TimeAxis, total: Forecast, level: float) -> Finding:
         first=axis.name(axis.count),
         last=axis.name(axis.count + axis.horizon - 1),
         value=float(total.mean[0]),
-        level=time_parts.level_text(level),
+        level=over_time.level_text(level),
         lower=float(total.lower[0]),
         upper=float(total.upper[0]),
     )

@@ -14,9 +14,7 @@ from xlforecast.methods import inventory as simulation
 from xlforecast.methods import inventory_search
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.inventory import DEFAULT_SEED, Basis, Costs, Stock
-from xlforecast.reports.kinds.time_parts import CHART_POINTS
 from xlforecast.reports.model import (
-    MIXED,
     WHOLE,
     Block,
     Chart,
@@ -29,7 +27,9 @@ from xlforecast.reports.model import (
     conclusion_page,
 )
 from xlforecast.reports.registry import report_kind
+from xlforecast.reports.sections.over_time import CHART_POINTS
 
+_COST_FORMAT = "#,##0.00"
 RUN_COLUMNS = {
     "period": N_("Period"),
     "received": N_("Received"),
@@ -214,7 +214,9 @@ def _comparison(figures: dict[str, dict[str, float]]) -> Table:
         "shortage": _("Shortage"),
         "percentile_95": _("Cost in the worst 5% of runs, at least"),
     }
-    columns = [Column(_policy_name(key), [found[name] for name in names], MIXED) for key, found in figures.items()]
+    columns = [
+        Column(_policy_name(key), [found[name] for name in names], _COST_FORMAT) for key, found in figures.items()
+    ]
     return Table(_("Costs"), [Column(_("Measure"), list(names.values())), *columns])
 
 

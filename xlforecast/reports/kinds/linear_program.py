@@ -12,9 +12,9 @@ from xlforecast.i18n import N_, _
 from xlforecast.limits import SOLVER_SECONDS
 from xlforecast.methods.optimization import exchange, solve_with_ranges
 from xlforecast.methods.optimization.program import UNLIMITED, LinearProgram, Sense
-from xlforecast.reports.kinds import program_parts as parts
 from xlforecast.reports.model import Column, Finding, Page, Report, Table, conclusion_page
 from xlforecast.reports.registry import report_kind
+from xlforecast.reports.sections import program_tables as parts
 
 
 @report_kind("lp", N_("Linear program"), icon="CalculateNow", demo="lp_carpets")
@@ -64,7 +64,14 @@ def linear_program(
     use = Table(_("Constraints"), [constraints, *sides, *parts.status_columns(program.slack(values))])
     if not ranges:
         findings.append(Finding(_("Sensitivity is given only for an optimum of continuous variables, found by HiGHS.")))
-    pages = [conclusion_page(findings, parts.largest_bars(_("The plan"), program.variables, values), plan, use)]
+    pages = [
+        conclusion_page(
+            findings,
+            parts.largest_bars(_("The plan"), program.variables, values, (_("Variable"), _("Value in the plan"))),
+            plan,
+            use,
+        )
+    ]
     if ranges:
         pages.append(Page(_("Sensitivity"), parts.sensitivity_tables(ranges, [variables], [constraints])))
     results = {

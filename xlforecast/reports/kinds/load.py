@@ -21,15 +21,16 @@ from xlforecast.methods.load import (
     most_replay_days,
     replay_by_day,
 )
-from xlforecast.reports.kinds import load_inputs, time_parts
-from xlforecast.reports.kinds.country_parts import country_days_off
-from xlforecast.reports.kinds.load_hours import WholeDays
-from xlforecast.reports.kinds.load_replay import ScoredReplay, peaks_of
-from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import Block, Finding, Page, Report, Table, conclusion_page
 from xlforecast.reports.registry import report_kind
+from xlforecast.reports.sections import load_inputs, over_time
+from xlforecast.reports.sections.country_holidays import country_days_off
+from xlforecast.reports.sections.load_hours import WholeDays
+from xlforecast.reports.sections.load_replay import ScoredReplay, peaks_of
+from xlforecast.reports.sections.over_time import TimeAxis
 
 _LOAD = re.compile(r"load|demand|consumption|нагрузк|потреблени", re.IGNORECASE)
+_PLAIN_NAMES = ("load", "нагрузка")
 _REPLAY_DAYS = 28
 
 
@@ -92,13 +93,13 @@ def load(
     _warn_of_outages(data, unbroken_axis, np.intersect1d(found.set_aside, recorded))
 
     results: dict[str, object] = {"column": series.name, "drivers": given.names if given else []}
-    results |= time_parts.forecast_results(axis, forecast, level)
+    results |= over_time.forecast_results(axis, forecast, level)
     if next_day:
         findings, blocks, results["next_day"] = _next_day(series, axis, found, lead, level)
-        pages = [Page(_("Forecast"), [time_parts.forecast_table(axis, forecast, level)])] if lead else []
+        pages = [Page(_("Forecast"), [over_time.forecast_table(axis, forecast, level)])] if lead else []
     else:
         findings = [_peak_finding(axis, forecast)]
-        blocks, pages = time_parts.forecast_blocks(series, axis, forecast, level)
+        blocks, pages = over_time.forecast_blocks(series, axis, forecast, level)
     days = min(_REPLAY_DAYS, (most_replay_days(history, lead) + 1) // 2) if replay_days is None else replay_days
     if days:
         unscored = np.union1d(found.gross_outages, np.setdiff1d(np.arange(len(unbroken.values)), recorded))
@@ -107,7 +108,7 @@ def load(
         findings += scored.findings(unbroken_axis, given.in_hindsight if given else [], level)
         is_open = np.isin(scored.replay.steps, recorded)
         replayed = np.searchsorted(recorded, scored.replay.steps[is_open])
-        residuals = time_parts.residual_table(
+        residuals = over_time.residual_table(
             axis, series.values[replayed], scored.replay.forecast.mean[is_open], int(replayed[-1]) + 1
         )
         pages += [Page(_("Replay"), scored.blocks(unbroken_axis, series.name)), Page(_("Residuals"), [residuals])]
@@ -117,7 +118,11 @@ def load(
             "than the replay. Add their forecasts below the last load."
         )
         findings.append(Finding(text, warning=True))
-    title, pages = _("Load forecast: {name}", name=series.name), [conclusion_page(findings, *blocks), *pages]
+    # A column that is called just "load" adds nothing to the title.
+    title = (
+        _("Load forecast") if series.name.casefold() in _PLAIN_NAMES else _("Load forecast: {name}", name=series.name)
+    )
+    pages = [conclusion_page(findings, *blocks), *pages]
     return Report(title, pages, results, found={"horizon": steps} if horizon is None else {})
 
 
@@ -168,7 +173,7 @@ def _next_day(
     energy = _figures(found.sum_over(slice(lead, None)).mapped(lambda part: part * 24 / len(steps)))
     peak, date = _figures(peaks_of(day)), axis.moments[steps[0]].date()
     peak_moment = axis.moments[steps[int(day.mean.argmax())]]
-    named = {"date": date.strftime(_("%Y-%m-%d")), "level": time_parts.level_text(level)}
+    named = {"date": date.strftime(_("%Y-%m-%d")), "level": over_time.level_text(level)}
     findings = [
         Finding(
             _(
@@ -187,7 +192,7 @@ def _next_day(
             )
         ),
     ]
-    limits = time_parts.forecast_table(axis, day, level).columns[1:]
+    limits = over_time.forecast_table(axis, day, level).columns[1:]
     table = Table(_("The load on {date}", **named), [axis.column(steps), *limits])
     results: dict[str, object] = {
         "date": date.isoformat(),
@@ -198,7 +203,7 @@ def _next_day(
         "energy": energy,
         "peak": peak | {"time": peak_moment},
     }
-    return findings, [table, time_parts.forecast_chart(series, axis, found.forecast, level)], results
+    return findings, [table, over_time.forecast_chart(series, axis, found.forecast, level)], results
 
 
 def _figures(single: Forecast) -> dict[str, float]:

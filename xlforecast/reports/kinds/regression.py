@@ -15,9 +15,6 @@ from xlforecast.methods.correlation import correlation_matrix
 from xlforecast.methods.heteroscedasticity import heteroscedasticity_tests
 from xlforecast.methods.regression import Errors, Regression, fit
 from xlforecast.methods.significance import SIGNIFICANCE, Test, is_significant
-from xlforecast.reports.kinds import regression_parts as parts
-from xlforecast.reports.kinds.regression_factors import default_factors, factor_names, factor_table
-from xlforecast.reports.kinds.time_parts import level_text
 from xlforecast.reports.model import (
     COEFFICIENT,
     WHOLE,
@@ -32,6 +29,9 @@ from xlforecast.reports.model import (
     marked_rows,
 )
 from xlforecast.reports.registry import report_kind
+from xlforecast.reports.sections import regression_tables as parts
+from xlforecast.reports.sections.over_time import level_text
+from xlforecast.reports.sections.regression_factors import default_factors, factor_names, factor_table
 
 
 @report_kind("regression", N_("Regression"), icon="ChartTypeXYScatterInsertGallery", demo="sales_factors")

@@ -11,9 +11,6 @@ from xlforecast.methods.season_length import season_length
 from xlforecast.methods.seasonal import Decomposition, Model, as_period, decompose
 from xlforecast.methods.seasonal_evidence import season_p_value, trend_p_value
 from xlforecast.methods.significance import is_significant
-from xlforecast.reports.kinds import time_parts
-from xlforecast.reports.kinds.seasonal_checks import Checks
-from xlforecast.reports.kinds.time_parts import TimeAxis
 from xlforecast.reports.model import (
     COEFFICIENT,
     WHOLE,
@@ -28,6 +25,9 @@ from xlforecast.reports.model import (
     measures,
 )
 from xlforecast.reports.registry import report_kind
+from xlforecast.reports.sections import over_time
+from xlforecast.reports.sections.over_time import TimeAxis
+from xlforecast.reports.sections.seasonal_checks import Checks
 
 
 @report_kind("seasonal", N_("Seasonal forecast"), icon="ChartTypeColumnInsertGallery", demo="settlement_monthly")
@@ -74,11 +74,11 @@ def seasonal(
     checks.test_residuals(fit)
 
     findings = (
-        time_parts.forecast_findings(series, axis, forecast, level)
+        over_time.forecast_findings(series, axis, forecast, level)
         + _model_findings(fit, axis, has_trend, has_season)
         + checks.findings
     )
-    blocks, long_forecast = time_parts.forecast_blocks(series, axis, forecast, level, fit.fitted)
+    blocks, long_forecast = over_time.forecast_blocks(series, axis, forecast, level, fit.fitted)
     pages = [
         conclusion_page(findings, *blocks),
         *long_forecast,
@@ -88,7 +88,7 @@ def seasonal(
         _residuals_page(fit, axis),
     ]
     results = {"column": series.name, "period": fit.period, "model": fit.model, "indices": fit.indices}
-    results |= fit.statistics() | evidence | checks.results | time_parts.forecast_results(axis, forecast, level)
+    results |= fit.statistics() | evidence | checks.results | over_time.forecast_results(axis, forecast, level)
     return Report(_("Seasonal forecast: {name}", name=series.name), pages, results)
 
 
@@ -228,5 +228,5 @@ def _steps_page(fit: Decomposition, axis: TimeAxis) -> Page:
 
 
 def _residuals_page(fit: Decomposition, axis: TimeAxis) -> Page:
-    table = time_parts.residual_table(axis, fit.values, fit.fitted)
-    return Page(_("Residuals"), [table, time_parts.residual_chart(axis, fit.errors)])
+    table = over_time.residual_table(axis, fit.values, fit.fitted)
+    return Page(_("Residuals"), [table, over_time.residual_chart(axis, fit.errors)])

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 
 from xlforecast.i18n import _, amount, listed, percent
 from xlforecast.methods.chance.summary import CLEAR_LEAD, PERCENTS
-from xlforecast.reports.kinds import simulation_charts
-from xlforecast.reports.kinds.simulation_cases import case_blocks, case_findings
 from xlforecast.reports.model import (
     MIXED,
     PERCENT,
@@ -19,6 +17,8 @@ from xlforecast.reports.model import (
     Table,
     conclusion_page,
 )
+from xlforecast.reports.sections import simulation_charts
+from xlforecast.reports.sections.simulation_cases import case_blocks, case_findings
 from xlforecast.simulation.simulating import Output, Simulation
 
 # So many outputs get sentences and charts of their own. The table has them all.

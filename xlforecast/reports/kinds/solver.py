@@ -3,13 +3,19 @@
 from collections.abc import Sequence
 
 from xlforecast.i18n import _
-from xlforecast.reports.kinds import program_parts as parts
-from xlforecast.reports.kinds.search import search_report
-from xlforecast.reports.kinds.solver_parts import Naming, answer_results, model_warnings, solution_report, verification
 from xlforecast.reports.model import Block, Finding, Findings, Report
+from xlforecast.reports.sections import program_tables as parts
+from xlforecast.reports.sections.solver_search import search_report
+from xlforecast.reports.sections.solver_tables import (
+    Naming,
+    answer_results,
+    model_warnings,
+    solution_report,
+    verification,
+)
 from xlforecast.solver.calculator import Calculator
+from xlforecast.solver.linear.linear_answer import Answer
 from xlforecast.solver.searching import Searched
-from xlforecast.solver.solving import Answer
 
 
 def solver_report(answer: Answer | Searched, calculator: Calculator, source: str, doubts: Sequence[str] = ()) -> Report:

@@ -7,9 +7,9 @@ from xlforecast.files.programs import read_transport
 from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _, amount, listed
 from xlforecast.methods.optimization import solve_transport
-from xlforecast.reports.kinds.program_parts import largest_bars
 from xlforecast.reports.model import Column, Finding, Page, Report, Table, conclusion_page
 from xlforecast.reports.registry import report_kind
+from xlforecast.reports.sections.program_tables import largest_bars
 
 
 @report_kind("transport", N_("Transport"), icon="TableInsert", demo="transport_warehouses")
@@ -54,7 +54,7 @@ def transport(source: Source, /) -> Report:
         conclusion_page(
             findings,
             Table(_("Shipments"), [sources, *shipped, Column(_("Left over"), spare)], marked=used),
-            *([largest_bars(_("Shipments"), routes, units)] if routes else []),
+            *([largest_bars(_("Shipments"), routes, units, (_("Route"), _("Units shipped")))] if routes else []),
         ),
         Page(
             _("Details"),

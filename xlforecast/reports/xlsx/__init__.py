@@ -50,9 +50,8 @@ def render(report: Report, one_sheet: str | None = None, date_1904: bool = False
     else:
         sheet = book.add_worksheet(legal_sheet_name(_("Chart data"), [other.name for other in book.worksheets()]))
         sheet.freeze_panes(2, 0)
-        sheet.set_paper(9)
-        sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
+        # Charts draw from a hidden sheet too, and it is not printed.
+        sheet.hide()
         chart_data = ChartData(book, sheet, styles, first_column=0, top=0)
     subtitle = _(
         "Data: {source}. Made by xlforecast on {today}.",

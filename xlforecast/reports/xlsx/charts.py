@@ -126,8 +126,7 @@ def titled_axis(title: str) -> dict[str, Any]:
 def _category_axis(chart: Chart) -> dict[str, Any]:
     values = plain(chart.x.values)
     dated = isinstance(values[0], datetime)
-    named = dated or isinstance(values[0], str)
-    axis = titled_axis("" if named else chart.x.title) | {"label_position": "low"}
+    axis = titled_axis("" if dated else chart.x.title) | {"label_position": "low"}
     if chart.kind == "scatter":
         return axis | {"num_format": "General"} | _floor(numbers_in(values))
     if chart.kind == "bar":

@@ -23,6 +23,9 @@ from xlforecast.reports.xlsx.styles import (
 
 # A4 inside half-inch margins.
 PAGE_WIDTH, PAGE_HEIGHT = 700, 1000
+# Of a table for the screen that has more rows than this, a page's worth is printed.
+_LONGEST_PRINTED = 150
+_ROWS_OF_SAMPLE = 40
 _NARROWEST, _WIDEST = 10, 44
 _SETTING_WIDTHS = (175, 150)
 # Excel's limit for a list written into a cell's validation.
@@ -240,6 +243,10 @@ class PageWriter:
         if self.landscape:
             sheet.set_landscape()
         last_row = max(self.row - 2, 4 + charts_beside * (CHART_HEIGHT // LINE_PIXELS + 1) if charts_beside else 0)
+        last, is_cut = self.page.blocks[-1], False
+        if isinstance(last, Table) and not last.printed_whole and last.height > _LONGEST_PRINTED:
+            last_row, is_cut = last_row - last.height + _ROWS_OF_SAMPLE, True
         sheet.print_area(0, 0, last_row, len(self.widths) - 1 + (PAGE_WIDTH + 20) // 64 * self.beside + self.beside)
         footer = "".join(character for character in title[:90] if character.isprintable()).replace("&", "&&")
+        footer += ". " + _("Only the first rows of the last table are printed.") if is_cut else ""
         sheet.set_footer(f"&L&8 {footer}&R&8&A · &P / &N")

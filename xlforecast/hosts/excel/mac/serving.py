@@ -15,11 +15,11 @@ from tempfile import mkdtemp
 from xlforecast.hosts.excel.calls import CALLS, stop_command
 from xlforecast.hosts.excel.conversation import ENDED
 from xlforecast.hosts.excel.mac import wire
-from xlforecast.hosts.excel.mac.xlforecast_call import exchange, local_socket, read_all
 from xlforecast.hosts.python import isolation_flags
 
 # A question may stay open over lunch. After this long, Excel is taken to have quit.
 _IDLE_SECONDS = 8 * 3600
+STOP_REQUEST = "stop_command:" + wire.END
 
 
 def answer(request: str) -> str:
@@ -28,12 +28,12 @@ def answer(request: str) -> str:
 
 
 def start_command_process(link: str) -> None:
-    """End a command that Excel abandoned, and begin a process for the next."""
-    exchange(link, "stop_command:" + wire.END)
+    """Begin a process for one command, and point the link at its folder."""
+    assert sys.platform != "win32"
     folder = Path(mkdtemp(prefix="xlforecast-"))
     Path(link).unlink(missing_ok=True)
     Path(link).symlink_to(folder)
-    with local_socket() as listener, (folder / "log").open("wb") as log:
+    with socket.socket(socket.AF_UNIX) as listener, (folder / "log").open("wb") as log:
         listener.bind(str(folder / "socket"))
         listener.listen()
         # AppleScript waits for whatever holds its streams, so the process gets others.
@@ -56,7 +56,9 @@ def _serve_one_command(listener: socket.socket) -> None:
         while reply != wire.encode([ENDED]):
             connection, _address = listener.accept()
             # Left open on an exception, so that the caller waits until the traceback is in the log.
-            reply = answer(read_all(connection))
+            with connection.makefile(encoding="ascii") as stream:
+                request = stream.read()
+            reply = answer(request)
             connection.sendall(reply.encode("ascii"))
             connection.close()
     stop_command()

@@ -11,25 +11,17 @@ import sys
 _REPLY_SECONDS = 120
 
 
-def local_socket() -> socket.socket:
-    assert sys.platform != "win32"
-    return socket.socket(socket.AF_UNIX)
-
-
-def read_all(connection: socket.socket) -> str:
-    with connection.makefile(encoding="ascii") as stream:
-        return stream.read()
-
-
 def exchange(link: str, request: str) -> str:
     """The reply of the command whose folder the link leads to, or no text if its process has ended."""
+    assert sys.platform != "win32"
     try:
-        with local_socket() as connection:
+        with socket.socket(socket.AF_UNIX) as connection:
             connection.settimeout(_REPLY_SECONDS)
             connection.connect(f"{os.path.realpath(link)}/socket")
             connection.sendall(request.encode("ascii"))
             connection.shutdown(socket.SHUT_WR)
-            return read_all(connection)
+            with connection.makefile(encoding="ascii") as stream:
+                return stream.read()
     except OSError:
         return ""
 
@@ -48,6 +40,8 @@ def _reply(link: str, request: str) -> str:
 
         if name != "start_command":
             return serving.answer(request)
+        # Excel may have abandoned an earlier command.
+        exchange(link, serving.STOP_REQUEST)
         serving.start_command_process(link)
     return exchange(link, request) or sys.exit(_last_words(link))
 
