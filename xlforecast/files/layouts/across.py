@@ -24,6 +24,7 @@ _HEADER_DEPTH = 50
 _NUMBERED_PERIOD = re.compile(r"(?:d|day|wk|week|month|period|день|неделя|месяц|период)[ _]?(\d+)", re.IGNORECASE)
 _FEWEST_NUMBERED = 8
 _MOST_LABELS = 12
+_MOST_PERIODS_ADDED = 60
 
 
 def offer(block: Block, options: ReadOptions) -> Reading | None:
@@ -111,6 +112,7 @@ def _figures_among_labels(turned: Block, lines: records.Lines, axis: Axis) -> li
     """The columns before the first date that hold amounts, such as a total or the last twelve months, and no codes."""
     rows = slice(max(axis.columns) + 1, None)
     first = np.abs(rough_numbers(turned.rows[lines.records[0]][rows]))
+    sums = np.nansum([rough_numbers(turned.rows[line][rows]) for line in lines.records[:_MOST_PERIODS_ADDED]], axis=0)
 
     def holds_figures(line: int) -> bool:
         if 2 * turned.numbers[line, rows].sum() <= turned.filled[line, rows].sum():
@@ -120,6 +122,8 @@ def _figures_among_labels(turned: Block, lines: records.Lines, axis: Axis) -> li
             return not any(words.YEAR.match(label(cell)) for cell in headings)
         if any(words.IDENTIFIER.match(label(cell)) for cell in headings) or not turned.texts[:line, rows].any():
             return False
+        if np.isclose(rough_numbers(turned.rows[line][rows]), sums, rtol=1e-3)[sums != 0].sum() > len(sums) / 2:
+            return True
         # Amounts are large in the rows whose series are, and codes are not.
         own = np.abs(rough_numbers(turned.rows[line][rows]))
         known = (own > 0) & (first > 0)

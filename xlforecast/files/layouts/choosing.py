@@ -17,6 +17,7 @@ from xlforecast.files.layouts import (
     stacked_frequencies,
     stray_dates,
     transactions,
+    year_blocks,
 )
 from xlforecast.files.layouts.block import Block
 from xlforecast.files.layouts.blocks import TITLE_LINES, split
@@ -61,8 +62,12 @@ class Candidate:
 
 
 def candidates(sheet: Sheet, options: ReadOptions) -> list[Candidate]:
-    found = []
-    for block in split(Block.of(sheet)) if sheet.rows else []:
+    if not sheet.rows:
+        return []
+    whole, found = Block.of(sheet), []
+    if years := year_blocks.offer(whole):
+        return [Candidate(whole, [years])]
+    for block in split(whole):
         readings = [reading for layout in _LAYOUTS if (reading := layout.offer(block, options))]
         readings.sort(key=lambda reading: -(reading.times_down + reading.times_across))
         if readings:

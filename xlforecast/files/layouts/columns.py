@@ -2,16 +2,27 @@
 
 from dataclasses import replace
 
-from xlforecast.files.layouts import records
+from xlforecast.files.layouts import date_headings, records
 from xlforecast.files.layouts.axis import Axis, find_axis
 from xlforecast.files.layouts.block import Block
 from xlforecast.files.layouts.scenarios import with_scenario
 from xlforecast.files.layouts.table import Reading, find_name
 from xlforecast.files.sheet import ReadOptions
+from xlforecast.i18n import _
 
 
 def offer(block: Block, options: ReadOptions) -> Reading | None:
     """Its evidence is the dates that run down a column."""
+    if journal := date_headings.as_column(block):
+        reading = _by_dates(journal, options)
+        if reading and reading.is_dated:
+            reading.table.notes.note(_("A date on a line of its own was taken for the records below it."))
+            # The column of those dates is not on the sheet.
+            return replace(reading, area=replace(reading.area, right=block.filled_area.right))
+    return _by_dates(block, options)
+
+
+def _by_dates(block: Block, options: ReadOptions) -> Reading | None:
     reading, used = _reading(block, find_axis(block, options.date_order))
     if reading and options.date_column:
         table = reading.table

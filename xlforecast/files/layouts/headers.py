@@ -76,7 +76,7 @@ def column_names(headers: Rows, letters: list[str]) -> list[str]:
             group = label(cell) or group
             if not lower[index].strip("-–—"):
                 names[index] = label(cell)
-            elif units_below or lower.count(lower[index]) > 1:
+            elif units_below or lower.count(lower[index]) > 1 or (label(cell) and words.UNIT.match(lower[index])):
                 names[index] = f"{group} {lower[index]}".strip()
     return distinct(
         [

@@ -2,7 +2,7 @@
 
 import re
 from enum import IntEnum
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -83,6 +83,26 @@ def measures_of(table: Table, names: list[str]) -> dict[str, Measure]:
                         for factor in pair
                         if found[factor] <= Measure.MONEY and _is_smaller(numbers, factor, name)
                     }
+    return found
+
+
+def opening_and_closing_readings(table: Table, names: list[str]) -> list[str]:
+    """Return the pairs of neighbouring columns that are a meter's readings, if another column is their difference."""
+    if len(names) > _MOST_COLUMNS_MULTIPLIED or table.traits:
+        return []
+    numbers = {name: rough_numbers(table.cells(name)[:_SAMPLE]) for name in names}
+    found = []
+    for opening, closing in pairwise(names):
+        used = numbers[closing] - numbers[opening]
+        known = np.isfinite(used)
+        if known.sum() < _FEWEST_CODES or (used[known] < 0).any() or measure_named(closing).is_wanted:
+            continue
+        # One record's closing reading opens a later record.
+        is_chained = np.isin(numbers[closing][known], numbers[opening]).mean() > 0.5
+        is_chained &= len(np.unique(numbers[closing][known])) > known.sum() / 2
+        others = (numbers[name][known] for name in names if name not in (opening, closing))
+        if is_chained and any(np.isclose(own, used[known]).mean() >= _SHARE_THAT_AGREES for own in others):
+            found += [opening, closing]
     return found
 
 

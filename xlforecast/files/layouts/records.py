@@ -188,7 +188,11 @@ def _notes(block: Block, lines: Lines, axis: Axis | None) -> Notes:
     is_measure = block.numbers[lines.records].any(axis=0)
     is_measure[axis.columns if axis else []] = False
     with_numbers = [line for line in outside if block.numbers[line, is_measure].any()]
-    outer_totals = [line for line in with_numbers if any(map(words.may_be_total, block.rows[line]))]
+    outer_totals = [
+        line
+        for line in with_numbers
+        if any(map(words.may_be_total, block.rows[line])) or _adds_up_the_records(block, line, lines, is_measure)
+    ]
     above_header = range(min(lines.header, default=0))
     doubtful = [
         line
@@ -214,6 +218,14 @@ def _notes(block: Block, lines: Lines, axis: Axis | None) -> Notes:
         places = first_few(lines.false_totals, block.quote)
         notes.warn(_("Kept as records, since they are not the sum or mean of the others: {places}.", places=places))
     return notes
+
+
+def _adds_up_the_records(block: Block, line: int, lines: Lines, is_measure: np.ndarray) -> bool:
+    """Whether the first number of the line right under the records is the sum of its column."""
+    if line != lines.span.stop or len(lines.records) < _FEWEST_RECORDS_BESIDE_THEM:
+        return False
+    cells = block.columns[int((is_measure & block.numbers[line]).argmax())]
+    return bool(np.isclose(np.nansum(rough_numbers(taken(cells, lines.records))), rough_numbers([cells[line]])[0]))
 
 
 def _check_totals(block: Block, lines: Lines, summed: list[int], is_measure: np.ndarray, notes: Notes) -> None:

@@ -54,14 +54,15 @@ SEASON = _words(r"(?:season|period|сезон|период)\W*$")
 # Of several dates in a record, these say when it happened.
 DATE_OF_EVENT = _words(
     r".*(?:order|sale|sold|creat|open|transaction|invoice|purchase|заказ|продаж|создан|операци|документ|bestell|verkauf"
-    r"|rechnung|commande|vente|factur|pedido|venta|venda|emiss|ordine|sprzeda|zamów|sipari|sat[ıi][sş])"
+    r"|rechnung|commande|vente|factur|pedido|venta|venda|emiss|ordine|sprzeda|zamów|sipari|sat[ıi][sş]"
+    r"|kauf|achat|compra|acquist|(?<![^\W_])doc)"
     r"|(?:date|дата|datum|fecha|data|tarih|timestamp|datetime)\W*$"
 )
 # And these say what came of it later, or are about someone.
 OTHER_DATE = _words(
     r".*(?:ship|deliver|fulfil|due|paid|clos|cancel|updat|modif|expir|birth|dob\b|sign.?up|regist|join|hire|export"
     r"|отгруз|достав|оплат|срок|закрыт|отмен|измен|рожд|liefer|versand|fällig|geburt|livraison|échéance|naissance"
-    r"|entrega|env[ií]o|venc|nacimiento|nascimento|consegna|scadenza|dostaw|teslim)"
+    r"|entrega|env[ií]o|venc|nacimiento|nascimento|consegna|scadenza|dostaw|teslim|zahl|gültig|valid|pag[oa]|paie)"
 )
 PERIOD_END = _words(r".*(?:(?<![^\W_])(?:end|ende|ending|ended|to|fin|по)(?![^\W_])|конец|оконч)")
 
@@ -80,7 +81,7 @@ _NUMBER_OF = r"(?:id|n[º°]|no\.|nr|nro|n[uú]m[eé]ro|num)[\W_]*"
 IDENTIFIER = re.compile(
     rf"(?i:(?:.*[\W_])?(?:id|sku|key|code|zip|postcode|ean|upc|инн|kodu?|plz|cep|cpf|cnpj|nr|phone|телефон)"
     rf"|(?:{_THINGS})s?[\W_]?{_NUMBER}|(?:{_NUMBER_OF})?(?:{_THINGS})|\w+nummer"
-    r"|(?:id|ид|nro|код|артикул|номер|штрихкод|c[oó]d(?:igo|ice|e)?|kod|tel[eé]fono?e?)(?:[\W_].*)?|№.*|заказ|чек|unnamed.*)\.?$"
+    r"|(?:id|ид|nro|cve|clave|код|артикул|номер|штрихкод|c[oó]d(?:igo|ice|e)?|kod|tel[eé]fono?e?)(?:[\W_].*)?|№.*|заказ|чек|unnamed.*)\.?$"
     r"|.*[a-z](?:ID|Id|No|Code|Key)$|(?:id|Id|ID)[A-Z][a-z]|(?:Код|Номер|Ид|ИД)[А-Я][а-я]"
 )
 ORDER = _words(
@@ -119,12 +120,18 @@ _REVENUE = (
 REVENUE = _words(rf".*(?:{_REVENUE})")
 MONEY = _words(
     rf".*(?:{_REVENUE}|amount|total|сумм|стоимост|итого|betrag|summe|gesamt|montant|importe|monto|valor|importo|bedrag"
-    r"|kwota|warto[sś][cć]|tutar|toplam|сума|(?<![^\W_])(?:amt|money|spent|spend)(?![^\W_]))"
+    r"|kwota|warto[sś][cć]|tutar|toplam|сума|(?<![^\W_])(?:amt|sum|tot|money|spent|spend)(?![^\W_]))"
+    r"|(?:gross|net|brutt?o|nett?o|l[ií]quido)\W*$"
 )
 QUANTITY = _words(
     r".*(?:quantity|qty|units|(?<!dis)(?<!ac)count(?!r|y)|orders|sold|demand|volume|кол-?в|количеств|штук|объ[её]м|спрос"
     r"|consum|kwh|generation|output|выработк|выпуск|потреблен|menge|anzahl|st[uü]ck|absatz|verbrauch"
     r"|quantit|qt[eéd]|consomm|cantidad|unidades|quantidade|aantal|ilo[sś][cć]|ade[td]|miktar|кількість)"
+)
+# A unit of measure, or a currency's sign or ISO 4217 code, with nothing else.
+UNIT = _words(
+    r"\W*(?:[$€£₽%]|pcs?|un|ea|stk?|kg|t|l|m[23²³]?|[km]wh?|шт|кг|т|л|(?:тыс\.? )?руб|usd|eur|gbp|chf|rub|uah|kzt|pln|czk"
+    r"|try|brl|mxn|ars|clp|cop|inr|idr|cny|jpy|cad|aud|sek|nok|dkk)\W*$"
 )
 PROFIT = _words(r".*(?:profit|прибыл|gewinn|lucro|zysk)")
 # Money that goes with a sale, and is not what it brought in.

@@ -56,18 +56,19 @@ def repeated_lines(data: Dataset, name: str, amounts: Floats, series: np.ndarray
 def tell_of_doubtful_records(data: Dataset, name: str, amounts: Floats, keys: list[str]) -> None:
     """Warn of failed or refunded records in a sum, and of money in several currencies. A button asks."""
     options, settled = data.options, data.settled_columns | set(keys)
+    # A bank's statement gives most of its records a minus sign.
+    usual_sign = -1 if (amounts < 0).sum() > (amounts > 0).sum() else 1
     for status in statuses.doubtful_statuses(data.table, settled):
-        # A refund with a minus sign is rightly taken off.
-        if not (count := int((amounts[status.records] > 0).sum())):
+        # A refund with the opposite sign is rightly taken off.
+        if not (count := int((usual_sign * amounts[status.records] > 0).sum())):
             continue
         text = statuses.describe(status, count)
         if options.can_ask:
-            choices = [" & ".join(status.conditions), f"{status.column}={EVERY}"]
+            choices = [" & ".join(status.leaving_out), f"{status.column}={EVERY}"]
             raise Unanswered(text + " " + _("Which records are to be added up?"), "where", choices)
-        advice = remedy(options, data.notes, "where", *status.conditions)
+        advice = remedy(options, data.notes, "where", *status.leaving_out)
         data.warn(text + " " + _("To leave them out, {remedy}.", remedy=advice))
-    # With signs, what comes in and what goes out add up to a balance, which may well be meant.
-    if not (amounts < 0).any() and (flows := statuses.opposite_flows(data.table, settled)):
+    if flows := statuses.opposite_flows(data.table, settled, are_signed=bool((amounts < 0).any())):
         text = _(
             '"{name}" marks both what comes in and what goes out, and they were added up: {labels}. '
             "To keep one kind, {remedy}.",
@@ -77,7 +78,7 @@ def tell_of_doubtful_records(data: Dataset, name: str, amounts: Floats, keys: li
         )
         data.warn(text)
     is_money = measure_named(name) in (Measure.REVENUE, Measure.MONEY, Measure.SIDE_AMOUNT)
-    if is_money and (mixed := statuses.mixed_currencies(data.table, settled)):
+    if is_money and (mixed := statuses.mixed_currencies(data.table, name, settled)):
         text = _(
             '"{name}" lists several currencies, whose amounts were added up as they are: {labels}. '
             "To keep one, {remedy}.",

@@ -13,6 +13,7 @@ from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.advice import choose_another, remedy
 from xlforecast.files.layouts import words
 from xlforecast.files.layouts.axis import Axis
+from xlforecast.files.layouts.axis.model import NO_MOMENT
 from xlforecast.files.layouts.kinds import Kind
 from xlforecast.files.layouts.long import records_of_each, series_codes
 from xlforecast.files.layouts.measures import Measure, measure_named
@@ -128,7 +129,7 @@ class Gathering:
         periods = period_numbers(np.where(dated, self._axis.stamps, self.starts[0]), self.by)
         inside = dated & (periods >= self._firsts[self.codes]) & (periods <= self._lasts[self.codes])
         used = inside & ~np.isnan(amounts)
-        blanks = int((inside & ~used).sum())
+        blanks = self._count_blanks(inside & ~used, used)
         if name and blanks and self.data.orders and self.data.orders.is_written_once(name):
             self.data.note(_('"{name}" is written once for each order. Its blanks are no gaps.', name=name))
             blanks = 0
@@ -153,6 +154,15 @@ class Gathering:
         gathered[counts == 0] = np.nan
         self._tell_of(name, how, counts, blanks)
         return self._with_zeros(gathered, tally(inside) == 0) if how in ("sum", "count") else gathered
+
+    def _count_blanks(self, is_blank: np.ndarray, is_known: np.ndarray) -> int:
+        """Count the missing values. Before its first number, a long table's series may not have existed."""
+        if self.data.keys and is_blank.any():
+            own, stamps = series_codes(self.data.table, self.data.keys), self._axis.stamps
+            firsts = np.full(own.max() + 1, NO_MOMENT)
+            np.fmin.at(firsts, own[is_known], stamps[is_known])
+            is_blank = is_blank & (stamps > firsts[own])
+        return int(is_blank.sum())
 
     def _shared(self, name: str, amounts: Floats, edges: np.ndarray) -> Floats:
         assert self._calendar

@@ -45,6 +45,22 @@ def uneven_dates(axis: Axis, options: ReadOptions, other_way: str = "") -> Unans
     return Unanswered(question, "dates", ["ignore"])
 
 
+def days_of_unknown_hours(table: Table) -> dict[int, np.datetime64]:
+    """Return the day of each record that has the date of others, and something unreadable in the column of hours."""
+    axis = table.axis
+    if axis is None or axis.is_dated.all() or len(axis.columns) != 2:
+        return {}
+    days = axis.stamps.astype("datetime64[D]")
+    codes, labels = table.labels(table.names[axis.columns[0]])
+    if (axis.distinct == axis.distinct.astype("datetime64[D]")).all():
+        return {}
+    # The hour 24 falls on the next day, so the earliest day is the one that is written.
+    written = np.full(len(labels), np.datetime64("NaT", "D"))
+    np.fmin.at(written, codes, days)
+    known = ~axis.is_dated & ~np.isnat(written[codes]) & np.array(list(map(bool, labels)))[codes]
+    return {record: written[codes[record]] for record in np.flatnonzero(known).tolist()}
+
+
 def refuse_undated_records(table: Table, numeric: list[str], notes: Notes) -> None:
     assert table.axis
     undated = np.flatnonzero(~table.axis.is_dated).tolist()
@@ -52,6 +68,13 @@ def refuse_undated_records(table: Table, numeric: list[str], notes: Notes) -> No
         cells = (table.cells(name)[record] for name in numeric)
         if not all(means_no_value(cell) or is_missing(cell) for cell in cells):
             text = " ".join(quoted(table.columns[index][record]) for index in table.axis.columns).strip()
+            if record in days_of_unknown_hours(table):
+                question = _(
+                    '{place}: "{text}" has no hour. Enter the hour, or gather the records. By which period?',
+                    place=table.place_of(record),
+                    text=text,
+                )
+                raise Unanswered(question, "by", fitting_periods(table.axis.distinct))
             raise Refusal(
                 _(
                     '{place}: "{text}" is not a date. Enter the date, or delete the record.',

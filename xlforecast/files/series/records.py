@@ -4,17 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlforecast.cells.values import is_blank
 from xlforecast.errors import Unanswered
 from xlforecast.files.advice import choose_another
 from xlforecast.files.layouts.choosing import refined
-from xlforecast.files.layouts.kinds import Kind
+from xlforecast.files.layouts.kinds import Kind, rough_numbers
+from xlforecast.files.layouts.marks import means_no_value
 from xlforecast.files.layouts.table import Reading, Table, find_name
 from xlforecast.files.notes import Notes, first_few
 from xlforecast.files.series import future
 from xlforecast.files.series.dataset import Dataset
 from xlforecast.files.series.hidden_totals import without_hidden_totals
 from xlforecast.files.series.orders import Orders
+from xlforecast.files.series.placement import days_of_unknown_hours
 from xlforecast.files.series.selecting import named_in, selected
 from xlforecast.files.series.statuses import doubtful_statuses, without_plans
 from xlforecast.files.sheet import ReadOptions
@@ -35,6 +36,8 @@ def records_of(
     settled = named_in(whole, options.where)
     if whole.axis and options.dates != "ignore":
         _tell_of_date_column(whole, options, notes)
+        if options.by:
+            whole = _with_days_for_unknown_hours(whole, notes)
         # A long table's plan is a series of its own, until the series are added up.
         whole = without_plans(whole, settled | (set() if options.by else set(reading.keys)), options, notes)
         whole = future.without_closing_zeros(whole, options, notes)
@@ -53,7 +56,7 @@ def records_of(
         table = without_hidden_totals(table, settled, notes)
     if options.by and is_events:
         table = _without_undated(table, options, notes)
-    if options.where or len(table) < len(reading.table):
+    if options.where or len(table) < len(reading.table) or _has_new_dates(table, reading.table):
         reading = refined(
             replace(
                 reading, table=table, layout="columns" if options.where or reading.keys else reading.layout, keys=()
@@ -97,14 +100,44 @@ def _without_undated(table: Table, options: ReadOptions, notes: Notes) -> Table:
     """An order that is not yet paid has no date of payment. A date that is written but spoilt is refused later."""
     assert table.axis
     undated = np.flatnonzero(~table.axis.is_dated).tolist()
-    blank = [r for r in undated if all(is_blank(table.columns[index][r]) for index in table.axis.columns)]
-    if not blank or (len(blank) > _MOST_UNDATED_SHARE * len(table) and not options.date_column):
+    blank = [r for r in undated if all(means_no_value(table.columns[index][r]) for index in table.axis.columns)]
+    name = table.names[table.axis.columns[0]]
+    if not blank:
         return table
+    if len(blank) > _MOST_UNDATED_SHARE * len(table) and not options.date_column:
+        if not any(np.isfinite(rough_numbers(table.cells(own))[blank]).any() for own in table.measures):
+            return table
+        question = _(
+            'Many records have no date in "{name}" ({count}), and would be left out. Which column dates the records?',
+            name=name,
+            count=len(blank),
+        )
+        raise Unanswered(question, "date_column", list(dict.fromkeys([name, *table.axis.others])))
     text = _(
         'Records with no date in "{name}" were left out ({count}): {places}.',
-        name=table.names[table.axis.columns[0]],
+        name=name,
         count=len(blank),
         places=first_few(blank, table.place_of),
     )
     notes.warn(text)
     return table.with_records(~np.isin(np.arange(len(table)), blank))
+
+
+def _with_days_for_unknown_hours(table: Table, notes: Notes) -> Table:
+    """Date by its day alone a record whose hour is not given, since a day or a month is all that is needed."""
+    assert table.axis
+    if not (days := days_of_unknown_hours(table)):
+        return table
+    stamps = table.axis.stamps.copy()
+    stamps[list(days)] = list(days.values())
+    text = _(
+        "Records with a day and no hour were counted in their day ({count}): {places}.",
+        count=len(days),
+        places=first_few(list(days), table.place_of),
+    )
+    notes.warn(text)
+    return replace(table, axis=replace(table.axis, stamps=stamps))
+
+
+def _has_new_dates(table: Table, before: Table) -> bool:
+    return bool(table.axis and before.axis and table.axis.is_dated.sum() > before.axis.is_dated.sum())

@@ -14,18 +14,18 @@ from xlforecast.i18n import _, listed
 
 
 def selected(table: Table, conditions: Sequence[str]) -> Table:
-    """Conditions on one column are alternatives. Those on different columns must all hold."""
-    wanted: dict[str, list[str]] = {}
+    """Conditions on one column are alternatives. Those on different columns must all hold, as must any with !=."""
+    wanted: dict[tuple[str, bool], list[str]] = {}
     for condition in conditions:
-        name, value = _parsed(table, condition)
-        wanted.setdefault(name, []).append(value)
+        name, is_negated, value = _parsed(table, condition)
+        wanted.setdefault((name, is_negated), []).append(value)
     kept_records, kept_series = np.ones(len(table), bool), np.ones(len(table.names), bool)
-    for name, values in wanted.items():
+    for (name, is_negated), values in wanted.items():
         if name in table.traits:
-            kept_series &= _matching(name, table.traits[name], values, False)
+            kept_series &= _matching(name, table.traits[name], values, False) != is_negated
         else:
             is_flag = table.kinds[table.names.index(name)] == Kind.FLAG
-            kept_records &= _matching(name, table.cells(name), values, is_flag)
+            kept_records &= _matching(name, table.cells(name), values, is_flag) != is_negated
     kept_series[table.time_columns] = False
     if not kept_records.any() or (table.traits and not kept_series.any()):
         raise Refusal(_("No record meets all of {conditions}. Leave one out.", conditions=listed(conditions)))
@@ -38,13 +38,15 @@ def named_in(table: Table, conditions: Sequence[str]) -> set[str]:
     return {_parsed(table, condition)[0] for condition in conditions}
 
 
-def _parsed(table: Table, condition: str) -> tuple[str, str]:
+def _parsed(table: Table, condition: str) -> tuple[str, bool, str]:
+    """Return the column, whether the sign is !=, and the value."""
     names = [*table.traits, *table.names]
     # A name may hold = itself.
     whole = max((name for name in names if condition.startswith(name + "=")), key=len, default=None)
     if whole:
-        return whole, condition[len(whole) + 1 :]
+        return whole, False, condition[len(whole) + 1 :]
     typed, sign, value = condition.partition("=")
+    typed, is_negated = typed.removesuffix("!"), typed.endswith("!")
     name = sign and (find_name(typed, list(table.traits)) or find_name(typed, table.names, table.letters))
     if not name:
         raise Refusal(
@@ -54,7 +56,7 @@ def _parsed(table: Table, condition: str) -> tuple[str, str]:
                 names=listed(list(table.traits) or table.names, 20),
             )
         )
-    return name, value
+    return name, is_negated, value
 
 
 def _matching(name: str, cells: Cells, values: list[str], is_flag: bool) -> np.ndarray:

@@ -40,9 +40,10 @@ _STATUS = re.compile(
 )
 _NOT_A_STATUS = re.compile(r".*(?:reason|topic|subject|issue|comment|note|причин|тема|коммент|motiv)", re.IGNORECASE)
 _CURRENCY = re.compile(
-    r"(?:.*[\W_])?(?:currency|валюта|w[aä]hrung|devise|moneda|moeda|valuta|waluta)\W*$", re.IGNORECASE
+    r"(?:.*[\W_])?(?:currency|валюта|w[aä]hrung|devise|moneda|moeda|valuta|waluta)(?![^\W_])", re.IGNORECASE
 )
 _MOST_LABELS = 20
+_MOST_LABELS_KEPT_BY_NAME = 3
 _SAMPLE = 2000
 
 
@@ -58,6 +59,13 @@ class Status:
     @property
     def conditions(self) -> list[str]:
         return [f"{self.column}={label}" for label in self.sound]
+
+    @property
+    def leaving_out(self) -> list[str]:
+        """The conditions that keep the sound records. Where their labels are many, it names the others instead."""
+        if len(self.sound) > max(_MOST_LABELS_KEPT_BY_NAME, len(self.doubtful)):
+            return [f"{self.column}!={label}" for label in self.doubtful]
+        return self.conditions
 
 
 def _columns_of_few_labels(table: Table, settled: set[str], *kinds: Kind) -> list[str]:
@@ -118,25 +126,37 @@ def doubtful_statuses(table: Table, settled: set[str]) -> list[Status]:
             doubtful = [] if _NOT_A_STATUS.match(name) else list(filter(_IS_UNDONE.match, labels))
         if status := _status(table, name, doubtful):
             found.append(status)
+    for name in table.names_of(Kind.DATE):
+        if name not in settled and _IS_UNDONE.match(name):
+            codes, labels = table.labels(name)
+            is_dated = np.array(list(map(bool, labels)))[codes]
+            # A column that dates most records is about something usual, such as the return of a hired car.
+            if is_dated.mean() < 0.5 and not any(status.records[is_dated].all() for status in found):
+                found.append(Status(name, [], [""], is_dated))
     return found
 
 
-def opposite_flows(table: Table, settled: set[str]) -> Status | None:
-    """A column that marks some records as coming in and others as going out. The rarer kind is the one in doubt."""
+def opposite_flows(table: Table, settled: set[str], are_signed: bool) -> Status | None:
+    """A column that marks some records as coming in and others as going out. The rarer kind is the one in doubt.
+
+    With signs they add up to a balance, which may well be meant, unless some records are marked as neither.
+    """
     for name in filterfalse(_WAY_TO_PAY.match, _columns_of_few_labels(table, settled, Kind.TEXT)):
         codes, labels = table.labels(name)
         outgoing = list(filter(_GOES_OUT.match, labels))
         incoming = [label for label in labels if _COMES_IN.match(label) and label not in outgoing]
-        if incoming and outgoing:
+        if incoming and outgoing and not (are_signed and set(labels) <= {*incoming, *outgoing, ""}):
             counts = dict(zip(labels, np.bincount(codes).tolist(), strict=True))
             rarer = min(incoming, outgoing, key=lambda kind: sum(counts[label] for label in kind))
             return _status(table, name, rarer if len(incoming) + len(outgoing) == len(labels) else incoming)
     return None
 
 
-def mixed_currencies(table: Table, settled: set[str]) -> Status | None:
-    """Every currency but the commonest is in doubt."""
-    for name in filter(_CURRENCY.match, _columns_of_few_labels(table, settled, Kind.TEXT)):
+def mixed_currencies(table: Table, amount: str, settled: set[str]) -> Status | None:
+    """Every currency but the commonest is in doubt. Of several such columns, an amount's own is the nearest."""
+    own = table.names.index(amount) + 0.25
+    currencies = filter(_CURRENCY.match, _columns_of_few_labels(table, set(), Kind.TEXT))
+    for name in set(sorted(currencies, key=lambda name: abs(table.names.index(name) - own))[:1]) - settled:
         codes, labels = table.labels(name)
         counts = np.bincount(codes) * np.array(list(map(bool, labels)))
         usual = labels[int(counts.argmax())].casefold()
@@ -149,6 +169,8 @@ def _quoted(labels: list[str]) -> str:
 
 
 def describe(status: Status, count: int) -> str:
+    if not status.doubtful:
+        return _('Records with a date in "{name}" are in the sums ({count}).', name=status.column, count=count)
     return _(
         'Records with {labels} in "{name}" are in the sums ({count}).',
         labels=_quoted(status.doubtful),

@@ -3,9 +3,11 @@
 import re
 from dataclasses import dataclass
 
+import numpy as np
+
 from xlforecast.files.layouts import words
 from xlforecast.files.layouts.kinds import rough_numbers
-from xlforecast.files.layouts.measures import Measure, look_like_codes, measures_of
+from xlforecast.files.layouts.measures import Measure, look_like_codes, measures_of, opening_and_closing_readings
 from xlforecast.files.layouts.table import Table
 
 _SAMPLE = 2000
@@ -25,6 +27,8 @@ class Choice:
 
 def for_series(table: Table, names: list[str]) -> Choice:
     """The first column, unless it is a rate, a cost or a code, and a later one is what was sold."""
+    readings = opening_and_closing_readings(table, names)
+    names = [name for name in names if name not in readings] or names
     measures = measures_of(table, names)
     wanted = [name for name in names if measures[name].is_wanted and not _TRADED.match(name)]
 
@@ -52,10 +56,15 @@ def _is_whole_of(name: str, earlier: str) -> bool:
 
 
 def for_orders(table: Table, names: list[str]) -> Choice:
-    """Revenue, then other money, then a quantity; a cost or a price only if there is nothing else."""
-    measures = measures_of(table, names)
+    """Revenue, then other money, then a quantity; a cost or a price only if there is nothing else.
+
+    Among columns whose names say nothing, one with fractions is likelier an amount than one that may hold codes.
+    """
+    measures = measures_of(table, names) | dict.fromkeys(opening_and_closing_readings(table, names), Measure.LEVEL)
 
     def rank(name: str) -> tuple[Measure, bool]:
+        if measures[name] == Measure.UNKNOWN:
+            return measures[name], not (np.nan_to_num(rough_numbers(table.cells(name)[:_SAMPLE])) % 1).any()
         return measures[name], bool(_PART_OF_TOTAL.match(name))
 
     first, *others = sorted(names, key=rank)

@@ -18,6 +18,7 @@ _UNIX_SECONDS = 3e8, 4e9
 # The rest may be totals and workings.
 _SHARE_READ = 0.9
 _FEWEST_WITHOUT_A_NAME = 6
+_SHARE_IN_ORDER = 0.98
 _SAMPLE = 50
 _CALENDAR_DAYS = (7, 30, 91, 365)
 
@@ -28,7 +29,7 @@ def axes(columns: list[Column]) -> Iterator[Axis]:
         is_named = column.is_chosen or column.is_named(words.DATE)
         could_be = column is with_numbers[0] or are_timestamps(rough_numbers(column.cells[:_SAMPLE]))
         if is_named or (could_be and not _is_named_otherwise(column)):
-            for read in _READERS:
+            for read in [*_READERS, _short_year_first] if is_named else _READERS:
                 axis = Axis([column.index], read(column.numbers))
                 is_read = axis.is_dated.sum() >= _SHARE_READ * column.count(Kind.NUMBER) - 1 and len(axis.distinct) > 2
                 if is_read and (is_named or _is_even(axis, column.numbers, read)):
@@ -100,6 +101,13 @@ def _digits(count: int) -> Reader:
         return stamps
 
     return read
+
+
+def _short_year_first(numbers: np.ndarray) -> np.ndarray:
+    """YYMMDD. Only their order tells such numbers from DDMMYY, which would rise and fall in a list by date."""
+    steps = np.diff(numbers[np.isfinite(numbers)])
+    is_ordered = max(np.mean(steps >= 0), np.mean(steps <= 0)) >= _SHARE_IN_ORDER
+    return _digits(8)(2e7 + _within(numbers, 100_101, 491_231) * (1 if is_ordered else np.nan))
 
 
 def _serials(numbers: np.ndarray) -> np.ndarray:

@@ -1,0 +1,146 @@
+"""Kinds of fault that real ledgers, tills and logs have shown. All data here are synthetic."""
+
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+from tests.files.reading import RUSSIAN, months, series_of, source_of
+from tests.files.test_rows import SALES, days, pairs
+from xlforecast.errors import Unanswered
+
+
+def warned(notes, text):
+    return any(text in warning for warning in notes.warnings)
+
+
+def two_a_month(header, first, second):
+    """Three records in each of 12 months. `first` and `second` make a record's cells from the month's sales."""
+    rows = [["Date", *header]]
+    for month, sales in zip(months(12), SALES, strict=False):
+        rows += [[month.replace(day=3), *first(sales)], [month.replace(day=27), *second(sales)]]
+        rows += [[month.replace(day=3), *first(0.25)]]
+    return rows
+
+
+@pytest.mark.parametrize("has_own_line", [False, True])
+def test_a_block_for_each_year_continues_the_same_series(has_own_line):
+    rows = [["Выручка по каналам"]]
+    for year in (2, 0, 1):
+        own = SALES[12 * year : 12 * year + 12]
+        heading = [[f"{2021 + year} год"], ["Канал", *RUSSIAN]] if has_own_line else [[2021.0 + year, *RUSSIAN]]
+        heading[-1].append("Итого")
+        rows += [*heading, ["Зал", *own, sum(own)], ["Сайт", *(value / 4 for value in own), sum(own) / 4], []]
+    series, notes = series_of(rows, "Сайт")
+    assert series.values.tolist() == [value / 4 for value in SALES]
+    assert series.timeline.moments == months(36)
+    assert not notes.warnings
+
+
+def test_a_column_that_adds_up_the_months_is_no_part_of_a_name():
+    shares = np.random.default_rng(2).integers(1, 900, (5, 12)).astype(float)
+    rows = [["Name", "Wert", *months(12)], *([f"N{n}", own.sum(), *own.tolist()] for n, own in enumerate(shares))]
+    assert source_of(rows).dataset().measured == ["N0", "N1", "N2", "N3", "N4"]
+
+
+@pytest.mark.parametrize("column", [0, 2])
+def test_a_date_on_a_line_of_its_own_dates_the_records_below(column):
+    rows = [["Client", "Amount", "Remark"]]
+    for month, sales in zip(RUSSIAN[:6], SALES, strict=False):
+        rows += [[*[None] * column, f"{month} 2021"], *([f"c{sales}{n}", sales + n, "ok"] for n in range(3))]
+    series, _notes = series_of(rows, by="month")
+    assert series.values.tolist() == [3 * sales + 3 for sales in SALES[:6]]
+    assert series.timeline.moments == months(6)
+
+
+def test_many_records_with_no_date_are_a_question_whose_answer_leaves_them_out():
+    rows = two_a_month(["Amount"], lambda sales: [sales], lambda _sales: [1.0])
+    rows[5:5] = [["NA" if n % 2 else None, 7.0 + n] for n in range(9)]
+    with pytest.raises(Unanswered) as question:
+        series_of(rows, by="month")
+    series, notes = series_of(rows, by="month", **{question.value.option: question.value.choices[0]})
+    assert series.values.tolist() == [sales + 1.25 for sales in SALES[:12]]
+    assert warned(notes, "were left out (9)")
+
+
+def test_a_record_with_no_hour_still_counts_in_its_day():
+    rows = [["Day", "Hour", "Sales"]]
+    for day, sales in zip(days(10), SALES, strict=False):
+        rows += [*([day, float(hour), sales + hour] for hour in range(24)), [day, "#", 5.0]]
+    with pytest.raises(Unanswered) as question:
+        series_of(rows)
+    assert (question.value.option, question.value.choices[0]) == ("by", "day")
+    assert series_of(rows, by="day")[0].values.tolist() == [24 * sales + 276 + 5 for sales in SALES[:10]]
+
+
+def test_a_unit_under_a_name_does_not_replace_it():
+    rows = [[None, None, "Menge", "Umsatz"], ["Monat", "Werk", "KG", "CHF"]]
+    rows += pairs(months(36), ["A"] * 36, SALES, SALES[::-1])
+    assert source_of(rows).dataset().measured == ["Menge KG", "Umsatz CHF"]
+
+
+def test_dates_of_six_digits_with_a_short_year():
+    moments = days(36, datetime(2019, 12, 20))
+    series, _notes = series_of([["Date", "Litres"], *pairs([float(f"{day:%y%m%d}") for day in moments], SALES)])
+    assert series.timeline.moments == moments
+
+
+def test_a_meter_s_readings_give_way_to_what_was_used():
+    ends = (50_000 + np.cumsum(SALES)).tolist()
+    rows = [["Kuukausi", "Alku", "Loppu", "Kulutus"], *pairs(months(36), [50_000.0, *ends[:-1]], ends, SALES)]
+    assert series_of(rows)[0].values.tolist() == SALES
+
+
+def test_failed_payments_are_noticed_where_spending_has_a_minus_sign():
+    rows = two_a_month(["Amount", "Status"], lambda sales: [-sales, "OK"], lambda _sales: [-9.0, "FAILED"])
+    assert warned(series_of(rows, by="month")[1], "--where Status=OK")
+
+
+def test_each_amount_is_checked_against_its_own_column_of_currencies():
+    header = ["Amount charged", "Currency of account", "Amount spent", "Currency of purchase"]
+    rows = two_a_month(header, lambda sales: [sales, "PLN", sales, "PLN"], lambda _sales: [9.0, "PLN", 2.0, "EUR"])
+    assert warned(series_of(rows, "Amount spent", by="month")[1], "several currencies")
+    assert not warned(series_of(rows, "Amount charged", by="month")[1], "several currencies")
+
+
+def test_a_date_of_cancelling_marks_a_record_as_cancelled():
+    header = ["Amount", "Дата отмены"]
+    rows = two_a_month(header, lambda sales: [sales, None], lambda sales: [9.0, days(900)[int(sales)]])
+    assert warned(series_of(rows, by="month")[1], '--where "Дата отмены="')
+    series, notes = series_of(rows, by="month", where=("Дата отмены=",))
+    assert series.values.tolist() == [sales + 0.25 for sales in SALES[:12]]
+    assert not warned(notes, "in the sums")
+
+
+def test_one_label_among_many_is_left_out_by_its_own_name():
+    rows = two_a_month(["Amount", "Type"], lambda sales: [sales, f"kind {sales % 7}"], lambda _sales: [9.0, "Void"])
+    assert warned(series_of(rows, by="month")[1], "--where Type!=Void")
+    assert series_of(rows, by="month", where=("Type!=Void",))[0].values.tolist() == [s + 0.25 for s in SALES[:12]]
+
+
+@pytest.mark.parametrize("names", [("Quantity", "Gross"), ("Asiakas", "Hinta")])
+def test_money_is_found_under_a_bare_name_or_by_its_cents(names):
+    rows = two_a_month(names, lambda sales: [sales // 100, sales + 0.15], lambda _sales: [4.0, 1.35])
+    assert series_of(rows, by="month", aggregate="sum")[0].name == names[1]
+
+
+def test_blanks_before_a_product_s_first_sale_are_not_missing():
+    rows = [["Month", "Product", "Sales"], *pairs(months(36), ["A"] * 36, SALES)]
+    rows += pairs(months(36), ["B"] * 36, [None] * 10 + SALES[:26])
+    assert not warned(series_of(rows, by="month")[1], "too low")
+    rows[-5][2] = None
+    assert warned(series_of(rows, by="month")[1], "missing (1)")
+
+
+def test_a_sum_under_the_table_is_a_total_whatever_its_label():
+    rows = [["Month", "Takings"], *pairs(months(36), SALES), ["Takings of the shop", sum(SALES)]]
+    assert not series_of(rows)[1].warnings
+    rows[-1][1] += 500
+    assert warned(series_of(rows)[1], "Left out, though they hold numbers")
+
+
+def test_signed_amounts_are_no_balance_if_some_are_neither_in_nor_out():
+    rows = two_a_month(["Amount", "Impact"], lambda sales: [sales, "Credit"], lambda _sales: [-9.0, "Debit"])
+    assert not warned(series_of(rows, by="month")[1], "what comes in")
+    rows[4][2] = "Memo"
+    assert warned(series_of(rows, by="month")[1], "what comes in")
