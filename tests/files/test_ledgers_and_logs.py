@@ -1,5 +1,6 @@
 """Kinds of fault that real ledgers, tills and logs have shown. All data here are synthetic."""
 
+from collections import Counter
 from datetime import datetime
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 from tests.files.reading import RUSSIAN, months, series_of, source_of
 from tests.files.test_rows import SALES, days, pairs
+from xlforecast.batch.jobs import read_records, split
 from xlforecast.errors import Unanswered
 
 
@@ -144,3 +146,94 @@ def test_signed_amounts_are_no_balance_if_some_are_neither_in_nor_out():
     assert not warned(series_of(rows, by="month")[1], "what comes in")
     rows[4][2] = "Memo"
     assert warned(series_of(rows, by="month")[1], "what comes in")
+
+
+def weekly_lines(has_months):
+    """Two lines for each day of 2022 from its first Monday, dated by the year and the week, and perhaps the month."""
+    dates = [day for day in days(363, datetime(2022, 1, 3)) for _line in range(2)]
+    rows = [[2022.0, float(day.month), float(day.isocalendar().week), 1.0 + n % 5] for n, day in enumerate(dates)]
+    sums = [sum(row[3] for row in rows if row[1] == month) for month in range(1, 13)]
+    rows = [["Jahr", "Monat", "Woche", "Umsatz"], *rows]
+    return [row if has_months else [row[0], *row[2:]] for row in rows], sums
+
+
+def test_a_record_goes_into_the_month_that_it_states_and_not_that_of_its_week():
+    rows, sums = weekly_lines(has_months=True)
+    assert series_of(rows, by="month")[0].values.tolist() == sums
+
+
+def test_a_product_s_week_that_straddles_two_months_stays_split():
+    rows, sums = weekly_lines(has_months=True)
+    weekly = Counter()
+    for _year, month, week, amount in rows[1:]:
+        weekly[month, week] += amount
+    lines = [
+        [2022.0, *when, name, amount * share]
+        for when, amount in weekly.items()
+        for name, share in (("A", 0.25), ("B", 0.75))
+    ]
+    assert series_of([["Jahr", "Monat", "Woche", "Ware", "Umsatz"], *lines], by="month")[0].values.tolist() == sums
+
+
+def test_records_that_are_dated_by_weeks_alone_do_not_pass_for_even_months():
+    assert warned(series_of(weekly_lines(has_months=False)[0], by="month")[1], "Weeks do not divide evenly")
+
+
+def test_a_data_model_s_names_are_judged_without_their_table():
+    rows = [["Sales_Year[Year]", "Sales_Year[Month]", "Sales_Year[Zone]", "Sales_Year[Revenue]"]]
+    rows += [
+        [float(m.year), float(m.month), zone, SALES[n] * zone] for n, m in enumerate(months(36)) for zone in (1.0, 2.5)
+    ]
+    series, _notes = series_of(rows, by="month")
+    assert (series.values.tolist(), series.timeline.moments) == ([3.5 * sales for sales in SALES], months(36))
+
+
+def test_exports_put_together_under_names_in_another_case_are_one_table():
+    rows = [["MONTH", "SALES", "Month", "Sales"]]
+    for n, pair in enumerate(pairs(months(36), SALES)):
+        rows.append([None, None, *pair] if 12 <= n < 24 else [*pair, None, None])
+    assert series_of(rows)[0].values.tolist() == SALES
+
+
+def test_a_day_book_warns_of_its_kinds_of_document_and_not_of_its_blanks():
+    header = ["Belegart", "Debit amount", "Credit amount"]
+    rows = two_a_month(header, lambda sales: ["Verkauf", sales, None], lambda _sales: ["Zahlung", 9.0, None])
+    rows += [[month.replace(day=9), "Einkauf", None, 40.0] for month in months(12)]
+    notes = series_of(rows, by="month")[1]
+    assert warned(notes, "--where Belegart=Verkauf") and not warned(notes, "too low")
+    assert not warned(series_of(rows, by="month", where=("Belegart=Verkauf",))[1], "Belegart")
+
+
+@pytest.mark.parametrize(("name", "is_flow"), [("Movement type", True), ("Region", False)])
+def test_single_letters_mark_receipts_and_issues_only_in_a_column_of_types(name, is_flow):
+    rows = two_a_month([name, "Quantity"], lambda sales: ["S", sales], lambda _sales: ["E", 9.0])
+    assert warned(series_of(rows, by="month")[1], "what comes in") == is_flow
+
+
+def test_the_lines_listed_under_each_document_are_not_counted_again():
+    rows = [["Nr", "Client", "Date", "Total"]]
+    for n, (day, sales) in enumerate(zip(days(36), SALES, strict=True)):
+        rows += [[f"N{n}", f"c{n}", day, sales], [None, "Item", "Qty", "Amount"]]
+        rows += [[None, "tea", 2.0, sales - 5], [None, "cup", 1.0, 5.0], [None, None, 3.0, sales]]
+    assert series_of(rows)[0].values.tolist() == SALES
+
+
+def test_a_meter_that_is_read_now_and_then_is_not_added_up():
+    dates = [days(400)[day] for day in (0, 9, 30, 33, 58, 70, 72, 100, 119, 125, 150, 178)]
+    readings = np.cumsum(SALES[:12]).tolist()
+    readings[2] = None
+    series, notes = series_of([["Datum", "Gas"], *pairs(dates, readings)], by="month")
+    assert series.values.tolist() == [readings[at] for at in (1, 4, 6, 8, 10, 11)]
+    assert warned(notes, "only rises")
+
+
+def test_what_is_still_owed_gives_way_to_the_amount():
+    rows = two_a_month(["Offener Betrag", "Betrag"], lambda sales: [sales / 9, sales], lambda _sales: [0.0, 9.0])
+    assert series_of(rows, by="month")[0].name == "Betrag"
+
+
+def test_orders_are_split_by_the_product_and_not_by_its_category():
+    rows = [["Date", "Product group", "Product", "Sales"]]
+    rows += [[day, f"g{n % 2}", f"p{n % 4}", SALES[n % 36]] for day in days(90) for n in range(day.day, day.day + 9)]
+    jobs, _options = split(read_records(source_of(rows, by="month"), None), None, None)
+    assert sorted(job.name for job in jobs) == ["p0", "p1", "p2", "p3"]

@@ -12,7 +12,7 @@ from xlforecast.files.advice import choose_another
 from xlforecast.files.layouts import words
 from xlforecast.files.layouts.hierarchy import find_totals, sparsely_labelled, totals_to_skip
 from xlforecast.files.layouts.kinds import Kind, rough_numbers, taken
-from xlforecast.files.layouts.long import label_columns, records_of_each, series_codes
+from xlforecast.files.layouts.long import label_columns, product_columns, records_of_each, series_codes
 from xlforecast.files.layouts.marks import means_no_value
 from xlforecast.files.layouts.stated_totals import check_grand_total
 from xlforecast.files.layouts.table import distinct, find_name
@@ -108,7 +108,7 @@ def _undated_keys(data: Dataset) -> list[str]:
 def _keys_of_transactions(data: Dataset) -> list[str]:
     """Orders name a customer and a region too. A series per product is what is usually meant."""
     candidates = [name for name in label_columns(data.table) if not words.ORDER.match(name)]
-    products = [name for name in candidates if words.PRODUCT.match(name)]
+    products = product_columns(data.table, candidates)
     if len(candidates) > 1 and not products and data.options.by:
         raise Unanswered(_("Which column names the series?"), "series", candidates)
     chosen = products[:1] or candidates

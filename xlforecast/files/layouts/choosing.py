@@ -13,10 +13,12 @@ from xlforecast.files.layouts import (
     hour_grid,
     long,
     measures_across,
+    nested_lines,
     outline,
     stacked_frequencies,
     stray_dates,
     transactions,
+    twin_columns,
     year_blocks,
 )
 from xlforecast.files.layouts.block import Block
@@ -64,15 +66,29 @@ class Candidate:
 def candidates(sheet: Sheet, options: ReadOptions) -> list[Candidate]:
     if not sheet.rows:
         return []
-    whole, found = Block.of(sheet), []
+    (whole, notes), found = _tidied(Block.of(sheet)), []
     if years := year_blocks.offer(whole):
         return [Candidate(whole, [years])]
     for block in split(whole):
         readings = [reading for layout in _LAYOUTS if (reading := layout.offer(block, options))]
         readings.sort(key=lambda reading: -(reading.times_down + reading.times_across))
+        for reading in readings:
+            reading.table.notes.note(*notes)
         if readings:
             found.append(Candidate(block, [refined(reading, options) for reading in readings]))
     return found
+
+
+def _tidied(sheet: Block) -> tuple[Block, list[str]]:
+    """Undo what would make one table look like many, and say what was done."""
+    notes = []
+    if documents := nested_lines.without_them(sheet):
+        sheet = documents
+        notes.append(_("Each document was read from its own row. The lines listed under it were skipped."))
+    if merged := twin_columns.merged(sheet):
+        sheet = merged
+        notes.append(_("Columns whose names differ only in case, and which share no row, were read as one."))
+    return sheet, notes
 
 
 def refined(reading: Reading, options: ReadOptions) -> Reading:

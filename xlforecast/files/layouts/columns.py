@@ -23,7 +23,8 @@ def offer(block: Block, options: ReadOptions) -> Reading | None:
 
 
 def _by_dates(block: Block, options: ReadOptions) -> Reading | None:
-    reading, used = _reading(block, find_axis(block, options.date_order))
+    by_months = options.by in ("month", "quarter", "year")
+    reading, used = _reading(block, find_axis(block, options.date_order, by_months=by_months))
     if reading and options.date_column:
         table = reading.table
         name = find_name(options.date_column, table.names, table.letters)

@@ -73,6 +73,12 @@ def label_columns(table: Table) -> list[str]:
     return [table.names[index] for index in worded + coded if _repeats(table.columns[index])]
 
 
+def product_columns(table: Table, names: list[str]) -> list[str]:
+    """Return those of the columns that name products. One that names their groups comes last."""
+    products = [n for n in names if words.PRODUCT.match(n) and table.kinds[table.names.index(n)] != Kind.FLAG]
+    return sorted(products, key=lambda name: bool(words.GROUP.match(name)))
+
+
 def _repeats(cells: Cells) -> bool:
     """Sorted by date, a table of many series shows each only once at first, so a long one is counted whole."""
     if 2 * len(set(cells[:_SAMPLE])) <= len(cells[:_SAMPLE]):

@@ -50,7 +50,7 @@ class Measure(IntEnum):
 
 def measure_named(name: str) -> Measure:
     """Judge by the name alone."""
-    name = _QUALIFIER.sub("", name)
+    name = _QUALIFIER.sub("", words.field_name(name))
     is_whole = _WHOLE_PRICE.match(name) and "%" not in name
     if words.ATTRIBUTE.match(name) and not words.REVENUE.match(name):
         return Measure.ATTRIBUTE

@@ -97,6 +97,9 @@ PRODUCT = _words(
     r".*(?:product|item|sku|article|stock ?code|товар|номенклатур|продук|артикул|produ[ki]?t|artikel|art[ií]culo"
     r"|prodott|towar|[uü]r[uü]n)"
 )
+GROUP = _words(
+    r".*(?:categor|group|class|type|family|категор|групп|вид\b|тип\b|kategor|grupp?[eoa]|cat[eé]gorie|famil|tipo)"
+)
 FORECAST = _words(
     r".*(?:forecast|predict|projected|fitted|yhat|confidence bound|прогноз|prognos|prognoz|pr[eé]vis|pron[oó]stic"
     r"|presupuest|or[cç]amento|or[cç]ado|(?<![^\W_])(?:plan|planned|budget|budgeted|target|fcst|план|бюджет|цель|soll|meta"
@@ -133,12 +136,14 @@ UNIT = _words(
     r"\W*(?:[$€£₽%]|pcs?|un|ea|stk?|kg|t|l|m[23²³]?|[km]wh?|шт|кг|т|л|(?:тыс\.? )?руб|usd|eur|gbp|chf|rub|uah|kzt|pln|czk"
     r"|try|brl|mxn|ars|clp|cop|inr|idr|cny|jpy|cad|aud|sek|nok|dkk)\W*$"
 )
+_FIELD_OF_TABLE = re.compile(r"(?:\w+|'[^']+')\[([^\W\d]{3}[^]/]*)\]")
 PROFIT = _words(r".*(?:profit|прибыл|gewinn|lucro|zysk)")
 # Money that goes with a sale, and is not what it brought in.
 SIDE_AMOUNT = _words(
     r".*(?:cost|cogs|tax|discount|refund|shipping|freight|profit|margin|commission|outstanding|себестоим|закуп|скидк"
     r"|возврат|налог|прибыл|марж|комисси|kosten|rabatt|steuer|gewinn|co[uû]t|remise|marge|descuento|impuesto|custo(?!m)"
     r"|desconto|imposto|lucro|frete|sconto|koszt|rabat|zysk|maliyet|indirim"
+    r"|unpaid|remaining|задолж|неоплач|offene[rs]?\b|impay|pendiente|pendente|em aberto|residuo|openstaand"
     r"|(?<![^\W_])(?:vat|fees?|tips?|ндс|mwst|tva|iva|kdv)(?![^\W_]))"
 )
 _PRICE = r"price|цена|preis|prix|precio|pre[cç]o|prezzo|prijs|cena|fiyat|ціна"
@@ -171,6 +176,12 @@ CONTENTS = _words(
     r"\W*(?:index|contents?|table of contents|toc|cover|summary|structure|metadata|notes?|info|about|read ?me"
     r"|содержание|оглавление|описание|примечания)\b"
 )
+
+
+def field_name(heading: str) -> str:
+    """Return Amount for Sales[Amount], as Power Pivot and Power BI head a column. A unit in brackets is no name."""
+    found = _FIELD_OF_TABLE.fullmatch(heading)
+    return found[1] if found and not UNIT.match(found[1]) else heading
 
 
 def is_total(cell: Cell) -> bool:

@@ -5,6 +5,7 @@ import numpy as np
 from xlforecast.errors import Unanswered
 from xlforecast.files.advice import EVERY, remedy
 from xlforecast.files.layouts.measures import Measure, measure_named
+from xlforecast.files.notes import first_few
 from xlforecast.files.series import statuses
 from xlforecast.files.series.dataset import Dataset
 from xlforecast.files.series.orders import Evidence, later_lines
@@ -68,12 +69,21 @@ def tell_of_doubtful_records(data: Dataset, name: str, amounts: Floats, keys: li
             raise Unanswered(text + " " + _("Which records are to be added up?"), "where", choices)
         advice = remedy(options, data.notes, "where", *status.leaving_out)
         data.warn(text + " " + _("To leave them out, {remedy}.", remedy=advice))
-    if flows := statuses.opposite_flows(data.table, settled, are_signed=bool((amounts < 0).any())):
+    documents = statuses.other_documents(data.table, settled)
+    if documents and amounts[documents.records].any():
+        text = _(
+            '"{name}" has other documents besides sales, and they were added up: {labels}. To keep one kind, {remedy}.',
+            name=documents.column,
+            labels=first_few([label for label in documents.doubtful if label], str),
+            remedy=remedy(options, data.notes, "where", documents.conditions[0]),
+        )
+        data.warn(text)
+    elif flows := statuses.opposite_flows(data.table, settled, are_signed=bool((amounts < 0).any())):
         text = _(
             '"{name}" marks both what comes in and what goes out, and they were added up: {labels}. '
             "To keep one kind, {remedy}.",
             name=flows.column,
-            labels=listed([*flows.doubtful, *flows.sound]),
+            labels=first_few([*flows.doubtful, *flows.sound], str),
             remedy=remedy(options, data.notes, "where", flows.conditions[0]),
         )
         data.warn(text)

@@ -12,7 +12,7 @@ from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.advice import EVERY, choose_another
 from xlforecast.files.layouts import words
 from xlforecast.files.layouts.axis import Axis
-from xlforecast.files.layouts.long import label_columns, series_codes
+from xlforecast.files.layouts.long import label_columns, product_columns, series_codes
 from xlforecast.files.layouts.table import Table, find_name
 from xlforecast.files.notes import Notes, first_few
 from xlforecast.files.series import value_choice
@@ -241,7 +241,7 @@ class Dataset:
         if self.dates is None:
             return
         if self.layout == "transactions" and (self.dates.repeats or self.options.gaps != "zero"):
-            products = [name for name in label_columns(self.table) if words.PRODUCT.match(name)]
+            products = product_columns(self.table, label_columns(self.table))
             each = (
                 _("To forecast each of {name}, run xlforecast batch with --by.", name=products[0]) if products else ""
             )

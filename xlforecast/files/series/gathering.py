@@ -14,7 +14,7 @@ from xlforecast.files.advice import choose_another, remedy
 from xlforecast.files.layouts import words
 from xlforecast.files.layouts.axis import Axis
 from xlforecast.files.layouts.axis.model import NO_MOMENT
-from xlforecast.files.layouts.kinds import Kind
+from xlforecast.files.layouts.kinds import Kind, rough_numbers
 from xlforecast.files.layouts.long import records_of_each, series_codes
 from xlforecast.files.layouts.measures import Measure, measure_named
 from xlforecast.files.layouts.table import Table, distinct
@@ -46,6 +46,8 @@ _SHORTEST_SHARED = 4 * WEEK
 # A meter's register, or a sum to date, falls in no more than this share of its steps.
 _SHARE_OF_RESETS = 0.02
 _FEWEST_RISES = 20
+# Separate amounts hardly ever rise so many times in a row, though a growing firm's months may.
+_FEWEST_UNEVEN_RISES = 8
 _COUNT_OF_PARTS = re.compile(r".+count$", re.IGNORECASE)
 
 
@@ -63,7 +65,8 @@ class Gathering:
         self._are_events = data.layout == "transactions" or data.options.gaps == "zero"
         self._refuse_finer_than_the_data()
         self._keys = keys
-        if self._calendar and self._calendar[0].seconds == WEEK:
+        states_month = any(words.MONTH.match(data.table.names[column]) for column in self._axis.columns[1:])
+        if self._calendar and self._calendar[0].seconds == WEEK and (self.by == "week" or not states_month):
             # A record that a holiday has moved by some days stays in its own week.
             weeks = np.array(self._calendar[0].moments, "datetime64[s]")[self._calendar[1]]
             own = weeks[np.minimum(self._axis.distinct.searchsorted(self._axis.stamps), len(weeks) - 1)]
@@ -133,6 +136,8 @@ class Gathering:
         if name and blanks and self.data.orders and self.data.orders.is_written_once(name):
             self.data.note(_('"{name}" is written once for each order. Its blanks are no gaps.', name=name))
             blanks = 0
+        if name and blanks and self._is_one_side_of_a_ledger(name, inside & ~used, used):
+            blanks = 0
         if name and how == "sum":
             used &= ~addends.repeated_lines(self.data, name, amounts, self.codes)
             addends.tell_of_doubtful_records(self.data, name, np.where(used, amounts, 0), self._keys)
@@ -163,6 +168,18 @@ class Gathering:
             np.fmin.at(firsts, own[is_known], stamps[is_known])
             is_blank = is_blank & (stamps > firsts[own])
         return int(is_blank.sum())
+
+    def _is_one_side_of_a_ledger(self, name: str, is_blank: np.ndarray, is_known: np.ndarray) -> bool:
+        """Whether the next column has the amounts that this one lacks, as a credit has beside a debit."""
+        measured = self.data.measured
+        if self.data.layout != "transactions" or name not in measured:
+            return False
+        for other in measured[max(0, measured.index(name) - 1) :][:3]:
+            if measure_named(other) == measure_named(name):
+                has_amount = np.isfinite(rough_numbers(self.data.table.cells(other)))
+                if has_amount[is_blank].mean() > 0.5 and not has_amount[is_known].any():
+                    return True
+        return False
 
     def _shared(self, name: str, amounts: Floats, edges: np.ndarray) -> Floats:
         assert self._calendar
@@ -213,10 +230,12 @@ class Gathering:
     def _only_rises(self, amounts: Floats) -> bool:
         if self._axis.repeats:
             return False
-        steps = np.diff(amounts[np.argsort(self._axis.stamps)])
+        in_time = amounts[np.argsort(self._axis.stamps)]
+        steps = np.diff(in_time[~np.isnan(in_time)])
+        fewest = _FEWEST_UNEVEN_RISES if self.data.layout == "transactions" else _FEWEST_RISES
         rises, falls = (steps > 0).sum(), (steps < 0).sum()
         # A straight line is no meter's.
-        return bool(rises >= _FEWEST_RISES and falls <= _SHARE_OF_RESETS * rises and np.nanstd(steps) > 1e-9)
+        return bool(rises >= fewest and falls <= _SHARE_OF_RESETS * rises and np.nanstd(steps) > 1e-9)
 
     def _tell_of(self, name: str | None, how: str, counts: np.ndarray, blanks: int) -> None:
         data, options = self.data, self.data.options
@@ -233,7 +252,8 @@ class Gathering:
         if how != "sum" or counts.max() < 2:
             return
         fitted = self._calendar
-        if fitted and fitted[0].seconds >= WEEK and type(fitted[0]) is Timeline and fitted[0].unit == "second":
+        is_weekly = fitted and fitted[0].seconds >= WEEK and type(fitted[0]) is Timeline and fitted[0].unit == "second"
+        if is_weekly or self._are_events_of_weeks:
             data.warn(_("Weeks do not divide evenly into months, so some sums have one record more than others."))
         absent = 0
         if fitted and fitted[0].seconds <= DAY and self._series_count == 1:
@@ -243,6 +263,12 @@ class Gathering:
             data.warn(
                 _('Values of "{name}" are missing ({count}), so some sums are too low.', name=name, count=missing)
             )
+
+    @property
+    def _are_events_of_weeks(self) -> bool:
+        """Whether records that are dated by their week alone are gathered into longer periods."""
+        steps = np.diff(self._axis.distinct).astype(np.int64)
+        return self._are_events and self.by not in ("day", "week") and not (steps % WEEK).any()
 
     def _with_zeros(self, gathered: Floats, has_no_record: np.ndarray) -> Floats:
         """From a series' first record on: before it, the product may not have existed."""

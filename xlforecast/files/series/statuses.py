@@ -33,6 +33,25 @@ _GOES_OUT = re.compile(
     r"|sortie|d[eé]pense|sa[ií]da|salida|egreso|gasto|despesa|uscita|wydatek|gider|[cç][ıi]k[ıi][sş])[snы]?\W*$",
     re.IGNORECASE,
 )
+_KIND_OF_RECORD = re.compile(
+    r".*(?:type|kind|movement|direction|тип|вид\b|операци|движени|(?:beleg|buchungs|bewegungs)art|tipo|mov\b|mouvement"
+    r"|\bsens\b|rodzaj|\btyp\b|t[uü]r[uü]\b|\bd/?c\b)",
+    re.IGNORECASE,
+)
+# In such a column, these are the initials of what comes in and of what goes out.
+_INITIALS = (("i", "o"), ("e", "s"), ("e", "a"), ("e", "u"), ("c", "d"), ("cr", "dr"), ("h", "s"), ("п", "р"))
+_SALE = re.compile(
+    r".*(?:\bsales?\b|продаж|реализац|verkauf|\bventes?\b|\bventas?\b|\bvend(?:as?|ita)\b|sprzeda|sat[ıi][sş])",
+    re.IGNORECASE,
+)
+_OTHER_DOCUMENT = re.compile(
+    r".*(?:purchase|payment|journal|transfer|delivery note|поступлен|закуп|оплат|платеж|перемещ|einkauf|zahlung|achat"
+    r"|paiement|compra|pago\b|pagamento|acquist|zakup|al[ıi][sş]\b)",
+    re.IGNORECASE,
+)
+_MOST_KINDS_OF_DOCUMENT = 200
+# Rarer than this, a label such as Sales commission names a kind of expense.
+_SMALLEST_SHARE_OF_SALES = 0.05
 # A credit card and a debit card both bring money in, and so do meals eaten in and taken out.
 _WAY_TO_PAY = re.compile(r".*(?:pay|card|tender|funding|dining|order|оплат|карт|pag[oa]|zahl|paie)", re.IGNORECASE)
 _STATUS = re.compile(
@@ -145,10 +164,28 @@ def opposite_flows(table: Table, settled: set[str], are_signed: bool) -> Status 
         codes, labels = table.labels(name)
         outgoing = list(filter(_GOES_OUT.match, labels))
         incoming = [label for label in labels if _COMES_IN.match(label) and label not in outgoing]
+        if _KIND_OF_RECORD.match(name) and not (incoming or outgoing):
+            incoming, outgoing = _by_initials(labels)
         if incoming and outgoing and not (are_signed and set(labels) <= {*incoming, *outgoing, ""}):
             counts = dict(zip(labels, np.bincount(codes).tolist(), strict=True))
             rarer = min(incoming, outgoing, key=lambda kind: sum(counts[label] for label in kind))
             return _status(table, name, rarer if len(incoming) + len(outgoing) == len(labels) else incoming)
+    return None
+
+
+def _by_initials(labels: list[str]) -> tuple[list[str], list[str]]:
+    """Return the label of what comes in and that of what goes out, if a column has only such a pair."""
+    given = {label.casefold(): label for label in labels if label}
+    return next((([given[one]], [given[other]]) for one, other in _INITIALS if {one, other} == set(given)), ([], []))
+
+
+def other_documents(table: Table, settled: set[str]) -> Status | None:
+    """A column of types that has purchases or payments among sales, as a day book has. All but the sales are in doubt."""
+    for name in filter(_KIND_OF_RECORD.match, table.names_of(Kind.TEXT)):
+        if name not in settled and len(labels := table.labels(name)[1]) <= _MOST_KINDS_OF_DOCUMENT:
+            others = [label for label in labels if not _SALE.match(label)]
+            if any(map(_OTHER_DOCUMENT.match, others)) and (status := _status(table, name, others)):
+                return status if np.mean(~status.records) >= _SMALLEST_SHARE_OF_SALES else None
     return None
 
 

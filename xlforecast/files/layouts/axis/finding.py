@@ -18,6 +18,7 @@ from xlforecast.methods.timeline import nearest_timeline
 # Time is written near the left, or else under a name that says so.
 _LEADING_COLUMNS = 12
 _FEWEST_MOMENTS = 2
+_YEAR_AND_MONTH = 2
 _MOST_CANDIDATES = 6
 # A column of dates with this share of the fullest one's is as good as complete.
 _SHARE_COMPLETE = 0.97
@@ -27,10 +28,11 @@ _SHARE_OF_DISTINCT = 0.1
 _SHARE_THAT_DIFFERS = 0.1
 
 
-def find_axis(block: Block, order: str | None, chosen: int | None = None) -> Axis | None:
+def find_axis(block: Block, order: str | None, chosen: int | None = None, by_months: bool = False) -> Axis | None:
     """The best axis of each kind that dates most of the lines with numbers; and of those, the finest.
 
-    If the user has `chosen` a column, only an axis that is written in it will do.
+    If the user has `chosen` a column, only an axis that is written in it will do. Records that are to be gathered
+    `by_months` stay in the month that they state, wherever their week begins.
     """
     has_dates = (block.kinds == Kind.DATE).any(axis=0)
     columns = [
@@ -46,12 +48,25 @@ def find_axis(block: Block, order: str | None, chosen: int | None = None) -> Axi
             return (axis for axis in whole if _dates_the_records(block, axis))
         return (axis for axis in whole if chosen in axis.columns and len(axis.distinct) >= _FEWEST_MOMENTS)
 
+    in_weeks, in_parts = (list(islice(good(kind.axes(columns)), 1)) for kind in (weeks, parts))
+    if by_months and in_weeks and in_parts and len(in_parts[0].columns) == _YEAR_AND_MONTH:
+        in_weeks = [_within_months(in_weeks[0], in_parts[0])]
     found = [
-        *islice(good(weeks.axes(columns)), 1),
-        *islice(good(parts.axes(columns)), 1),
+        *in_weeks,
+        *in_parts,
         *_likeliest(block, columns, list(islice(good(written.axes(columns, order)), _MOST_CANDIDATES))),
     ] or list(islice(good(numeric.axes(columns)), 1))
     return max(found, key=lambda axis: len(axis.distinct), default=None)
+
+
+def _within_months(in_weeks: Axis, in_months: Axis) -> Axis:
+    """Move each week's first day into the month that its record states. Quarters leave it where it is."""
+    months = in_months.stamps.astype("datetime64[M]")
+    if (months[in_months.is_dated].astype(int) % 3 == 0).all():
+        return in_weeks
+    moved = np.clip(in_weeks.stamps, in_months.stamps, (months + 1) - np.timedelta64(1, "D"))
+    stamps = np.where(in_months.is_dated, moved, in_weeks.stamps)
+    return Axis(list(dict.fromkeys([*in_months.columns, *in_weeks.columns])), stamps)
 
 
 def _likeliest(block: Block, columns: list[Column], axes: list[Axis]) -> list[Axis]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from xlforecast.cells.values import label
 from xlforecast.errors import Unanswered
+from xlforecast.files.layouts import words
 from xlforecast.files.layouts.kinds import Cells, Kind, rough_numbers
 
 NO_MOMENT = np.datetime64("NaT", "s")
@@ -99,9 +100,8 @@ class Column:
         is_value = self.kinds >= Kind.NUMBER
         pairs = is_value[:-1] & is_value[1:]
         first = int(pairs.argmax() if pairs.any() else is_value.argmax())
-        return [
-            label(self.cells[line]).strip("<>[]# ") for line in np.flatnonzero(self.kinds[:first] == Kind.TEXT)[-2:]
-        ]
+        lines = np.flatnonzero(self.kinds[:first] == Kind.TEXT)[-2:]
+        return [words.field_name(label(self.cells[line])).strip("<>[]# ") for line in lines]
 
     def is_named(self, pattern: re.Pattern[str]) -> bool:
         return any(map(pattern.match, self.headings))
