@@ -237,3 +237,14 @@ def test_orders_are_split_by_the_product_and_not_by_its_category():
     rows += [[day, f"g{n % 2}", f"p{n % 4}", SALES[n % 36]] for day in days(90) for n in range(day.day, day.day + 9)]
     jobs, _options = split(read_records(source_of(rows, by="month"), None), None, None)
     assert sorted(job.name for job in jobs) == ["p0", "p1", "p2", "p3"]
+
+
+def test_a_year_in_the_corner_leaves_the_rows_their_names():
+    series, _notes = series_of([[2021.0, *RUSSIAN], ["Зал", *SALES[:12]], ["Сайт", *SALES[12:24]]], "Сайт")
+    assert (series.values.tolist(), series.timeline.moments) == (SALES[12:24], months(12))
+
+
+def test_gathered_records_name_their_own_column_of_dates():
+    rows = two_a_month(["Amount"], lambda sales: [sales], lambda _sales: [9.0])
+    rows[0][0] = "Booked on"
+    assert any('The dates are in "Booked on"' in note for note in series_of(rows, by="month")[1])

@@ -8,7 +8,7 @@ import numpy as np
 from xlforecast.cells.values import label
 from xlforecast.files.layouts import records, words
 from xlforecast.files.layouts.axis import Axis, find_axis
-from xlforecast.files.layouts.axis.model import filled_down
+from xlforecast.files.layouts.axis.model import NO_MOMENT, filled_down
 from xlforecast.files.layouts.axis.written import season_of
 from xlforecast.files.layouts.block import Block
 from xlforecast.files.layouts.blocks import FEWEST_DATES, lists_seasons, time_headers
@@ -35,6 +35,7 @@ def offer(block: Block, options: ReadOptions) -> Reading | None:
         axis = (
             found if (found := find_axis(turned, options.date_order)) and len(found.distinct) >= FEWEST_DATES else None
         )
+        axis = axis and _without_year_in_corner(turned, axis)
     has_seasons = start is not None and _lists_periods(block, start)
     if not (axis or has_seasons):
         if not _is_wide_and_unheaded(block):
@@ -74,6 +75,15 @@ def first_line_of_time(block: Block) -> int | None:
         if _lists_periods(top, line):
             return line
     return None
+
+
+def _without_year_in_corner(turned: Block, axis: Axis) -> Axis:
+    """A year that heads the column of labels dates the months beside it, and is no period of its own."""
+    first, rows = int(axis.is_dated.argmax()), slice(max(axis.columns) + 1, None)
+    is_year = axis.months_covered is not None and axis.months_covered[first] == 12
+    if not is_year or turned.texts[first, rows].sum() <= turned.numbers[first, rows].sum():
+        return axis
+    return replace(axis, stamps=np.where(np.arange(turned.height) == first, NO_MOMENT, axis.stamps))
 
 
 def _lists_periods(block: Block, line: int) -> bool:

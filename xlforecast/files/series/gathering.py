@@ -366,6 +366,7 @@ class Gathered(Dataset):
             axis=Axis([0], starts),
         )
         super().__init__(table, records.options, None, records.notes)
+        self._placement.source_columns = [source.names[index] for index in source.time_columns]
 
     @cached_property
     def numeric(self) -> list[str]:

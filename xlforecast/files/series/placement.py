@@ -1,6 +1,7 @@
 """Where each record of a table stands in time, and what had to be sorted, merged or moved to put it there."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, time
 from functools import cached_property
@@ -92,6 +93,8 @@ class Placement:
     roles: Roles
     options: ReadOptions
     notes: Notes
+    # For gathered records, the columns that dated them in the user's table.
+    source_columns: Sequence[str] = ()
 
     def record_order(self) -> list[int]:
         """Oldest first if every record has its own date, or else as in the table."""
@@ -201,10 +204,11 @@ class Placement:
             raise Refusal(f"{text} {advice}".strip())
 
     def _note_calendar(self, axis: Axis, timeline: Timeline, positions: np.ndarray) -> None:
+        names = self.source_columns or [self.table.names[index] for index in axis.columns]
         self.notes.note(
             _(
                 "The dates are in {columns}, from {first} to {last}.",
-                columns=listed([f'"{self.table.names[index]}"' for index in axis.columns]),
+                columns=listed([f'"{name}"' for name in names]),
                 first=moment_text(timeline.moments[0]),
                 last=moment_text(timeline.moments[-1]),
             ),
