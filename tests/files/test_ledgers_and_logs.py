@@ -248,3 +248,9 @@ def test_gathered_records_name_their_own_column_of_dates():
     rows = two_a_month(["Amount"], lambda sales: [sales], lambda _sales: [9.0])
     rows[0][0] = "Booked on"
     assert any('The dates are in "Booked on"' in note for note in series_of(rows, by="month")[1])
+
+
+def test_fields_padded_with_nul_are_still_text(tmp_path):
+    lines = [f"{month:%Y-%m-%d},Tea\0\0,{sales}" for month, sales in zip(months(36), SALES, strict=True)]
+    (tmp_path / "padded.csv").write_text("\n".join(["Month,Item,Sales", *lines]))
+    assert series_of(tmp_path / "padded.csv")[0].values.tolist() == SALES

@@ -7,6 +7,10 @@ from benchmarks.false_outliers import CLEAN
 from tests.forecasting.series import CASES, columns_of, monthly, numbers, report, values_of, write_csv
 from tests.support import by_header
 from xlforecast import evaluate
+from xlforecast.batch.report import batch
+from xlforecast.files.sheet import ReadOptions
+from xlforecast.files.source import open_source
+from xlforecast.reports.kinds.forecast import forecast
 
 
 def kinds(values, period=12):
@@ -128,3 +132,18 @@ def test_no_shock_reads_as_nothing(cli, tmp_path, factors, size):
     values = np.random.default_rng(0).normal(1000, 0.1, 60)
     values[30 : 30 + len(factors)] *= factors
     assert size in report(cli, write_csv(tmp_path / "a.csv", sales=values), "--period", 1)["warnings"][0]
+
+
+@pytest.mark.parametrize("kind", ["forecast", "batch"])
+@pytest.mark.parametrize(("is_button", "advice"), [(True, 'set "Keep outliers" to "yes"'), (False, "--keep-outliers")])
+def test_the_advice_to_keep_shocks_suits_the_place_where_it_is_read(kind, is_button, advice):
+    source = open_source(CASES / "07_covid_dip.csv", ReadOptions(can_ask=is_button))
+    assert advice in repr({"forecast": forecast, "batch": batch}[kind](source)) + repr(source.notes)
+
+
+def test_one_cycle_is_too_little_for_the_limits_of_the_seasonal_naive(cli, tmp_path):
+    (tmp_path / "year.csv").write_text("\n".join(map(str, [5, 7, 6, 9, 8, 7, 9, 12, 10, 11, 14, 18])))
+    status, _output, message = cli(
+        "report", "forecast", tmp_path / "year.csv", "--period", 12, "--method", "seasonal_naive"
+    )
+    assert status and "at least 13 numbers" in message

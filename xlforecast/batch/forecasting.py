@@ -35,6 +35,7 @@ class Settings:
     keep_outliers: bool = False
     country: str | None = None
     table_end: datetime | None = None
+    is_button: bool = False
 
     def __post_init__(self) -> None:
         # An unknown code is refused once, and not for every series.
@@ -97,7 +98,7 @@ def _outcome(job: Job, settings: Settings) -> Outcome:
     fitted = auto_forecast(series.values, settings.horizon, settings.period, settings.level, context)
     assert fitted.history
     is_over = _warn_if_behind(notes, series, settings.table_end)
-    note_history(notes, series, fitted, names)
+    note_history(notes, series, fitted, names, settings.is_button)
     return Outcome(
         job.name,
         np.column_stack(list(vars(fitted.forecast).values())),

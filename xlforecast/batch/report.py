@@ -50,7 +50,16 @@ def batch(
     period = None if period is None else as_whole(period, "period", 1)
     wanted = _usual_horizon(jobs, reading, period) if horizon is None else horizon
     steps = as_whole(wanted, "horizon", 1, min(limits.HORIZON, limits.SHEET_ROWS // (2 * len(jobs) + 1)))
-    settings = Settings(steps, period, as_share(level), reading, current_language(), keep_outliers, country)
+    settings = Settings(
+        steps,
+        period,
+        as_share(level),
+        reading,
+        current_language(),
+        keep_outliers,
+        country,
+        is_button=source.options.can_ask,
+    )
     outcomes = running.run(jobs, settings, workers=1)
     done = [outcome for outcome in outcomes if not outcome.failure]
     if not done:

@@ -58,6 +58,9 @@ def decode(content: bytes, name: str, options: ReadOptions) -> Text:
         text = text.lstrip("\ufeff").rstrip("\x1a\0")
     except (UnicodeError, LookupError):
         raise Unanswered(_("The file is not text in the encoding {encoding}.", encoding=encoding), "encoding") from None
+    if "\0" in text:
+        # Exports of fixed-width fields pad them so.
+        text = re.sub(r'(?<!\0)\0+(?=[,;\t|"\r\n]|$)', "", text)
     if re.search("[\0-\x08]", text[:4096]):
         raise Refusal(_("The file is neither text nor a workbook. Save the data as csv or xlsx."))
     declared = re.match(r'"?sep=(.)"?[;,\t]*\r?\n?', text, re.IGNORECASE)

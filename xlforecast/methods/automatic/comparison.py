@@ -28,7 +28,7 @@ _MOST_VALUES, _LONGEST_ORDER = 5000, 200
 
 
 def _seasonal_naive(y: Floats, horizon: int, period: int, level: float | None) -> Fitted:
-    found = seasonal_naive(y, horizon, period, level)
+    found = seasonal_naive(as_series(y, minimum=period + 1), horizon, period, level)
     return replace(found, forecast=found.forecast.like_the_sign_of(y))
 
 

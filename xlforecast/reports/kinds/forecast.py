@@ -108,7 +108,7 @@ def forecast(
         )
     trials = []
     if used == "combination":
-        history_parts.note_history(source.notes, series, fitted, names)
+        history_parts.note_history(source.notes, series, fitted, names, source.options.can_ask)
         if context.drivers is not None:
             trials = driver_parts.try_drivers(
                 values, names, fitted, comparison.origins, comparison.ahead, period, context

@@ -38,8 +38,11 @@ _CHECKS = {
 }
 
 
-def note_history(notes: Notes, series: TimeSeries, fitted: Fitted, drivers: list[str]) -> None:
-    """Warn of everything that the automatic forecast left out, did not trust, or corrected."""
+def note_history(notes: Notes, series: TimeSeries, fitted: Fitted, drivers: list[str], is_button: bool = False) -> None:
+    """Warn of everything that the automatic forecast left out, did not trust, or corrected.
+
+    For a button, the advice names a setting and not an option.
+    """
     assert fitted.history
     cycle, count = fitted.history.cycles.nominal, len(series.values) - fitted.history.launch
     if fitted.shares and has_lone_cycle(count, cycle):
@@ -52,7 +55,11 @@ def note_history(notes: Notes, series: TimeSeries, fitted: Fitted, drivers: list
         notes.warn(text)
     if fitted.check:
         notes.warn(_(_CHECKS[fitted.check], model=plain_words(fitted.model)))
-    _note_shocks(notes, series, fitted.history)
+    if is_button:
+        remedy = _('set "{label}" to "{value}"', label=_("Keep outliers"), value=_("yes"))
+    else:
+        remedy = _("add {option}", option="--keep-outliers")
+    _note_shocks(notes, series, fitted.history, remedy)
     _note_drivers(notes, fitted.history, drivers)
 
 
@@ -66,7 +73,7 @@ def _lacks_its_year(series: TimeSeries, count: int, horizon: int) -> bool:
     return horizon * days_in_step > _DAYS_IN_ONE_SEASON and not has_two_years
 
 
-def _note_shocks(notes: Notes, series: TimeSeries, history: History) -> None:
+def _note_shocks(notes: Notes, series: TimeSeries, history: History, remedy: str) -> None:
     axis, count = TimeAxis(series), len(series.values)
     if history.launch:
         text = _("The zeros before {when} were taken to precede a launch, and skipped.", when=axis.name(history.launch))
@@ -76,7 +83,8 @@ def _note_shocks(notes: Notes, series: TimeSeries, history: History) -> None:
         last = latest_first.pop(0)
         text = _(
             "The last value, {value} at {when}, is far from the expected {expected}, and was left out. "
-            "If that period is complete and the change is real, use the option keep-outliers.",
+            "If that period is complete and the change is real, {remedy}.",
+            remedy=remedy,
             value=float(series.values[-1]),
             when=axis.name(count - 1),
             expected=_expected(history, last),
@@ -88,8 +96,8 @@ def _note_shocks(notes: Notes, series: TimeSeries, history: History) -> None:
 
     if passing := [shock for shock in latest_first if not shock.is_shift]:
         text = _(
-            "Left out as shocks: {shocks}. The limits assume that no such shock happens again. "
-            "To fit them, use the option keep-outliers.",
+            "Left out as shocks: {shocks}. The limits assume that no such shock happens again. To fit them, {remedy}.",
+            remedy=remedy,
             shocks=first_few(passing, described),
         )
         notes.warn(text)
