@@ -133,8 +133,8 @@ QUANTITY = _words(
 )
 # A unit of measure, or a currency's sign or ISO 4217 code, with nothing else.
 UNIT = _words(
-    r"\W*(?:[$€£₽%]|pcs?|un|ea|stk?|kg|t|l|m[23²³]?|[km]wh?|шт|кг|т|л|(?:тыс\.? )?руб|usd|eur|gbp|chf|rub|uah|kzt|pln|czk"
-    r"|try|brl|mxn|ars|clp|cop|inr|idr|cny|jpy|cad|aud|sek|nok|dkk)\W*$"
+    r"\W*(?:[$€£₽%]|pcs?|un|ea|stk?|kg|t|l|m[23²³]?|[km]wh?|шт|кг|т|л|(?:тыс\.? )?руб|usd|eur|gbp|chf|rub|uah|kzt"
+    r"|pln|czk|try|brl|mxn|ars|clp|cop|inr|idr|cny|jpy|cad|aud|sek|nok|dkk)\W*$"
 )
 _FIELD_OF_TABLE = re.compile(r"(?:\w+|'[^']+')\[([^\W\d]{3}[^]/]*)\]")
 PROFIT = _words(r".*(?:profit|прибыл|gewinn|lucro|zysk)")

@@ -180,7 +180,7 @@ def _by_initials(labels: list[str]) -> tuple[list[str], list[str]]:
 
 
 def other_documents(table: Table, settled: set[str]) -> Status | None:
-    """A column of types that has purchases or payments among sales, as a day book has. All but the sales are in doubt."""
+    """A column of types with purchases or payments among sales, as in a day book. All but sales are in doubt."""
     for name in filter(_KIND_OF_RECORD.match, table.names_of(Kind.TEXT)):
         if name not in settled and len(labels := table.labels(name)[1]) <= _MOST_KINDS_OF_DOCUMENT:
             others = [label for label in labels if not _SALE.match(label)]
