@@ -8,7 +8,7 @@ from typing import Any
 from xlforecast.batch.splitting import split
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.advice import flag
-from xlforecast.files.layouts.kinds import Kind
+from xlforecast.files.layouts.cell_kinds import Kind
 from xlforecast.files.layouts.table import Reading
 from xlforecast.files.series.dataset import Dataset
 from xlforecast.files.sheet import ReadOptions, Sheet

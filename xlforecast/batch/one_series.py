@@ -9,7 +9,7 @@ from xlforecast.cells.values import Cell
 from xlforecast.errors import Refusal
 from xlforecast.files.layouts.axis import Axis
 from xlforecast.files.layouts.axis.model import as_stamps
-from xlforecast.files.layouts.kinds import Cells, Kind
+from xlforecast.files.layouts.cell_kinds import Cells, Kind
 from xlforecast.files.layouts.table import Table
 from xlforecast.files.notes import Notes
 from xlforecast.files.series.dataset import Dataset, TimeSeries

@@ -9,10 +9,10 @@ from xlforecast.batch.spellings import join_spellings
 from xlforecast.cells.values import Cell, is_missing, label, transposed
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.advice import choose_another
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
+from xlforecast.files.layouts.cell_kinds import Kind, rough_numbers, taken
 from xlforecast.files.layouts.hierarchy import find_totals, sparsely_labelled, totals_to_skip
-from xlforecast.files.layouts.kinds import Kind, rough_numbers, taken
-from xlforecast.files.layouts.long import label_columns, records_of_each, series_codes
+from xlforecast.files.layouts.long import label_columns, product_columns, records_of_each, series_codes
 from xlforecast.files.layouts.marks import means_no_value
 from xlforecast.files.layouts.stated_totals import check_grand_total
 from xlforecast.files.layouts.table import distinct, find_name
@@ -93,7 +93,9 @@ def _keys(data: Dataset) -> list[str]:
     labels = [name for name in data.text_columns if data.table.kinds[data.table.names.index(name)] == Kind.TEXT]
     is_lone = len(data.numeric) == 1
     return [
-        name for name in labels if words.SERIES_KEY.match(name) or (is_lone and len(set(data.table.cells(name))) == 1)
+        name
+        for name in labels
+        if vocabulary.SERIES_KEY.match(name) or (is_lone and len(set(data.table.cells(name))) == 1)
     ]
 
 
@@ -101,14 +103,14 @@ def _undated_keys(data: Dataset) -> list[str]:
     position, numeric = data.table.names.index, data.numeric
     last_number = max(map(position, numeric), default=0)
     leading = [name for name in data.text_columns if position(name) <= last_number]
-    numbered = [name for name in numeric[:3] if words.SERIES_KEY.match(name) and len(numeric) > 1]
+    numbered = [name for name in numeric[:3] if vocabulary.SERIES_KEY.match(name) and len(numeric) > 1]
     return [name for name in leading if len(numeric) < 3 or position(name) < 3] + numbered
 
 
 def _keys_of_transactions(data: Dataset) -> list[str]:
     """Orders name a customer and a region too. A series per product is what is usually meant."""
-    candidates = [name for name in label_columns(data.table) if not words.ORDER.match(name)]
-    products = [name for name in candidates if words.PRODUCT.match(name)]
+    candidates = [name for name in label_columns(data.table) if not vocabulary.ORDER.match(name)]
+    products = product_columns(data.table, candidates)
     if len(candidates) > 1 and not products and data.options.by:
         raise Unanswered(_("Which column names the series?"), "series", candidates)
     chosen = products[:1] or candidates
@@ -170,8 +172,8 @@ def _totals_among_series(data: Dataset) -> list[str]:
     skipped = totals_to_skip(find_totals(numbers, names, marked), names, marked)
     if found := [names[total] for total in skipped]:
         data.note(_("Skipped as totals, which agree with the sums of other series: {names}.", names=listed(found)))
-    is_statement = any(map(words.STATEMENT_LINE.match, names))
-    if len(names) > 2 and words.is_bare_sum(names[-1]) and data.layout == "across" and not is_statement:
+    is_statement = any(map(vocabulary.STATEMENT_LINE.match, names))
+    if len(names) > 2 and vocabulary.is_bare_sum(names[-1]) and data.layout == "across" and not is_statement:
         kept = np.delete(numbers, [*skipped, len(names) - 1], axis=0)
         check_grand_total([kept], [numbers[-1]], f'"{names[-1]}"', data.notes)
     return found
@@ -179,7 +181,7 @@ def _totals_among_series(data: Dataset) -> list[str]:
 
 def _long(data: Dataset, keys: list[str], value_column: str | None, drivers: list[str]) -> list[Job]:
     others = [name for name in data.numeric if name not in keys and name not in drivers]
-    counter = None if data.dates else next((name for name in others[:-1] if words.COUNTER.match(name)), None)
+    counter = None if data.dates else next((name for name in others[:-1] if vocabulary.COUNTER.match(name)), None)
     candidates = [name for name in others if name != counter]
     if not candidates and not value_column:
         raise Refusal(_("The table has no column of numbers. Check that the data are numbers, not text."))

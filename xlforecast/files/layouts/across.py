@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from xlforecast.cells.values import label
-from xlforecast.files.layouts import records, words
+from xlforecast.files.layouts import records, vocabulary
 from xlforecast.files.layouts.axis import Axis, find_axis
-from xlforecast.files.layouts.axis.model import filled_down
+from xlforecast.files.layouts.axis.model import NO_MOMENT, filled_down
 from xlforecast.files.layouts.axis.written import season_of
-from xlforecast.files.layouts.block import Block
-from xlforecast.files.layouts.blocks import FEWEST_DATES, lists_seasons, time_headers
+from xlforecast.files.layouts.cell_block import Block
+from xlforecast.files.layouts.cell_kinds import Kind, rough_numbers
+from xlforecast.files.layouts.finding_blocks import FEWEST_DATES, lists_seasons, time_headers
 from xlforecast.files.layouts.hierarchy import find_totals, group_names, sparsely_labelled
-from xlforecast.files.layouts.kinds import Kind, rough_numbers
 from xlforecast.files.layouts.scenarios import with_scenario
 from xlforecast.files.layouts.table import Reading, Table, distinct
 from xlforecast.files.notes import first_few
@@ -24,6 +24,7 @@ _HEADER_DEPTH = 50
 _NUMBERED_PERIOD = re.compile(r"(?:d|day|wk|week|month|period|день|неделя|месяц|период)[ _]?(\d+)", re.IGNORECASE)
 _FEWEST_NUMBERED = 8
 _MOST_LABELS = 12
+_MOST_PERIODS_ADDED = 60
 
 
 def offer(block: Block, options: ReadOptions) -> Reading | None:
@@ -34,6 +35,7 @@ def offer(block: Block, options: ReadOptions) -> Reading | None:
         axis = (
             found if (found := find_axis(turned, options.date_order)) and len(found.distinct) >= FEWEST_DATES else None
         )
+        axis = axis and _without_year_in_corner(turned, axis)
     has_seasons = start is not None and _lists_periods(block, start)
     if not (axis or has_seasons):
         if not _is_wide_and_unheaded(block):
@@ -75,6 +77,15 @@ def first_line_of_time(block: Block) -> int | None:
     return None
 
 
+def _without_year_in_corner(turned: Block, axis: Axis) -> Axis:
+    """A year that heads the column of labels dates the months beside it, and is no period of its own."""
+    first, rows = int(axis.is_dated.argmax()), slice(max(axis.columns) + 1, None)
+    is_year = axis.months_covered is not None and axis.months_covered[first] == 12
+    if not is_year or turned.texts[first, rows].sum() <= turned.numbers[first, rows].sum():
+        return axis
+    return replace(axis, stamps=np.where(np.arange(turned.height) == first, NO_MOMENT, axis.stamps))
+
+
 def _lists_periods(block: Block, line: int) -> bool:
     """Months, or Week 1, Week 2 and so on beside a column of labels."""
     numbers = [int(found[1]) for cell in block.rows[line] if (found := _NUMBERED_PERIOD.fullmatch(label(cell)))]
@@ -111,15 +122,18 @@ def _figures_among_labels(turned: Block, lines: records.Lines, axis: Axis) -> li
     """The columns before the first date that hold amounts, such as a total or the last twelve months, and no codes."""
     rows = slice(max(axis.columns) + 1, None)
     first = np.abs(rough_numbers(turned.rows[lines.records[0]][rows]))
+    sums = np.nansum([rough_numbers(turned.rows[line][rows]) for line in lines.records[:_MOST_PERIODS_ADDED]], axis=0)
 
     def holds_figures(line: int) -> bool:
         if 2 * turned.numbers[line, rows].sum() <= turned.filled[line, rows].sum():
             return False
         headings = [turned.rows[line][column] for column in axis.columns]
-        if any(words.may_be_total(cell) or words.is_longer_period(cell) for cell in headings):
-            return not any(words.YEAR.match(label(cell)) for cell in headings)
-        if any(words.IDENTIFIER.match(label(cell)) for cell in headings) or not turned.texts[:line, rows].any():
+        if any(vocabulary.may_be_total(cell) or vocabulary.is_longer_period(cell) for cell in headings):
+            return not any(vocabulary.YEAR.match(label(cell)) for cell in headings)
+        if any(vocabulary.IDENTIFIER.match(label(cell)) for cell in headings) or not turned.texts[:line, rows].any():
             return False
+        if np.isclose(rough_numbers(turned.rows[line][rows]), sums, rtol=1e-3)[sums != 0].sum() > len(sums) / 2:
+            return True
         # Amounts are large in the rows whose series are, and codes are not.
         own = np.abs(rough_numbers(turned.rows[line][rows]))
         known = (own > 0) & (first > 0)

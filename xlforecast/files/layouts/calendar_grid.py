@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from xlforecast.cells.values import Cell, label
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.axis.model import filled_down
 from xlforecast.files.layouts.axis.written import season_of
-from xlforecast.files.layouts.block import Block
+from xlforecast.files.layouts.cell_block import Block
+from xlforecast.files.layouts.cell_kinds import fiscal_year, rough_numbers, year_number
 from xlforecast.files.layouts.grids import GridCell, unfolded
-from xlforecast.files.layouts.kinds import fiscal_year, rough_numbers, year_number
 from xlforecast.files.layouts.stated_totals import check_totals
 from xlforecast.files.layouts.table import Reading
 from xlforecast.files.notes import Notes, first_few
@@ -93,7 +93,7 @@ def _reading(block: Block, header: int, seasons: dict[int, int], column: int, ye
     unused = [
         line
         for line in np.flatnonzero(is_full).tolist()
-        if line > header and line not in labels and not any(map(words.may_be_total, block.rows[line]))
+        if line > header and line not in labels and not any(map(vocabulary.may_be_total, block.rows[line]))
     ]
     places = [*(block.turned().quote(column) for column in later[:9]), *map(block.quote, unused[:9])]
     if places:
@@ -107,7 +107,9 @@ def _reading(block: Block, header: int, seasons: dict[int, int], column: int, ye
 def _check_totals(block: Block, header: int, seasons: list[int], years: list[int], notes: Notes) -> None:
     """Against a total for each year, after its seasons."""
     headings = block.rows[header]
-    for total in [column for column in range(max(seasons), block.width) if words.is_bare_sum(headings[column])][:1]:
+    for total in [column for column in range(max(seasons), block.width) if vocabulary.is_bare_sum(headings[column])][
+        :1
+    ]:
         numbers = [rough_numbers([block.rows[line][column] for column in (*seasons, total)]) for line in years]
         is_total = np.arange(len(seasons) + 1) == len(seasons)
         check_totals(numbers, is_total, is_total, lambda _position, at=total: block.turned().place(at), notes)  # type: ignore[misc]

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from xlforecast.cells.values import label
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
+from xlforecast.files.layouts.cell_kinds import Kind
 from xlforecast.files.layouts.choosing import Candidate, candidates
-from xlforecast.files.layouts.kinds import Kind
 from xlforecast.files.sheet import ReadOptions, Sheet
 
 SAMPLE_ROWS = 500
@@ -16,7 +16,7 @@ _DATES_OF_TRANSACTIONS = 20
 
 def is_contents(sheet: Sheet, others: list[Sheet]) -> bool:
     """Whether it holds no series, another sheet does, and it is named as contents or lists what the others hold."""
-    is_named = bool(words.CONTENTS.match(sheet.name))
+    is_named = bool(vocabulary.CONTENTS.match(sheet.name))
     if not is_named and not _lists(sheet, others):
         return False
     return not _holds_series(sheet) and any(map(_holds_series, others))

@@ -7,8 +7,8 @@ import numpy as np
 
 from xlforecast.files.layouts.axis import Axis
 from xlforecast.files.layouts.axis.model import as_stamps
-from xlforecast.files.layouts.block import Block
-from xlforecast.files.layouts.kinds import Cells, Kind
+from xlforecast.files.layouts.cell_block import Block
+from xlforecast.files.layouts.cell_kinds import Cells, Kind
 from xlforecast.files.layouts.table import Table
 from xlforecast.i18n import _
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from xlforecast.cells.values import Rows, label
-from xlforecast.files.layouts import words
-from xlforecast.files.layouts.block import Block, per_column
-from xlforecast.files.layouts.kinds import rough_numbers
+from xlforecast.files.layouts import vocabulary
+from xlforecast.files.layouts.cell_block import Block, per_column
+from xlforecast.files.layouts.cell_kinds import rough_numbers
 from xlforecast.files.layouts.table import distinct
 from xlforecast.i18n import _
 
@@ -46,7 +46,7 @@ def _naming_attribute(block: Block, main: np.ndarray, above: list[int], time_col
     if len(attributes) < _ATTRIBUTE_LINES:
         return None
     corner = label(block.rows[attributes[-1]][time_column])
-    if not corner or any(name.match(corner) for name in (words.DATE, words.YEAR, words.QUARTER)):
+    if not corner or any(name.match(corner) for name in (vocabulary.DATE, vocabulary.YEAR, vocabulary.QUARTER)):
         return None
     for line in attributes:
         if block.texts[line, series].all() and len({block.rows[line][column] for column in series}) == len(series):
@@ -76,7 +76,7 @@ def column_names(headers: Rows, letters: list[str]) -> list[str]:
             group = label(cell) or group
             if not lower[index].strip("-–—"):
                 names[index] = label(cell)
-            elif units_below or lower.count(lower[index]) > 1:
+            elif units_below or lower.count(lower[index]) > 1 or (label(cell) and vocabulary.UNIT.match(lower[index])):
                 names[index] = f"{group} {lower[index]}".strip()
     return distinct(
         [

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
 
 # With fewer periods that hold a value, series with no total's word could add up by chance.
 _FEWEST_PERIODS = 3
@@ -29,13 +29,13 @@ def find_totals(numbers: np.ndarray, names: Sequence[str], marked: Collection[in
     table = np.nan_to_num(numbers[:, :: max(1, numbers.shape[1] // _MOST_PERIODS)])
     sums = _Sums(table)
     order = list(range(len(table)))
-    is_labelled = [index in marked or words.may_be_total(name) for index, name in enumerate(names)]
+    is_labelled = [index in marked or vocabulary.may_be_total(name) for index, name in enumerate(names)]
     below, above = sums.groups(order, is_labelled), sums.groups(order[::-1], is_labelled)
     # An only item equals its group, so it counts only in the direction in which the other groups run.
     usual, other = sorted((below, above), key=lambda found: -sum(len(parts) > 1 for parts in found.values()))
     groups = {total: parts for total, parts in other.items() if len(parts) > 1} | usual
     if all(len(parts) == 1 for parts in groups.values()):
-        groups = {total: parts for total, parts in groups.items() if words.is_bare_sum(names[total])}
+        groups = {total: parts for total, parts in groups.items() if vocabulary.is_bare_sum(names[total])}
     rest = [index for index in order if index not in groups]
     whole = table[rest].sum(axis=0)
     for index in rest if len(rest) > 2 else ():
@@ -52,7 +52,9 @@ def _could_be_chance(table: np.ndarray, names: Sequence[str], total: int, parts:
     """Series that keep their proportions, as 1 to 2 to 3, add up in every period if they do in one."""
     filled = table[total] != 0
     shares = table[parts][:, filled] / table[total][filled]
-    return len(parts) <= 2 and not words.may_be_total(names[total]) and np.ptp(shares, axis=1).max() < _STEADY_SHARE
+    return (
+        len(parts) <= 2 and not vocabulary.may_be_total(names[total]) and np.ptp(shares, axis=1).max() < _STEADY_SHARE
+    )
 
 
 class _Sums:
@@ -108,15 +110,17 @@ def sparsely_labelled(is_filled: np.ndarray) -> set[int]:
 
 def totals_to_skip(groups: dict[int, list[int]], names: Sequence[str], marked: Collection[int] = ()) -> list[int]:
     """Revenue is cost plus profit, and is still wanted. So is a series that only has a twin."""
-    if any(total in marked and len(groups[total]) > 1 and not words.may_be_total(names[total]) for total in groups):
-        return [total for total in groups if total in marked or words.may_be_total(names[total])]
+    if any(
+        total in marked and len(groups[total]) > 1 and not vocabulary.may_be_total(names[total]) for total in groups
+    ):
+        return [total for total in groups if total in marked or vocabulary.may_be_total(names[total])]
     with_several = sum(len(parts) > 1 for parts in groups.values())
     has_groups = with_several > max(1, len(groups) / 2)
 
     def is_skipped(total: int) -> bool:
-        if words.may_be_total(names[total]):
+        if vocabulary.may_be_total(names[total]):
             return True
-        return not words.STATEMENT_LINE.match(names[total]) and (len(groups[total]) > 1 or has_groups)
+        return not vocabulary.STATEMENT_LINE.match(names[total]) and (len(groups[total]) > 1 or has_groups)
 
     return list(filter(is_skipped, groups))
 
@@ -124,4 +128,4 @@ def totals_to_skip(groups: dict[int, list[int]], names: Sequence[str], marked: C
 def group_names(groups: dict[int, list[int]], names: Sequence[str]) -> list[str]:
     """For each series, the name of the group that it is in, unless that is only called the total."""
     parents = {part: names[total] for total, parts in groups.items() for part in parts}
-    return ["" if words.is_bare_total(parent := parents.get(index, "")) else parent for index in range(len(names))]
+    return ["" if vocabulary.is_bare_total(parent := parents.get(index, "")) else parent for index in range(len(names))]

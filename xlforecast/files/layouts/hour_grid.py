@@ -9,7 +9,7 @@ import numpy as np
 from xlforecast.cells.values import Cell, label
 from xlforecast.files.layouts.axis import find_axis
 from xlforecast.files.layouts.axis.clock import clock_seconds
-from xlforecast.files.layouts.block import Block
+from xlforecast.files.layouts.cell_block import Block
 from xlforecast.files.layouts.grids import GridCell, unfolded
 from xlforecast.files.layouts.table import Reading
 from xlforecast.files.sheet import ReadOptions

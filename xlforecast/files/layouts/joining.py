@@ -9,12 +9,12 @@ import numpy as np
 from xlforecast.cells.dates import month_number, months_covered, read_date
 from xlforecast.cells.values import Cell
 from xlforecast.errors import Refusal
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.axis import Axis
 from xlforecast.files.layouts.axis.model import after, as_stamps, month_starts
 from xlforecast.files.layouts.axis.written import season_of
+from xlforecast.files.layouts.cell_kinds import Cells, Kind, rough_numbers
 from xlforecast.files.layouts.choosing import refined
-from xlforecast.files.layouts.kinds import Cells, Kind, rough_numbers
 from xlforecast.files.layouts.sheet_choice import common_names
 from xlforecast.files.layouts.table import Reading, Table, distinct
 from xlforecast.files.notes import Notes
@@ -93,7 +93,7 @@ def _dated_by_sheet(table: Table, sheet: Sheet) -> Table:
         numbers = rough_numbers(cells)
         months = (
             np.where((numbers >= 1) & (numbers <= 12), numbers, np.nan)
-            if words.MONTH.match(name) and np.isnan(months).all()
+            if vocabulary.MONTH.match(name) and np.isnan(months).all()
             else months
         )
         if covered == 12 and 2 * np.isfinite(months).sum() > len(months):
@@ -105,7 +105,7 @@ def _dated_by_sheet(table: Table, sheet: Sheet) -> Table:
             stamps = month_starts(start.year + ((months < opening) & runs_on), months)
         elif (
             covered == 1
-            and (words.DAY.match(name) or words.DATE.match(name))
+            and (vocabulary.DAY.match(name) or vocabulary.DATE.match(name))
             and np.nanmax(numbers, initial=0) in range(1, 32)
         ):
             stamps = after(as_stamps([start]), (numbers - 1) * DAY)

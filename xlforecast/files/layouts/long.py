@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from xlforecast.cells.values import is_blank
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.axis.model import filled_down
-from xlforecast.files.layouts.kinds import Cells, Kind, factorised, taken
+from xlforecast.files.layouts.cell_kinds import Cells, Kind, factorised, taken
 from xlforecast.files.layouts.table import Reading, Table
 from xlforecast.methods.business_calendars import fit_calendar
 
@@ -26,13 +26,13 @@ def offer(reading: Reading) -> Reading | None:
     if table.axis is None or table.axis.repeats <= SLIPS * len(table):
         return None
     # Orders can fall one to a day for each customer, and are still orders.
-    if any(map(words.ORDER.match, table.names)):
+    if any(map(vocabulary.ORDER.match, table.names)):
         return None
     table = _with_labels_filled_down(table)
     candidates = label_columns(table)
     leading = [name for name in candidates if table.names.index(name) <= _last_measure(table)]
     # Labels after the numbers are more often remarks and flags.
-    named = [name for name in candidates if words.SERIES_KEY.match(name)]
+    named = [name for name in candidates if vocabulary.SERIES_KEY.match(name)]
     for keys in dict.fromkeys(map(tuple, (leading, named, candidates[:1], candidates))):
         if keys and _are_series(table, series_codes(table, list(keys))):
             return replace(reading, layout="long", table=table, keys=_without_passing_labels(table, list(keys)))
@@ -67,10 +67,16 @@ def label_columns(table: Table) -> list[str]:
     coded = [
         index
         for index in measures[:-1]
-        if words.SERIES_KEY.match(name := table.names[index]) or words.IDENTIFIER.match(name)
+        if vocabulary.SERIES_KEY.match(name := table.names[index]) or vocabulary.IDENTIFIER.match(name)
     ]
     worded = [i for i, kind in enumerate(table.kinds) if kind in (Kind.TEXT, Kind.FLAG) and i not in table.time_columns]
     return [table.names[index] for index in worded + coded if _repeats(table.columns[index])]
+
+
+def product_columns(table: Table, names: list[str]) -> list[str]:
+    """Return those of the columns that name products. One that names their groups comes last."""
+    products = [n for n in names if vocabulary.PRODUCT.match(n) and table.kinds[table.names.index(n)] != Kind.FLAG]
+    return sorted(products, key=lambda name: bool(vocabulary.GROUP.match(name)))
 
 
 def _repeats(cells: Cells) -> bool:

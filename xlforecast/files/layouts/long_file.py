@@ -7,11 +7,11 @@ import numpy as np
 from xlforecast.cells.numbers import decimal_marks
 from xlforecast.cells.values import is_missing
 from xlforecast.files.formats.large_text import plain_columns, read_columns
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.axis import Axis, written
-from xlforecast.files.layouts.block import Block
+from xlforecast.files.layouts.cell_block import Block
+from xlforecast.files.layouts.cell_kinds import Kind, rough_numbers
 from xlforecast.files.layouts.choosing import candidates, refined
-from xlforecast.files.layouts.kinds import Kind, rough_numbers
 from xlforecast.files.layouts.long import label_columns
 from xlforecast.files.layouts.stated_totals import check_totals
 from xlforecast.files.layouts.table import Reading, Table
@@ -84,7 +84,7 @@ def _only_records(table: Table, mark: str) -> Table | None:
     summed = []
     for record in undated:
         cells = [column[record] for column in table.columns]
-        if words.may_be_total(cells[table.axis.columns[0]]) or any(map(words.is_bare_total, cells)):
+        if vocabulary.may_be_total(cells[table.axis.columns[0]]) or any(map(vocabulary.is_bare_total, cells)):
             summed.append(record)
         elif not all(map(is_missing, cells)):
             return None
@@ -92,9 +92,11 @@ def _only_records(table: Table, mark: str) -> Table | None:
         table.notes.note(_("Skipped as totals: {places}.", places=first_few(summed, table.place_of)))
         is_total = np.isin(np.arange(len(table)), summed)
         must_agree = np.zeros(len(table), bool)
-        must_agree[summed] = [any(words.is_bare_sum(cells[record]) for cells in table.columns) for record in summed]
+        must_agree[summed] = [
+            any(vocabulary.is_bare_sum(cells[record]) for cells in table.columns) for record in summed
+        ]
         numbers = [rough_numbers(table.cells(name), mark) for name in table.measures]
         check_totals(numbers, is_total, must_agree, table.place_of, table.notes)
     table = table.with_records(table.axis.is_dated) if undated else table
     labels = (label for name in label_columns(table) for label in table.labels(name)[1])
-    return None if any(map(words.is_bare_total, labels)) else table
+    return None if any(map(vocabulary.is_bare_total, labels)) else table

@@ -2,12 +2,12 @@
 
 import re
 from enum import IntEnum
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
-from xlforecast.files.layouts import words
-from xlforecast.files.layouts.kinds import rough_numbers
+from xlforecast.files.layouts import vocabulary
+from xlforecast.files.layouts.cell_kinds import rough_numbers
 from xlforecast.files.layouts.table import Table
 
 # Sales after discount are sales, and no discount.
@@ -50,21 +50,21 @@ class Measure(IntEnum):
 
 def measure_named(name: str) -> Measure:
     """Judge by the name alone."""
-    name = _QUALIFIER.sub("", name)
+    name = _QUALIFIER.sub("", vocabulary.field_name(name))
     is_whole = _WHOLE_PRICE.match(name) and "%" not in name
-    if words.ATTRIBUTE.match(name) and not words.REVENUE.match(name):
+    if vocabulary.ATTRIBUTE.match(name) and not vocabulary.REVENUE.match(name):
         return Measure.ATTRIBUTE
-    if words.LEVEL.match(name) and not (is_whole and words.RATE.match(name)):
+    if vocabulary.LEVEL.match(name) and not (is_whole and vocabulary.RATE.match(name)):
         return Measure.LEVEL
     for pattern, measure in (
-        (words.SIDE_AMOUNT, Measure.SIDE_AMOUNT),
-        (words.QUANTITY, Measure.QUANTITY),
-        (words.REVENUE, Measure.REVENUE),
-        (words.MONEY, Measure.MONEY),
+        (vocabulary.SIDE_AMOUNT, Measure.SIDE_AMOUNT),
+        (vocabulary.QUANTITY, Measure.QUANTITY),
+        (vocabulary.REVENUE, Measure.REVENUE),
+        (vocabulary.MONEY, Measure.MONEY),
     ):
         if pattern.match(name):
             return measure
-    return Measure.MONEY if is_whole and words.RATE.match(name) else Measure.UNKNOWN
+    return Measure.MONEY if is_whole and vocabulary.RATE.match(name) else Measure.UNKNOWN
 
 
 def measures_of(table: Table, names: list[str]) -> dict[str, Measure]:
@@ -83,6 +83,26 @@ def measures_of(table: Table, names: list[str]) -> dict[str, Measure]:
                         for factor in pair
                         if found[factor] <= Measure.MONEY and _is_smaller(numbers, factor, name)
                     }
+    return found
+
+
+def opening_and_closing_readings(table: Table, names: list[str]) -> list[str]:
+    """Return the pairs of neighbouring columns that are a meter's readings, if another column is their difference."""
+    if len(names) > _MOST_COLUMNS_MULTIPLIED or table.traits:
+        return []
+    numbers = {name: rough_numbers(table.cells(name)[:_SAMPLE]) for name in names}
+    found = []
+    for opening, closing in pairwise(names):
+        used = numbers[closing] - numbers[opening]
+        known = np.isfinite(used)
+        if known.sum() < _FEWEST_CODES or (used[known] < 0).any() or measure_named(closing).is_wanted:
+            continue
+        # One record's closing reading opens a later record.
+        is_chained = np.isin(numbers[closing][known], numbers[opening]).mean() > 0.5
+        is_chained &= len(np.unique(numbers[closing][known])) > known.sum() / 2
+        others = (numbers[name][known] for name in names if name not in (opening, closing))
+        if is_chained and any(np.isclose(own, used[known]).mean() >= _SHARE_THAT_AGREES for own in others):
+            found += [opening, closing]
     return found
 
 

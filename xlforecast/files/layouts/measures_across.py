@@ -9,15 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from xlforecast.cells.values import Cell, label
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.across import first_line_of_time
 from xlforecast.files.layouts.axis import Axis, find_axis
 from xlforecast.files.layouts.axis.model import filled_down
 from xlforecast.files.layouts.axis.written import season_of
-from xlforecast.files.layouts.block import Block, per_line
-from xlforecast.files.layouts.blocks import FEWEST_DATES
+from xlforecast.files.layouts.cell_block import Block, per_line
+from xlforecast.files.layouts.cell_kinds import Cells, Kind, kinds_of, rough_numbers, taken
+from xlforecast.files.layouts.finding_blocks import FEWEST_DATES
 from xlforecast.files.layouts.hierarchy import find_totals, group_names, sparsely_labelled, totals_to_skip
-from xlforecast.files.layouts.kinds import Cells, Kind, kinds_of, rough_numbers, taken
 from xlforecast.files.layouts.stated_totals import check_grand_total, check_totals
 from xlforecast.files.layouts.table import Reading, Table, distinct
 from xlforecast.files.notes import Notes, first_few
@@ -70,7 +70,7 @@ def _dated_columns(
     for column, name in enumerate(names):
         if name and is_dated[column]:
             measures.setdefault(name, []).append(column)
-        elif any(map(words.is_bare_sum, rows[column])):
+        elif any(map(vocabulary.is_bare_sum, rows[column])):
             totals[name] = column
     measures = {
         name: sorted(columns, key=axis.stamps.__getitem__)
@@ -107,7 +107,7 @@ def _reading(
         numbers = [rough_numbers([block.rows[line][c] for c in (*measures[name], total)]) for line in lines]
         is_total = np.arange(len(numbers[0])) == len(measures[name])
         check_totals(numbers, is_total, is_total, lambda _position, at=total: block.turned().place(at), notes)  # type: ignore[misc]
-    ends = [line for line in (lines[-1], lines[0]) if any(map(words.is_bare_sum, block.rows[line][: dated[0]]))]
+    ends = [line for line in (lines[-1], lines[0]) if any(map(vocabulary.is_bare_sum, block.rows[line][: dated[0]]))]
     lines, labels = _labelled_lines(block, top, first, lines, dated[0], measures, notes)
     zeros: set[tuple[int, int]] = set()
     if ends and ends[0] not in lines:
@@ -177,7 +177,7 @@ def _labelled_lines(
     found = [find_totals(_numbers(block, lines, own), names, marked) for own in measures.values()]
     groups = max(found, key=lambda own: len(totals_to_skip(own, names, marked)))
     skipped = {*totals_to_skip(groups, names, marked)}
-    skipped |= {index for index, name in enumerate(names) if words.is_bare_total(name)}
+    skipped |= {index for index, name in enumerate(names) if vocabulary.is_bare_total(name)}
     kept = [index for index in range(len(lines)) if index not in skipped] or list(range(len(lines)))
     if len(kept) < len(lines):
         notes.note(

@@ -7,13 +7,13 @@ are read as a long table.
 import numpy as np
 
 from xlforecast.cells.values import label
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.axis.model import filled_down
 from xlforecast.files.layouts.axis.written import read_column
-from xlforecast.files.layouts.block import Block, per_line
-from xlforecast.files.layouts.blocks import FEWEST_DATES
+from xlforecast.files.layouts.cell_block import Block, per_line
+from xlforecast.files.layouts.cell_kinds import Kind, rough_numbers, taken
+from xlforecast.files.layouts.finding_blocks import FEWEST_DATES
 from xlforecast.files.layouts.headers import column_names
-from xlforecast.files.layouts.kinds import Kind, rough_numbers, taken
 from xlforecast.files.layouts.table import Reading, Table, distinct
 from xlforecast.files.notes import first_few
 from xlforecast.files.sheet import ReadOptions
@@ -31,7 +31,7 @@ def offer(block: Block, options: ReadOptions) -> Reading | None:
         is_date, is_name = ((block.kinds[:, column] == kind) & has_numbers for kind in (Kind.DATE, Kind.TEXT))
         if is_date.sum() < FEWEST_DATES or is_name.sum() < 2:
             continue
-        is_total = np.array(list(map(words.is_bare_total, block.columns[column])))
+        is_total = np.array(list(map(vocabulary.is_bare_total, block.columns[column])))
         is_name &= ~is_total
         measures = [c for c in range(column + 1, block.width) if block.numbers[is_date, c].any()]
         numbers = [np.nan_to_num(rough_numbers(block.columns[c])) for c in measures]

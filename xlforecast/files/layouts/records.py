@@ -7,13 +7,13 @@ import numpy as np
 from xlforecast.cells.areas import Area
 from xlforecast.cells.numbers import decimal_marks
 from xlforecast.cells.values import label
-from xlforecast.files.layouts import spans, totals, words
+from xlforecast.files.layouts import spans, totals, vocabulary
 from xlforecast.files.layouts.axis import Axis
 from xlforecast.files.layouts.axis.finding import holds_measures
 from xlforecast.files.layouts.axis.model import filled_down
-from xlforecast.files.layouts.block import Block
+from xlforecast.files.layouts.cell_block import Block
+from xlforecast.files.layouts.cell_kinds import Kind, column_kind, rough_numbers, taken
 from xlforecast.files.layouts.headers import column_names, header_lines, numbers_the_columns
-from xlforecast.files.layouts.kinds import Kind, column_kind, rough_numbers, taken
 from xlforecast.files.layouts.stated_totals import check_totals
 from xlforecast.files.layouts.table import Table, distinct
 from xlforecast.files.notes import Notes, first_few
@@ -84,14 +84,16 @@ def _set_totals_aside(block: Block, lines: Lines, axis: Axis | None, main: np.nd
     in_place_of_date = out_of_order & bare
     for position in np.flatnonzero(out_of_order):
         cells = [block.rows[records[position]][column] for column in time_columns]
-        in_place_of_date[position] |= any(words.may_be_total(cell) or words.is_longer_period(cell) for cell in cells)
+        in_place_of_date[position] |= any(
+            vocabulary.may_be_total(cell) or vocabulary.is_longer_period(cell) for cell in cells
+        )
 
     arithmetic = totals.Arithmetic([taken(block.columns[column], records) for column in measures])
     suspects = (worded | out_of_order) & ~in_place_of_date
     stamps = axis.stamps[records] if axis else None
     confirmed = arithmetic.confirmed(suspects, bare | in_place_of_date, stamps)
     tried = np.flatnonzero(suspects & ~out_of_order)
-    total_words = [tuple(cells[at] for cells in labels if words.may_be_total(cells[at])) for at in tried.tolist()]
+    total_words = [tuple(cells[at] for cells in labels if vocabulary.may_be_total(cells[at])) for at in tried.tolist()]
     confirmed[tried] = totals.without_coincidences(confirmed[tried], total_words)
     is_total = in_place_of_date | confirmed
     rest = np.flatnonzero(~is_total)
@@ -188,7 +190,11 @@ def _notes(block: Block, lines: Lines, axis: Axis | None) -> Notes:
     is_measure = block.numbers[lines.records].any(axis=0)
     is_measure[axis.columns if axis else []] = False
     with_numbers = [line for line in outside if block.numbers[line, is_measure].any()]
-    outer_totals = [line for line in with_numbers if any(map(words.may_be_total, block.rows[line]))]
+    outer_totals = [
+        line
+        for line in with_numbers
+        if any(map(vocabulary.may_be_total, block.rows[line])) or _adds_up_the_records(block, line, lines, is_measure)
+    ]
     above_header = range(min(lines.header, default=0))
     doubtful = [
         line
@@ -216,11 +222,19 @@ def _notes(block: Block, lines: Lines, axis: Axis | None) -> Notes:
     return notes
 
 
+def _adds_up_the_records(block: Block, line: int, lines: Lines, is_measure: np.ndarray) -> bool:
+    """Whether the first number of the line right under the records is the sum of its column."""
+    if line != lines.span.stop or len(lines.records) < _FEWEST_RECORDS_BESIDE_THEM:
+        return False
+    cells = block.columns[int((is_measure & block.numbers[line]).argmax())]
+    return bool(np.isclose(np.nansum(rough_numbers(taken(cells, lines.records))), rough_numbers([cells[line]])[0]))
+
+
 def _check_totals(block: Block, lines: Lines, summed: list[int], is_measure: np.ndarray, notes: Notes) -> None:
     order = np.union1d(lines.records, summed).astype(int)
     columns = [taken(block.columns[column], order) for column in np.flatnonzero(is_measure)[:_COLUMNS_CHECKED]]
     mark = "," if decimal_marks(cell for cells in columns for cell in cells[-_SAMPLE:]) == {","} else "."
-    sums = [line for line in summed if any(map(words.is_bare_sum, block.rows[line]))]
+    sums = [line for line in summed if any(map(vocabulary.is_bare_sum, block.rows[line]))]
     check_totals(
         [rough_numbers(cells, mark) for cells in columns],
         np.isin(order, summed),

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from xlforecast.cells.values import Cell, label
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.axis.model import filled_down
-from xlforecast.files.layouts.kinds import Kind
+from xlforecast.files.layouts.cell_kinds import Kind
 from xlforecast.files.layouts.table import Table, distinct
 from xlforecast.i18n import _
 
@@ -40,4 +40,4 @@ def with_scenario(table: Table, headings: list[Cell]) -> Table:
 
 
 def _has_both(marks: list[str]) -> bool:
-    return any(map(words.ACTUAL.match, marks)) and any(map(words.PLANNED.match, marks))
+    return any(map(vocabulary.ACTUAL.match, marks)) and any(map(vocabulary.PLANNED.match, marks))

@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass, replace
 
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
+from xlforecast.files.layouts.cell_kinds import Kind, kinds_of
 from xlforecast.files.layouts.choosing import candidates
 from xlforecast.files.layouts.contents import SAMPLE_ROWS, is_contents
-from xlforecast.files.layouts.kinds import Kind, kinds_of
 from xlforecast.files.layouts.measures import Measure, measure_named
 from xlforecast.files.layouts.table import Reading, find_name
 from xlforecast.files.sheet import ReadOptions, Sheet
@@ -78,7 +78,7 @@ def _is_plain_series(reading: Reading | None) -> bool:
 def _names_sales(reading: Reading | None) -> bool:
     if reading is None or not reading.is_dated:
         return False
-    return any(measure_named(name).is_wanted and not words.FORECAST.match(name) for name in reading.table.measures)
+    return any(measure_named(name).is_wanted and not vocabulary.FORECAST.match(name) for name in reading.table.measures)
 
 
 def _merits(sheet: Sheet, reading: Reading | None, column: str | None, wants_series: bool) -> tuple[bool, ...]:
@@ -89,12 +89,14 @@ def _merits(sheet: Sheet, reading: Reading | None, column: str | None, wants_ser
     if not wants_series:
         return (has_column,)
     is_dated = table.axis is not None and len(table.axis.distinct) >= _FEWEST_DATES
-    amounts = [name for name in table.measures if not (words.IDENTIFIER.match(name) or words.COUNTER.match(name))]
+    amounts = [
+        name for name in table.measures if not (vocabulary.IDENTIFIER.match(name) or vocabulary.COUNTER.match(name))
+    ]
     # A grid's column has no name of its own, so the sheet's name speaks for it.
     measures = [measure_named(sheet.name if reading.layout == "calendar_grid" else name) for name in amounts]
     weakest = Measure.QUANTITY if reading.layout == "transactions" else Measure.SIDE_AMOUNT
     is_sold = any(measure <= weakest for measure in measures)
-    is_plan = words.FORECAST.match(sheet.name) or all(map(words.FORECAST.match, amounts))
+    is_plan = vocabulary.FORECAST.match(sheet.name) or all(map(vocabulary.FORECAST.match, amounts))
     return has_column, is_dated and bool(amounts), is_dated and is_sold, is_dated and not is_plan
 
 

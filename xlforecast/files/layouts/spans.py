@@ -5,13 +5,13 @@ import re
 import numpy as np
 
 from xlforecast.cells.values import label
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.axis import Axis
 from xlforecast.files.layouts.axis.finding import holds_measures
-from xlforecast.files.layouts.block import Block
-from xlforecast.files.layouts.blocks import TITLE_LINES, runs
+from xlforecast.files.layouts.cell_block import Block
+from xlforecast.files.layouts.cell_kinds import Kind
+from xlforecast.files.layouts.finding_blocks import TITLE_LINES, runs
 from xlforecast.files.layouts.headers import numbers_the_columns
-from xlforecast.files.layouts.kinds import Kind
 
 
 def main_columns(block: Block) -> np.ndarray:
@@ -110,5 +110,5 @@ def _without_summaries(block: Block, span: range) -> range:
         return span
     column, is_numbered = found
     after = range(int(np.flatnonzero(is_numbered)[-1]) + 1, span.stop)
-    worded = (line for line in after if block.texts[line, column] and not words.is_total(block.rows[line][column]))
+    worded = (line for line in after if block.texts[line, column] and not vocabulary.is_total(block.rows[line][column]))
     return range(span.start, next(worded, span.stop))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlforecast.files.layouts.kinds import Kind, rough_numbers
+from xlforecast.files.layouts.cell_kinds import Kind, rough_numbers
 from xlforecast.files.layouts.table import Reading
 from xlforecast.i18n import N_, _
 

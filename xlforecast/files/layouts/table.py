@@ -8,7 +8,7 @@ import numpy as np
 
 from xlforecast.cells.areas import Area
 from xlforecast.files.layouts.axis import Axis
-from xlforecast.files.layouts.kinds import Cells, Kind, labels_of, taken
+from xlforecast.files.layouts.cell_kinds import Cells, Kind, labels_of, taken
 from xlforecast.files.notes import Notes
 
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from xlforecast.cells.numbers import decimal_marks
-from xlforecast.files.layouts import words
-from xlforecast.files.layouts.kinds import Cells, factorised, rough_numbers
+from xlforecast.files.layouts import vocabulary
+from xlforecast.files.layouts.cell_kinds import Cells, factorised, rough_numbers
 
 # A line with no label needs this many above it, or it could equal their sum by chance.
 _FEWEST_FOR_UNLABELLED = 6
@@ -27,7 +27,7 @@ def without_coincidences(confirmed: np.ndarray, labels: list[tuple[object, ...]]
 
 def labelled(columns: Sequence[Cells], count: int, bare: bool = False) -> np.ndarray:
     """Which records have a total's word in one of these columns."""
-    is_word, found = words.is_bare_total if bare else words.may_be_total, np.zeros(count, bool)
+    is_word, found = vocabulary.is_bare_total if bare else vocabulary.may_be_total, np.zeros(count, bool)
     for cells in columns:
         codes, distinct = factorised(cells)
         found |= np.array(list(map(is_word, distinct)), dtype=bool)[codes]

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlforecast.cells.values import is_missing
 from xlforecast.files.layouts.axis import Axis
-from xlforecast.files.layouts.kinds import Kind, rough_numbers
+from xlforecast.files.layouts.cell_kinds import Kind, rough_numbers
 from xlforecast.files.layouts.long import SLIPS
 from xlforecast.files.layouts.table import Reading, Table
 from xlforecast.i18n import _

@@ -5,6 +5,7 @@ import numpy as np
 from xlforecast.errors import Unanswered
 from xlforecast.files.advice import EVERY, remedy
 from xlforecast.files.layouts.measures import Measure, measure_named
+from xlforecast.files.notes import first_few
 from xlforecast.files.series import statuses
 from xlforecast.files.series.dataset import Dataset
 from xlforecast.files.series.orders import Evidence, later_lines
@@ -56,28 +57,38 @@ def repeated_lines(data: Dataset, name: str, amounts: Floats, series: np.ndarray
 def tell_of_doubtful_records(data: Dataset, name: str, amounts: Floats, keys: list[str]) -> None:
     """Warn of failed or refunded records in a sum, and of money in several currencies. A button asks."""
     options, settled = data.options, data.settled_columns | set(keys)
+    # A bank's statement gives most of its records a minus sign.
+    usual_sign = -1 if (amounts < 0).sum() > (amounts > 0).sum() else 1
     for status in statuses.doubtful_statuses(data.table, settled):
-        # A refund with a minus sign is rightly taken off.
-        if not (count := int((amounts[status.records] > 0).sum())):
+        # A refund with the opposite sign is rightly taken off.
+        if not (count := int((usual_sign * amounts[status.records] > 0).sum())):
             continue
         text = statuses.describe(status, count)
         if options.can_ask:
-            choices = [" & ".join(status.conditions), f"{status.column}={EVERY}"]
+            choices = [" & ".join(status.leaving_out), f"{status.column}={EVERY}"]
             raise Unanswered(text + " " + _("Which records are to be added up?"), "where", choices)
-        advice = remedy(options, data.notes, "where", *status.conditions)
+        advice = remedy(options, data.notes, "where", *status.leaving_out)
         data.warn(text + " " + _("To leave them out, {remedy}.", remedy=advice))
-    # With signs, what comes in and what goes out add up to a balance, which may well be meant.
-    if not (amounts < 0).any() and (flows := statuses.opposite_flows(data.table, settled)):
+    documents = statuses.other_documents(data.table, settled)
+    if documents and amounts[documents.records].any():
+        text = _(
+            '"{name}" has other documents besides sales, and they were added up: {labels}. To keep one kind, {remedy}.',
+            name=documents.column,
+            labels=first_few([label for label in documents.doubtful if label], str),
+            remedy=remedy(options, data.notes, "where", documents.conditions[0]),
+        )
+        data.warn(text)
+    elif flows := statuses.opposite_flows(data.table, settled, are_signed=bool((amounts < 0).any())):
         text = _(
             '"{name}" marks both what comes in and what goes out, and they were added up: {labels}. '
             "To keep one kind, {remedy}.",
             name=flows.column,
-            labels=listed([*flows.doubtful, *flows.sound]),
+            labels=first_few([*flows.doubtful, *flows.sound], str),
             remedy=remedy(options, data.notes, "where", flows.conditions[0]),
         )
         data.warn(text)
     is_money = measure_named(name) in (Measure.REVENUE, Measure.MONEY, Measure.SIDE_AMOUNT)
-    if is_money and (mixed := statuses.mixed_currencies(data.table, settled)):
+    if is_money and (mixed := statuses.mixed_currencies(data.table, name, settled)):
         text = _(
             '"{name}" lists several currencies, whose amounts were added up as they are: {labels}. '
             "To keep one, {remedy}.",

@@ -10,7 +10,7 @@ from xlforecast.cells.ranges import plain_numbers, read_numbers
 from xlforecast.cells.values import Cell, error_text, quoted
 from xlforecast.errors import Unanswered
 from xlforecast.files.layouts import marks
-from xlforecast.files.layouts.kinds import Cells, Kind, factorised
+from xlforecast.files.layouts.cell_kinds import Cells, Kind, factorised
 from xlforecast.files.layouts.table import Table
 from xlforecast.files.notes import Notes, first_few
 from xlforecast.files.sheet import ReadOptions

@@ -10,9 +10,9 @@ import numpy as np
 from xlforecast.cells.values import is_blank, quoted
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.advice import EVERY, choose_another
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.axis import Axis
-from xlforecast.files.layouts.long import label_columns, series_codes
+from xlforecast.files.layouts.long import label_columns, product_columns, series_codes
 from xlforecast.files.layouts.table import Table, find_name
 from xlforecast.files.notes import Notes, first_few
 from xlforecast.files.series import value_choice
@@ -241,7 +241,7 @@ class Dataset:
         if self.dates is None:
             return
         if self.layout == "transactions" and (self.dates.repeats or self.options.gaps != "zero"):
-            products = [name for name in label_columns(self.table) if words.PRODUCT.match(name)]
+            products = product_columns(self.table, label_columns(self.table))
             each = (
                 _("To forecast each of {name}, run xlforecast batch with --by.", name=products[0]) if products else ""
             )
@@ -249,7 +249,7 @@ class Dataset:
         self._ask_to_add_up_many_series()
         for key in self.keys:
             labels = [text for text in self.table.labels(key)[1] if not is_blank(text)]
-            labels.sort(key=lambda text: bool(words.FORECAST.match(text)))
+            labels.sort(key=lambda text: bool(vocabulary.FORECAST.match(text)))
             if len(labels) > 1 and f"{key}={EVERY}" in self.options.where:
                 raise uneven_dates(self.dates, self.options)
             if len(labels) > 1:

@@ -5,8 +5,8 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from xlforecast.files.advice import remedy
-from xlforecast.files.layouts import words
-from xlforecast.files.layouts.kinds import Cells, rough_numbers
+from xlforecast.files.layouts import vocabulary
+from xlforecast.files.layouts.cell_kinds import Cells, rough_numbers
 from xlforecast.files.layouts.measures import Measure, measure_named
 from xlforecast.files.layouts.table import Table
 from xlforecast.files.notes import Notes
@@ -28,8 +28,8 @@ def _actual_columns(table: Table) -> list[str]:
     """Plans, prices and what is worked out from them go on when the actual figures stop."""
 
     def is_actual(name: str) -> bool:
-        is_other = words.FORECAST.match(name) or words.DERIVED.match(name) or words.COUNTER.match(name)
-        return not (is_other or (words.IDENTIFIER.match(name) and not table.traits))
+        is_other = vocabulary.FORECAST.match(name) or vocabulary.DERIVED.match(name) or vocabulary.COUNTER.match(name)
+        return not (is_other or (vocabulary.IDENTIFIER.match(name) and not table.traits))
 
     names = list(filter(is_actual, table.measures))
     return [name for name in names if measure_named(name) < Measure.LEVEL] or names

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlforecast.errors import Refusal, Unanswered
-from xlforecast.files.layouts import words
-from xlforecast.files.layouts.blocks import runs
+from xlforecast.files.layouts import vocabulary
+from xlforecast.files.layouts.finding_blocks import runs
 from xlforecast.files.notes import first_few
 from xlforecast.files.series.placement import Placement
 from xlforecast.i18n import _
@@ -95,9 +95,9 @@ class Gaps:
     def _could_be_zero(self, is_last_resort: bool) -> bool:
         """Things sold or counted can be none. A rate or a price cannot."""
         known = self.values[~self._missing]
-        is_named = words.MONEY.match(self.name) or words.QUANTITY.match(self.name)
+        is_named = vocabulary.MONEY.match(self.name) or vocabulary.QUANTITY.match(self.name)
         is_small_count = not (known % 1).any() and (is_last_resort or known.min() <= np.median(known) / 2)
-        return bool(known.min() >= 0 and (is_named or is_small_count) and not words.LEVEL.match(self.name))
+        return bool(known.min() >= 0 and (is_named or is_small_count) and not vocabulary.LEVEL.match(self.name))
 
     def _range_beside(self, hole: range) -> str | None:
         """The records after the hole, unless they are too few to say much."""

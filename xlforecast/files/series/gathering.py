@@ -11,9 +11,10 @@ import numpy as np
 from xlforecast import limits
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.advice import choose_another, remedy
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.axis import Axis
-from xlforecast.files.layouts.kinds import Kind
+from xlforecast.files.layouts.axis.model import NO_MOMENT
+from xlforecast.files.layouts.cell_kinds import Kind, rough_numbers
 from xlforecast.files.layouts.long import records_of_each, series_codes
 from xlforecast.files.layouts.measures import Measure, measure_named
 from xlforecast.files.layouts.table import Table, distinct
@@ -45,6 +46,8 @@ _SHORTEST_SHARED = 4 * WEEK
 # A meter's register, or a sum to date, falls in no more than this share of its steps.
 _SHARE_OF_RESETS = 0.02
 _FEWEST_RISES = 20
+# Separate amounts hardly ever rise so many times in a row, though a growing firm's months may.
+_FEWEST_UNEVEN_RISES = 8
 _COUNT_OF_PARTS = re.compile(r".+count$", re.IGNORECASE)
 
 
@@ -62,7 +65,8 @@ class Gathering:
         self._are_events = data.layout == "transactions" or data.options.gaps == "zero"
         self._refuse_finer_than_the_data()
         self._keys = keys
-        if self._calendar and self._calendar[0].seconds == WEEK:
+        states_month = any(vocabulary.MONTH.match(data.table.names[column]) for column in self._axis.columns[1:])
+        if self._calendar and self._calendar[0].seconds == WEEK and (self.by == "week" or not states_month):
             # A record that a holiday has moved by some days stays in its own week.
             weeks = np.array(self._calendar[0].moments, "datetime64[s]")[self._calendar[1]]
             own = weeks[np.minimum(self._axis.distinct.searchsorted(self._axis.stamps), len(weeks) - 1)]
@@ -90,7 +94,7 @@ class Gathering:
         if not (timeline and is_long and len(timeline.moments) > 3) or self.data.options.aggregate not in (None, "sum"):
             return None
         return sharing.period_edges(
-            timeline, bool(words.PERIOD_END.match(self.data.table.names[self._axis.columns[0]]))
+            timeline, bool(vocabulary.PERIOD_END.match(self.data.table.names[self._axis.columns[0]]))
         )
 
     def _refuse_finer_than_the_data(self) -> None:
@@ -128,9 +132,11 @@ class Gathering:
         periods = period_numbers(np.where(dated, self._axis.stamps, self.starts[0]), self.by)
         inside = dated & (periods >= self._firsts[self.codes]) & (periods <= self._lasts[self.codes])
         used = inside & ~np.isnan(amounts)
-        blanks = int((inside & ~used).sum())
+        blanks = self._count_blanks(inside & ~used, used)
         if name and blanks and self.data.orders and self.data.orders.is_written_once(name):
             self.data.note(_('"{name}" is written once for each order. Its blanks are no gaps.', name=name))
+            blanks = 0
+        if name and blanks and self._is_one_side_of_a_ledger(name, inside & ~used, used):
             blanks = 0
         if name and how == "sum":
             used &= ~addends.repeated_lines(self.data, name, amounts, self.codes)
@@ -153,6 +159,27 @@ class Gathering:
         gathered[counts == 0] = np.nan
         self._tell_of(name, how, counts, blanks)
         return self._with_zeros(gathered, tally(inside) == 0) if how in ("sum", "count") else gathered
+
+    def _count_blanks(self, is_blank: np.ndarray, is_known: np.ndarray) -> int:
+        """Count the missing values. Before its first number, a long table's series may not have existed."""
+        if self.data.keys and is_blank.any():
+            own, stamps = series_codes(self.data.table, self.data.keys), self._axis.stamps
+            firsts = np.full(own.max() + 1, NO_MOMENT)
+            np.fmin.at(firsts, own[is_known], stamps[is_known])
+            is_blank = is_blank & (stamps > firsts[own])
+        return int(is_blank.sum())
+
+    def _is_one_side_of_a_ledger(self, name: str, is_blank: np.ndarray, is_known: np.ndarray) -> bool:
+        """Whether the next column has the amounts that this one lacks, as a credit has beside a debit."""
+        measured = self.data.measured
+        if self.data.layout != "transactions" or name not in measured:
+            return False
+        for other in measured[max(0, measured.index(name) - 1) :][:3]:
+            if measure_named(other) == measure_named(name):
+                has_amount = np.isfinite(rough_numbers(self.data.table.cells(other)))
+                if has_amount[is_blank].mean() > 0.5 and not has_amount[is_known].any():
+                    return True
+        return False
 
     def _shared(self, name: str, amounts: Floats, edges: np.ndarray) -> Floats:
         assert self._calendar
@@ -183,7 +210,7 @@ class Gathering:
                 name=name,
                 remedy=remedy(options, self.data.notes, "aggregate", "sum"),
             )
-            if not _is_amount(name) or words.DERIVED.match(name):
+            if not _is_amount(name) or vocabulary.DERIVED.match(name):
                 self.data.warn(text)
                 return "last"
         if measure_named(name) == Measure.LEVEL:
@@ -196,17 +223,19 @@ class Gathering:
     def _is_price_paid(self, name: str) -> bool:
         """In a list of orders that has no quantity and no other money, a price is what each sale brought in."""
         data = self.data
-        lists_orders = data.layout == "transactions" and any(map(words.ORDER.match, data.table.names))
+        lists_orders = data.layout == "transactions" and any(map(vocabulary.ORDER.match, data.table.names))
         has_amount = any(measure_named(other).is_wanted for other in data.measured)
-        return lists_orders and bool(words.PRICE.match(name)) and not has_amount
+        return lists_orders and bool(vocabulary.PRICE.match(name)) and not has_amount
 
     def _only_rises(self, amounts: Floats) -> bool:
         if self._axis.repeats:
             return False
-        steps = np.diff(amounts[np.argsort(self._axis.stamps)])
+        in_time = amounts[np.argsort(self._axis.stamps)]
+        steps = np.diff(in_time[~np.isnan(in_time)])
+        fewest = _FEWEST_UNEVEN_RISES if self.data.layout == "transactions" else _FEWEST_RISES
         rises, falls = (steps > 0).sum(), (steps < 0).sum()
         # A straight line is no meter's.
-        return bool(rises >= _FEWEST_RISES and falls <= _SHARE_OF_RESETS * rises and np.nanstd(steps) > 1e-9)
+        return bool(rises >= fewest and falls <= _SHARE_OF_RESETS * rises and np.nanstd(steps) > 1e-9)
 
     def _tell_of(self, name: str | None, how: str, counts: np.ndarray, blanks: int) -> None:
         data, options = self.data, self.data.options
@@ -223,7 +252,8 @@ class Gathering:
         if how != "sum" or counts.max() < 2:
             return
         fitted = self._calendar
-        if fitted and fitted[0].seconds >= WEEK and type(fitted[0]) is Timeline and fitted[0].unit == "second":
+        is_weekly = fitted and fitted[0].seconds >= WEEK and type(fitted[0]) is Timeline and fitted[0].unit == "second"
+        if is_weekly or self._are_events_of_weeks:
             data.warn(_("Weeks do not divide evenly into months, so some sums have one record more than others."))
         absent = 0
         if fitted and fitted[0].seconds <= DAY and self._series_count == 1:
@@ -233,6 +263,12 @@ class Gathering:
             data.warn(
                 _('Values of "{name}" are missing ({count}), so some sums are too low.', name=name, count=missing)
             )
+
+    @property
+    def _are_events_of_weeks(self) -> bool:
+        """Whether records that are dated by their week alone are gathered into longer periods."""
+        steps = np.diff(self._axis.distinct).astype(np.int64)
+        return self._are_events and self.by not in ("day", "week") and not (steps % WEEK).any()
 
     def _with_zeros(self, gathered: Floats, has_no_record: np.ndarray) -> Floats:
         """From a series' first record on: before it, the product may not have existed."""
@@ -269,7 +305,7 @@ class Gathering:
         measure = measure_named(name)
         is_sale = measure.is_wanted and not _COUNT_OF_PARTS.match(name)
         return measure == Measure.ATTRIBUTE or (
-            any(map(words.CASE.match, self.data.table.names)) and not is_sale and not words.PRICE.match(name)
+            any(map(vocabulary.CASE.match, self.data.table.names)) and not is_sale and not vocabulary.PRICE.match(name)
         )
 
     def _of_single_lines(self, names: list[str]) -> list[str]:
@@ -330,6 +366,7 @@ class Gathered(Dataset):
             axis=Axis([0], starts),
         )
         super().__init__(table, records.options, None, records.notes)
+        self._placement.source_columns = [source.names[index] for index in source.time_columns]
 
     @cached_property
     def numeric(self) -> list[str]:

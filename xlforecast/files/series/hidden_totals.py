@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
+from xlforecast.files.layouts.cell_kinds import Kind, rough_numbers
 from xlforecast.files.layouts.hierarchy import find_totals, totals_to_skip
-from xlforecast.files.layouts.kinds import Kind, rough_numbers
 from xlforecast.files.layouts.measures import Measure, measure_named
 from xlforecast.files.layouts.table import Table
 from xlforecast.files.notes import Notes
@@ -23,7 +23,7 @@ def without_hidden_totals(table: Table, settled: set[str], notes: Notes) -> Tabl
     """Leave out the records whose label, or whose blank, marks them as the sum of the others on each date."""
     if table.axis is None or not table.axis.repeats:
         return table
-    amounts = [name for name in table.measures if not words.IDENTIFIER.match(name)]
+    amounts = [name for name in table.measures if not vocabulary.IDENTIFIER.match(name)]
     amounts = sorted((name for name in amounts if measure_named(name) < Measure.LEVEL), key=measure_named)
     sample = latest_records(table)
     for name in [name for name in table.names_of(Kind.TEXT, Kind.NUMBER) if name not in settled][:_MOST_COLUMNS]:
@@ -48,7 +48,7 @@ def _total_labels(sample: Table, name: str, amount: str) -> list[str]:
     assert sample.axis
     dates = sample.axis.distinct.searchsorted(sample.axis.stamps)
     values = np.nan_to_num(rough_numbers(sample.cells(amount)))
-    if name in sample.measures and not words.IDENTIFIER.match(name):
+    if name in sample.measures and not vocabulary.IDENTIFIER.match(name):
         codes, labels = np.isfinite(rough_numbers(sample.cells(name))).astype(int), ["", "#"]
     else:
         codes, labels = sample.labels(name)

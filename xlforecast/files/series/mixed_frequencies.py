@@ -9,8 +9,8 @@ from xlforecast.cells.areas import sheet_prefix
 from xlforecast.cells.values import serial_number
 from xlforecast.errors import Refusal
 from xlforecast.files.layouts.axis.written import read_column
+from xlforecast.files.layouts.cell_kinds import Kind
 from xlforecast.files.layouts.contents import is_contents
-from xlforecast.files.layouts.kinds import Kind
 from xlforecast.files.series.dataset import Dataset, TimeSeries
 from xlforecast.files.series.placement import uneven_dates
 from xlforecast.files.source import Source

@@ -8,9 +8,9 @@ from itertools import combinations
 
 import numpy as np
 
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.axis.model import filled_down
-from xlforecast.files.layouts.kinds import Kind, rough_numbers, taken
+from xlforecast.files.layouts.cell_kinds import Kind, rough_numbers, taken
 from xlforecast.files.layouts.table import Table
 from xlforecast.files.series.samples import latest_records
 
@@ -94,13 +94,13 @@ class Orders:
     def _groupings(self) -> dict[str | None, np.ndarray]:
         """For each way to mark an order that puts some lines together, each line's first."""
         sample = self._sample
-        numbered = [name for name in sample.measures if words.IDENTIFIER.match(name) or name == sample.names[0]]
+        numbered = [name for name in sample.measures if vocabulary.IDENTIFIER.match(name) or name == sample.names[0]]
         found: dict[str | None, np.ndarray] = {}
         for key in [*(sample.names_of(Kind.TEXT) + numbered)[:_MOST_COLUMNS], None]:
             codes = _order_codes(sample, key)
-            if key and not words.ORDER.match(key):
+            if key and not vocabulary.ORDER.match(key):
                 is_of_one_day = codes.max() < (1 + _SHARE_ON_OTHER_DAYS) * len(sample.labels(key)[1])
-                if not is_of_one_day or words.PRODUCT.match(key):
+                if not is_of_one_day or vocabulary.PRODUCT.match(key):
                     continue
             if len(sample) - (codes.max() + 1) >= _FEWEST_REPEATS:
                 found[key] = _first_lines(codes)
@@ -139,7 +139,9 @@ class Orders:
             if np.isclose(sums, values[orders], rtol=1e-3, atol=0.02).mean() >= _SHARE_THAT_ADDS_UP:
                 return Evidence.LINES_ADD_UP
         is_named = bool(_OF_THE_ORDER.match(name))
-        has_other_goods = any(words.PRODUCT.match(other) and not words.ORDER.match(other) for other in differing)
+        has_other_goods = any(
+            vocabulary.PRODUCT.match(other) and not vocabulary.ORDER.match(other) for other in differing
+        )
         marks_an_order = key is not None or self._has_times
         is_likely = (is_named or has_other_goods) if marks_an_order else is_named and has_other_goods
         return Evidence.LINES_DIFFER if is_likely else Evidence.NONE

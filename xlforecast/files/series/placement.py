@@ -1,6 +1,7 @@
 """Where each record of a table stands in time, and what had to be sorted, merged or moved to put it there."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, time
 from functools import cached_property
@@ -45,6 +46,22 @@ def uneven_dates(axis: Axis, options: ReadOptions, other_way: str = "") -> Unans
     return Unanswered(question, "dates", ["ignore"])
 
 
+def days_of_unknown_hours(table: Table) -> dict[int, np.datetime64]:
+    """Return the day of each record that has the date of others, and something unreadable in the column of hours."""
+    axis = table.axis
+    if axis is None or axis.is_dated.all() or len(axis.columns) != 2:
+        return {}
+    days = axis.stamps.astype("datetime64[D]")
+    codes, labels = table.labels(table.names[axis.columns[0]])
+    if (axis.distinct == axis.distinct.astype("datetime64[D]")).all():
+        return {}
+    # The hour 24 falls on the next day, so the earliest day is the one that is written.
+    written = np.full(len(labels), np.datetime64("NaT", "D"))
+    np.fmin.at(written, codes, days)
+    known = ~axis.is_dated & ~np.isnat(written[codes]) & np.array(list(map(bool, labels)))[codes]
+    return {record: written[codes[record]] for record in np.flatnonzero(known).tolist()}
+
+
 def refuse_undated_records(table: Table, numeric: list[str], notes: Notes) -> None:
     assert table.axis
     undated = np.flatnonzero(~table.axis.is_dated).tolist()
@@ -52,6 +69,13 @@ def refuse_undated_records(table: Table, numeric: list[str], notes: Notes) -> No
         cells = (table.cells(name)[record] for name in numeric)
         if not all(means_no_value(cell) or is_missing(cell) for cell in cells):
             text = " ".join(quoted(table.columns[index][record]) for index in table.axis.columns).strip()
+            if record in days_of_unknown_hours(table):
+                question = _(
+                    '{place}: "{text}" has no hour. Enter the hour, or gather the records. By which period?',
+                    place=table.place_of(record),
+                    text=text,
+                )
+                raise Unanswered(question, "by", fitting_periods(table.axis.distinct))
             raise Refusal(
                 _(
                     '{place}: "{text}" is not a date. Enter the date, or delete the record.',
@@ -69,6 +93,8 @@ class Placement:
     roles: Roles
     options: ReadOptions
     notes: Notes
+    # For gathered records, the columns that dated them in the user's table.
+    source_columns: Sequence[str] = ()
 
     def record_order(self) -> list[int]:
         """Oldest first if every record has its own date, or else as in the table."""
@@ -178,10 +204,11 @@ class Placement:
             raise Refusal(f"{text} {advice}".strip())
 
     def _note_calendar(self, axis: Axis, timeline: Timeline, positions: np.ndarray) -> None:
+        names = self.source_columns or [self.table.names[index] for index in axis.columns]
         self.notes.note(
             _(
                 "The dates are in {columns}, from {first} to {last}.",
-                columns=listed([f'"{self.table.names[index]}"' for index in axis.columns]),
+                columns=listed([f'"{name}"' for name in names]),
                 first=moment_text(timeline.moments[0]),
                 last=moment_text(timeline.moments[-1]),
             ),

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.axis.numeric import are_dates, are_timestamps
-from xlforecast.files.layouts.kinds import Kind, rough_numbers
+from xlforecast.files.layouts.cell_kinds import Kind, rough_numbers
 from xlforecast.files.layouts.long import series_codes
 from xlforecast.files.layouts.measures import Measure, are_recurring_codes, measure_named
 from xlforecast.files.layouts.table import Table
@@ -17,8 +17,8 @@ _CODES_SAMPLE = 200
 _FEWEST_NUMBERS = 3
 # Names of parts of a date, each with the largest number that it can hold.
 _TIME_PARTS = (
-    (words.YEAR, 2200), (words.QUARTER, 4), (words.MONTH, 12), (words.WEEK, 53), (words.DAY, 366), (words.HOUR, 25),
-    (words.MINUTE, 59), (words.DAY_OF_YEAR, 366),
+    (vocabulary.YEAR, 2200), (vocabulary.QUARTER, 4), (vocabulary.MONTH, 12), (vocabulary.WEEK, 53), (vocabulary.DAY, 366), (vocabulary.HOUR, 25),
+    (vocabulary.MINUTE, 59), (vocabulary.DAY_OF_YEAR, 366),
 )  # fmt: skip
 
 
@@ -59,7 +59,7 @@ class Roles:
         if len(self._plain) > 1 or any(map(self._is_named, counters)):
             amounts = [name for name in amounts if name not in counters]
         amounts = [name for name in amounts if not self.is_nearly_empty(name)] or amounts
-        amounts = [name for name in amounts if not words.FORECAST.match(name)] or amounts
+        amounts = [name for name in amounts if not vocabulary.FORECAST.match(name)] or amounts
         return [name for name in amounts if not self.is_constant(name)] or amounts
 
     @cached_property
@@ -94,7 +94,7 @@ class Roles:
         return series_codes(self._table, self._keys)
 
     def _is_named(self, counter: str) -> bool:
-        return bool(words.COUNTER.match(counter)) and counter.casefold() != "index"
+        return bool(vocabulary.COUNTER.match(counter)) and counter.casefold() != "index"
 
     def _numbers(self, name: str) -> np.ndarray:
         return rough_numbers(self._table.cells(name)[:_SAMPLE])
@@ -103,7 +103,7 @@ class Roles:
         """A first column, or one named so, that steps by 1. Seasons counted 1, 2, 3, 4, 1, 2 count rows too."""
         if len(self._plain) == 1 or name not in self._plain:
             return False
-        if name != self._table.names[0] and not words.COUNTER.match(name):
+        if name != self._table.names[0] and not vocabulary.COUNTER.match(name):
             return False
         numbers = self._numbers(name)
         steps = np.diff(numbers)
@@ -112,7 +112,7 @@ class Roles:
 
     def counts_down(self) -> bool:
         """Whether a column such as t runs 16, 15, 14: the newest record is then the first."""
-        counters = (name for name in self._plain if words.COUNTER.match(name) and self.counts_rows(name))
+        counters = (name for name in self._plain if vocabulary.COUNTER.match(name) and self.counts_rows(name))
         return len(self._table) > 2 and any((np.diff(self._numbers(name)) == -1).all() for name in counters)
 
     def _counts_from_one(self, name: str) -> bool:
@@ -128,7 +128,7 @@ class Roles:
         """Whole numbers under a name such as OrderID, or long ones that recur as telephone numbers do."""
         if self._table.traits:
             return False
-        if words.IDENTIFIER.match(name):
+        if vocabulary.IDENTIFIER.match(name):
             return not (np.nan_to_num(self._numbers(name)) % 1).any()
         if measure_named(name) != Measure.UNKNOWN:
             return False
@@ -142,7 +142,7 @@ class Roles:
             return True
         is_whole = not (np.nan_to_num(numbers) % 1).any()
         is_dates = (is_whole and np.fmin.reduce(numbers) > 10_000) or are_dates(numbers)
-        if words.DATE.match(name) and is_dates and len(self._plain) > 1:
+        if vocabulary.DATE.match(name) and is_dates and len(self._plain) > 1:
             return True
         if not is_whole:
             return False

@@ -7,8 +7,8 @@ from itertools import filterfalse
 import numpy as np
 
 from xlforecast.files.advice import EVERY, remedy
-from xlforecast.files.layouts import words
-from xlforecast.files.layouts.kinds import Kind
+from xlforecast.files.layouts import vocabulary
+from xlforecast.files.layouts.cell_kinds import Kind
 from xlforecast.files.layouts.marks import truth_value
 from xlforecast.files.layouts.table import Table
 from xlforecast.files.notes import Notes
@@ -33,6 +33,25 @@ _GOES_OUT = re.compile(
     r"|sortie|d[eé]pense|sa[ií]da|salida|egreso|gasto|despesa|uscita|wydatek|gider|[cç][ıi]k[ıi][sş])[snы]?\W*$",
     re.IGNORECASE,
 )
+_KIND_OF_RECORD = re.compile(
+    r".*(?:type|kind|movement|direction|тип|вид\b|операци|движени|(?:beleg|buchungs|bewegungs)art|tipo|mov\b|mouvement"
+    r"|\bsens\b|rodzaj|\btyp\b|t[uü]r[uü]\b|\bd/?c\b)",
+    re.IGNORECASE,
+)
+# In such a column, these are the initials of what comes in and of what goes out.
+_INITIALS = (("i", "o"), ("e", "s"), ("e", "a"), ("e", "u"), ("c", "d"), ("cr", "dr"), ("h", "s"), ("п", "р"))
+_SALE = re.compile(
+    r".*(?:\bsales?\b|продаж|реализац|verkauf|\bventes?\b|\bventas?\b|\bvend(?:as?|ita)\b|sprzeda|sat[ıi][sş])",
+    re.IGNORECASE,
+)
+_OTHER_DOCUMENT = re.compile(
+    r".*(?:purchase|payment|journal|transfer|delivery note|поступлен|закуп|оплат|платеж|перемещ|einkauf|zahlung|achat"
+    r"|paiement|compra|pago\b|pagamento|acquist|zakup|al[ıi][sş]\b)",
+    re.IGNORECASE,
+)
+_MOST_KINDS_OF_DOCUMENT = 200
+# Rarer than this, a label such as Sales commission names a kind of expense.
+_SMALLEST_SHARE_OF_SALES = 0.05
 # A credit card and a debit card both bring money in, and so do meals eaten in and taken out.
 _WAY_TO_PAY = re.compile(r".*(?:pay|card|tender|funding|dining|order|оплат|карт|pag[oa]|zahl|paie)", re.IGNORECASE)
 _STATUS = re.compile(
@@ -40,9 +59,10 @@ _STATUS = re.compile(
 )
 _NOT_A_STATUS = re.compile(r".*(?:reason|topic|subject|issue|comment|note|причин|тема|коммент|motiv)", re.IGNORECASE)
 _CURRENCY = re.compile(
-    r"(?:.*[\W_])?(?:currency|валюта|w[aä]hrung|devise|moneda|moeda|valuta|waluta)\W*$", re.IGNORECASE
+    r"(?:.*[\W_])?(?:currency|валюта|w[aä]hrung|devise|moneda|moeda|valuta|waluta)(?![^\W_])", re.IGNORECASE
 )
 _MOST_LABELS = 20
+_MOST_LABELS_KEPT_BY_NAME = 3
 _SAMPLE = 2000
 
 
@@ -58,6 +78,13 @@ class Status:
     @property
     def conditions(self) -> list[str]:
         return [f"{self.column}={label}" for label in self.sound]
+
+    @property
+    def leaving_out(self) -> list[str]:
+        """The conditions that keep the sound records. Where their labels are many, it names the others instead."""
+        if len(self.sound) > max(_MOST_LABELS_KEPT_BY_NAME, len(self.doubtful)):
+            return [f"{self.column}!={label}" for label in self.doubtful]
+        return self.conditions
 
 
 def _columns_of_few_labels(table: Table, settled: set[str], *kinds: Kind) -> list[str]:
@@ -77,8 +104,8 @@ def without_plans(table: Table, settled: set[str], options: ReadOptions, notes: 
     """Where a column marks some records as actual and others as planned or forecast, keep the actual ones."""
     for name in _columns_of_few_labels(table, settled, Kind.TEXT):
         labels = table.labels(name)[1]
-        planned = list(filter(words.PLANNED.match, labels))
-        is_marked = any(map(words.ACTUAL.match, labels)) or (
+        planned = list(filter(vocabulary.PLANNED.match, labels))
+        is_marked = any(map(vocabulary.ACTUAL.match, labels)) or (
             set(labels) - set(planned) == {""} and _ends_in(table, name)
         )
         if is_marked and (status := _status(table, name, planned)):
@@ -113,30 +140,60 @@ def doubtful_statuses(table: Table, settled: set[str]) -> list[Status]:
             is_flag = all(label in ("", "0", "1") or truth_value(label) is not None for label in labels)
             doubtful = [label for label in labels if is_flag and (label == "1" or truth_value(label))]
         elif _STATUS.match(name):
-            doubtful = [t for t in labels if _IS_UNDONE.match(t) or words.PLANNED.match(t) or _IS_DRAFT.match(t)]
+            doubtful = [t for t in labels if _IS_UNDONE.match(t) or vocabulary.PLANNED.match(t) or _IS_DRAFT.match(t)]
         else:
             doubtful = [] if _NOT_A_STATUS.match(name) else list(filter(_IS_UNDONE.match, labels))
         if status := _status(table, name, doubtful):
             found.append(status)
+    for name in table.names_of(Kind.DATE):
+        if name not in settled and _IS_UNDONE.match(name):
+            codes, labels = table.labels(name)
+            is_dated = np.array(list(map(bool, labels)))[codes]
+            # A column that dates most records is about something usual, such as the return of a hired car.
+            if is_dated.mean() < 0.5 and not any(status.records[is_dated].all() for status in found):
+                found.append(Status(name, [], [""], is_dated))
     return found
 
 
-def opposite_flows(table: Table, settled: set[str]) -> Status | None:
-    """A column that marks some records as coming in and others as going out. The rarer kind is the one in doubt."""
+def opposite_flows(table: Table, settled: set[str], are_signed: bool) -> Status | None:
+    """A column that marks some records as coming in and others as going out. The rarer kind is the one in doubt.
+
+    With signs they add up to a balance, which may well be meant, unless some records are marked as neither.
+    """
     for name in filterfalse(_WAY_TO_PAY.match, _columns_of_few_labels(table, settled, Kind.TEXT)):
         codes, labels = table.labels(name)
         outgoing = list(filter(_GOES_OUT.match, labels))
         incoming = [label for label in labels if _COMES_IN.match(label) and label not in outgoing]
-        if incoming and outgoing:
+        if _KIND_OF_RECORD.match(name) and not (incoming or outgoing):
+            incoming, outgoing = _by_initials(labels)
+        if incoming and outgoing and not (are_signed and set(labels) <= {*incoming, *outgoing, ""}):
             counts = dict(zip(labels, np.bincount(codes).tolist(), strict=True))
             rarer = min(incoming, outgoing, key=lambda kind: sum(counts[label] for label in kind))
             return _status(table, name, rarer if len(incoming) + len(outgoing) == len(labels) else incoming)
     return None
 
 
-def mixed_currencies(table: Table, settled: set[str]) -> Status | None:
-    """Every currency but the commonest is in doubt."""
-    for name in filter(_CURRENCY.match, _columns_of_few_labels(table, settled, Kind.TEXT)):
+def _by_initials(labels: list[str]) -> tuple[list[str], list[str]]:
+    """Return the label of what comes in and that of what goes out, if a column has only such a pair."""
+    given = {label.casefold(): label for label in labels if label}
+    return next((([given[one]], [given[other]]) for one, other in _INITIALS if {one, other} == set(given)), ([], []))
+
+
+def other_documents(table: Table, settled: set[str]) -> Status | None:
+    """A column of types with purchases or payments among sales, as in a day book. All but sales are in doubt."""
+    for name in filter(_KIND_OF_RECORD.match, table.names_of(Kind.TEXT)):
+        if name not in settled and len(labels := table.labels(name)[1]) <= _MOST_KINDS_OF_DOCUMENT:
+            others = [label for label in labels if not _SALE.match(label)]
+            if any(map(_OTHER_DOCUMENT.match, others)) and (status := _status(table, name, others)):
+                return status if np.mean(~status.records) >= _SMALLEST_SHARE_OF_SALES else None
+    return None
+
+
+def mixed_currencies(table: Table, amount: str, settled: set[str]) -> Status | None:
+    """Every currency but the commonest is in doubt. Of several such columns, an amount's own is the nearest."""
+    own = table.names.index(amount) + 0.25
+    currencies = filter(_CURRENCY.match, _columns_of_few_labels(table, set(), Kind.TEXT))
+    for name in set(sorted(currencies, key=lambda name: abs(table.names.index(name) - own))[:1]) - settled:
         codes, labels = table.labels(name)
         counts = np.bincount(codes) * np.array(list(map(bool, labels)))
         usual = labels[int(counts.argmax())].casefold()
@@ -149,6 +206,8 @@ def _quoted(labels: list[str]) -> str:
 
 
 def describe(status: Status, count: int) -> str:
+    if not status.doubtful:
+        return _('Records with a date in "{name}" are in the sums ({count}).', name=status.column, count=count)
     return _(
         'Records with {labels} in "{name}" are in the sums ({count}).',
         labels=_quoted(status.doubtful),

@@ -1,1 +1,1 @@
-"""Calculating a formula for a whole block of trials at once, by walking its parse tree with numpy."""
+"""Calculating a formula for a whole block of trials at once, with numpy."""

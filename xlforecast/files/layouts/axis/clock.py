@@ -6,9 +6,9 @@ from datetime import timedelta
 import numpy as np
 
 from xlforecast.cells.dates import time_of_day
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.axis.model import Axis, Column, after, filled_down
-from xlforecast.files.layouts.kinds import Kind, factorised
+from xlforecast.files.layouts.cell_kinds import Kind, factorised
 from xlforecast.i18n import _, listed
 from xlforecast.methods.clock_changes import may_be_repeated, may_be_skipped
 from xlforecast.methods.timeline import DAY, HOUR
@@ -28,7 +28,7 @@ def with_time_of_day(days: Axis, columns: list[Column]) -> Axis:
     for column in columns:
         if column.index not in days.columns and (seconds := _seconds(column)) is not None:
             used = [column.index]
-            for minutes in (other for other in columns if other.is_named(words.MINUTE)):
+            for minutes in (other for other in columns if other.is_named(vocabulary.MINUTE)):
                 seconds, used = seconds + 60 * minutes.whole_numbers(0, 59), [*used, minutes.index]
             midnights, note = days.stamps[filled_down(~is_blank | days.is_dated)], days.note
             if column.count(Kind.NUMBER) and (changes := _onto_the_wall_clock(midnights, seconds)):
@@ -77,8 +77,8 @@ def _seconds(column: Column) -> np.ndarray | None:
     if len(dated) > 1 and time_of_day(column.cells[dated[len(dated) // 2]]) is not None:
         codes, distinct = factorised(column.cells)
         return np.array(list(map(clock_seconds, distinct)))[codes]
-    is_hours = column.is_named(words.HOUR)
-    if not (is_hours or column.is_named(words.PART_OF_DAY)) or not column.count(Kind.NUMBER):
+    is_hours = column.is_named(vocabulary.HOUR)
+    if not (is_hours or column.is_named(vocabulary.PART_OF_DAY)) or not column.count(Kind.NUMBER):
         return None
     numbers = column.numbers
     lowest, highest = np.fmin.reduce(numbers), np.fmax.reduce(numbers)

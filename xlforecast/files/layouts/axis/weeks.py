@@ -7,10 +7,10 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from xlforecast.cells.values import label
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.axis.model import Axis, Column, as_stamps
-from xlforecast.files.layouts.axis.parts import year_columns
-from xlforecast.files.layouts.kinds import Kind, factorised
+from xlforecast.files.layouts.axis.split_dates import year_columns
+from xlforecast.files.layouts.cell_kinds import Kind, factorised
 
 Week = tuple[int, int]
 
@@ -22,7 +22,7 @@ _SAMPLE = 50
 
 def axes(columns: list[Column]) -> Iterator[Axis]:
     for column in columns:
-        is_named = column.is_named(words.WEEK)
+        is_named = column.is_named(vocabulary.WEEK)
         for pattern in (_WITH_LETTER, _BARE) if is_named else (_WITH_LETTER,):
             if any(pattern.fullmatch(label(cell)) for cell in column.cells[:_SAMPLE]):
                 yield _dated([column.index], *_read(column, pattern).T)

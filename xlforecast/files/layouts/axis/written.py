@@ -22,7 +22,7 @@ from xlforecast.cells.dates import (
 from xlforecast.cells.values import Cell
 from xlforecast.errors import Unanswered
 from xlforecast.files.layouts.axis.model import Axis, Column, after, as_stamps, filled_down, month_starts
-from xlforecast.files.layouts.kinds import Cells, Kind, factorised, fiscal_year, year_number
+from xlforecast.files.layouts.cell_kinds import Cells, Kind, factorised, fiscal_year, year_number
 from xlforecast.files.layouts.marks import without_marks
 from xlforecast.i18n import _
 from xlforecast.methods.timeline import clocks_may_change

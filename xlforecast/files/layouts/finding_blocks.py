@@ -10,11 +10,11 @@ from itertools import pairwise
 import numpy as np
 
 from xlforecast.cells.values import Cell, label
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.axis.numeric import are_dates
 from xlforecast.files.layouts.axis.written import season_of
-from xlforecast.files.layouts.block import Block, per_column, per_line
-from xlforecast.files.layouts.kinds import Kind, rough_numbers, year_number
+from xlforecast.files.layouts.cell_block import Block, per_column, per_line
+from xlforecast.files.layouts.cell_kinds import Kind, rough_numbers, year_number
 
 # Strips that have this share of their rows in common are one table.
 _SHARED_ROWS = 0.75
@@ -281,9 +281,9 @@ def _begins_another_table(block: Block, table: range, between: range, group: ran
         is_unheaded = own_header is None or _is_labelled_year(block, table)
         is_title = is_unheaded and len(table) <= TITLE_LINES and block.texts[headers[-1]].sum() > 1
         return has_gap or is_title or not (_is_alike(block, table, group) or _lists_attributes(block, table, group))
-    if any(words.FORECAST.match(label(block.first_cell(line))) for line in between):
+    if any(vocabulary.FORECAST.match(label(block.first_cell(line))) for line in between):
         return True
-    is_totals = all(any(map(words.may_be_total, block.rows[line])) for line in group)
+    is_totals = all(any(map(vocabulary.may_be_total, block.rows[line])) for line in group)
     is_heading = len(group) == 1 and block.filled[group.start].sum() == 1 and block.width > 1
     return has_gap and len(table) > TITLE_LINES and not (is_totals or is_heading or _is_alike(block, table, group))
 

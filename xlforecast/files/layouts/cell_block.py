@@ -7,7 +7,7 @@ import numpy as np
 
 from xlforecast.cells.areas import Area
 from xlforecast.cells.values import Cell, Rows, column_letters, is_blank, quoted, transposed
-from xlforecast.files.layouts.kinds import Kind, kinds_of
+from xlforecast.files.layouts.cell_kinds import Kind, kinds_of
 from xlforecast.files.sheet import Sheet
 from xlforecast.i18n import _
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from xlforecast.cells.values import label
-from xlforecast.files.layouts import words
+from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.axis.model import NO_MOMENT, Axis, Column, after, filled_down, month_starts
 from xlforecast.files.layouts.axis.written import season_of
-from xlforecast.files.layouts.kinds import Kind, factorised, year_number
+from xlforecast.files.layouts.cell_kinds import Kind, factorised, year_number
 from xlforecast.methods.timeline import DAY
 
 _SAMPLE = 100
@@ -26,7 +26,7 @@ def year_columns(columns: list[Column]) -> Iterator[tuple[Column, np.ndarray]]:
     """Columns named as years, or a first one that holds nothing else. The year is often written once, and merged."""
     for column in columns:
         lines = np.flatnonzero(column.kinds >= Kind.NUMBER)[:_SAMPLE]
-        could_be = column.is_named(words.YEAR) or column is _first_with_values(columns)
+        could_be = column.is_named(vocabulary.YEAR) or column is _first_with_values(columns)
         if could_be and len(lines) and np.mean([bool(year_number(column.cells[line])) for line in lines]) > 0.7:
             years = years_of(column)
             yield column, years[filled_down(column.kinds != Kind.BLANK)]
@@ -41,9 +41,9 @@ def axes(columns: list[Column]) -> Iterator[Axis]:
         others = [other for other in columns if other is not column]
         with_seasons = [axis for other in others if (axis := _with_seasons(column, years, other, others))]
         yield from sorted(with_seasons, key=lambda axis: -len(axis.distinct))
-        for other in (other for other in others if other.is_named(words.DAY_OF_YEAR)):
+        for other in (other for other in others if other.is_named(vocabulary.DAY_OF_YEAR)):
             yield Axis([column.index, other.index], after(month_starts(years), (other.whole_numbers(1, 366) - 1) * DAY))
-        if column.is_named(words.YEAR):
+        if column.is_named(vocabulary.YEAR):
             yield Axis([column.index], month_starts(years_of(column)))
 
 
@@ -60,8 +60,8 @@ def _seasons(column: Column) -> tuple[np.ndarray, np.ndarray] | None:
         codes, distinct = factorised(column.cells)
         months, covered = np.array(list(map(_named_season, distinct)), dtype=float)[codes].T
         return months, covered.astype(int)
-    per_year = 12 if column.is_named(words.MONTH) else 4 if column.is_named(words.QUARTER) else 0
-    if not per_year and column.is_named(words.SEASON) and column.count(Kind.NUMBER):
+    per_year = 12 if column.is_named(vocabulary.MONTH) else 4 if column.is_named(vocabulary.QUARTER) else 0
+    if not per_year and column.is_named(vocabulary.SEASON) and column.count(Kind.NUMBER):
         per_year = int(highest) if (highest := np.fmax.reduce(column.numbers)) in (2, 4, 12) else 0
     if not per_year:
         return None
@@ -73,7 +73,7 @@ def _with_seasons(year_column: Column, years: np.ndarray, column: Column, others
         return None
     months, covered = found
     used = [year_column.index, column.index]
-    for day in (other for other in others if other.is_named(words.DAY)):
+    for day in (other for other in others if other.is_named(vocabulary.DAY)):
         if np.isfinite(days := day.whole_numbers(1, 31)).any():
             starts = month_starts(years, months[filled_down(column.kinds != Kind.BLANK)])
             stamps = after(starts, (days - 1) * DAY)
