@@ -17,7 +17,8 @@ _CODES_SAMPLE = 200
 _FEWEST_NUMBERS = 3
 # Names of parts of a date, each with the largest number that it can hold.
 _TIME_PARTS = (
-    (vocabulary.YEAR, 2200), (vocabulary.QUARTER, 4), (vocabulary.MONTH, 12), (vocabulary.WEEK, 53), (vocabulary.DAY, 366), (vocabulary.HOUR, 25),
+    (vocabulary.YEAR, 2200), (vocabulary.QUARTER, 4), (vocabulary.MONTH, 12),
+    (vocabulary.WEEK, 53), (vocabulary.DAY, 366), (vocabulary.HOUR, 25),
     (vocabulary.MINUTE, 59), (vocabulary.DAY_OF_YEAR, 366),
 )  # fmt: skip
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from xlforecast.errors import Unanswered
 from xlforecast.files.layouts import vocabulary
-from xlforecast.files.layouts.axis import clock, numeric, weeks, written
+from xlforecast.files.layouts.axis import clock, numeric, split_dates, weeks, written
 from xlforecast.files.layouts.axis.model import Axis, Column, filled_down
 from xlforecast.files.layouts.cell_block import Block, per_line
 from xlforecast.files.layouts.cell_kinds import Kind
@@ -48,7 +48,7 @@ def find_axis(block: Block, order: str | None, chosen: int | None = None, by_mon
             return (axis for axis in whole if _dates_the_records(block, axis))
         return (axis for axis in whole if chosen in axis.columns and len(axis.distinct) >= _FEWEST_MOMENTS)
 
-    in_weeks, in_parts = (list(islice(good(kind.axes(columns)), 1)) for kind in (weeks, parts))
+    in_weeks, in_parts = (list(islice(good(kind.axes(columns)), 1)) for kind in (weeks, split_dates))
     if by_months and in_weeks and in_parts and len(in_parts[0].columns) == _YEAR_AND_MONTH:
         in_weeks = [_within_months(in_weeks[0], in_parts[0])]
     found = [
