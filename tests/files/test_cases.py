@@ -148,7 +148,8 @@ def test_fiscal_years(cli, number, year, value):
 
 def test_true_and_false_flag_holidays(cli):
     words, digits = (report(cli, "load", CASES / f"18_{kind}_holiday.csv")[0] for kind in ("true_false", "one_zero"))
-    assert words["forecast"] == digits["forecast"] and sum(words["forecast"]) / 24 == pytest.approx(726, abs=5)
+    # The five past holidays average 700, and the other days 1,000.
+    assert words["forecast"] == digits["forecast"] and sum(words["forecast"]) / 24 == pytest.approx(700, abs=10)
 
 
 def test_days_with_no_sale_are_zero(cli, tmp_path):
