@@ -29,10 +29,20 @@ for _family in _FAMILIES:
 
 
 def evaluate(name: str, *arguments: object, lang: str | None = None) -> Rows:
-    """The rows that `=name(arguments)` shows in a sheet.
+    """Call a worksheet function as a cell would.
 
-    A range is a list of rows, and None is a blank or an omitted argument. Bad input gives two rows, an error value
-    and its reason in the language `lang`, and never an exception.
+    Args:
+        name: The function's name, such as "SEASONAL_INDEX".
+        arguments: Its arguments. A range is a list of rows, and None is a blank or an omitted argument.
+        lang: "en" or "ru", for the reason of a refusal. By default, the system's language.
+
+    Returns:
+        The rows that the sheet would show. Bad input gives two rows, an error value and its reason, and never an
+        exception.
+
+    Example:
+        >>> evaluate("FILL_GAPS", [[1], [None], [5]])
+        [[1.0], [3.0], [5.0]]
     """
     with language(lang), np.errstate(all="ignore"):
         function = FUNCTIONS.get(name.strip().upper())

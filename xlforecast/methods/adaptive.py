@@ -1,4 +1,8 @@
-"""Regression that discounts old observations."""
+"""Regression that gives old observations less weight: exponentially weighted least squares.
+
+Of n rows, row t has the weight f^(n - t), where f is the forgetting factor. With f = 1 it is ordinary regression. If
+f is not given, the one with the best one-step forecasts of the latest rows is taken.
+"""
 
 from collections.abc import Sequence
 
@@ -11,8 +15,12 @@ from xlforecast.methods import least_squares, regression
 from xlforecast.methods.checks import Floats, as_share
 from xlforecast.methods.forecast import Forecast, with_limits
 
+# The forgetting factors that are tried when none is given.
 _FORGETTINGS = (1.0, 0.999, 0.997, 0.99, 0.98, 0.95, 0.9, 0.8)
-_TRIAL_STEPS, _FORGOTTEN = 100, 1e-12
+# They are judged on one-step forecasts of at most this many of the latest rows.
+_TRIAL_STEPS = 100
+# A row with less weight than this is left out of the fit.
+_FORGOTTEN = 1e-12
 
 
 def _memory(forgetting: float) -> float:
@@ -44,7 +52,25 @@ def adaptive_forecast(
     level: float | None = None,
     names: Sequence[str] | None = None,
 ) -> Forecast:
-    """Each row weighs `forgetting` times the next. With 1 it is ordinary regression."""
+    """Forecast by a regression that gives old rows less weight.
+
+    Args:
+        y: The dependent variable, with one value for each row.
+        x: The factors, with a column for each.
+        new_x: The factors' values to forecast for, with a row for each forecast.
+        forgetting: The weight of a row over that of the next. With 1 it is ordinary regression. By default, it is
+            chosen.
+        level: The confidence of the prediction limits, such as 0.95. By default, there are no limits.
+        names: The factors' names. By default, they are numbered.
+
+    Returns:
+        A `Forecast`, with `mean`, `lower` and `upper`.
+
+    Example:
+        >>> x, y = [1, 2, 3, 4, 5], [2, 4, 5, 4, 5]
+        >>> adaptive_forecast(y, x, [6], forgetting=1).mean.round(2).tolist()
+        [5.8]
+    """
     plain = regression.fit(y, x, names=names)
     design, points = plain.design[:, plain.solution.kept], plain.new_design(new_x)
     if forgetting is None:

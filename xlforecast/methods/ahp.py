@@ -1,4 +1,12 @@
-"""The analytic hierarchy process: weights from pairwise judgements, and a ranking from weights."""
+"""The analytic hierarchy process: weights from pairwise judgements, and a ranking from weights.
+
+The judgement a(i, j) says how many times item i outweighs item j. The weights are the rows' geometric means, or the
+principal eigenvector. With n items and the largest eigenvalue L, the consistency index is (L - n) / (n - 1), and the
+consistency ratio divides that by the index of random judgements.
+
+Source: Saaty (1977), A scaling method for priorities in hierarchical structures, Journal of Mathematical Psychology
+15.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,11 +23,13 @@ from xlforecast.methods.checks import Floats, as_floats, as_series, check_choice
 Method = Literal["geometric", "eigenvector"]
 Place = Callable[[int, int], str]
 
+# The largest consistency ratio that Saaty accepts.
 ACCEPTABLE = 0.1
 # Saaty's, for 1 to 15 criteria.
 _RANDOM_INDEX = (0, 0, 0.58, 0.90, 1.12, 1.24, 1.32, 1.41, 1.45, 1.49, 1.51, 1.48, 1.56, 1.57, 1.59)
 # 0.13 for 1/8 is off by 4%.
 _ROUNDED_RECIPROCAL = 0.045
+# No judgement may say that one item outweighs another more times than this.
 _STRONGEST = 1000
 
 
@@ -99,7 +109,21 @@ def _completed(comparisons: ArrayLike, place: Place) -> Floats:
 
 
 def priorities(comparisons: ArrayLike, method: Method = "geometric", place: Place = _position) -> Priorities:
-    """One triangle is enough: NaN is the reciprocal of its mirror. `place` words a cell for a message."""
+    """Turn pairwise judgements into weights.
+
+    Args:
+        comparisons: A square table of how many times each row outweighs each column. One triangle is enough, since NaN
+            is taken as the reciprocal of its mirror.
+        method: "geometric" or "eigenvector".
+        place: A function that names a cell of the table, for messages.
+
+    Returns:
+        A `Priorities`, with the `weights` and the `consistency_ratio`.
+
+    Example:
+        >>> priorities([[1, 3], [1 / 3, 1]]).weights.round(2).tolist()
+        [0.75, 0.25]
+    """
     check_choice(method, "method", get_args(Method))
     judgements = _completed(comparisons, place)
     if method == "geometric":
@@ -112,7 +136,20 @@ def priorities(comparisons: ArrayLike, method: Method = "geometric", place: Plac
 
 
 def rank(weights: ArrayLike, scores: ArrayLike, lower_is_better: ArrayLike = False) -> Floats:
-    """Each alternative's priority: the weighted sum of its shares of every criterion. `scores` has a row for each."""
+    """Score alternatives by the weighted sum of their shares of each criterion.
+
+    Args:
+        weights: The criteria's weights.
+        scores: A row for each alternative, and a column for each criterion.
+        lower_is_better: Whether a low score is good, for all the criteria or for each.
+
+    Returns:
+        Each alternative's priority. They add up to 1.
+
+    Example:
+        >>> rank([0.75, 0.25], [[4, 1], [1, 4]]).round(2).tolist()
+        [0.65, 0.35]
+    """
     importance, table = as_series(weights, "weights"), np.atleast_2d(as_floats(scores, "scores"))
     reverse = np.ravel(lower_is_better).astype(bool)
     if table.shape[1] != len(importance) or len(reverse) not in (1, len(importance)):

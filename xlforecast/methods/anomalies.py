@@ -3,6 +3,8 @@
 Irwin's statistic is the jump |y(t) - y(t-1)| over the series' standard deviation. Alone, it takes every sharp season
 for an anomaly, and one value of plain noise in thirteen. So with a period, the jump is measured without the season,
 and the value must also be an outlier from a trend with season means, by Rosner's generalized ESD test (1983).
+
+Source: Rosner (1983), Percentage points for a generalized ESD many-outlier procedure, Technometrics 25.
 """
 
 from dataclasses import dataclass
@@ -18,7 +20,10 @@ from xlforecast.methods.significance import is_significant
 
 # Of two values in a season that disagree, either may be the odd one.
 _FEWEST_IN_SEASON = 3
-_FREEDOM_PER_SUSPECT, _MOST_SUSPECTS = 10, 100
+# One suspected outlier is tested for so many degrees of freedom.
+_FREEDOM_PER_SUSPECT = 10
+# No more suspects than this are tested, which bounds the time.
+_MOST_SUSPECTS = 100
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,20 @@ class Screening:
 
 
 def irwin(values: ArrayLike, threshold: float = 2.5, period: int | None = None) -> Screening:
-    """Jumps of more than `threshold` standard deviations. An anomaly is replaced by the mean of its neighbours."""
+    """Find anomalies by Irwin's statistic, and replace each by the mean of its neighbours.
+
+    Args:
+        values: The series, oldest first.
+        threshold: The largest normal jump, in standard deviations.
+        period: The number of seasons in a cycle. By default, the series is screened as it is.
+
+    Returns:
+        A `Screening`, with the `statistics`, which values are `anomalies`, and the `cleaned` series.
+
+    Example:
+        >>> float(irwin([10, 11, 9, 10, 11, 9, 50, 11, 10, 9, 11, 10]).cleaned[6])
+        10.0
+    """
     series = as_series(values, minimum=3)
     refuse_constant(series, "values")
     if not threshold > 0:

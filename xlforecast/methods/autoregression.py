@@ -1,4 +1,12 @@
-"""Autoregression, alone or with one factor."""
+"""Autoregression: a series regressed on its own past, alone or with one factor.
+
+    AR(p):  y(t) = a + c1 y(t-1) + ... + cp y(t-p) + e(t)
+    ARX:    y(t) = a + b x(t) + c y(t-1) + e(t)
+
+Here e is the error. In the second model, b is the short-run multiplier and b / (1 - c) the long-run one. A forecast
+applies the equation step by step to its own results. Source: Hyndman and Athanasopoulos, Forecasting: Principles and
+Practice, 3rd edition, on autoregressive models.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -137,6 +145,19 @@ class Autoregression:
 
 
 def fit_ar(values: ArrayLike, order: int = 1) -> Autoregression:
+    """Fit an autoregression by least squares.
+
+    Args:
+        values: The series, oldest first.
+        order: How many past values each value is regressed on.
+
+    Returns:
+        An `Autoregression`, with its regression as `model`, its `lag_coefficients` and a method `forecast`.
+
+    Example:
+        >>> fit_ar([64, 32, 16, 8, 4, 2, 1]).lag_coefficients.round(2).tolist()
+        [0.5]
+    """
     order = as_whole(order, "order", 1, limits.FACTORS)
     series = as_series(values, minimum=2 * order + 2)
     refuse_constant(series, "values")
@@ -153,10 +174,21 @@ def best_order(values: ArrayLike, longest: int) -> int:
 
 
 def fit_arx(y: ArrayLike, x: ArrayLike, method: Estimator = "ols") -> Autoregression:
-    """y(t) = a + b x(t) + c y(t-1).
+    """Fit the model y(t) = a + b x(t) + c y(t-1).
 
-    "two-step" replaces y(t-1) by its fit on x(t-1), and reports the second regression as it stands. "2sls" uses
-    x(t-1) as the instrument, and its standard errors are valid.
+    Args:
+        y: The series, oldest first.
+        x: The factor, of the same length.
+        method: "ols" is least squares. "two-step" replaces y(t-1) by its fit on x(t-1), and reports the second
+            regression as it stands. "2sls" uses x(t-1) as the instrument, and its standard errors are valid.
+
+    Returns:
+        An `Autoregression`, with its regression as `model`, its `multipliers` and a method `forecast`.
+
+    Example:
+        >>> x, y = [0, 1, 3, 2, 5, 4, 1], [8, 7, 10.5, 10.25, 16.125, 17.0625, 11.53125]
+        >>> fit_arx(y, x).model.coefficients.round(2).tolist()
+        [1.0, 2.0, 0.5]
     """
     check_choice(method, "method", get_args(Estimator))
     series, factor = as_series(y, "y", minimum=5), as_series(x, "x")

@@ -1,4 +1,9 @@
-"""Correlation between columns, and how much each repeats the others."""
+"""Correlation between columns, and how much each repeats the others.
+
+Pearson's r is the covariance of two columns over the product of their standard deviations. Spearman's is Pearson's r
+of their ranks. A column's variance inflation factor is 1 / (1 - R²), where R² is that of its regression on the
+others.
+"""
 
 from typing import Literal, get_args
 
@@ -26,7 +31,19 @@ def ranks(column: Floats) -> Floats:
 
 
 def correlation_matrix(data: ArrayLike, method: Method = "pearson") -> Floats:
-    """On the rows that have no NaN. A constant column's correlations are NaN."""
+    """Correlate every column with every other, on the rows that have no NaN.
+
+    Args:
+        data: A table with a column for each variable.
+        method: "pearson" or "spearman".
+
+    Returns:
+        A square array. A constant column's correlations are NaN.
+
+    Example:
+        >>> correlation_matrix([[1, 9], [2, 4], [3, 1]], "spearman").round(2).tolist()
+        [[1.0, -1.0], [-1.0, 1.0]]
+    """
     check_choice(method, "method", get_args(Method))
     columns = _complete(data, "data", 2).T
     if method == "spearman":
@@ -50,7 +67,18 @@ def correlation_p_value(r: ArrayLike, count: int) -> Floats:
 
 
 def variance_inflation(x: ArrayLike) -> Floats:
-    """1 / (1 - R²) of each column on the others. NaN for a column that the others determine."""
+    """Measure how much each factor repeats the others.
+
+    Args:
+        x: The factors, with a column for each.
+
+    Returns:
+        For each column, 1 / (1 - R²) of its regression on the others. It is NaN for a column that they determine.
+
+    Example:
+        >>> variance_inflation([[1, 2], [2, 4], [3, 5], [4, 4], [5, 5]]).round(2).tolist()
+        [2.5, 2.5]
+    """
     width = as_table(x)[0].shape[1]
     table = _complete(x, "x", width + 1)
     design = np.column_stack([np.ones(len(table)), table])

@@ -1,4 +1,9 @@
-"""Correlation of series with their own past and with each other's. By FFT, which needs no slow import."""
+"""Correlation of series with their own past and with each other's, lag by lag.
+
+With the mean taken out of y, the autocorrelation at lag k is the sum of y(t) y(t-k) over the sum of y(t)². For n
+values of noise it lies within 1.96 / sqrt(n) of zero 95% of the time. The sums are taken by FFT, which needs no slow
+import. Source: Hyndman and Athanasopoulos, Forecasting: Principles and Practice, 3rd edition, on autocorrelation.
+"""
 
 from dataclasses import dataclass
 
@@ -8,6 +13,7 @@ from numpy.typing import ArrayLike
 from xlforecast import limits
 from xlforecast.methods.checks import Floats, as_series, as_whole, check_same_length, refuse_constant
 
+# The standard normal quantile that leaves 2.5% above it.
 _Z_95 = 1.959963984540054
 
 
@@ -38,6 +44,19 @@ def _max_lag(given: int | None, count: int, lowest: int) -> int:
 
 
 def autocorrelation(values: ArrayLike, max_lag: int | None = None) -> Correlogram:
+    """Correlate a series with its own past, lag by lag.
+
+    Args:
+        values: The series, oldest first.
+        max_lag: The longest lag. By default, it suits the length of the series.
+
+    Returns:
+        A `Correlogram`, with the `lags`, their `values` and the `bound` that chance stays within.
+
+    Example:
+        >>> autocorrelation([1, 2, 3, 4, 5], max_lag=2).values.round(2).tolist()
+        [0.4, -0.1]
+    """
     series = as_series(values, minimum=4)
     refuse_constant(series, "values")
     longest = _max_lag(max_lag, len(series), 1)
@@ -71,7 +90,24 @@ def lagged_pearson(values: ArrayLike, longest: int) -> Floats:
 
 
 def cross_correlation(x: ArrayLike, y: ArrayLike, max_lag: int | None = None) -> Correlogram:
-    """At a positive lag, x leads y."""
+    """Correlate two series at each shift of one against the other.
+
+    Args:
+        x: The series that leads at a positive lag.
+        y: The other series, of the same length.
+        max_lag: The longest lag. By default, it suits the length of the series.
+
+    Returns:
+        A `Correlogram`, with the `lags`, their `values` and the `bound` that chance stays within.
+
+    Example:
+        >>> import numpy as np
+        >>> noise = np.random.default_rng(0).normal(size=(2, 121))
+        >>> cause, effect = noise[0, 1:], noise[0, :-1] + 0.3 * noise[1, 1:]
+        >>> found = cross_correlation(cause, effect)
+        >>> int(found.lags[found.values.argmax()])
+        1
+    """
     first, second = as_series(x, "x", minimum=4), as_series(y, "y")
     check_same_length("x", len(first), "y", len(second))
     refuse_constant(first, "x")

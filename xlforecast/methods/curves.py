@@ -1,4 +1,8 @@
-"""One-factor curves, fitted by least squares after straightening, as a spreadsheet's trendlines are."""
+"""One-factor curves, fitted by least squares after straightening, as a spreadsheet's trendlines are.
+
+Each form has two coefficients, a and b, and becomes a straight line once x or y is replaced by its logarithm or its
+reciprocal. For example, y = a x^b becomes ln y = ln a + b ln x.
+"""
 
 from dataclasses import dataclass
 
@@ -36,7 +40,19 @@ class Curve:
 
 
 def fit_curves(y: ArrayLike, x: ArrayLike) -> list[Curve]:
-    """Every form, best first, on the rows that have both values."""
+    """Fit every form of curve to one factor, on the rows that have both values.
+
+    Args:
+        y: The dependent variable, with one value for each row.
+        x: The factor, of the same length.
+
+    Returns:
+        A list of curves, best first, each with its `form`, its coefficients `a` and `b`, and its `r_squared`.
+
+    Example:
+        >>> fit_curves([3, 12, 27, 48, 75], [1, 2, 3, 4, 5])[0].form
+        'power'
+    """
     factor = as_series(x, "x", gaps=True)
     target, rows = regression.complete_rows(y, factor[:, None])
     if len(rows) < 3:

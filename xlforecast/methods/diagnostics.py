@@ -1,4 +1,9 @@
-"""Tests of residuals and of trend. Those of stationarity and anomalies are public under this name too."""
+"""Tests of a model's residuals, and of a trend.
+
+Residuals are tested for a mean of zero, for autocorrelation and for normality. Foster and Stuart's test counts the u
+new maxima and l new minima of a series: s = u + l tests for a trend in the variance, and d = u - l for one in the
+mean. The tests of stationarity and of anomalies can be imported from this module too.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,15 +25,31 @@ from xlforecast.methods.stationarity import stationarity_tests
 
 __all__ = ["Screening", "Test", "foster_stuart", "irwin", "residual_tests", "stationarity_tests"]
 
+# Shapiro and Wilk's test is used up to this many values. Beyond it, scipy's p-value is not accurate.
 _SHAPIRO_UP_TO = 5000
 # Durbin-Watson's p-value is against positive autocorrelation. Negative autocorrelation is the rarer fault, and its tail
 # gets this share of the level besides.
 _NEGATIVE_SHARE = 0.2
-_MOST_LJUNG_BOX_LAGS, _VALUES_PER_LAG = 10, 5
+# The Ljung-Box test takes at most this many lags, as Hyndman and Athanasopoulos advise.
+_MOST_LJUNG_BOX_LAGS = 10
+# By the same advice, each lag needs this many values.
+_VALUES_PER_LAG = 5
 
 
 def residual_tests(residuals: ArrayLike, x: ArrayLike | None = None) -> list[Test]:
-    """`x` holds the factors of the regression, with an intercept, that left the residuals."""
+    """Test whether a model's residuals look like noise.
+
+    Args:
+        residuals: The residuals, in their order.
+        x: The factors of the regression, with an intercept, that left them.
+
+    Returns:
+        A list of tests, each with its `name`, `statistic`, `p_value`, whether it `passed`, and a `verdict` in words.
+
+    Example:
+        >>> {test.name: test.passed for test in residual_tests([1, -1] * 20)}["ljung_box"]
+        False
+    """
     from scipy import stats
 
     errors = as_series(residuals, "residuals", minimum=5)
@@ -85,7 +106,19 @@ def _durbin_watson(errors: Floats, x: ArrayLike | None) -> Test:
 
 
 def foster_stuart(values: ArrayLike) -> dict[str, float]:
-    """Counts of new maxima and minima: their sum tests for a trend in the variance, their difference in the mean."""
+    """Test for a trend by counting a series' new maxima and minima.
+
+    Args:
+        values: The series, oldest first.
+
+    Returns:
+        A dictionary. `s` is the sum of the counts and `d` their difference. `p_variance` and `p_mean` are the p-values
+        of a trend in the variance and in the mean.
+
+    Example:
+        >>> foster_stuart(list(range(12)))["d"]
+        11
+    """
     from scipy.special import stdtr
 
     series = as_series(values, minimum=4)

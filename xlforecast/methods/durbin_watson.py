@@ -1,9 +1,16 @@
-"""The distribution of the Durbin-Watson statistic for a given design. statsmodels has the statistic only."""
+"""The distribution of the Durbin-Watson statistic for a given design. statsmodels has the statistic only.
+
+The statistic d is the sum of (e(t) - e(t-1))² over the sum of e(t)², for the residuals e. It is near 2 when they are
+not autocorrelated. Its p-value is the chance that a weighted sum of chi-squared variables is negative.
+
+Source: Imhof (1961), Computing the distribution of quadratic forms in normal variables, Biometrika 48.
+"""
 
 import numpy as np
 
 from xlforecast.methods.checks import Floats
 
+# The p-value is exact up to this many rows, and approximate beyond.
 EXACT_UP_TO = 1000
 
 

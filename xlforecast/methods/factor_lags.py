@@ -1,4 +1,8 @@
-"""How far back each factor is taken."""
+"""How far back each factor is taken.
+
+A factor's lag is where its correlation with the series, or its own autocorrelation, has a peak that chance does not
+explain. A lag of k steps lets a forecast reach k steps ahead from known values.
+"""
 
 import numpy as np
 
@@ -8,16 +12,23 @@ from xlforecast.methods.correlation import ranks
 from xlforecast.methods.correlogram import correlations
 
 LONGEST_LAG = 200
-# Between unrelated series a correlation has a standard error of 1 / sqrt(n). These many are passed by chance at one of
-# 200 lags less than once in twenty times.
-_PEAK_ERRORS, _LEAD_ERRORS = 4.0, 3.7
-# However long the series, a peak must rise this far from the dip before it, and a lead must be this strong.
-_LEAST_RISE, _LEAST_LEAD = 0.02, 0.2
+# Between unrelated series a correlation has a standard error of 1 / sqrt(n). A peak must exceed this many, which chance
+# does at one of 200 lags less than once in twenty times.
+_PEAK_ERRORS = 4.0
+# The same number of standard errors, for a factor's lead over the series.
+_LEAD_ERRORS = 3.7
+# However long the series, a peak's correlation must rise this far from the dip before it.
+_LEAST_RISE = 0.02
+# However long the series, a lead must have this much correlation.
+_LEAST_LEAD = 0.2
 # However short the series, such a rise is enough.
 _AMPLE_RISE = 0.5
 # Noise can lift a multiple of the cycle a little above the cycle itself.
 _NEARLY_HIGHEST = 0.75
-_LONGEST_FILTER, _VALUES_PER_LAG = 30, 10
+# The autoregression that whitens the series has at most this many lags.
+_LONGEST_FILTER = 30
+# Each of those lags needs this many values.
+_VALUES_PER_LAG = 10
 
 
 def longest_lag(count: int) -> int:

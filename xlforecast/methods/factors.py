@@ -1,4 +1,8 @@
-"""A regression on lagged, transformed factors, which forecasts from known values only."""
+"""A regression on lagged, transformed factors, which forecasts from known values only.
+
+The model is y(t) = a + b1 f1(x1(t - k1)) + b2 f2(x2(t - k2)) + ..., where each factor x has a lag k from
+`factor_lags` and a form f from `factor_forms`. Factors that are unrelated to y, or that repeat another, are dropped.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,8 +31,10 @@ from xlforecast.methods.regression import Regression
 from xlforecast.methods.significance import SIGNIFICANCE, is_significant
 from xlforecast.methods.spurious import corrected_p_values
 
-# Correlations: the weakest on Chaddock's scale, and the strongest allowed between two factors.
-UNRELATED, COLLINEAR = 0.1, 0.7
+# A correlation below this is none at all on Chaddock's scale.
+UNRELATED = 0.1
+# Of two factors with a stronger correlation than this, one is dropped.
+COLLINEAR = 0.7
 
 
 @dataclass(frozen=True)
@@ -77,7 +83,24 @@ def lagged(table: Floats, lags: Sequence[int]) -> Floats:
 
 
 def fit_factors(y: ArrayLike, x: ArrayLike, lag: int | None = None, names: Sequence[str] | None = None) -> FactorModel:
-    """Lags are chosen first, so that each factor and its form are judged as they will be used."""
+    """Regress a series on lagged, transformed factors. Lags are chosen first, and each form at its lag.
+
+    Args:
+        y: The series, oldest first.
+        x: The factors, with a column for each.
+        lag: One lag for every factor. By default, each gets its own.
+        names: The factors' names. By default, they are numbered.
+
+    Returns:
+        A `FactorModel`, with the `lags`, the `forms`, the regression as `model` and a method `forecast`.
+
+    Example:
+        >>> import numpy as np
+        >>> noise = np.random.default_rng(0).normal(size=(2, 121))
+        >>> cause, effect = noise[0, 1:], noise[0, :-1] + 0.3 * noise[1, 1:]
+        >>> list(map(int, fit_factors(effect, cause).lags))
+        [1]
+    """
     table, labels = regression.as_table(x, names=names)
     width = as_whole(table.shape[1], "x", 1, limits.LAGGED_FACTORS)
     series = as_series(y, "y", minimum=width + 8 + (0 if lag is None else as_whole(lag, "lag", 0)))

@@ -1,4 +1,8 @@
-"""Filling the gaps inside a series."""
+"""Filling the gaps inside a series.
+
+A gap is filled from the straight line between its neighbours. If a period is given, the seasonal pattern is taken
+out first and put back afterwards, so that a missing peak is filled as a peak.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,9 +21,18 @@ _SMALLEST_F_RATIO = 2
 
 
 def fill_gaps(values: ArrayLike, period: int | None = None) -> Floats:
-    """Replace each NaN between two numbers by linear interpolation, of the deseasonalised series if given a period.
+    """Fill the gaps inside a series by linear interpolation.
 
-    Nothing is extrapolated: NaNs before the first and after the last number stay.
+    Args:
+        values: The series, with NaN for a missing value.
+        period: The number of seasons in a cycle, if the season is to be kept.
+
+    Returns:
+        The filled series. Nothing is extrapolated, so NaN stays before the first number and after the last.
+
+    Example:
+        >>> fill_gaps([1, float("nan"), 5]).tolist()
+        [1.0, 3.0, 5.0]
     """
     series = as_series(values, gaps=True)
     known = np.flatnonzero(~np.isnan(series))

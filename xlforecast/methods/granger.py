@@ -3,6 +3,9 @@
 The effect y is fitted on its own lags, and then on the cause's lags too; F compares the two sums of squared errors.
 Two series that merely wander, or share a season, would pass it. So unless the lags are given, both are differenced as
 needed, and a season is taken out of every column of both fits.
+
+Source: Granger (1969), Investigating causal relations by econometric models and cross-spectral methods, Econometrica
+37.
 """
 
 from collections.abc import Sequence
@@ -31,7 +34,12 @@ from xlforecast.methods.season_means import season_means
 from xlforecast.methods.significance import is_significant
 from xlforecast.methods.stationarity import adf
 
-_LONGEST_CHOSEN, _VALUES_PER_LAG, _FEWEST_VALUES = 12, 10, 16
+# The most lags that are tried when none are given.
+_LONGEST_CHOSEN = 12
+# Each lag that is tried needs this many values.
+_VALUES_PER_LAG = 10
+# A shorter pair of series is refused.
+_FEWEST_VALUES = 16
 # A second difference is taken only if it cuts the spread to this share.
 _CALMER = 0.6
 # With so many cycles, each season gets a slope as well as a mean, so that the swing may grow.
@@ -84,7 +92,24 @@ def differences_needed(series: Sequence[Floats], are_adjusted: bool = False) -> 
 
 
 def granger_test(effect: ArrayLike, cause: ArrayLike, lags: int | None = None) -> GrangerTest:
-    """Given `lags`, the series are tested as they are. Otherwise the lags are chosen by BIC."""
+    """Test whether one series' past helps to explain another, by Granger's F-test.
+
+    Args:
+        effect: The series to be forecast.
+        cause: The series that may help to forecast it, of the same length.
+        lags: How many past values to use. If it is given, the series are tested as they are. Otherwise it is chosen by
+            BIC.
+
+    Returns:
+        A `GrangerTest`, with `f`, `p_value`, and the `lags` and `differences` that were used.
+
+    Example:
+        >>> import numpy as np
+        >>> noise = np.random.default_rng(0).normal(size=(2, 121))
+        >>> cause, effect = noise[0, 1:], noise[0, :-1] + 0.3 * noise[1, 1:]
+        >>> bool(granger_test(effect, cause).p_value < 0.001)
+        True
+    """
     if lags is not None:
         order = as_whole(lags, "lags", 1, limits.FACTORS // 2)
         return GrangerTest(*_f_test(*as_pair(effect, cause, 3 * order + 2), order, _Season(1)), order, 0)

@@ -3,6 +3,9 @@
 Side by side, trajectory matrices share one recurrence, and each series is still continued from its own past: news in
 the cause could never reach the effect. So they are stacked here, and the effect's next value is read from a window of
 both. The differencing, scaling, shift, window and rank are all chosen before the test period.
+
+The p-value comes from surrogates of the cause, and not from an F distribution, which the statistic does not follow.
+`ssa` explains the window, the rank and the recurrence.
 """
 
 from collections.abc import Sequence
@@ -23,8 +26,16 @@ from xlforecast.methods.season_means import season_means
 from xlforecast.methods.significance import is_significant
 from xlforecast.methods.ssa import no_recurrence, recurrence
 
-_WINDOWS, _LONGEST_SHIFT, _LONGEST_WINDOW = (2, 3, 4, 6, 8, 12, 16, 24), 36, 200
-_SHORTEST_TEST, _SHORTEST_TRAINING = 8, 24
+# The windows that are tried when none is given, in steps.
+_WINDOWS = (2, 3, 4, 6, 8, 12, 16, 24)
+# The cause is shifted by at most this many steps.
+_LONGEST_SHIFT = 36
+# The longest window that may be given, in steps.
+_LONGEST_WINDOW = 200
+# The test period has at least this many values.
+_SHORTEST_TEST = 8
+# At least this many values come before the test period.
+_SHORTEST_TRAINING = 24
 
 
 @dataclass(frozen=True)
@@ -149,7 +160,27 @@ def granger_ssa(
     test_size: int | None = None,
     delay: int = 1,
 ) -> SsaTest:
-    """The statistic is (N - 2k) / k * (alone - joint) / joint, for N test points and rank k."""
+    """Test whether one series improves the SSA forecasts of another, on values that were held out.
+
+    Args:
+        effect: The series to be forecast.
+        cause: The series that may help to forecast it, of the same length.
+        window: The length of the window. By default, it is chosen.
+        rank: How many components to use. By default, it is chosen.
+        test_size: How many of the latest values to test on. By default, a quarter.
+        delay: How many steps pass before a value of the cause is known.
+
+    Returns:
+        An `SsaTest`, with its `p_value` and whether the cause `helps`. For N test points and the rank k, its
+        `statistic` is (N - 2k) / k * (mse_alone - mse_joint) / mse_joint.
+
+    Example:
+        >>> import numpy as np
+        >>> noise = np.random.default_rng(0).normal(size=(2, 121))
+        >>> cause, effect = noise[0, 1:], noise[0, :-1] + 0.3 * noise[1, 1:]
+        >>> bool(granger_ssa(effect, cause).helps)
+        True
+    """
     y, x = as_pair(effect, cause, _SHORTEST_TEST + _SHORTEST_TRAINING)
     size = as_test_size(test_size, len(y))
     data = prepare(y, [x], size, [delay])

@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from xlforecast.methods.checks import Floats
 
+# A trajectory matrix of up to this many cells is small enough for a dense decomposition.
 _DENSE_CELLS = 250_000
 
 

@@ -3,6 +3,8 @@
 Breusch-Pagan, in Koenker's studentized form (1981), and White (1980) regress the squared residuals on the factors;
 White adds their squares and products. The statistic is n R², which is chi-squared. Goldfeld-Quandt (1965) sorts the
 rows, fits each half apart, and compares the two variances by F.
+
+Source: Koenker (1981), A note on studentizing a test for heteroscedasticity, Journal of Econometrics 17.
 """
 
 from dataclasses import replace
@@ -17,7 +19,12 @@ from xlforecast.methods.checks import Floats, is_constant
 from xlforecast.methods.regression import Regression
 from xlforecast.methods.significance import Test
 
-_ROWS_PER_TERM, _MOST_WHITE_CELLS, _MOST_WHITE_TERMS = 2, 4_000_000, 100
+# White's full test needs this many rows for each of its squares and products.
+_ROWS_PER_TERM = 2
+# Its rows times its terms are kept below this, which bounds the memory.
+_MOST_WHITE_CELLS = 4_000_000
+# It has at most this many terms.
+_MOST_WHITE_TERMS = 100
 _COLLINEAR = 1e-9
 SHORT_WHITE = N_("short form, on the fitted values and their squares")
 

@@ -19,8 +19,12 @@ from xlforecast.methods.distribution import Distribution, as_distribution
 
 Basis = Literal["unit", "period"]
 DEFAULT_SEED = 1
-# Sizes that keep the draws within 32 MB, and the working arrays within the processor's cache.
-_DRAWS_AT_ONCE, _RUNS_AT_ONCE, _STATES_AT_ONCE = 1 << 21, 1 << 13, 1 << 14
+# So many runs times periods are drawn at once, which keeps the draws within 32 MB.
+_DRAWS_AT_ONCE = 1 << 21
+# A block has at most this many runs.
+_RUNS_AT_ONCE = 1 << 13
+# So many policies times runs are simulated together, which fits the processor's cache.
+_STATES_AT_ONCE = 1 << 14
 
 
 def as_amount(value: float, name: str) -> float:
@@ -38,6 +42,21 @@ class Stock:
 
 
 def stock(demand: ArrayLike, lead_time: ArrayLike, initial_stock: float, periods: float) -> Stock:
+    """Describe a stock to be simulated.
+
+    Args:
+        demand: The demand in a period: two columns of values and frequencies, or one column of past values.
+        lead_time: The whole periods that a delivery takes, in the same form.
+        initial_stock: The stock at the start.
+        periods: How many periods one run lasts.
+
+    Returns:
+        A `Stock`, for `simulate`, `cost` and `optimize`.
+
+    Example:
+        >>> float(stock([[10, 0.75], [30, 0.25]], [1], initial_stock=30, periods=4).demand.mean)
+        15.0
+    """
     sales, delays = as_distribution(demand, "demand"), as_distribution(lead_time, "lead_time")
     as_amount(sales.values.min(), "demand")
     for delay in delays.values:
@@ -48,7 +67,18 @@ def stock(demand: ArrayLike, lead_time: ArrayLike, initial_stock: float, periods
 
 @dataclass(frozen=True)
 class Costs:
-    """Per unit of closing stock, per order, and per unit lost or per period with a loss."""
+    """The costs of an inventory policy.
+
+    Args:
+        holding: The cost of a unit of closing stock in a period.
+        order: The cost of placing an order.
+        shortage: The cost of a shortage.
+        basis: "unit" charges that for each unit lost, and "period" for each period with a loss.
+
+    Example:
+        >>> Costs(holding=0.5, order=60, shortage=30).basis
+        'unit'
+    """
 
     holding: float
     order: float
@@ -107,10 +137,24 @@ def _draws(random: np.random.Generator, source: Distribution, count: int) -> Flo
 def simulate(
     system: Stock, order_quantity: float, reorder_point: float, draws: ArrayLike | None = None, seed: int = DEFAULT_SEED
 ) -> dict[str, Floats]:
-    """One run, as columns.
+    """Simulate one run of a stock, period by period.
 
-    `draws` has a column of random numbers for demand and one for lead time. If the second has gaps, orders take its
-    numbers in turn; otherwise each takes the one in its own period.
+    Args:
+        system: The stock, from `stock`.
+        order_quantity: How much each order is for.
+        reorder_point: An order is placed when the stock is at or below this.
+        draws: Random numbers from 1 to 100 to replay, with a column for demand and one for the lead time. If the second
+            has gaps, orders take its numbers in turn; otherwise each takes the one in its own period.
+        seed: Another whole number gives other random numbers.
+
+    Returns:
+        A dictionary of columns, such as `demand` and `closing`, with a value for each period.
+
+    Example:
+        >>> from xlforecast.methods.inventory import stock
+        >>> system = stock([10], [1], initial_stock=30, periods=4)
+        >>> simulate(system, order_quantity=40, reorder_point=10)["closing"].tolist()
+        [20.0, 10.0, 0.0, 30.0]
     """
     count, random = system.periods, _random(seed)
     if draws is None:
@@ -226,7 +270,26 @@ def cost(
     draws: ArrayLike | None = None,
     seed: int = DEFAULT_SEED,
 ) -> Outcome:
-    """Each run's costs under one policy. With `draws`, that one run."""
+    """Simulate the costs of one inventory policy.
+
+    Args:
+        system: The stock, from `stock`.
+        costs: The costs of holding, ordering and shortage.
+        order_quantity: How much each order is for.
+        reorder_point: An order is placed when the stock is at or below this.
+        runs: How many runs to simulate.
+        draws: Random numbers as for `simulate`. Only that one run is then made.
+        seed: Another whole number gives other random numbers.
+
+    Returns:
+        An `Outcome`, with each run's `holding`, `ordering`, `shortage` and `total` cost per period.
+
+    Example:
+        >>> from xlforecast.methods.inventory import Costs, stock
+        >>> system = stock([10], [1], initial_stock=30, periods=4)
+        >>> cost(system, Costs(1, 60, 30), order_quantity=40, reorder_point=10, runs=2).total.tolist()
+        [30.0, 30.0]
+    """
     quantity, point = _as_policy(order_quantity, reorder_point)
     if draws is not None:
         run = simulate(system, order_quantity, reorder_point, draws)

@@ -14,9 +14,18 @@ from xlforecast.methods.checks import Floats, as_share
 from xlforecast.methods.inventory import Costs, Outcome, Stock
 from xlforecast.progress import steps
 
-_GRID, _STARTS, _ROUNDS = 36, 8, 10
-# Simulated periods per policy at each stage, so that a long horizon takes fewer runs.
-_GRID_WORK, _ROUND_WORK, _FINAL_WORK = 5_000, 15_000, 1_000_000
+# The first grid has this many points along an axis.
+_GRID = 36
+# So many of its best policies are narrowed down.
+_STARTS = 8
+# Each is narrowed down in this many rounds.
+_ROUNDS = 10
+# The periods simulated for each policy of the grid. A long horizon therefore takes fewer runs.
+_GRID_WORK = 5_000
+# The same in a round of narrowing.
+_ROUND_WORK = 15_000
+# The same for each finalist.
+_FINAL_WORK = 1_000_000
 _SEARCH_STREAM = 1
 
 
@@ -47,6 +56,24 @@ def optimize(
     runs: int = 10_000,
     seed: int = inventory.DEFAULT_SEED,
 ) -> BestPolicy:
+    """Search for the order quantity and reorder point with the lowest mean cost.
+
+    Args:
+        system: The stock, from `stock`.
+        costs: The costs of holding, ordering and shortage.
+        min_fill_rate: The least share of demand that must be met, such as 0.95.
+        runs: How many runs to simulate.
+        seed: Another whole number gives other random numbers.
+
+    Returns:
+        A `BestPolicy`, with its `order_quantity`, its `reorder_point` and their `outcome`.
+
+    Example:
+        >>> from xlforecast.methods.inventory import Costs, stock
+        >>> system = stock([10], [1], initial_stock=30, periods=4)
+        >>> optimize(system, Costs(1, 60, 30), runs=2).outcome.total.tolist()
+        [25.25, 25.25]
+    """
     runs = inventory.as_runs(runs, system)
     floor = (
         -np.inf if min_fill_rate is None else 1.0 if min_fill_rate == 1 else as_share(min_fill_rate, "min_fill_rate")

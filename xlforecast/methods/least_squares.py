@@ -2,6 +2,8 @@
 
 Written here because a library's QR or SVD loses all digits on NIST's Filip set and half on Wampler5. A QR solution
 is refined with residuals computed in twice the working precision (Björck's method).
+
+Source: Björck (1967), Iterative refinement of linear least squares solutions I, BIT 7.
 """
 
 from dataclasses import dataclass
@@ -14,6 +16,7 @@ from xlforecast.methods.checks import Floats
 REDUNDANT = 1e-13
 # Columns this many times short of redundancy need no closer look.
 _MARGIN = 100
+# The solution is refined at most this many times.
 _REFINEMENTS = 6
 _BLOCK_CELLS = 1 << 16
 

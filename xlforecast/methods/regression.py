@@ -1,4 +1,10 @@
-"""Linear regression, with the statistics of Excel's LINEST and Analysis ToolPak."""
+"""Linear regression, with the statistics of Excel's LINEST and Analysis ToolPak.
+
+The model is y = X b + e, where X has a column for each factor, and one of ones for the intercept. The coefficients b
+minimise the sum of squared errors, SSE. With n rows and k coefficients, the errors' variance is estimated as SSE /
+(n - k), and the coefficients' covariance as that times the inverse of X'X. The tests compare the results with the
+certified values of NIST's Statistical Reference Datasets.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -226,7 +232,23 @@ def complete_rows(y: ArrayLike, table: Floats) -> tuple[Floats, np.ndarray]:
 def fit(
     y: ArrayLike, x: ArrayLike, intercept: bool = True, names: Sequence[str] | None = None, errors: Errors = "classical"
 ) -> Regression:
-    """Ordinary least squares on the rows that have no NaN."""
+    """Fit a linear regression by ordinary least squares, on the rows that have no NaN.
+
+    Args:
+        y: The dependent variable, with one value for each row.
+        x: The factors, with a column for each.
+        intercept: Whether the model has a constant term.
+        names: The factors' names. By default, they are numbered.
+        errors: The kind of standard errors: "classical", "robust" or "newey-west".
+
+    Returns:
+        A `Regression`, with `coefficients`, `std_errors`, `p_values`, `r_squared` and a method `predict`.
+
+    Example:
+        >>> x, y = [1, 2, 3, 4, 5], [2, 4, 5, 4, 5]
+        >>> fit(y, x).coefficients.round(2).tolist()
+        [2.2, 0.6]
+    """
     check_choice(errors, "errors", get_args(Errors))
     table, terms = as_table(x, names=names)
     target, rows = complete_rows(y, table)

@@ -1,4 +1,8 @@
-"""Bringing a dated series to another frequency."""
+"""Bringing a dated series to another frequency.
+
+For a coarser frequency, the values in each period are averaged or added up. For a finer one, periods with no
+observation are interpolated.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -50,7 +54,24 @@ def period_starts(numbers: np.ndarray, frequency: Frequency) -> np.ndarray:
 def resample(
     dates: Sequence[datetime] | ArrayLike, values: ArrayLike, frequency: Frequency, how: How = "mean"
 ) -> Resampled:
-    """Periods with no observation are interpolated when going to a finer frequency, and NaN otherwise."""
+    """Bring a dated series to another frequency.
+
+    Args:
+        dates: The date of each value.
+        values: The values.
+        frequency: "hour", "day", "week", "month", "quarter" or "year".
+        how: "mean" or "sum".
+
+    Returns:
+        A `Resampled`, with `dates`, `values` and `counts`. A period with no observation is interpolated when the
+        frequency is finer, and is otherwise NaN.
+
+    Example:
+        >>> from datetime import datetime
+        >>> dates = [datetime(2024, month, 1) for month in range(1, 7)]
+        >>> resample(dates, [1, 2, 3, 4, 5, 6], "quarter", "sum").values.tolist()
+        [6.0, 15.0]
+    """
     check_choice(frequency, "frequency", get_args(Frequency))
     check_choice(how, "how", get_args(How))
     numbers, moments = as_series(values, gaps=True), np.array(dates, dtype="datetime64[s]")

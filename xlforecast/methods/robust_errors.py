@@ -2,6 +2,9 @@
 
 With X = QR, the coefficients' covariance is R⁻¹ S R⁻ᵀ. S is the covariance of the summed scores, and a row's score is
 its row of Q times its residual. Working with Q keeps the accuracy of the fit. Both kinds equal R's sandwich package.
+
+Source: Newey and West (1994), Automatic lag selection in covariance matrix estimation, Review of Economic Studies
+61.
 """
 
 import numpy as np
@@ -10,10 +13,15 @@ from xlforecast.methods.checks import Floats
 from xlforecast.methods.least_squares import Solution
 
 _OWN_LEVERAGE = 1 - 1e-10
-# Newey and West's constant for Bartlett's weights (1994), and theirs for the pilot lags after prewhitening.
-_BARTLETT, _PILOT_LAGS = 1.1447, 3
-# An autocorrelated variance is estimated loosely. This share is set by benchmarks/calibration.
-_ROWS_PER_FREEDOM, _LEAST_FREEDOM = 10, 2.0
+# Newey and West's constant for the bandwidth of Bartlett's weights.
+_BARTLETT = 1.1447
+# Their factor for the number of pilot lags after prewhitening.
+_PILOT_LAGS = 3
+# An autocorrelated variance is estimated loosely, so it has one degree of freedom for this many rows. It was set by
+# benchmarks/calibration.
+_ROWS_PER_FREEDOM = 10
+# It has at least this many degrees of freedom.
+_LEAST_FREEDOM = 2.0
 
 
 def hc3(solution: Solution) -> Floats:

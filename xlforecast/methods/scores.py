@@ -1,4 +1,10 @@
-"""Measures of fit. Each is NaN where it is undefined."""
+"""Measures of forecast accuracy. Each is NaN where it is undefined.
+
+For an actual value a and its forecast f, MAE is the mean of |f - a|, and RMSE the root of the mean of (f - a)². MAPE
+is the mean of |f - a| / |a|, and sMAPE that of 2 |f - a| / (|a| + |f|), both in percent. MASE is MAE over that of
+the naive forecast on the history. Source: Hyndman and Athanasopoulos, Forecasting: Principles and Practice, 3rd
+edition, on forecast accuracy.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,7 +40,22 @@ def naive_error(history: Floats, period: int) -> float:
 def accuracy(
     actual: ArrayLike, forecast: ArrayLike, history: ArrayLike | None = None, period: int = 1
 ) -> dict[str, float]:
-    """Over the pairs that have both values. MAPE and sMAPE are in percent; bias is forecast less actual."""
+    """Measure a forecast's errors, over the pairs that have both values.
+
+    Args:
+        actual: The values that happened.
+        forecast: Their forecasts.
+        history: The values before them, which MASE needs.
+        period: The number of seasons in a cycle, to scale MASE by the seasonal naive error.
+
+    Returns:
+        A dictionary with `mae`, `rmse`, `mape`, `smape`, `mase`, `bias` and more. MAPE and sMAPE are in percent, and
+        the bias is the forecast less the actual value.
+
+    Example:
+        >>> round(float(accuracy([100, 200], [110, 180])["mape"]), 2)
+        10.0
+    """
     real, guessed = as_series(actual, "actual", gaps=True), as_series(forecast, "forecast", gaps=True)
     check_same_length("actual", len(real), "forecast", len(guessed))
     both = ~np.isnan(real + guessed)

@@ -15,19 +15,38 @@ from xlforecast.methods.checks import Floats, as_series, is_noise_of_rounding
 from xlforecast.methods.local_level import without_season
 
 CALENDAR_PERIODS = (4, 7, 12, 24, 48, 52)
+# Every period up to this many steps is tested.
 ALWAYS_TRIED = 60
 RECENT_POINTS = 30_000
+# The chance of finding a season in a series that has none.
 FALSE_ALARMS = 0.01
-# Standard errors by which the changes a period apart must agree. A long period is the best of many lags, and needs
-# more. A short one can be judged so only from many cycles.
-_AGREEMENT, _LONG_AGREEMENT, _MANY_CYCLES = 2.0, 4.0, 10
+# The changes that are a period apart must agree by this many standard errors.
+_AGREEMENT = 2.0
+# A long period is the best of many lags, and needs this many standard errors.
+_LONG_AGREEMENT = 4.0
+# A short period can be judged in that way only from this many cycles.
+_MANY_CYCLES = 10
 _EXACT_SHARE = 1e-20
 # One or two previous values can foretell such a season, so the F-test overlooks it.
-_PERIODS_THAT_LAGS_MIMIC, _LEFT_BY_CLOSE_REPEAT = (2, 3), 0.03
+_PERIODS_THAT_LAGS_MIMIC = (2, 3)
+# Such a season is found if it leaves less than this share of the changes' sum of squares.
+_LEFT_BY_CLOSE_REPEAT = 0.03
 
 
 def season_length(values: ArrayLike) -> int:
-    """The period whose season means explain most beyond a trend and the previous values; 1 if none is significant."""
+    """Detect the number of steps in a series' seasonal cycle.
+
+    Args:
+        values: The series, oldest first.
+
+    Returns:
+        The period whose season means explain most beyond a trend and the previous values, or 1 if none is significant.
+
+    Example:
+        >>> profit = [72, 100, 90, 64, 70, 92, 80, 58, 62, 80, 68, 48, 52, 60, 50, 30]
+        >>> season_length(profit)
+        4
+    """
     series = as_series(values)[-RECENT_POINTS:]
     if len(series) < 8:
         return 1

@@ -1,6 +1,12 @@
 """Classical decomposition: seasonal indices by the centred moving average, and a linear trend.
 
 Written here because importing statsmodels takes ten times as long as a first cell may (benchmarks/first_cell.py).
+
+The additive model is y = T + S + E, and the multiplicative one y = T S E, for the trend T, the season S and the
+error E. The series less, or over, its centred moving average estimates S. The estimates are averaged by season, and
+corrected to a mean of 0 or 1. T is the least-squares line through the series without S.
+
+Source: Hyndman and Athanasopoulos, Forecasting: Principles and Practice, 3rd edition, on classical decomposition.
 """
 
 from dataclasses import dataclass
@@ -112,7 +118,20 @@ class Decomposition:
 
 
 def moving_average(values: ArrayLike, window: int, centered: bool = True) -> Floats:
-    """The mean of `window` values around each point, or up to it. NaN where the window does not fit."""
+    """Average a series over a moving window.
+
+    Args:
+        values: The series, oldest first.
+        window: How many values each mean takes.
+        centered: Whether the window lies around each point. Otherwise it ends there.
+
+    Returns:
+        An array as long as the series, with NaN where the window does not fit.
+
+    Example:
+        >>> moving_average([1, 2, 6, 4], 3).tolist()
+        [nan, 3.0, 4.0, nan]
+    """
     series = as_series(values)
     window = as_whole(window, "window", 1)
     averaged_twice = centered and window % 2 == 0
@@ -167,7 +186,22 @@ def as_period(period: float, count: int) -> int:
 
 
 def decompose(values: ArrayLike, period: int, model: Model = "multiplicative", offset: int = 0) -> Decomposition:
-    """Fit the classical model. The first value falls `offset` seasons after season 1."""
+    """Split a series into seasonal indices and a linear trend, by the classical method.
+
+    Args:
+        values: The series, oldest first.
+        period: The number of seasons in a cycle, such as 4 for quarters.
+        model: "multiplicative" or "additive".
+        offset: How many seasons after season 1 the first value falls.
+
+    Returns:
+        A `Decomposition`, with `indices`, the trend's `intercept` and `slope`, and a method `forecast`.
+
+    Example:
+        >>> profit = [72, 100, 90, 64, 70, 92, 80, 58, 62, 80, 68, 48, 52, 60, 50, 30]
+        >>> decompose(profit, 4).indices.round(4).tolist()
+        [0.9137, 1.2022, 1.0823, 0.8018]
+    """
     series = as_series(values)
     period = as_period(period, len(series))
     check_choice(model, "model", get_args(Model))

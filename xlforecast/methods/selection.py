@@ -1,4 +1,9 @@
-"""Choosing the factors of a regression: collinear ones go first, then insignificant ones."""
+"""Choosing the factors of a regression: collinear ones go first, then insignificant ones.
+
+Of two factors that are too strongly correlated, the one that is less related to y is dropped. Then comes backward
+elimination: the factor with the largest p-value is dropped and the model is fitted again, until every p-value is at
+most alpha.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -65,6 +70,25 @@ def select(
     names: Sequence[str] | None = None,
     intercept: bool = True,
 ) -> Selection:
+    """Choose a regression's factors: drop the collinear ones, and then the insignificant ones.
+
+    Args:
+        y: The dependent variable, with one value for each row.
+        x: The factors, with a column for each.
+        alpha: The largest p-value that a factor may keep.
+        max_correlation: The strongest correlation allowed between two factors.
+        names: The factors' names. By default, they are numbered.
+        intercept: Whether the model has a constant term.
+
+    Returns:
+        A `Selection`, with the places of the factors that are `kept`, the `removals` and the final `model`.
+
+    Example:
+        >>> import numpy as np
+        >>> x, noise = np.random.default_rng(0).normal(size=(2, 40, 3))
+        >>> list(select(5 * x[:, 1] + noise[:, 0], x, alpha=0.001).kept)
+        [1]
+    """
     as_share(alpha, "alpha", SIGNIFICANCE)
     if max_correlation != 1:
         as_share(max_correlation, "max_correlation", 0.8)

@@ -2,6 +2,8 @@
 
 Two series that wander on their own look related in a plain regression (Granger and Newbold, 1974). If the errors are
 e(t) = r e(t-1) + noise, the regression of y(t) - r y(t-1) on x(t) - r x(t-1) is free of that (Cochrane and Orcutt).
+
+Source: Granger and Newbold (1974), Spurious regressions in econometrics, Journal of Econometrics 2.
 """
 
 import numpy as np

@@ -1,4 +1,11 @@
-"""Singular spectrum analysis of one series, or of several at once (MSSA). No well-kept library forecasts with it."""
+"""Singular spectrum analysis of one series, or of several at once (MSSA). No well-kept library forecasts with it.
+
+The trajectory matrix holds every run of L consecutive values, where L is the window. Its r leading singular vectors,
+where r is the rank, span the signal. Averaging along the anti-diagonals turns that back into a series, and the same
+vectors give a linear recurrence that continues it.
+
+Source: Golyandina, Nekrutkin and Zhigljavsky (2001), Analysis of Time Series Structure: SSA and Related Techniques.
+"""
 
 from dataclasses import dataclass
 
@@ -12,7 +19,10 @@ from xlforecast.methods.checks import Floats, as_horizon, as_series, as_whole, r
 from xlforecast.methods.hankel import Trajectory
 from xlforecast.methods.regression import as_table
 
-USUAL_WINDOW, USUAL_RANK = 1000, 20
+# If no window is given, it is half the series, up to this many steps.
+USUAL_WINDOW = 1000
+# If no rank is given, at most this many components are considered.
+USUAL_RANK = 20
 _ROUNDING = 1e-11
 
 
@@ -83,7 +93,20 @@ def _exact_rank(spectrum: Spectrum) -> int:
 
 
 def decompose(values: ArrayLike, window: int | None = None, rank: int | None = None) -> Spectrum:
-    """Without a rank, the components that stand above the noise."""
+    """Split a series into components by singular spectrum analysis.
+
+    Args:
+        values: The series, oldest first.
+        window: The length of the window. By default, half the series, up to 1,000.
+        rank: How many components to keep. By default, those that stand above the noise.
+
+    Returns:
+        A `Spectrum`, with its `singular_values`, its `components` and the `residual`.
+
+    Example:
+        >>> bool(abs(decompose(list(range(20)), rank=2).residual).max() < 1e-9)
+        True
+    """
     table, window = _prepared(values, window)
     spectrum = _spectrum(table, window, rank)
     if rank is not None or (exact := _exact_rank(spectrum)) < len(spectrum.singular_values):
@@ -94,7 +117,21 @@ def decompose(values: ArrayLike, window: int | None = None, rank: int | None = N
 
 
 def forecast(values: ArrayLike, horizon: int, window: int | None = None, rank: int | None = None) -> Floats:
-    """A column per series. Without a rank, the one that best forecasts the latest values from the earlier ones."""
+    """Continue one series, or several together, by singular spectrum analysis.
+
+    Args:
+        values: The series, oldest first, or a table with a column for each.
+        horizon: How many steps to forecast.
+        window: The length of the window. By default, half the series, up to 1,000.
+        rank: How many components to use. By default, as many as best forecast the latest values from the earlier ones.
+
+    Returns:
+        An array with a row for each step and a column for each series.
+
+    Example:
+        >>> forecast(list(range(20)), 2, rank=2).round(6).tolist()
+        [[20.0], [21.0]]
+    """
     return for_forecasting(values, horizon, window, rank).forecast(horizon)
 
 

@@ -1,4 +1,9 @@
-"""Whether a series keeps to a level or a line: the augmented Dickey-Fuller and KPSS tests, run by statsmodels."""
+"""Whether a series keeps to a level or a line: the augmented Dickey-Fuller and KPSS tests, run by statsmodels.
+
+The two have opposite null hypotheses. Dickey and Fuller's is a unit root, so a small p-value speaks for
+stationarity. KPSS's is stationarity, so a small p-value speaks against it. Source: statsmodels' documentation of
+`adfuller` and `kpss`.
+"""
 
 import warnings
 
@@ -10,10 +15,20 @@ from xlforecast.i18n import N_, _
 from xlforecast.methods.checks import Floats, as_series, as_whole, is_noise_of_rounding, refuse_constant
 from xlforecast.methods.significance import Test, is_significant
 
-# A search among many lags on few values finds stationarity by chance, so each lag must have values of its own.
-_FEWEST_VALUES, _VALUES_PER_LAG = 10, 8
-_SEARCHED_LAGS_UP_TO, _LAGS_OF_LONG_SERIES, _MOST_GIVEN_LAGS = 20_000, 24, 200
-_ASYMPTOTIC_FROM, _ASYMPTOTIC_WITH_TREND_FROM = 80, 200
+# A test needs this many values before it can have any lags.
+_FEWEST_VALUES = 10
+# A search among many lags on few values finds stationarity by chance, so each lag needs this many more.
+_VALUES_PER_LAG = 8
+# Up to this many values, the longest lag follows Schwert's rule, as in statsmodels.
+_SEARCHED_LAGS_UP_TO = 20_000
+# A longer series takes this many lags, which bounds the time.
+_LAGS_OF_LONG_SERIES = 24
+# The most lags that a user may ask for.
+_MOST_GIVEN_LAGS = 200
+# From this many values on, the large-sample p-value is used.
+_ASYMPTOTIC_FROM = 80
+# The same for the test with a trend.
+_ASYMPTOTIC_WITH_TREND_FROM = 200
 _EXACT_RULE = 1e6
 
 
@@ -67,7 +82,21 @@ def _kpss(series: Floats, trend: bool, lags: int | None) -> tuple[float, float]:
 
 
 def stationarity_tests(values: ArrayLike, trend: bool = False, lags: int | None = None) -> list[Test]:
-    """ADF, whose null is a unit root, and KPSS, whose null is stationarity about a level, or a line with `trend`."""
+    """Test whether a series is stationary, by the augmented Dickey-Fuller test and by KPSS.
+
+    Args:
+        values: The series, oldest first.
+        trend: Whether to test for stationarity about a line, and not about a level.
+        lags: How many lags both tests use. By default, they are chosen from the data.
+
+    Returns:
+        The two tests, each with its `statistic`, `p_value`, whether it `passed`, and a `verdict` in words.
+
+    Example:
+        >>> import numpy as np
+        >>> [test.passed for test in stationarity_tests(np.random.default_rng(0).normal(1, 1, 200).cumsum())]
+        [False, False]
+    """
     series = as_series(values, minimum=_FEWEST_VALUES)
     refuse_constant(series, "values")
     if lags is not None:

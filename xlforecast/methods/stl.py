@@ -1,6 +1,9 @@
 """A series as a trend, one or more seasons that may change shape, and a remainder: MSTL (Bandara and others, 2021).
 
 Each season comes from statsmodels' STL. Its own MSTL drops a period with just two cycles, so the loop is here.
+
+Source: Bandara, Hyndman and Bergmeir (2021), MSTL: A seasonal-trend decomposition algorithm for time series with
+multiple seasonal patterns, arXiv 2107.13462.
 """
 
 from dataclasses import dataclass
@@ -12,11 +15,15 @@ from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.checks import Floats, as_series, as_whole
 
-# The shortest period's season is smoothed over this many cycles, and each longer one's over a few more.
-_FIRST_WINDOW, _WINDOW_GROWTH = 11, 4
+# The shortest period's season is smoothed over this many cycles, as in MSTL.
+_FIRST_WINDOW = 11
+# Each longer period's is smoothed over this many more.
+_WINDOW_GROWTH = 4
 _MOST_PERIODS = 5
-# Past this many products, slow curves are computed at every so many points and joined, as R always does.
-_MOST_WORK, _POINTS_IN_WINDOW = 5_000_000, 10
+# When values times period exceed this, slow curves are computed at some points and joined, as R always does.
+_MOST_WORK = 5_000_000
+# They are then computed at this many points in each period.
+_POINTS_IN_WINDOW = 10
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,8 @@
 
 An additive season subtracts where this divides. The start is that of Makridakis, Wheelwright and Hyndman (1998).
 Written here because statsmodels updates the season from the earlier level, which a student's table would not match.
+
+Source: Makridakis, Wheelwright and Hyndman (1998), Forecasting: Methods and Applications, 3rd edition.
 """
 
 from dataclasses import dataclass
@@ -21,8 +23,14 @@ from xlforecast.methods.checks import Floats, as_series, as_whole
 from xlforecast.methods.season_length import season_length
 from xlforecast.methods.seasonal import Model
 
-# A missing constant is sought on a grid, and then on ever finer ones around the best point.
-_GRID_POINTS, _ZOOMS, _ZOOM, _MOST_VALUES_TO_FIT = 9, 7, 4, 5000
+# A missing constant is sought on a grid of this many points.
+_GRID_POINTS = 9
+# So many grids are tried, each around the best point of the last.
+_ZOOMS = 7
+# Each grid is this many times finer than the last.
+_ZOOM = 4
+# The constants are fitted to at most this many of the latest values.
+_MOST_VALUES_TO_FIT = 5000
 
 
 @dataclass(frozen=True)

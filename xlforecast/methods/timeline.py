@@ -16,12 +16,17 @@ from xlforecast.limits import SHEET_ROWS
 from xlforecast.methods.clock_changes import may_be_repeated, may_be_skipped
 from xlforecast.methods.opening_hours import OpeningHours, learn_opening_hours, seconds_of
 
-HOUR, DAY, WEEK = 3600, 86400, 7 * 86400
+# Lengths of time are in seconds.
+HOUR = 3600
+DAY = 86400
+WEEK = 7 * 86400
 
 _USUAL_STEPS = (60, 300, 600, 900, 1800, HOUR, DAY, WEEK, 2 * WEEK)
 _FEWEST_TO_ALIGN = 6
-# As shares of a step: an hour of a day, and three days of a week.
-_SLIGHTLY_OFF, _FARTHEST_OFF = 0.05, 0.45
+# A date within this share of a step, such as an hour of a day, counts as on its step.
+_SLIGHTLY_OFF = 0.05
+# No date may be off by this share of a step, which is about three days of a week.
+_FARTHEST_OFF = 0.45
 _SHARE_ON_STEP = 0.75
 
 

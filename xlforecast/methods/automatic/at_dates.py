@@ -27,11 +27,13 @@ from xlforecast.methods.timeline import DAY, WEEK, Timeline, fit_timeline, month
 _AGGREGATES: tuple[Callable[..., float], ...] = (np.mean, np.mean, len, len, np.max, np.median, np.min, np.sum)
 # These two are Excel's limits.
 _MOST_MISSING_SHARE = 0.3
+# The most steps in a season, as in Excel's FORECAST.ETS: the hours of a year.
 _LONGEST_SEASON = 8760
 # As a share of a step: times of day are stored with rounding errors.
 _OFF_STEP = 1e-3
 _EPOCH = datetime(1899, 12, 30)
 _LAST_DAY = 2_900_000
+# So many of the latest fits are kept for the next formula.
 _FITS_KEPT = 32
 _STEPS_KEPT = 1024
 _USUAL_HORIZON = 6

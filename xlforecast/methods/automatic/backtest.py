@@ -1,4 +1,8 @@
-"""The automatic forecast tried on a series' own past, each time from the values before an origin alone."""
+"""The automatic forecast tried on a series' own past, each time from the values before an origin alone.
+
+This is time series cross-validation on a rolling origin. Source: Hyndman and Athanasopoulos, Forecasting: Principles
+and Practice, 3rd edition.
+"""
 
 from dataclasses import replace
 
@@ -8,7 +12,12 @@ from xlforecast.methods.automatic.combination import auto_forecast
 from xlforecast.methods.automatic.preparation.history import Context, History
 from xlforecast.methods.checks import Floats
 
-_MOST_ORIGINS, _STEPS_WANTED, _FEWEST_VALUES = 3, 12, 4
+# The past is forecast from at most this many origins.
+_MOST_ORIGINS = 3
+# Origins are added until this many steps have been forecast.
+_STEPS_WANTED = 12
+# An origin needs this many values before it.
+_FEWEST_VALUES = 4
 
 
 def latest_origins(history: History, horizon: int) -> tuple[list[int], int]:

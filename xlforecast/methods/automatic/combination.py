@@ -1,6 +1,8 @@
 """The automatic forecast: a history made ready, two families of models mixed, and a check of the result.
 
 The two families are the structural models, which weigh a season and a trend by their evidence, and the smoothers.
+
+The method is this project's own. benchmarks/m3.py and benchmarks/short_histories.py measure it.
 """
 
 from dataclasses import replace
@@ -28,6 +30,7 @@ MIXED_MODEL = "blend of structural models, Theta, damped trend and Holt-Winters"
 SHORT_CYCLE_MODEL = "mean of Theta, coarse Theta, damped trend and Holt-Winters"
 LONG_CYCLE_MODEL = "blend of Theta, damped trend, Holt-Winters and ridge autoregression"
 
+# The structural models are not fitted if their share of the mix would be less than this.
 _NEGLIGIBLE_SHARE = 0.001
 
 
@@ -38,7 +41,22 @@ def auto_forecast(
     level: float | None = None,
     context: Context | None = None,
 ) -> Fitted:
-    """Forecast a series with nothing to tune. The period is detected unless it, or the dates, are given."""
+    """Forecast a series automatically, with nothing to tune.
+
+    Args:
+        values: The series, oldest first.
+        horizon: How many steps to forecast.
+        period: The number of seasons in a cycle, or 1 for none. By default, it comes from the dates or is detected.
+        level: The confidence of the prediction limits, such as 0.95. By default, there are no limits.
+        context: A `Context` with the series' dates and drivers, if they are known.
+
+    Returns:
+        A `Fitted`, whose `forecast` has `mean`, `lower` and `upper`, and whose `model` names what was used.
+
+    Example:
+        >>> auto_forecast([10, 30, 20, 40] * 8, 2, period=4).forecast.mean.round().tolist()
+        [10.0, 30.0]
+    """
     series, horizon, _period = as_task(values, horizon, 1, level)
     context = context or Context()
     history = prepare(series, horizon, period, context)

@@ -1,4 +1,9 @@
-"""Forecasting methods compared on rolling origins: each forecasts parts of the past from what came before."""
+"""Forecasting methods compared on rolling origins: each forecasts parts of the past from what came before.
+
+An origin is the number of values that a method is shown. Its errors over the steps after each origin are pooled, and
+scored as in `scores`. Source: Hyndman and Athanasopoulos, Forecasting: Principles and Practice, 3rd edition, on time
+series cross-validation.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -23,8 +28,12 @@ from xlforecast.progress import steps
 Method = Callable[[Floats, int, int, float | None], Fitted]
 
 CRITERIA = ("mase", "smape", "rmse", "bias", "first_step_mae", "worst_error")
+# Each method forecasts from this many origins.
 ORIGINS = 5
-_MOST_VALUES, _LONGEST_ORDER = 5000, 200
+# The autoregression's order is chosen on at most this many of the latest values.
+_MOST_VALUES = 5000
+# The most lags that the autoregression may have.
+_LONGEST_ORDER = 200
 
 
 def _seasonal_naive(y: Floats, horizon: int, period: int, level: float | None) -> Fitted:
@@ -103,9 +112,24 @@ def compare(
     context: Context | None = None,
     scored: np.ndarray | None = None,
 ) -> Comparison:
-    """Ranked by mean absolute error, or by AHP with `weights` for the first so many `CRITERIA`.
+    """Compare the forecasting methods by a backtest on rolling origins.
 
-    Only the combination uses the `context`. If `scored` is given, only the values that it marks count.
+    Args:
+        values: The series, oldest first.
+        horizon: How many steps to forecast.
+        period: The number of seasons in a cycle, or 1 for none. By default, it is detected.
+        weights: Weights for the first so many of `CRITERIA`, to rank by AHP. By default, the ranking is by mean
+            absolute error.
+        context: A `Context` with the series' dates and drivers. Only the combination uses it.
+        scored: A truth value for each value of the series, if only some are to count.
+
+    Returns:
+        A `Comparison`, whose `trials` hold each method's `errors`, best first.
+
+    Example:
+        >>> profit = [72, 100, 90, 64, 70, 92, 80, 58, 62, 80, 68, 48, 52, 60, 50, 30]
+        >>> "seasonal_naive" in [trial.method for trial in compare(profit, 2, period=4).trials]
+        True
     """
     series, horizon, _period = as_task(values, horizon, 1, None, minimum=5)
     importance = None if weights is None else as_series(weights, "weights")

@@ -1,4 +1,8 @@
-"""Demand that is often zero. A trend or a season fitted to it is noise, so the forecast is its recent rate."""
+"""Demand that is often zero. A trend or a season fitted to it is noise, so the forecast is its recent rate.
+
+The rate is a mean of the past demand in which recent periods count for more. The prediction limits come from the
+chance of any demand, and from the distribution of its size when there is some.
+"""
 
 from dataclasses import dataclass
 from typing import Any

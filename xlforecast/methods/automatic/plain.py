@@ -1,4 +1,8 @@
-"""Plain forecasts, which anyone can check by eye: the last value, the last cycle, and the recent median."""
+"""Plain forecasts, which anyone can check by eye: the last value, the last cycle, and the recent median.
+
+The first two are the naive and the seasonal naive methods. Source: Hyndman and Athanasopoulos, Forecasting:
+Principles and Practice, 3rd edition.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""A long autoregression, held steady by a ridge penalty. It learns the shape of a cycle too long for smoothing."""
+"""A long autoregression, held steady by a ridge penalty. It learns the shape of a cycle too long for smoothing.
+
+Each value is regressed on the values before it. The coefficients b minimise the sum of squared errors plus a penalty
+times the sum of b squared, which shrinks those that the data do not support.
+"""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view

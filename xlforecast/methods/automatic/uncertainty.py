@@ -4,8 +4,10 @@ import numpy as np
 
 from xlforecast.methods.checks import Floats
 
-# Fewer alternatives stand for the rest when the forecast is long.
-_MOST_ALTERNATIVES, _MOST_PATH_CELLS = 120, 200_000
+# At most this many of the likeliest alternatives stand for all of them.
+_MOST_ALTERNATIVES = 120
+# Alternatives times steps are kept below this, so a long forecast takes fewer.
+_MOST_PATH_CELLS = 200_000
 
 
 def likeliest(deviance: Floats, horizon: int) -> np.ndarray:

@@ -3,6 +3,9 @@
 The trials are split into independent replicates. Within one, each input takes exactly one value from each of as many
 equally likely strata as the replicate has trials. Such trials are not independent, so the standard error of a mean
 comes from the spread of the replicates' means, and not from that of the trials.
+
+Source: McKay and others (1979), A comparison of three methods for selecting values of input variables in the
+analysis of output from a computer code, Technometrics.
 """
 
 from dataclasses import dataclass

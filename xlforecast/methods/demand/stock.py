@@ -1,6 +1,9 @@
 """Safety stock: how far demand over a lead time may exceed its forecast, at a given service level.
 
 The service level is the chance that an order arrives before the stock runs out (the cycle service level).
+
+The reorder point is the quantile of the demand over the lead time at that level. The safety stock is the part of it
+that lies above the forecast.
 """
 
 from statistics import NormalDist

@@ -3,6 +3,8 @@
 Each regression is on recent load, the weekday, holidays, the time of year and curves of the drivers. A "day" is the
 24 hours that end where the data end, so a forecast may start at any hour. Tables have a row for each such day and a
 column for each time of day.
+
+The method is this project's own. benchmarks/load.py measures it.
 """
 
 from xlforecast.methods.load.forecasting import LoadForecast, forecast_load, load_forecast

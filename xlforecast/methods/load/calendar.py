@@ -11,6 +11,7 @@ import numpy as np
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.days_off import DaysOff, weekdays_of
 
+# The time of year is among the features once the history has this many days.
 DAYS_FOR_YEAR = 400
 _DAYS_IN_YEAR = 365.25
 # Flags are given this size, so that the ridge penalty holds them back less than it does the other features.

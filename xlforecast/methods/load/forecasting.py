@@ -18,6 +18,7 @@ from xlforecast.methods.load.history import LoadHistory
 from xlforecast.methods.load.regression import Baseline, Model
 from xlforecast.methods.load.weather import Driver, drivers_by_day
 
+# At most this many of the latest days are fitted.
 _MOST_DAYS = 1500
 # Logarithms are taken of a load that never falls below this share of its median.
 _LOWEST_SHARE_FOR_LOGS = 0.05
@@ -67,6 +68,23 @@ class _Scale:
 
 
 def load_forecast(history: LoadHistory, horizon: int, level: float | None = None) -> Forecast:
+    """Forecast the load for the steps after a history.
+
+    Args:
+        history: A history from `load_history`.
+        horizon: How many steps to forecast.
+        level: The confidence of the prediction limits, such as 0.95. By default, there are no limits.
+
+    Returns:
+        A `Forecast`, with `mean`, `lower` and `upper`.
+
+    Example:
+        >>> from datetime import datetime
+        >>> from xlforecast.methods.load import load_history
+        >>> history = load_history(datetime(2024, 1, 1), 3600, [100 + hour % 24 for hour in range(24 * 30)])
+        >>> load_forecast(history, 3).mean.round().tolist()
+        [100.0, 101.0, 102.0]
+    """
     return forecast_load(history, horizon, level).forecast
 
 

@@ -13,6 +13,7 @@ from xlforecast.methods.checks import Floats, as_floats, as_series, as_whole
 from xlforecast.methods.days_off import DaysOff
 from xlforecast.methods.timeline import DAY, HOUR
 
+# A shorter history, in days, is refused.
 FEWEST_DAYS = 15
 _STEPS_SECONDS = (HOUR, HOUR // 2, HOUR // 4)
 
@@ -61,7 +62,24 @@ def load_history(
     holidays: Iterable[date] | DaysOff = (),
     measured: Floats | None = None,
 ) -> LoadHistory:
-    """Check the parts of a history, and put them together."""
+    """Check the parts of a history of load, and put them together.
+
+    Args:
+        start: The date and time of the first reading.
+        step_seconds: The time between readings: 3600, 1800 or 900.
+        load: The readings, oldest first.
+        drivers: Columns such as the temperature, with a row for each reading and for each step to be forecast.
+        holidays: The dates of the days off.
+        measured: The drivers as they were measured, if `drivers` holds their forecasts.
+
+    Returns:
+        A `LoadHistory`, for `load_forecast` and `replay`.
+
+    Example:
+        >>> from datetime import datetime
+        >>> load_history(datetime(2024, 1, 1), 1800, [100.0] * 48 * 30).per_day
+        48
+    """
     if step_seconds not in _STEPS_SECONDS:
         raise Refusal(
             _("timestamps: the step must be an hour, half an hour or a quarter. Use RESAMPLE, or AUTO_FORECAST.")

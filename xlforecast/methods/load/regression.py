@@ -11,7 +11,9 @@ import numpy as np
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.load.tables import all_day, back, daily_mean, mean_before
 
+# The features reach back this many days.
 LAGGED_DAYS = 8
+# The prediction limits come from the errors of this many of the latest days.
 _DAYS_FOR_ERRORS = 90
 # The weight of a day beside the next.
 _FORGETTING = 0.999
@@ -20,6 +22,7 @@ _RIDGE = 2.0
 _RIDGE_OF_BASELINE = 0.3
 # An error larger than this many times the median one counts for less (Huber's weights).
 _HUBER_FACTOR = 1.5
+# The fit is made this many times, each with weights from the last one's errors.
 _ROUNDS = 2
 # The baseline's errors keep this share of themselves from one day to the next.
 _PERSISTENCE = 0.9

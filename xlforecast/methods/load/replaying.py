@@ -30,7 +30,23 @@ def most_replay_days(history: LoadHistory, lead: int = 0) -> int:
 
 
 def replay(history: LoadHistory, days: int, level: float | None = None) -> Forecast:
-    """Return the day-ahead forecasts of the last so many days, end to end. Each is made from the load before it."""
+    """Forecast each of the last days again, from the load before it.
+
+    Args:
+        history: A history from `load_history`.
+        days: How many days to forecast again.
+        level: The confidence of the prediction limits, such as 0.95. By default, there are no limits.
+
+    Returns:
+        One `Forecast` of all those days, end to end.
+
+    Example:
+        >>> from datetime import datetime
+        >>> from xlforecast.methods.load import load_history
+        >>> history = load_history(datetime(2024, 1, 1), 3600, [100 + hour % 24 for hour in range(24 * 30)])
+        >>> len(replay(history, 2).mean)
+        48
+    """
     return replay_by_day(history, days, level).forecast.mapped(np.ravel)
 
 

@@ -17,7 +17,21 @@ _TIGHT = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-
 
 
 def solve(program: LinearProgram, time_limit: float = limits.SOLVER_SECONDS) -> Solution:
-    """Solve with HiGHS, to a zero integer gap unless time runs out."""
+    """Solve a program with HiGHS. An integer program is solved to a gap of zero, unless time runs out.
+
+    Args:
+        program: A program from `linear_program`.
+        time_limit: The most seconds that solving may take.
+
+    Returns:
+        A `Solution`, with its `status`, the variables' `values` and the `objective`.
+
+    Example:
+        >>> from xlforecast.methods.optimization import linear_program
+        >>> program = linear_program([3, 5], [[1, 0], [0, 2], [3, 2]], "<=", [4, 12, 18])
+        >>> solve(program).values.round(6).tolist()
+        [2.0, 6.0]
+    """
     if not time_limit > 0:
         raise Refusal(_("time_limit: it must be above zero. Enter a number of seconds."))
     low, high = program.row_bounds

@@ -18,6 +18,7 @@ Status = Literal["optimal", "time_limit", "infeasible", "unbounded"]
 
 # As in Solver, a bound or limit this large is none.
 UNLIMITED = 1e30
+# The tolerance within which a constraint counts as met.
 FEASIBLE = 1e-6
 
 
@@ -149,7 +150,29 @@ def linear_program(
     constraints: Sequence[str] = (),
     constant: float = 0.0,
 ) -> LinearProgram:
-    """A checked program. `matrix` may be dense or sparse, and a NaN coefficient is 0."""
+    """Check the parts of a linear or integer program, and put them together.
+
+    Args:
+        objective: The objective's coefficient for each decision variable.
+        matrix: The constraints' coefficients, dense or sparse, with a row for each constraint. NaN is 0.
+        relations: "<=", ">=" or "=", for all the constraints or for each.
+        limits: The constraints' right-hand sides.
+        sense: "max" or "min".
+        types: "continuous", "integer" or "binary", for all the variables or for each.
+        lower: The variables' lower bounds.
+        upper: The variables' upper bounds.
+        variables: The variables' names.
+        constraints: The constraints' names.
+        constant: A number that is added to the objective.
+
+    Returns:
+        A `LinearProgram`, for `solve` and `sensitivity`.
+
+    Example:
+        >>> program = linear_program([3, 5], [[1, 0], [0, 2], [3, 2]], "<=", [4, 12, 18])
+        >>> program.limits.tolist()
+        [4.0, 12.0, 18.0]
+    """
     from scipy import sparse
 
     check_choice(sense, "sense", get_args(Sense))

@@ -1,4 +1,9 @@
-"""Sensitivity, with Solver's signs and conventions."""
+"""Sensitivity analysis of a linear program, with Excel Solver's signs and conventions.
+
+A constraint's shadow price is the change in the objective when its limit rises by 1. A variable's reduced cost is
+that change when the variable is forced up by 1. Each holds over a range, given as an allowable increase and
+decrease.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -36,6 +41,22 @@ class Sensitivity:
 
 
 def sensitivity(program: LinearProgram, time_limit: float = limits.SOLVER_SECONDS, explain: bool = True) -> Sensitivity:
+    """Solve a linear program, and find its shadow prices, reduced costs and their ranges.
+
+    Args:
+        program: A program from `linear_program`.
+        time_limit: The most seconds that solving may take.
+        explain: Whether to look for the constraints or variables at fault, if there is no optimum.
+
+    Returns:
+        A `Sensitivity`. Its `variables` and `constraints` each have `marginal`, `increase` and `decrease`.
+
+    Example:
+        >>> from xlforecast.methods.optimization import linear_program
+        >>> program = linear_program([3, 5], [[1, 0], [0, 2], [3, 2]], "<=", [4, 12, 18])
+        >>> sensitivity(program).constraints.marginal.round(6).tolist()
+        [0.0, 1.5, 1.0]
+    """
     if program.integer.any():
         raise Refusal(_("Sensitivity has no meaning for integer variables. Solve the model without them."))
     solver, status, scaling = highs.run(program, time_limit, solver="simplex")

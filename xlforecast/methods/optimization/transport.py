@@ -1,4 +1,8 @@
-"""The transportation problem."""
+"""The transportation problem, as a linear program.
+
+The shipments x(i, j) from source i to destination j minimise the sum of cost(i, j) x(i, j). No source ships more
+than its supply, and every destination receives its demand.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -43,7 +47,22 @@ def solve_transport(
     sources: Sequence[str] = (),
     destinations: Sequence[str] = (),
 ) -> TransportPlan:
-    """The cheapest plan that meets every demand. `costs` has a row per source, and NaN closes a route."""
+    """Find the cheapest shipments that meet every demand.
+
+    Args:
+        costs: The cost of a unit, with a row for each source and a column for each destination. NaN closes a route.
+        supply: What each source has.
+        demand: What each destination needs.
+        sources: The sources' names.
+        destinations: The destinations' names.
+
+    Returns:
+        A `TransportPlan`, with its `shipments` and their `cost`.
+
+    Example:
+        >>> round(solve_transport([[5, 3, 6], [3, 4, 2]], [200, 300], [100, 150, 250]).cost)
+        1350
+    """
     from scipy import sparse
 
     prices = np.atleast_2d(as_floats(costs, "costs"))

@@ -8,6 +8,9 @@ high peaks without them.
 
 Unless another origin is given, the thresholds in these modules were chosen on the shocks that benchmarks/shocks.py
 plants, and on the clean series of benchmarks/false_outliers.py.
+
+Source: Chen and Liu (1993), Joint estimation of model parameters and outlier effects in time series, Journal of the
+American Statistical Association 88.
 """
 
 from xlforecast.methods.shocks.gentle_shift import find_gentle_shift

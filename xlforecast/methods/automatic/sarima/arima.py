@@ -3,6 +3,12 @@
 The series is differenced here, and an ARMA model is fitted to what is left, by exact likelihood. The limits
 allow for future noise and, to first order, for the error of the coefficients and of the constant. If the orders were
 chosen, the limits cover the runners-up too.
+
+A model ARIMA(p,d,q)(P,D,Q)[m] has p autoregressive terms, d differences and q moving-average terms, and P, D and Q
+of each at the seasonal period m.
+
+Source: Hyndman and Khandakar (2008), Automatic time series forecasting: the forecast package for R, Journal of
+Statistical Software 27.
 """
 
 from collections.abc import Callable
@@ -42,6 +48,23 @@ _SMALLEST_ROOT = 1.01
 def arima(
     values: ArrayLike, horizon: int, period: int | None = None, level: float | None = None, model: str | None = None
 ) -> Fitted:
+    """Forecast by a seasonal ARIMA model.
+
+    Args:
+        values: The series, oldest first.
+        horizon: How many steps to forecast.
+        period: The number of seasons in a cycle, or 1 for none. By default, it is detected.
+        level: The confidence of the prediction limits, such as 0.95. By default, there are no limits.
+        model: The orders, such as "(1,1,1)" or "(0,1,1)(0,1,1)". By default, they are chosen by AICc.
+
+    Returns:
+        A `Fitted`, whose `forecast` has `mean`, `lower` and `upper`, and whose `model` names what was used.
+
+    Example:
+        >>> profit = [72, 100, 90, 64, 70, 92, 80, 58, 62, 80, 68, 48, 52, 60, 50, 30]
+        >>> arima(profit, 2, period=4, model="(0,0,0)(0,1,0)").forecast.mean.round().tolist()
+        [52.0, 60.0]
+    """
     return _arima(
         values, horizon, period, level, model, fit_named_arma, _MOST_VALUES_IF_NAMED if model else MOST_VALUES
     )

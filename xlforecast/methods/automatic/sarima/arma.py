@@ -4,6 +4,9 @@ Written here because statsmodels takes over a second to import, and as long agai
 benchmarks/report_speed.py shows the gain. The model is ar(B) (z - mean) = ma(B) e, where B steps back in time. Once
 ar(B) is applied to all but the first values, their covariance matrix is banded. Its Cholesky factor gives the
 likelihood and the forecast. Polynomials start with their constant, 1.
+
+Source: Ansley (1979), An algorithm for the exact likelihood of a mixed autoregressive-moving average process,
+Biometrika 66.
 """
 
 from dataclasses import dataclass
@@ -15,10 +18,15 @@ from xlforecast.methods.automatic.sarima.marquardt import least_squares
 from xlforecast.methods.automatic.sarima.orders import Orders
 from xlforecast.methods.checks import Floats
 
-# The residuals of a trial that cannot be computed, and what keeps a root off the unit circle.
-_WALL, _INSIDE = 1e3, 1 - 1e-7
+# Every residual is given this size at parameters where the likelihood cannot be computed.
+_WALL = 1e3
+# The largest partial autocorrelation, which keeps every root off the unit circle.
+_INSIDE = 1 - 1e-7
 _NUDGE = 1e-5
-_ROUGH, _EXACT = (1e-5, 25), (1e-11, 200)  # The optimiser's tolerance, and its most steps.
+# The optimiser's tolerance and its most steps, while models are being compared.
+_ROUGH = (1e-5, 25)
+# The same for the final fit.
+_EXACT = (1e-11, 200)
 
 
 def continued(polynomial: Floats, past: Floats, inputs: Floats) -> Floats:

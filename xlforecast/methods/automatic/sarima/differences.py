@@ -13,7 +13,11 @@ from xlforecast.methods.checks import Floats, is_noise_of_rounding
 
 # The share of STL's season that calls for a seasonal difference (Wang, Smith and Hyndman, 2006).
 _STRONG_SEASON = 0.64
-_STL_CYCLES, _STL_ROUNDS = 11, 2
+# STL smooths each season over this many cycles, as R's mstl does.
+_STL_CYCLES = 11
+# The passes of STL's inner loop.
+_STL_ROUNDS = 2
+# The critical value of the KPSS statistic for a level, at 5%.
 _KPSS_5_PERCENT = 0.463
 
 

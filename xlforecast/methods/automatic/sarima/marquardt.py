@@ -1,6 +1,9 @@
 """Non-linear least squares by Levenberg and Marquardt, for a few variables of about unit size.
 
 Written here because importing scipy.optimize takes longer than all of ARIMA's search.
+
+With the residuals r and their slopes J, each step s solves (J'J + damping I) s = -J'r. The damping falls after a
+step that lowers the sum of squares, and rises after one that does not.
 """
 
 from collections.abc import Callable
@@ -9,8 +12,16 @@ import numpy as np
 
 from xlforecast.methods.checks import Floats
 
-_NUDGE, _LONGEST_STEP = 1e-7, 0.5
-_FIRST_DAMPING, _MOST_DAMPING, _DAMPING_FACTOR = 1e-3, 1e6, 5.0
+# The change of a variable from which a slope is estimated.
+_NUDGE = 1e-7
+# No step changes a variable by more than this share of its size, or of 1.
+_LONGEST_STEP = 0.5
+# The damping of the first step.
+_FIRST_DAMPING = 1e-3
+# The search ends when no step helps even with this much damping.
+_MOST_DAMPING = 1e6
+# The damping changes by this factor after each trial step.
+_DAMPING_FACTOR = 5.0
 
 
 def least_squares(residuals: Callable[[Floats], Floats], start: Floats, tolerance: float, most_steps: int) -> Floats:

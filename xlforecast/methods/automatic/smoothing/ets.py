@@ -3,6 +3,11 @@
 Written here because statsmodels' takes seconds per model. Parameters are searched on a grid; the initial level and
 slope come from least squares, and the initial season from a decomposition of the early cycles. The forecast is the
 best model's. Its limits cover the other parameters and models too, each by its probability, and the initial states.
+
+A model is named by its error, trend and season: N is none, A additive, Ad damped and M multiplicative. Alpha, beta
+and gamma smooth the level, the slope and the season, and phi damps the slope.
+
+Source: Hyndman and Athanasopoulos, Forecasting: Principles and Practice, 3rd edition, on exponential smoothing.
 """
 
 import re
@@ -66,6 +71,23 @@ def _letters(model: str | None) -> tuple[list[str], ...]:
 def ets(
     values: ArrayLike, horizon: int, period: int | None = None, level: float | None = None, model: str | None = None
 ) -> Fitted:
+    """Forecast by exponential smoothing in state space form.
+
+    Args:
+        values: The series, oldest first.
+        horizon: How many steps to forecast.
+        period: The number of seasons in a cycle, or 1 for none. By default, it is detected.
+        level: The confidence of the prediction limits, such as 0.95. By default, there are no limits.
+        model: The error, trend and season, such as "AAdN". Z leaves one to be chosen, and by default all are.
+
+    Returns:
+        A `Fitted`, whose `forecast` has `mean`, `lower` and `upper`, and whose `model` names what was used.
+
+    Example:
+        >>> line = [10 + 2 * t for t in range(24)]
+        >>> ets(line, 2, period=1, model="AAN").forecast.mean.round().tolist()
+        [58.0, 60.0]
+    """
     series, horizon, period = as_task(values, horizon, period, level, minimum=4)
     errors, trends, seasons = _letters(model)
     if series.min() <= 0:

@@ -1,4 +1,10 @@
-"""The Theta method: simple smoothing with a drift, on the seasonally adjusted series (Hyndman and Billah's form)."""
+"""The Theta method: simple smoothing with a drift, on the seasonally adjusted series (Hyndman and Billah's form).
+
+The standard method's drift is half the slope of the least-squares line. The optimized one fits that share.
+
+Sources: Assimakopoulos and Nikolopoulos (2000), The theta model, International Journal of Forecasting 16; Hyndman
+and Billah (2003), Unmasking the Theta method, in the same journal, 19.
+"""
 
 from typing import Literal, get_args
 
@@ -28,7 +34,24 @@ _GRID = Grid.of(np.linspace(0.01, 1, 100), [(0, 0)])
 def theta(
     values: ArrayLike, horizon: int, period: int | None = None, level: float | None = None, model: Variant | None = None
 ) -> Fitted:
-    """The drift is half the line's slope, or a fitted share of it if the optimized model is clearly better."""
+    """Forecast by the Theta method: simple exponential smoothing with a drift.
+
+    Args:
+        values: The series, oldest first.
+        horizon: How many steps to forecast.
+        period: The number of seasons in a cycle, or 1 for none. By default, it is detected.
+        level: The confidence of the prediction limits, such as 0.95. By default, there are no limits.
+        model: "standard", whose drift is half the slope of the trend, or "optimized", which fits that share. By
+            default, the second is used if it is clearly better.
+
+    Returns:
+        A `Fitted`, whose `forecast` has `mean`, `lower` and `upper`, and whose `model` names what was used.
+
+    Example:
+        >>> line = [10 + 2 * t for t in range(24)]
+        >>> theta(line, 2, period=1, model="standard").forecast.mean.round().tolist()
+        [57.0, 58.0]
+    """
     series, horizon, period = as_task(values, horizon, period, level, minimum=4)
     check_choice(model or "standard", "model", get_args(Variant))
     if is_constant(series):

@@ -1,6 +1,8 @@
 """The forecast of the structural models, averaged by their posterior probability.
 
 A season or a trend counts as far as the evidence for it goes, at any length of history: there is no test to pass.
+
+The method is this project's own. `models` describes the models, and `posterior` how they are weighed.
 """
 
 from dataclasses import dataclass

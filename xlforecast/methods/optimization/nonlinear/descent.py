@@ -12,9 +12,20 @@ import numpy as np
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.optimization.nonlinear.problem import Trial, Trials
 
-_RESTARTS, _MOST_STEPS, _PRECISION, _REAL_GAIN = 6, 150, 1e-11, 1e-8
+# SLSQP is restarted from its own answer at most this many times.
+_RESTARTS = 6
+# One run of SLSQP takes at most this many steps.
+_MOST_STEPS = 150
+# SLSQP's tolerance on the scaled objective of a smooth model.
+_PRECISION = 1e-11
+# A restart that gains less than this share of the objective is the last.
+_REAL_GAIN = 1e-8
+# SLSQP's tolerance for a model that is not smooth.
 _ROUGH_PRECISION = 1e-8
-_FORWARD_NUDGE, _CENTRAL_NUDGE = 1e-7, 1e-5
+# The share of a variable's size by which it moves for a one-sided slope.
+_FORWARD_NUDGE = 1e-7
+# The same for a two-sided slope.
+_CENTRAL_NUDGE = 1e-5
 # What SLSQP is told at a wall, in units of the objective's scale.
 _WALL = 1e4
 # No variable goes farther, so that an unbounded model ends.

@@ -9,7 +9,12 @@ from xlforecast.methods.checks import Floats
 from xlforecast.methods.optimization.nonlinear.descent import descend
 from xlforecast.methods.optimization.nonlinear.problem import Problem, Trial, Trials
 
-_MOST_NODES, _MOST_PAIRS, _WHOLE = 150, 3000, 1e-5
+# Branch and bound solves at most this many subproblems.
+_MOST_NODES = 150
+# At most this many pairs of whole variables are moved together.
+_MOST_PAIRS = 3000
+# A value this near a whole number counts as whole.
+_WHOLE = 1e-5
 
 
 def rounded(problem: Problem, x: Floats) -> Floats:

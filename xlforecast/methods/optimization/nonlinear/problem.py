@@ -14,7 +14,10 @@ from xlforecast.progress import announce
 TOLERANCE = 1e-6
 # What such a miss is charged, as a share of the objective, so that no point wins by its tolerance.
 _PRICE_OF_MISS = 100.0
-_POINTS_KEPT, _SECONDS_BETWEEN_NEWS = 20_000, 0.1
+# About this many tried points of 100 variables are remembered, and more of fewer.
+_POINTS_KEPT = 20_000
+# Progress is reported no more often than this.
+_SECONDS_BETWEEN_NEWS = 0.1
 
 
 @dataclass(frozen=True)

@@ -14,11 +14,25 @@ from xlforecast.methods.optimization.nonlinear.problem import TOLERANCE, Enough,
 from xlforecast.methods.optimization.nonlinear.starts import revived, starts
 
 # Two searches agree if their objectives differ by less than this share.
-_AGREEMENT, _NO_LOSS = 1e-5, 1e-10
-_FEWEST_STARTS, _MOST_IDLE_STARTS = 12, 120
-# Once it has a feasible point, the search goes on for this long, or three times as long as its last gain took.
-_SMOOTH_SECONDS, _ROUGH_SECONDS, _PATIENCE = 1.5, 8.0, 3.0
-_CRAWLS_PER_VARIABLE, _REVIVALS, _SECONDS_TO_FINISH = 60, 5, 2.0
+_AGREEMENT = 1e-5
+# A point whose objective is worse by less than this share is as good.
+_NO_LOSS = 1e-10
+# Agreement counts only after this many starts.
+_FEWEST_STARTS = 12
+# The search ends after this many starts with no gain.
+_MOST_IDLE_STARTS = 120
+# Once it has a feasible point of a smooth model, the search goes on for at least this long.
+_SMOOTH_SECONDS = 1.5
+# The same for any other model.
+_ROUGH_SECONDS = 8.0
+# It also goes on for this many times as long as its last gain took.
+_PATIENCE = 3.0
+# Nelder and Mead's method may try this many points for each variable.
+_CRAWLS_PER_VARIABLE = 60
+# On a model that is not smooth, the best point is searched from again at most this many times.
+_REVIVALS = 5
+# The time allowed beyond the limit, for polishing the best point.
+_SECONDS_TO_FINISH = 2.0
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,10 @@ from xlforecast.methods.optimization.nonlinear.problem import Problem, Trial, Tr
 
 # An unbounded variable's size is unknown, so each is tried.
 _SIZES = (1.0, 10.0, 0.1, 100.0, 3.0, 1e3, 0.01, 1e4, 1e-4, 1e6)
-_DRAWS_FOR_A_START, _DRAWS_IN_DESPAIR = 10, 300
+# A random start is the best of this many random points.
+_DRAWS_FOR_A_START = 10
+# So many points are tried when none so far can be calculated.
+_DRAWS_IN_DESPAIR = 300
 
 
 def starts(trials: Trials, random: np.random.Generator) -> Iterator[tuple[Trial, bool]]:
