@@ -21,6 +21,22 @@ for screen in ("DISPLAY", "WAYLAND_DISPLAY"):
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+# A test is slow if it is marked so, starts LibreOffice, or runs the Excel add-in.
+_SLOW_FIXTURES = {"office_environment", "windows", "mac", "under_wine", "system", "own_system"}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="Also run the slow tests, as CI always does.")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--slow") or os.environ.get("CI"):
+        return
+    slow = {item for item in items if item.get_closest_marker("slow") or _SLOW_FIXTURES & set(item.fixturenames)}
+    config.hook.pytest_deselected(items=list(slow))
+    items[:] = [item for item in items if item not in slow]
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_records(tmp_path_factory):
     """The records of what commands wrote stay out of the developer's home folder."""

@@ -23,12 +23,6 @@ def require(condition, reason):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
-def slow():
-    """Skips a long test, except in CI."""
-    if not os.environ.get("CI"):
-        pytest.skip("slow: set CI=true to run it")
-
-
 def only_on(*platforms):
     """Skips a test whose means do not exist on this system."""
     if sys.platform not in platforms:

@@ -19,6 +19,8 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
 
     imported = run("-X", "utf8", "-c", "import xlforecast; print(xlforecast.__file__)").stdout.decode()
     assert str(tmp_path) in imported
+    run("-c", "import pathlib, xlforecast.hosts.manual as manual; manual.write_manual(pathlib.Path('help'))")
+    assert (tmp_path / "help/README.ru.html").exists() and (tmp_path / "help/docs/ru/tutorial_plan.png").exists()
     run("-m", "xlforecast", "demo", "--lang", "ru")
     for host in ("excel", "calc"):
         run("-m", "xlforecast", "install", host, "--build-only")

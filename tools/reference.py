@@ -1,7 +1,9 @@
 """Writes the reference pages from the registries, running each example."""
 
+import re
 from pathlib import Path
 
+from tools.catalogue import translations
 from xlforecast.cells.values import Cell, Rows, label
 from xlforecast.files.source import bundled
 from xlforecast.functions import FUNCTIONS
@@ -41,10 +43,19 @@ def _entry(function: Function) -> list[str]:
     ]
 
 
-def functions_page() -> str:
+def _families() -> dict[str, list[Function]]:
     families: dict[str, list[Function]] = {}
     for function in FUNCTIONS.values():
         families.setdefault(function.family, []).append(function)
+    return families
+
+
+def _links(functions: list[Function]) -> str:
+    return ", ".join(f"[{function.name}](#{function.name.lower()})" for function in functions)
+
+
+def functions_page() -> str:
+    families = _families()
     lines = [
         "# Function reference\n",
         GENERATED + "\n",
@@ -53,7 +64,7 @@ def functions_page() -> str:
         "| Family | Functions |\n|---|---|",
     ]
     for family, functions in families.items():
-        lines.append(f"| {family} | {', '.join(f'[{f.name}](#{f.name.lower()})' for f in functions)} |")
+        lines.append(f"| {family} | {_links(functions)} |")
     for family, functions in families.items():
         lines += [f"\n## {family}\n", *(line for function in functions for line in _entry(function))]
     return "\n".join(lines)
@@ -83,5 +94,42 @@ def reports_page() -> str:
     return "\n".join(lines)
 
 
+def _russian_entry(function: Function, texts: dict[str, str]) -> list[str]:
+    """The catalogue has a function's summary and its arguments. Its method and its result are on the English page."""
+    example = re.sub(r'"[^"]*"|\{[^}]*\}|[,.]', _in_russian_syntax, function.example)
+    return [
+        f"### {function.name}\n",
+        f"`{function.signature.replace(',', ';')}`\n",
+        texts[function.summary] + "\n",
+        *(f"- `{argument.name}`: {texts[argument.help]}" for argument in function.arguments),
+        f"\nПример для `{function.data}.csv`: `{example}`. "
+        f"[Метод и результат](../functions.md#{function.name.lower()}), на английском.\n",
+    ]
+
+
+def _in_russian_syntax(token: re.Match[str]) -> str:
+    """Russian Excel writes an array with ; between its columns and : between its rows."""
+    return token[0] if token[0].startswith('"') else token[0].translate(str.maketrans(",.;", ";,:"))
+
+
+def russian_functions_page() -> str:
+    texts, families = translations("ru"), _families()
+    lines = [
+        "# Справочник функций\n",
+        GENERATED + "\n",
+        "*Описания переведены языковой моделью с [английского оригинала](../functions.md).*\n",
+        "Имена функций и аргументов во всех языках английские. Аргументы в квадратных скобках необязательны. Если",
+        "функция не может ответить, она показывает ошибку, а в ячейке под ней — причину. Файлы для примеров",
+        "лежат в папке",
+        "[xlforecast/data](../../xlforecast/data). Массивы в фигурных скобках записаны так, как в русском Excel.\n",
+        "| Раздел | Функции |\n|---|---|",
+        *(f"| {texts[family]} | {_links(functions)} |" for family, functions in families.items()),
+    ]
+    for family, functions in families.items():
+        lines += [f"\n## {texts[family]}\n", *(line for one in functions for line in _russian_entry(one, texts))]
+    return "\n".join(lines)
+
+
 def generate() -> dict[Path, bytes]:
-    return {DOCS / "functions.md": functions_page().encode(), DOCS / "reports.md": reports_page().encode()}
+    pages = {"functions.md": functions_page, "reports.md": reports_page, "ru/functions.md": russian_functions_page}
+    return {DOCS / name: page().encode() for name, page in pages.items()}

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.support import ROOT, column, flat, slow
+from tests.support import ROOT, column, flat
 from tests.templates import answers, yellow
 from xlforecast.templates import TEMPLATES
 
@@ -101,7 +101,6 @@ def fault_of_the_times(calc, sheet, cells):
 
 @pytest.mark.parametrize("name", TEMPLATES)
 def test_every_yellow_cell(opened, name):
-    slow()
     calc, faults, restoring = opened(name), [], []
     for change in yellow.changes(ROOT / "workbooks" / f"{name}.xlsx", SEED, VALUES):
         # In one step with the last change's undoing, which saves a recalculation.

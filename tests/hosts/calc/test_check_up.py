@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.hosts.calc import office
-from tests.support import ROOT, slow
+from tests.support import ROOT
 
 STEPS = ["Templates", "Solve", "A formula", "A gap in the data", "Seasonal forecast"]
 
@@ -35,7 +35,6 @@ def test_a_sound_installation_passes_every_step(calc):
 @pytest.fixture(scope="module")
 def own_python(office_environment, tmp_path_factory):
     """An environment that borrows this one's libraries, and the variables of a LibreOffice that is set up with it."""
-    slow()
     folder = tmp_path_factory.mktemp("damaged")
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder / "venv"], check=True)
     [libraries] = folder.glob("venv/lib/*/site-packages")

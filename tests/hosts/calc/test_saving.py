@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT, case, slow, write_xlsx
+from tests.support import ROOT, case, write_xlsx
 
 FORMATS = {"ods": "calc8", "xlsx": "Calc MS Excel 2007 XML"}
 SAVE_SECONDS, LARGEST_BYTES = 30, 3_000_000
@@ -76,7 +76,6 @@ def test_a_document_is_saved_after_calc_has_placed_a_reports_charts_anew(profit,
 
 @pytest.mark.parametrize("seed", range(SEQUENCES))
 def test_a_random_sequence_of_commands_can_be_saved(profit, tmp_path, seed):
-    slow()
     chance, history = random.Random(seed), []
     # The data are not part of the history, so that no Undo takes them away.
     profit.open(write_xlsx(tmp_path / "data.xlsx", ("Sheet1", case("profit_quarterly"))).as_uri())

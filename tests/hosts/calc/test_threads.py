@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from tests.hosts.calc import office
-from tests.support import ROOT, column, require, slow
+from tests.support import ROOT, column, require
 
 # LibreOffice's Python runs this as it starts. A collection of garbage then falls due in every new thread, and in no
 # other. Left to chance, that happens once in some thousands of calls.
@@ -25,7 +25,6 @@ threading.Thread._bootstrap_inner = collect_and_start
 
 
 def test_garbage_that_holds_cells_does_not_freeze_calc(tmp_path):
-    slow()
     require(office.is_available(), "LibreOffice Calc with python3-uno is not installed")
     (tmp_path / "sitecustomize.py").write_text(COLLECTING_IN_NEW_THREADS)
     environment = office.private_environment(tmp_path)

@@ -1,6 +1,3 @@
-import os
-import sys
-
 import pytest
 
 from tests.hosts.excel import systems, wine
@@ -51,10 +48,3 @@ def own_system(request, tmp_path):
 @pytest.fixture
 def excel(system):
     return Excel(system)
-
-
-@pytest.fixture
-def many_calls(system):
-    """The Mac's launcher starts a Python for each call, so its long tests are left to CI and to Macs."""
-    if system.is_mac and not os.environ.get("CI") and sys.platform != "darwin":
-        pytest.skip("slow: set CI=true to run it")

@@ -50,7 +50,6 @@ def test_seasonal_forecast_gives_the_worked_example(excel):
 
 
 @pytest.mark.parametrize("kind", REPORTS.values(), ids=REPORTS)
-@pytest.mark.usefixtures("many_calls")
 def test_a_report_goes_on_a_new_sheet_with_its_charts(excel, kind):
     before = with_data(excel, case(kind.demo), "A1:Z9000").read()
     chosen = kind.build(bundled(kind.demo), {}).results.get("column", "")

@@ -4,7 +4,7 @@ import pytest
 from pyopenvba.interpreter._values import error
 
 from tests.hosts.excel.excel import Choose, Excel
-from tests.support import ROOT, column, flat, reason, slow
+from tests.support import ROOT, column, flat, reason
 from xlforecast.i18n import translated
 
 MANUAL = (ROOT / "docs/checking.md").read_text(encoding="utf-8").partition("## The five-minute check")[2]
@@ -55,7 +55,6 @@ def check_up(excel):
 
 @pytest.mark.parametrize(("system_name", "has_dynamic_arrays"), [("windows", False), ("mac", True)])
 def test_the_button_does_every_step(request, system_name, has_dynamic_arrays):
-    slow()
     excel = Excel(request.getfixturevalue(system_name), has_dynamic_arrays=has_dynamic_arrays)
     _summary, steps = check_up(excel)
     assert [steps[step][0] for step in STEPS] == ["passed"] * len(STEPS), steps
@@ -86,7 +85,6 @@ def test_a_start_that_is_refused_is_recorded_whole(windows, monkeypatch):
 
 
 def test_a_wrong_number_in_a_cell_fails_its_step_alone(windows, monkeypatch):
-    slow()
     real = windows.call
 
     def doubled(module, name, arguments):
@@ -100,7 +98,6 @@ def test_a_wrong_number_in_a_cell_fails_its_step_alone(windows, monkeypatch):
 
 
 def test_a_template_that_excel_does_not_calculate_fails_its_step(windows, monkeypatch):
-    slow()
     real = windows.call
 
     def without_lp_solve(module, name, arguments):

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 import pytest
 
 from tests.hosts.excel.excel import Excel
-from tests.support import slow
 from xlforecast.hosts.excel.server_check import server_command
 
 pytestmark = pytest.mark.xdist_group("wine")
@@ -68,7 +67,6 @@ def test_doctor_starts_the_server_by_the_add_ins_own_command_line(under_wine):
     ids=["the DLL", "the 32-bit DLL", "pywin32", "scipy", "numpy"],
 )
 def test_a_damaged_part_is_named_by_doctor_and_by_the_button(under_wine, pattern, is_emptied, in_doctor, on_sheet):
-    slow()
     with damaged(under_wine, pattern, is_emptied):
         found = faults(under_wine)
         excel = Excel(under_wine)

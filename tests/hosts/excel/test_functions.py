@@ -27,7 +27,6 @@ def test_the_worked_example(excel):
 
 
 @pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS)
-@pytest.mark.usefixtures("many_calls")
 def test_an_example_gives_what_python_gives(excel, function):
     check_example(excel, function)
 

@@ -99,7 +99,6 @@ def test_a_limit_formatted_as_currency_keeps_its_digits(excel, tmp_path):
     assert excel.read("C2", "Plan") == [[pytest.approx(6.00002, abs=1e-9)]]
 
 
-@pytest.mark.usefixtures("many_calls")
 def test_a_function_that_recalculates_meanwhile_reports_no_progress(excel, tmp_path):
     """REGRESSION_SELECT reports its progress to whoever watches. Here it depends on a variable cell."""
     opened(excel, tmp_path).put("H1", [[f"={step + step % 3 / 9}+B2", step, step % 2] for step in range(12)])
