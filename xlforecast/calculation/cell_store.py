@@ -48,6 +48,7 @@ class CellStore(ABC):
         self._cached: dict[Hashable, Any] = {}
         self._cached_items = 0
         self._boxes = BoxIndex()
+        self._picked: dict[Box, int] = defaultdict(int)
         # While inputs are being set, the same ranges are read again and again.
         self._keys_read_again: dict[Box, list[int]] = {}
         self._reader: Hashable = None
@@ -97,10 +98,13 @@ class CellStore(ABC):
 
     def pick(self, box: Box, places: Sequence[int]) -> list[Value]:
         """The items at these places of a range. Its other cells are not calculated, so they can make no circle."""
-        if box not in self._cached and len(places) * _RUNNING_TOTAL > self.filled_height(box):
-            items = self._peek(box)
-            if Failure not in set(map(type, items)):
-                self._gathered(box, items)
+        if box not in self._cached:
+            # Reading it whole pays once many of its cells are wanted, by this formula or by several.
+            self._picked[box] += len(places)
+            if max(len(places) * _RUNNING_TOTAL, self._picked[box]) > self.filled_height(box):
+                del self._picked[box]
+                if Failure not in set(map(type, items := self._peek(box))):
+                    self._gathered(box, items)
         if box in self._cached:
             items = self.block(box).items
             return [items[place] if place < len(items) else None for place in places]

@@ -67,13 +67,17 @@ def _matches(pairs: Sequence[Any], target: Grid | None = None) -> tuple[Sequence
     return places, (size - count) * rest_meets
 
 
-def _matching_numbers(target: Grid, pairs: Sequence[Any]) -> list[float]:
+def _total(summarise: Callable[[list[float]], float], target: Grid, *pairs: Any) -> float:
+    """One figure of the target's numbers at the places that meet the criteria."""
+
+    def find() -> float:
+        return summarise(_matching_numbers(target, pairs))
+
     known = target.cells.known_block(target.box) if isinstance(target, Range) and _are_ranges(pairs) else None
-    find = partial(_picked_numbers, target, pairs)
-    return _kept(known, _question(pairs), find) if known else find()
+    return _kept(known, (summarise, _question(pairs)), find) if known else find()
 
 
-def _picked_numbers(target: Grid, pairs: Sequence[Any]) -> list[float]:
+def _matching_numbers(target: Grid, pairs: Sequence[Any]) -> list[float]:
     places = _matches(pairs, target)[0]
     if isinstance(target, Range):
         items = target.cells.pick(target.box, places)
@@ -101,19 +105,12 @@ def _count_if(*pairs: Any) -> int:
     return _kept(pairs[0].array(), (_count_if, _question(pairs)), count) if _are_ranges(pairs) else count()
 
 
-@function("SUMIFS", "g*ge")
-def _sum_ifs(target: Grid, *pairs: Any) -> float:
-    return sum(_matching_numbers(target, pairs), 0.0)
-
-
-@function("AVERAGEIFS", "g*ge")
-def _average_ifs(target: Grid, *pairs: Any) -> float:
-    numbers = _matching_numbers(target, pairs)
-    return sum(numbers) / len(numbers)
-
-
-function("MAXIFS", "g*ge")(lambda target, *pairs: max(_matching_numbers(target, pairs), default=0.0))
-function("MINIFS", "g*ge")(lambda target, *pairs: min(_matching_numbers(target, pairs), default=0.0))
+_sum_ifs = partial(_total, lambda numbers: sum(numbers, 0.0))
+_average_ifs = partial(_total, lambda numbers: sum(numbers) / len(numbers))
+function("SUMIFS", "g*ge")(_sum_ifs)
+function("AVERAGEIFS", "g*ge")(_average_ifs)
+function("MAXIFS", "g*ge")(partial(_total, lambda numbers: max(numbers, default=0.0)))
+function("MINIFS", "g*ge")(partial(_total, lambda numbers: min(numbers, default=0.0)))
 function("SUMIF", "geg?")(lambda tested, given, target=None: _sum_ifs(_shaped_like(tested, target), tested, given))
 function("AVERAGEIF", "geg?")(
     lambda tested, given, target=None: _average_ifs(_shaped_like(tested, target), tested, given)
