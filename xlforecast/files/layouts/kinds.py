@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from datetime import date, time, timedelta
 from enum import IntEnum
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import chain
 from typing import Any
 
@@ -39,6 +39,8 @@ class Kind(IntEnum):
 def year_number(cell: Cell) -> int | None:
     text = unicodedata.normalize("NFKC", label(without_marks(cell)))
     text = re.sub(r"^(\d) (\d{3})\b", r"\1\2", text)
+    # Financial statements mark a year as actual, estimated, forecast, budgeted or planned.
+    text = re.sub(r"^((?:FY ?)?(?:19|20)\d\d|FY ?\d\d)[AEFBP]$", r"\1", text)
     if short := re.fullmatch(r"FY ?'?(\d\d)", text):
         return 2000 + int(short[1]) - 100 * (int(short[1]) >= 50)
     found = _YEAR.fullmatch(text)
@@ -80,7 +82,10 @@ def _kind_of_other(cell: Cell) -> Kind:
 
 
 def kinds_of(rows: Rows) -> np.ndarray:
-    return np.fromiter(map(kind_of, chain.from_iterable(rows)), np.int8).reshape(len(rows), -1 if rows else 0)
+    # A long table repeats its dates too far apart for the small cache that all calls share.
+    kind_of_text = cache(kind_of)
+    kinds = (kind_of_text(cell) if type(cell) is str else kind_of(cell) for cell in chain.from_iterable(rows))
+    return np.fromiter(kinds, np.int8).reshape(len(rows), -1 if rows else 0)
 
 
 def column_kind(cells: Cells, kinds: np.ndarray) -> Kind:

@@ -7,17 +7,20 @@ from functools import cached_property
 
 import numpy as np
 
+from xlforecast.cells.dates import time_of_day
 from xlforecast.cells.values import is_missing, label, quoted
 from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.advice import remedy
 from xlforecast.files.layouts.axis import Axis
 from xlforecast.files.layouts.long import SPARSEST
 from xlforecast.files.layouts.marks import means_no_value
 from xlforecast.files.layouts.table import Table
 from xlforecast.files.notes import Notes, first_few
-from xlforecast.files.series.periods import fitting_periods
+from xlforecast.files.series.periods import are_whole_months, fitting_periods
 from xlforecast.files.series.roles import Roles
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _, listed
+from xlforecast.methods.business_calendars import DaysOfMonth, RetailMonths, fit_calendar
 from xlforecast.methods.timeline import Timeline, fit_timeline, nearest_timeline
 
 # A year, or three numbers: a label like this is probably a date in a style that is not known here.
@@ -36,7 +39,8 @@ def uneven_dates(axis: Axis, options: ReadOptions, other_way: str = "") -> Unans
         question = _("The dates are not evenly spaced. Which period are the records gathered by?")
     periods = fitting_periods(axis.distinct)
     if periods or axis.repeats:
-        return Unanswered(question, "by", periods or ["day", "week", "month"], options.advice(other_way))
+        usual = ["month"] if are_whole_months(axis.distinct) else ["day", "week", "month"]
+        return Unanswered(question, "by", periods or usual, options.advice(other_way))
     question = _("The dates follow no calendar. Even them out with RESAMPLE, or take the records as equal steps.")
     return Unanswered(question, "dates", ["ignore"])
 
@@ -98,10 +102,20 @@ class Placement:
             self.notes.note(text)
 
     def _note_unread_labels(self) -> None:
-        if not self.roles.text or self.options.dates == "ignore" or self.roles.counts_down():
+        if self.options.dates == "ignore" or self.roles.counts_down():
+            return
+        if named := self.roles.naming_things:
+            text = _(
+                'No dates were recognised, and "{name}" suggests that the rows are not steps in time. '
+                "They were taken as such, the first as the oldest.",
+                name=named[0],
+            )
+            self.notes.warn(text)
+            return
+        if not self.roles.text:
             return
         text = _("No dates were recognised, so the first record was taken as the oldest.")
-        labels = [label(cell) for cell in self.table.cells(self.roles.text[0])[:50]]
+        labels = [label(cell) for cell in self.table.cells(self.roles.text[0])[:50] if time_of_day(cell) is None]
         numbers = [int(found[0][:15]) for name in labels if (found := re.search(r"\d+", name))]
         is_doubtful = 2 * sum(bool(_LIKE_A_DATE.match(name)) for name in labels) > len(labels)
         self.notes.warn(text) if is_doubtful or np.sum(np.sign(np.diff(numbers))) < 0 else self.notes.note(text)
@@ -135,7 +149,9 @@ class Placement:
     def _calendar(self, axis: Axis) -> tuple[Timeline, list[int]]:
         """The usual one; or else one with many gaps, which the user may count as zeros."""
         moments, wants_zeros = axis.distinct.tolist(), self.options.gaps == "zero"
-        usual = nearest_timeline(moments)
+        usual = fit_calendar(moments)
+        if usual and wants_zeros and usual[0].opening_hours:
+            usual = nearest_timeline(moments)
         if usual and not (wants_zeros and usual[0].unit == "trading_day"):
             return usual
         sparse = fit_timeline(moments, sparse=True)
@@ -173,8 +189,23 @@ class Placement:
         )
         if timeline.unit == "trading_day":
             self.notes.note(_("The dates are trading days: weekends and holidays do not count as gaps."))
-        pairs = zip(axis.distinct.tolist(), positions.tolist(), strict=True)
-        if moved := [moment for moment, position in pairs if moment != timeline.moments[position]]:
+        if isinstance(timeline, RetailMonths):
+            self.notes.note(_("The dates are retail months of four or five weeks. No 53rd week is foreseen."))
+        if isinstance(timeline, DaysOfMonth):
+            self.notes.note(_("The dates are the same days of each month: {days}.", days=listed(timeline.days)))
+        if timeline.opening_hours:
+            text = _(
+                "The same hours or days are absent every week. They were taken as closed, and are no gaps. "
+                "To count them as 0, {remedy}.",
+                remedy=remedy(self.options, self.notes, "gaps", "zero"),
+            )
+            self.notes.note(text)
+        pairs = list(zip(axis.distinct.tolist(), positions.tolist(), strict=True))
+        if closed := [moment for moment, position in pairs if position < 0]:
+            self.notes.warn(
+                _("Left out, as outside the usual hours: {moments}.", moments=first_few(closed, moment_text))
+            )
+        if moved := [moment for moment, position in pairs if position >= 0 and moment != timeline.moments[position]]:
             self.notes.note(
                 _("Taken for the nearest step of the calendar: {moments}.", moments=first_few(moved, moment_text))
             )

@@ -19,15 +19,15 @@ _DAYS_CHARTED = 7
 
 @dataclass(frozen=True)
 class ScoredReplay:
-    """`outages` are the steps whose readings are left out of the scores, since no forecast could have them."""
+    """`unscored` are the steps that are left out of the scores: closed hours, and outages that nobody could foresee."""
 
     history: LoadHistory
     replay: Replay
-    outages: np.ndarray
+    unscored: np.ndarray
 
     @cached_property
     def actual(self) -> Floats:
-        return np.where(np.isin(self.replay.steps, self.outages), np.nan, self.history.values[self.replay.steps])
+        return np.where(np.isin(self.replay.steps, self.unscored), np.nan, self.history.values[self.replay.steps])
 
     def _accuracy(self, forecast: Floats, chosen: Any = slice(None)) -> dict[str, float]:
         """Score the chosen part of a table of forecasts. With no reading in it, every score is undefined."""
@@ -150,13 +150,14 @@ class ScoredReplay:
             Plot(_("Forecast"), mean[-_DAYS_CHARTED:].ravel(), "forecast"),
         ]
         chart = Chart(_("The last days of the replay"), axis.column(shown.tolist()), plots, y_title=name)
-        days = [self._accuracy(mean, day) for day in range(len(steps))]
-        times = [self._accuracy(mean, np.s_[:, step]) for step in range(self.history.per_day)]
-        clock = Column(_("Time of day"), [f"{axis.moments[step]:%H:%M}" for step in steps[0]])
+        scored_times, scored_days = (np.flatnonzero(~np.isnan(self.actual).all(axis=across)) for across in (0, 1))
+        days = [self._accuracy(mean, day) for day in scored_days]
+        times = [self._accuracy(mean, np.s_[:, step]) for step in scored_times]
+        clock = Column(_("Time of day"), [f"{axis.moments[step]:%H:%M}" for step in steps[0, scored_times]])
         return [
             chart,
             Table(_("By time of day"), [clock, *_score_columns(times)]),
-            Table(_("Day by day"), [axis.column(steps[:, 0].tolist()), *_score_columns(days)]),
+            Table(_("Day by day"), [axis.column(steps[scored_days, 0].tolist()), *_score_columns(days)]),
         ]
 
 
