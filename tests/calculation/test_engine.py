@@ -82,6 +82,15 @@ def test_a_data_table_tries_its_headings_and_leaves_the_model_as_it_was(inputs, 
     assert engine.value(key("G1")) == sum(right) + 400 * (len(inputs) == 2)
 
 
+def test_a_data_table_whose_formula_was_removed_is_not_filled_with_zeros():
+    book, box = engine_for({"A1": 10, "A2": 20, "D1": 1, "C2": 5}).book, Box(0, 1, 3, 1, 3)
+    book.formulas[key("D2")] = Formula("", key("D2"), "table", box, row_input=key("A1"), column_input=key("A2"))
+    assert "S!C1, is empty" in Engine(book).value(key("D2")).reason
+    book.saved[key("D2")] = 5.0
+    engine = Engine(book)
+    assert engine.value(key("D2")) == 5 and engine.kept_as_saved == {key("D2")}
+
+
 def test_trees_and_dependencies_can_be_walked_from_outside():
     book = engine_for(MODEL).book
     nodes = list(walk(book.tree(book.formulas[key("B2")])))

@@ -106,6 +106,12 @@ REFUSED = {
     "out of reach": (extra(("@$F$1", ">=", 99)) | {"cells": {"F1": "=B2*C2"}}, "not_found", "does not prove"),
     "deleted": (extra(("@$B$2", "<=", "@#REF!")), "unsupported", "$B$2) refers to deleted cells"),
     "infeasible": (extra(("@$C$2", ">=", 7)), "infeasible", ": D5<=E5, C2>=7."),
+    "a constraint that no variable moves": (extra(("@$E$4", ">=", 5)), "infeasible", "do not affect E4>=5, which"),
+    "a target that no variable moves": (
+        {"cells": {"D3": "=B3*C3"}, "typ": 3, "val": 20},
+        "infeasible",
+        "do not affect D3=20, which",
+    ),
     "crossed bounds": (extra(("@$B$2", ">=", 3), ("@$B$2", "<=", 2)), "infeasible", ": B2>=3, B2<=2."),
     "unbounded": ({"constraints": [("@$D$4", "<=", 4)]}, "unbounded", "nothing stops C2"),
 }

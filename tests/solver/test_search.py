@@ -123,3 +123,10 @@ def test_a_cancel_keeps_the_best_so_far():
 
     found = search(Problem(evaluate, NONE, np.array([-5.0]), np.array([5.0]), np.zeros(1, bool)), 20)
     assert (found.ended_by, found.best.objective) == ("cancel", min(seen))
+
+
+def test_the_plan_in_the_sheet_stays_if_no_other_is_really_better(solve):
+    """With their sum fixed, every split of the two variables has the same objective, but for rounding."""
+    cells = {"B2": 3.3, "C2": 6.7, "D3": "=7/(B2+C2)+(B2*0.1+C2*0.1)^3", "D4": "=B2+C2"}
+    found = solve({"cells": cells, "constraints": [("@$D$4", "=", 10)]})
+    assert found["variables"] == {"B2": 3.3, "C2": 6.7}

@@ -260,6 +260,10 @@ class Engine(CellStore):
         if headings != list(tried.values()):
             # Excel's result then depends on the order in which it fills the table.
             raise Uncalculable(_("a heading of its data table depends on the table's own input cell"), "circle")
+        if value is None and (len(tried) == 2 or self.book.saved.get(key)):
+            # Excel leaves a table's last results in place when its formula is removed. A blank spacer has none.
+            reason = _("the formula cell of its data table, {cell}, is empty", cell=self.book.cell_name(trial.result))
+            raise Uncalculable(reason, "link")
         if type(value) is Failure:
             # If that cell has no value here either, the failure is passed on from it.
             self.read(value.origin)

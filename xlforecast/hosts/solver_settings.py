@@ -75,7 +75,9 @@ def with_solve_settings(report: Report, request: SolveRequest) -> Report:
     rows += [Setting(texts[name][0], value, f"{name}: {texts[name][1]}") for name, value in given.items()]
     note = _("To see how the answer depends on an input, fill in the yellow cells and choose xlforecast > Run again.")
     first, *later = report.pages
-    blocks = [first.blocks[0], Settings(_("What if an input changes?"), note, rows), *first.blocks[1:]]
+    # The button's report is one sheet, so the cases that were asked for come before the long tables of the answer.
+    cases = later.pop(0).blocks if "sweep" in report.results else []
+    blocks = [first.blocks[0], Settings(_("What if an input changes?"), note, rows), *cases, *first.blocks[1:]]
     return replace(report, pages=[Page(first.name, blocks), *later])
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from xlforecast.i18n import _
+from xlforecast.i18n import _, listed
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.optimization import LinearProgram, Sensitivity, Solution, linear_program, solve_with_ranges
 from xlforecast.methods.optimization.highs import badly_scaled
@@ -18,6 +18,8 @@ from xlforecast.solver.sheet_model import SheetModel
 from xlforecast.solver.verified import Verified
 
 _NEARBY = np.array([0.3, 3.0, 30.0])
+# A constraint holds if it is off by no more than this share of its terms.
+_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -88,12 +90,35 @@ class SheetProgram:
         )
         return program, rows
 
+    def _refuse_fixed_failures(self) -> None:
+        """Name the constraints that fail whatever the variables are. Relaxing them is seldom the remedy."""
+        (left, left_constants), (right, right_constants) = (
+            self._affine([getattr(constraint, side) for constraint in self.constraints]) for side in ("left", "right")
+        )
+        is_fixed = (abs(left) + abs(right)) @ np.ones(left.shape[1]) == 0
+        fails = self._excess(left_constants, right_constants) > _TOLERANCE * (1 + np.abs(right_constants))
+        if names := [self.model.text(self.constraints[row]) for row in np.flatnonzero(is_fixed & fails)]:
+            text = _(
+                "The problem is infeasible: the variable cells do not affect {names}, which cannot hold. "
+                "Check that the variable cells are the right ones, and the inputs of these formulas.",
+                names=listed(names),
+            )
+            raise Unsupported(text, "infeasible")
+
+    def _excess(self, left: Floats, right: Floats) -> Floats:
+        """By how much each constraint fails. It is not above zero for one that holds."""
+        relations = np.array([constraint.relation for constraint in self.constraints])
+        return np.where(
+            relations == "<=", left - right, np.where(relations == ">=", right - left, np.abs(left - right))
+        )
+
     def solve(self, time_limit: float) -> Answer:
         """The answer, after the sheet's own formulas have confirmed it. It is left in the variable cells."""
         announce(_("Solving"))
         solution, ranges = solve_with_ranges(self.program, time_limit)
         announce(_("Solving"), 1, 1)
         if solution.status == "infeasible":
+            self._refuse_fixed_failures()
             # So that a bound can be named among the conflicting constraints.
             spelt_out = self._program(bounds_as_rows=True)[0]
             solution = Solution(spelt_out, "infeasible", culprits=conflict(spelt_out))
@@ -104,13 +129,9 @@ class SheetProgram:
         left, right = (
             self._cells.side([getattr(c, side) for c in self.constraints], values, point) for side in ("left", "right")
         )
-        relations = np.array([constraint.relation for constraint in self.constraints])
-        excess = np.where(
-            relations == "<=", left - right, np.where(relations == ">=", right - left, np.abs(left - right))
-        )
         sizes = 1 + np.abs(right)
         sizes[self._rows] += abs(self.program.matrix) @ np.abs(point)
-        if (excess > 1e-6 * sizes).any():
+        if (self._excess(left, right) > _TOLERANCE * sizes).any():
             raise badly_scaled()
         objective = (
             float(self._cells.side([self.model.objective], values, point)[0]) if self.model.objective else np.nan

@@ -139,6 +139,8 @@ def test_run_again_on_the_report_varies_an_input_and_leaves_the_model_as_it_was(
         [24, "optimal", 42, 4, 6],
     ]
     assert len(calc.charts()) == 1 and calc.read(None, "Plan") == before
+    headings = [row[0] for row in calc.read()]
+    assert headings.index("Its values") < headings.index("The answer in each case") < headings.index("Variable cells")
     fill_in(calc, vary2="C3", values2="5; 1")
     calc.click("Run again")
     assert [18, 1, "optimal", 15] in [row[:4] for row in calc.read()] and calc.read(None, "Plan") == before

@@ -15,6 +15,8 @@ from xlforecast.methods.optimization.nonlinear.starts import revived, starts
 
 # Two searches agree if their objectives differ by less than this share.
 _AGREEMENT, _NO_LOSS = 1e-5, 1e-10
+# A gain of this share of the objective may be no more than rounding error in the objective or a constraint.
+_ROUNDING = 1e-11
 _FEWEST_STARTS, _MOST_IDLE_STARTS = 12, 120
 # Once it has a feasible point, the search goes on for this long, or three times as long as its last gain took.
 _SMOOTH_SECONDS, _ROUGH_SECONDS, _PATIENCE = 1.5, 8.0, 3.0
@@ -65,7 +67,7 @@ def search(problem: Problem, time_limit: float, seed: int = 0) -> Found:
         if best and best.is_feasible and ended_by != "cancel":
             trials.seconds = seconds + _SECONDS_TO_FINISH
             with suppress(Enough, KeyboardInterrupt):
-                best = _tidied(trials, best)
+                best = _tidied(trials, _start_if_as_good(trials, best))
                 if problem.has_objective and not problem.integer.any():
                     sensitivity = _multipliers(trials, best)
     agreeing = sum(_agree(end, best) for end in ends) if best else 0
@@ -126,6 +128,15 @@ def _local(trials: Trials, start: Trial, turn: int, random: np.random.Generator)
 
 def _is_stationary(trials: Trials, at: Trial) -> bool:
     return _multipliers(trials, at)[0] is not None
+
+
+def _start_if_as_good(trials: Trials, best: Trial) -> Trial:
+    """Keep the user's own values if the best point beats them only by rounding error."""
+    problem = trials.problem
+    if problem.start is None or not problem.allows(problem.start):
+        return best
+    start = trials.at(problem.start)
+    return start if start.is_feasible and start.rank[1] <= best.rank[1] + _ROUNDING * abs(best.objective) else best
 
 
 def _tidied(trials: Trials, best: Trial) -> Trial:
