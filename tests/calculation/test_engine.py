@@ -8,6 +8,7 @@ from tests.calculation.sheets import engine_for, key, result
 from xlforecast.calculation.book import Box, Formula, Iteration
 from xlforecast.calculation.dependencies import dependents
 from xlforecast.calculation.engine import Engine
+from xlforecast.calculation.outcomes import VALUE
 from xlforecast.calculation.trees import Call, Reference, walk
 
 LONGEST_FORMULA = 8192
@@ -127,3 +128,38 @@ def test_totals_by_group_over_long_ranges_follow_each_change():
     ):
         engine.set_inputs({key(cell): float(value)})
         assert engine.values(map(key, totals)) == [right[0], *right]
+
+
+def test_transpose_in_a_plain_formula_takes_the_cell_in_its_own_row():
+    """Excel saved #VALUE! for such a formula outside the range's rows, in a public workbook."""
+    cells = {"A1": 1, "A2": 2, "C2": "=TRANSPOSE(A1:A2)", "C5": "=TRANSPOSE(A1:A2)"}
+    engine = engine_for(cells | {"C6": "=SUMPRODUCT(TRANSPOSE(A1:A2))"})
+    assert engine.values(map(key, ("C2", "C5", "C6"))) == [2, VALUE, 3]
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        '=MID(CELL("filename",A1),FIND("]",CELL("filename",A1))+1,255)',
+        '=RIGHT(CELL("FileName",A1),LEN(CELL("filename",A1))-SEARCH("]",CELL("filename",A1)))',
+        '=TEXTAFTER(CELL("filename",A1),"]")',
+    ],
+)
+def test_a_sheet_finds_its_own_name(formula):
+    assert result(formula) == "S"
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        '=CELL("filename",A1)',
+        '=LEFT(CELL("filename",A1),1)',
+        '=IFERROR(FIND("[",CELL("filename",A1)),0)',
+        '=TEXTBEFORE(TEXTAFTER(CELL("filename",A1),"["),"]")',
+        '=ISNUMBER(SEARCH("budget",CELL("filename",A1)))',
+        '=ISNUMBER(SEARCH("budget.xlsx]",CELL("filename",A1)))',
+        '=TEXTAFTER(CELL("filename"),"]")',
+    ],
+)
+def test_a_result_that_depends_on_the_path_of_the_file_is_named(formula):
+    assert 'CELL("filename")' in result(formula).reason

@@ -130,3 +130,23 @@ def test_the_plan_in_the_sheet_stays_if_no_other_is_really_better(solve):
     cells = {"B2": 3.3, "C2": 6.7, "D3": "=7/(B2+C2)+(B2*0.1+C2*0.1)^3", "D4": "=B2+C2"}
     found = solve({"cells": cells, "constraints": [("@$D$4", "=", 10)]})
     assert found["variables"] == {"B2": 3.3, "C2": 6.7}
+
+
+def test_an_index_that_would_spill_at_a_trial_point_does_not_stop_the_search(solve, tmp_path):
+    """Excel 365 saves INDEX as a dynamic array, since a row or a column of 0 gives a whole line of the table."""
+    path = write_model(
+        tmp_path / "tour.xlsx",
+        {
+            "B2": 1,
+            "C2": 2,
+            "G1": 0,
+            "H1": 4,
+            "G2": 9,
+            "H2": 0,
+            "D3": None,
+            "D3:D3": "{=INDEX(G1:H2,B2,C2)+0*SUM(SORT(G1))}",
+        },
+        [("@$B$2:$C$2", "dif", "AllDifferent")],
+    )
+    found = solve(path, "--time-limit", 1)
+    assert (found["objective"], found["variables"]) == (9, {"B2": 2, "C2": 1})

@@ -5,15 +5,17 @@ own row or column, and an array formula takes them all, so that the operator or 
 """
 
 import inspect
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from xlforecast.calculation.book import ROW_STEP, SHEET_STEP, Box, key_of, place_of
 from xlforecast.calculation.operators import LAST_OPERATORS, OPERATORS
-from xlforecast.calculation.outcomes import NAME, REF, VALUE, Uncalculable
+from xlforecast.calculation.outcomes import NAME, REF, VALUE, ErrorResult, Uncalculable
 from xlforecast.calculation.ranges import Cells, Range, Union, intersected_value, whole_value
 from xlforecast.calculation.reference_operators import combined
 from xlforecast.calculation.scopes import Arguments, Code, Scope, constant
+from xlforecast.calculation.sheet_names import named_cell
 from xlforecast.calculation.signatures import SINGLE_VALUES, Context, Function, caller
 from xlforecast.calculation.special_forms import SPECIAL_FORMS, SpecialForms
 from xlforecast.calculation.trees import (
@@ -41,6 +43,26 @@ def _failing(obstacle: Uncalculable) -> Code:
         raise Uncalculable(obstacle.reason, obstacle.obstacle)
 
     return fail
+
+
+def _is_one_cell(node: Node) -> bool:
+    return isinstance(node, Reference) and node[1:3] == node[3:5] and node.fixed[:2] == node.fixed[2:]
+
+
+def _of_one_number(declared: Function, argument: Code, call: Callable[[list[Any]], Any]) -> Code:
+    """A shortcut for calls such as EXP(A1). Anything but a number in and a number out goes the usual way."""
+    implementation, is_finite = declared.implementation, math.isfinite
+
+    def apply(at: int) -> Any:
+        if type(number := argument(at)) is float:
+            try:
+                if type(result := implementation(number)) is float and is_finite(result):
+                    return result
+            except (ErrorResult, ArithmeticError):
+                pass
+        return call([number])
+
+    return apply
 
 
 class Compiler:
@@ -71,6 +93,9 @@ class Compiler:
                 return lambda at: operation(inner(at), amount)
             case Chain(_, steps) if steps[0][0] not in _ON_REFERENCES:
                 return self._operations(node, scope, OPERATORS)
+            case Call("IF" | "CHOOSE" as name, arguments):
+                # A plus sign reads a lone cell at once, which is quicker than choosing a reference to it.
+                node = Call(name, tuple(Unary("+", one) if _is_one_cell(one) else one for one in arguments))
         raw = self._raw(node, scope)
         if scope.takes_arrays:
             return lambda at: result if type(result := raw(at)) is float else whole_value(result)
@@ -90,6 +115,8 @@ class Compiler:
                     return self._name(node, scope)
                 case TablePart():
                     return self._table_part(node)
+                case Call() if isinstance(cell := named_cell(node), Reference) and cell.sheet is None:
+                    return constant(self._book.sheets[scope.sheet])
                 case Call(name, arguments):
                     return self._call(name, arguments, scope)
                 case Invocation(callee, arguments):
@@ -121,7 +148,7 @@ class Compiler:
     def _one_cell(self, node: Reference, scope: Scope) -> Code | None:
         """A shortcut for the commonest node of all."""
         sheet = scope.sheet if node.sheet is None else self._book.sheet_number(node.sheet)
-        if sheet is None or scope.is_in_name or node[1:3] != node[3:5] or node.fixed[:2] != node.fixed[2:]:
+        if sheet is None or scope.is_in_name or not _is_one_cell(node):
             return None
         read, base = self._cells.read, key_of(sheet, node.top, node.left)
         if node.fixed[0] and node.fixed[1]:
@@ -210,6 +237,8 @@ class Compiler:
             codes.append(code)
             letters.append(letter[0])
         call = caller(declared, letters)
+        if letters == ["n"]:
+            return _of_one_number(declared, codes[0], call)
         if len(codes) == 1:
             [only] = codes
             return lambda at: call([only(at)])

@@ -3,12 +3,18 @@
 from collections.abc import Sequence
 
 from xlforecast.calculation.book import Book, Box, key_of, place_of
+from xlforecast.calculation.dependencies import functions_called
 from xlforecast.calculation.engine import Engine, Failure
+from xlforecast.calculation.outcomes import SPILL
+from xlforecast.calculation.scalars import Value
 from xlforecast.cells.areas import Area
 from xlforecast.cells.values import Cell, CellError, Rows
 from xlforecast.i18n import _
 from xlforecast.limits import SHEET_COLUMNS
 from xlforecast.solver.calculator import Expression, Spot, Unsupported
+
+# With one of these, a result may rightly change its size, and a search that passed over such points would be misled.
+_OF_VARYING_SIZE = ("FILTER", "UNIQUE", "SEQUENCE", "TAKE", "DROP", "OFFSET", "INDIRECT")
 
 
 def key_in(book: Book, term: Spot | Expression) -> int:
@@ -82,6 +88,7 @@ class FileCalculator:
         values = self.engine.values(self._wanted_keys)
         if {Failure, CellError}.isdisjoint(map(type, values)):
             return values
+        values = [SPILL if self._is_index_out_of_table(value) else value for value in values]
         for value in values:
             if type(value) is Failure:
                 term = term_in(self.book, value.origin)
@@ -89,6 +96,13 @@ class FileCalculator:
                     self.book.cell_name(value.origin) if isinstance(term, Spot) else term.text, value.reason
                 )
         return list(map(_cell, values))
+
+    def _is_index_out_of_table(self, value: Value) -> bool:
+        """Whether a lookup of one cell gave a whole line, as INDEX does for a row of 0. Such a point is no answer."""
+        if type(value) is not Failure or value.obstacle != "spill":
+            return False
+        box, called = self.book.formulas[value.origin].box, functions_called(self.book, value.origin)
+        return box is not None and box.size == 1 and "INDEX" in called and called.isdisjoint(_OF_VARYING_SIZE)
 
 
 def _cell(value: Cell) -> Cell:

@@ -6,17 +6,20 @@ from typing import Any
 
 from xlforecast.calculation.arrays import Array, check_size, item_by_item
 from xlforecast.calculation.outcomes import CALC, VALUE, require
-from xlforecast.calculation.ranges import Grid, Lambda, as_array, whole_value
+from xlforecast.calculation.ranges import Grid, Lambda, Range, as_array, intersected_value, whole_value
 from xlforecast.calculation.scalars import Value, identity_key, not_error, sort_key, to_integer, to_truth
-from xlforecast.calculation.signatures import function
+from xlforecast.calculation.signatures import Context, function
 from xlforecast.cells.values import NA, CellError
 
 Lines = list[list[Value]]
 
 
-@function("TRANSPOSE", "a")
-def _transposed(array: Array) -> Array:
-    return Array.of_rows(array.columns())
+@function("TRANSPOSE", "@r")
+def _transposed(context: Context, given: Any) -> Value:
+    """Unlike the other functions of arrays, it takes one cell of a range unless it is part of an array formula."""
+    if type(given) is Range and not context.takes_arrays:
+        return intersected_value(given, context.at)
+    return Array.of_rows(as_array(given).columns())
 
 
 def _lines(array: Array, by_column: bool) -> Lines:
