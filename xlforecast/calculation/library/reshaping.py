@@ -14,12 +14,16 @@ from xlforecast.cells.values import NA, CellError
 Lines = list[list[Value]]
 
 
+def _transposed(array: Array) -> Array:
+    return Array.of_rows(array.columns())
+
+
 @function("TRANSPOSE", "@r")
-def _transposed(context: Context, given: Any) -> Value:
+def _transposed_argument(context: Context, given: Any) -> Value:
     """Unlike the other functions of arrays, it takes one cell of a range unless it is part of an array formula."""
     if type(given) is Range and not context.takes_arrays:
         return intersected_value(given, context.at)
-    return Array.of_rows(as_array(given).columns())
+    return _transposed(as_array(given))
 
 
 def _lines(array: Array, by_column: bool) -> Lines:
