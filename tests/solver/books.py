@@ -120,7 +120,13 @@ REFUSED = {
 SEARCHED = {
     "product": ({"cells": {"D6": "=B2*C2"}}, 39, "D6"),
     "kink far away": ({"cells": {"F1": "=MIN(B2,5000000)", "D4": "=F1"}}, 36, "F1 (which D4 depends on)"),
+    "a small step behind a large slope": (
+        {"cells": {"F1": "=IF(B2>20,0.001,0)+B2", "D4": "=F1+0"}},
+        36,
+        "F1 (which D4 depends on)",
+    ),
     "ratio": ({"cells": {"D4": "=B2/C2"}}, 36, "D4"),
+    "a ratio further back": ({"cells": {"F1": "=B2/C2", "D4": "=F1+0"}}, 36, "F1 (which D4 depends on)"),
     "steps": ({"cells": {"D3": "=IF(B2>3,100,0)+5*ROUNDDOWN(C2,0)"}}, 120, "D3"),
     "a wall at zero": ({"cells": {"D3": "=LN(B2-1.9)+LN(C2)"}}, math.log(2.05 * 3.075), ""),
     "integers": ({"cells": {"D3": "=B2*C2"}} | extra(("@$B$2:$C$2", "int", "integer")), 12, "D3"),

@@ -150,3 +150,19 @@ def test_an_index_that_would_spill_at_a_trial_point_does_not_stop_the_search(sol
     )
     found = solve(path, "--time-limit", 1)
     assert (found["objective"], found["variables"]) == (9, {"B2": 2, "C2": 1})
+
+
+def test_a_worse_answer_than_the_sheets_own_is_explained(cli, tmp_path):
+    """The sheet's 9 doors earn 32, but plant 1 allows only 4."""
+    cells = {"B2": 9, "D3": "=3*B2+5*MIN(C2,1)"}
+    _status, output, _messages = cli("solve", write_model(tmp_path / "book.xlsx", cells), "-o", tmp_path / "out.xlsx")
+    assert "own values give 32, but they break D4<=E4, D6<=E6." in output
+    _status, output, _messages = cli("solve", write_model(tmp_path / "fine.xlsx"), "-o", tmp_path / "other.xlsx")
+    assert "own values" not in output
+
+
+def test_a_branch_that_cannot_be_calculated_is_refused_only_if_the_model_takes_it(solve):
+    cells = {"F1": '=IF(B2>3,CELL("width",A1),0)', "D3": "=B2*C2+IF(B2>3,0,F1)"}
+    assert solve({"cells": cells})["objective"] == pytest.approx(13.5)
+    found = solve({"cells": cells | {"D3": "=B2*C2+F1"}}, expected_status=1)
+    assert "F1 cannot be calculated" in found["message"]

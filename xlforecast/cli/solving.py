@@ -1,5 +1,6 @@
 """`xlforecast solve`."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,6 +17,7 @@ from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.output import Output, real_path
 from xlforecast.i18n import _
 from xlforecast.limits import SOLVER_SECONDS
+from xlforecast.methods.optimization import LinearProgram
 from xlforecast.reports.as_json import to_json
 from xlforecast.reports.kinds.linear_program import export_program
 from xlforecast.reports.kinds.solver import solver_report
@@ -24,8 +26,10 @@ from xlforecast.reports.model import Report
 from xlforecast.solver.answering import answer, refusal_status
 from xlforecast.solver.file_calculator import FileCalculator
 from xlforecast.solver.model import References, resolve, sheet_statement
-from xlforecast.solver.searching import Options
+from xlforecast.solver.replay_calculator import replay_calculator
+from xlforecast.solver.searching import Options, Searched
 from xlforecast.solver.sheet_model import SheetModel
+from xlforecast.solver.solving import Answer
 from xlforecast.solver.statement import Statement, parse_condition
 from xlforecast.solver.sweeping import NO_ANSWER, sweep
 from xlforecast.solver.tracing import Tracer
@@ -112,10 +116,10 @@ def solved_report(
         calculator.engine = file.engine()
     doubts = check_engine(calculator, model, tracer)
     options = Options(time_limit, fresh, seed)
-    swept = sweep(model, references, variations, partial(answer, options=options)) if variations else None
+    swept = sweep(model, references, variations, partial(_answer, options=options)) if variations else None
     try:
         exported = partial(export_program, path=export) if export else None
-        found = answer(SheetModel(model, references, tracer), options, export=exported)
+        found = _answer(SheetModel(model, references, tracer), options, exported)
     except Refusal as reason:
         if swept and refusal_status(reason) in NO_ANSWER:
             return with_sweep(unanswered_report(swept, reason, doubts, book.name), swept, calculator)
@@ -128,6 +132,12 @@ def solved_report(
         click.echo(_("Written: {path}", path=save_as), err=True)
     report = solver_report(found, calculator, book.name, doubts)
     return with_sweep(report, swept, calculator) if swept else report
+
+
+def _answer(
+    sheet: SheetModel, options: Options, export: Callable[[LinearProgram], None] | None = None
+) -> Answer | Searched:
+    return answer(sheet, options, partial(replay_calculator, sheet), export)
 
 
 def _statement(

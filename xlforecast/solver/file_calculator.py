@@ -1,6 +1,6 @@
 """A calculator over a workbook's cells, in xlforecast's own engine."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from xlforecast.calculation.book import Book, Box, key_of, place_of
 from xlforecast.calculation.dependencies import functions_called
@@ -84,8 +84,8 @@ class FileCalculator:
         if wanted is not self._wanted:
             self._wanted, self._wanted_keys = wanted, [key for part in wanted for key in self._keys(part)]
         numbers = self._sheet_numbers
-        self.engine.set_inputs({key_of(numbers[sheet], row, column): value for (sheet, row, column), value in changes})
-        values = self.engine.values(self._wanted_keys)
+        inputs = {key_of(numbers[sheet], row, column): value for (sheet, row, column), value in changes}
+        values = self._results(inputs, self._wanted_keys)
         if {Failure, CellError}.isdisjoint(map(type, values)):
             return values
         values = [SPILL if self._is_index_out_of_table(value) else value for value in values]
@@ -96,6 +96,10 @@ class FileCalculator:
                     self.book.cell_name(value.origin) if isinstance(term, Spot) else term.text, value.reason
                 )
         return list(map(_cell, values))
+
+    def _results(self, changes: Mapping[int, Value], wanted: list[int]) -> list[Value]:
+        self.engine.set_inputs(changes)
+        return self.engine.values(wanted)
 
     def _is_index_out_of_table(self, value: Value) -> bool:
         """Whether a lookup of one cell gave a whole line, as INDEX does for a row of 0. Such a point is no answer."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
@@ -20,6 +21,8 @@ from xlforecast.solver.tracing import Tracer
 # A long step keeps a small coefficient's digits beside a large constant, and a power of two divides exactly.
 _STEP = 1024.0
 _TOLERANCE = 1e-9
+# The shares of the way to a point at which a bend is looked for.
+_REACHES = (1.0, 1e-3, 1e-6)
 _TEST_SCALES = np.geomspace(4.0**-2, 4.0**15, 18)
 
 
@@ -79,7 +82,10 @@ class Linearisation:
 
     def _errors_among(self, cells: list[Spot]) -> list[Spot]:
         reading = Probe(self.probe.calculator, [], cells)
-        reading.at(np.empty(0))
+        try:
+            reading.at(np.empty(0))
+        except Unsupported:
+            return []
         return [
             term
             for term, cell in zip(reading.terms, reading.cells, strict=True)
@@ -144,11 +150,16 @@ class Linearisation:
             self._refuse(int(wrong.argmax()), point)
 
     def _refuse(self, index: int, point: Floats) -> NoReturn:
-        start, noise = self._origin, 1e-13 * (1 + np.abs(point).max())
+        start = self._origin
 
-        def bent(cells: list[Spot]) -> list[Spot]:
+        def bent(point: Floats, cells: list[Spot]) -> list[Spot]:
+            noise = 1e-13 * (1 + np.abs(point).max())
             reading = Probe(self.probe.calculator, self.probe.variables, cells)
-            first, middle, last = (reading.at(start + share * (point - start)) for share in (0, 0.37, 1))
+            try:
+                first, middle, last = (reading.at(start + share * (point - start)) for share in (0, 0.37, 1))
+            except Unsupported:
+                # One of them is in a branch that the model does not take, and must not get the model refused.
+                return []
             # Against the size of the ends, since a straight line may pass through zero between them.
             is_near = np.abs(middle - first - 0.37 * (last - first)) <= 1e-8 * (np.abs(first) + np.abs(last)) + noise
             straight = is_near | np.isnan([first, middle, last]).all(axis=0)
@@ -157,7 +168,13 @@ class Linearisation:
             ]
 
         term = self.probe.terms[index]
-        origin = self._tracer.origin(term, bent)
+        # Seen from far away, a step near the start is too faint, so nearer points are tried in turn.
+        origins = (self._tracer.origin(term, partial(bent, start + reach * (point - start))) for reach in _REACHES)
+        if (point == start).all():
+            # The term is an error where every line begins, as a ratio is at zero, so the error is followed back.
+            origin = self._tracer.origin(term, self._errors_among)
+        else:
+            origin = next((cell for cell in origins if cell != term), term)
         self.probe.forget()
         raise Unsupported(
             _(

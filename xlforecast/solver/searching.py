@@ -51,6 +51,8 @@ def searched(sheet: SheetModel, engine: Calculator | None, options: Options, obs
     sheet.probe.forget()
     checked = Trials(_problem(sheet, sheet.probe, options, objectives), np.inf).at(found.best.x)
     if not found.best.is_feasible:
+        if engine and not np.isclose(checked.miss, found.best.miss):
+            return searched(sheet, None, options, obstacle)
         failing = np.flatnonzero(np.where(_relations(sheet) == "=", np.abs(checked.excess), checked.excess) > 1e-9)
         text = _(
             "No point that meets every constraint was found, which does not prove that there is none. The "
@@ -66,7 +68,7 @@ def searched(sheet: SheetModel, engine: Calculator | None, options: Options, obs
     objective, left, right = sheet.sides(sheet.probe.at(checked.x), checked.x)
     why = str(obstacle).rpartition(". ")[0] + "." if obstacle.status == "nonlinear" else ""
     rows = np.flatnonzero(~sheet.is_bound).tolist()
-    original, moves = (sheet.original_values, sheet.original_objective), len(objectives) > 1
+    original, moves = (sheet.original_values, sheet.original_objective, sheet.originally_broken), len(objectives) > 1
     return Searched(model, *original, checked.x, objective, sheet.constraints, left, right, rows, moves, found, why)
 
 

@@ -16,6 +16,9 @@ from xlforecast.solver.model import Constraint, Model, References, Term
 from xlforecast.solver.probe import Probe
 from xlforecast.solver.tracing import Tracer
 
+# A constraint that is off by more than this share of its right side, or of 1, is broken by any standard.
+_CLEARLY_BROKEN = 1e-4
+
 
 class SheetModel:
     def __init__(self, model: Model, references: References, tracer: Tracer | None = None) -> None:
@@ -29,6 +32,7 @@ class SheetModel:
         self.positions |= {spot: len(self.probe.terms) + index for spot, index in self._index.items()}
         self._refuse_chance()
         self.original_values, self.original_objective = self._original(references)
+        self.originally_broken = self._broken_now()
         self.is_bound, self.box = self._box()
 
     def _refuse_chance(self) -> None:
@@ -59,6 +63,20 @@ class SheetModel:
                 )
                 raise Unsupported(message, "invalid")
         return np.array([values[spot] for spot in self.model.variables]), values[objective[0]] if objective else np.nan
+
+    def _broken_now(self) -> list[Constraint]:
+        """The constraints that the present values of the variables fail, by more than Solver's own results do."""
+        values = Probe(self.references.calculator, [], self.model.terms).at(np.empty(0))
+        _objective, left, right = self.sides(values, self.original_values)
+        fails = self.excess(left, right) > _CLEARLY_BROKEN * np.maximum(1, np.abs(right))
+        return [self.constraints[row] for row in np.flatnonzero(fails)]
+
+    def excess(self, left: Floats, right: Floats) -> Floats:
+        """By how much each constraint fails. It is not above zero for one that holds."""
+        relations = np.array([constraint.relation for constraint in self.constraints], str)
+        return np.where(
+            relations == "<=", left - right, np.where(relations == ">=", right - left, np.abs(left - right))
+        )
 
     def side(self, terms: list[Term], values: Floats, point: Floats) -> Floats:
         known = np.concatenate([values, point])

@@ -96,7 +96,7 @@ class SheetProgram:
             self._affine([getattr(constraint, side) for constraint in self.constraints]) for side in ("left", "right")
         )
         is_fixed = (abs(left) + abs(right)) @ np.ones(left.shape[1]) == 0
-        fails = self._excess(left_constants, right_constants) > _TOLERANCE * (1 + np.abs(right_constants))
+        fails = self._cells.excess(left_constants, right_constants) > _TOLERANCE * (1 + np.abs(right_constants))
         if names := [self.model.text(self.constraints[row]) for row in np.flatnonzero(is_fixed & fails)]:
             text = _(
                 "The problem is infeasible: the variable cells do not affect {names}, which cannot hold. "
@@ -104,13 +104,6 @@ class SheetProgram:
                 names=listed(names),
             )
             raise Unsupported(text, "infeasible")
-
-    def _excess(self, left: Floats, right: Floats) -> Floats:
-        """By how much each constraint fails. It is not above zero for one that holds."""
-        relations = np.array([constraint.relation for constraint in self.constraints])
-        return np.where(
-            relations == "<=", left - right, np.where(relations == ">=", right - left, np.abs(left - right))
-        )
 
     def solve(self, time_limit: float) -> Answer:
         """The answer, after the sheet's own formulas have confirmed it. It is left in the variable cells."""
@@ -131,7 +124,7 @@ class SheetProgram:
         )
         sizes = 1 + np.abs(right)
         sizes[self._rows] += abs(self.program.matrix) @ np.abs(point)
-        if (self._excess(left, right) > _TOLERANCE * sizes).any():
+        if (self._cells.excess(left, right) > _TOLERANCE * sizes).any():
             raise badly_scaled()
         objective = (
             float(self._cells.side([self.model.objective], values, point)[0]) if self.model.objective else np.nan
@@ -144,6 +137,7 @@ class SheetProgram:
             self.model,
             self._cells.original_values,
             self._cells.original_objective,
+            self._cells.originally_broken,
             solution.values,
             objective,
             [self.constraints[row] for row in shown_rows],

@@ -19,6 +19,7 @@ class Verified:
     model: Model
     original_values: Floats
     original_objective: float
+    originally_broken: list[Constraint]
     values: Floats
     objective: float
     constraints: list[Constraint]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xlforecast.i18n import _, amount
+from xlforecast.i18n import _, amount, listed
 from xlforecast.reports.kinds.program_parts import status_columns
 from xlforecast.reports.model import Block, Column, Finding, Findings, Page, Report, Table
 from xlforecast.solver.calculator import Calculator, Spot
@@ -41,6 +41,12 @@ def verification(doubts: Sequence[str]) -> list[Finding]:
     ]
 
 
+def _is_worse_than_original(answer: Verified) -> bool:
+    """Whether the values that were in the sheet break a constraint, and so beat the answer by more than rounding."""
+    loss = (answer.original_objective - answer.objective) * (1 if answer.model.statement.goal == "max" else -1)
+    return bool(answer.originally_broken) and loss > 1e-4 * max(1.0, abs(answer.objective))
+
+
 def model_warnings(answer: Verified) -> list[Finding]:
     model, findings = answer.model, []
     if model.objective and model.statement.goal != "value" and not answer.objective_moves:
@@ -50,6 +56,13 @@ def model_warnings(answer: Verified) -> list[Finding]:
             cell=model.name(model.objective),
         )
         findings.append(Finding(text, warning=True))
+    if model.objective and model.statement.goal != "value" and _is_worse_than_original(answer):
+        text = _(
+            "The sheet's own values give {objective}, but they break {names}.",
+            names=listed(list(map(model.text, answer.originally_broken))),
+            objective=amount(answer.original_objective, 7),
+        )
+        findings.append(Finding(text))
     if model.statement.ignore_integers and set(model.types) != {"continuous"}:
         findings.append(Finding(_("Integer constraints were ignored, as the saved model asks."), warning=True))
     if model.objective and model.statement.is_goal_assumed:
