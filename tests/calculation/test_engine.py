@@ -8,7 +8,7 @@ from tests.calculation.sheets import engine_for, key, result
 from xlforecast.calculation.book import Box, Formula, Iteration
 from xlforecast.calculation.dependencies import dependents
 from xlforecast.calculation.engine import Engine
-from xlforecast.calculation.outcomes import VALUE
+from xlforecast.calculation.outcomes import REF, VALUE
 from xlforecast.calculation.trees import Call, Reference, walk
 
 LONGEST_FORMULA = 8192
@@ -163,3 +163,7 @@ def test_a_sheet_finds_its_own_name(formula):
 )
 def test_a_result_that_depends_on_the_path_of_the_file_is_named(formula):
     assert 'CELL("filename")' in result(formula).reason
+
+
+def test_indirect_of_a_table_that_is_not_there_is_an_error_as_excel_saves_it():
+    assert result('=INDIRECT("month_"&A1&"[total]")', A1=3) == REF

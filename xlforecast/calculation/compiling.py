@@ -255,6 +255,8 @@ class Compiler:
         is_span = isinstance(tree, Chain) and tree.steps[0][0] == ":"
         if not is_span and not isinstance(tree, Reference | Name | TablePart):
             return REF
+        if isinstance(tree, TablePart) and tree.table and tree.table not in self._book.tables and "!" not in text:
+            return REF
         found = self._raw(tree, Scope(sheet, True))(context.at)
         return found if type(found) is Range else REF
 

@@ -39,7 +39,7 @@ class Replay(Engine):
         # Formulas are compiled to read values directly, so each must be there before its readers run.
         self._values.update(source._values)
         self._results.update(source._results)
-        self.read = self._values.get  # type: ignore[method-assign]
+        self.read = self._values.get  # type: ignore[method-assign, assignment]
         self._cell_readers, self._order = readers, order
         self._steps = lru_cache(_ORDERS_KEPT)(self._steps_after)
 
