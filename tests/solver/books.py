@@ -106,6 +106,12 @@ REFUSED = {
     "out of reach": (extra(("@$F$1", ">=", 99)) | {"cells": {"F1": "=B2*C2"}}, "not_found", "does not prove"),
     "deleted": (extra(("@$B$2", "<=", "@#REF!")), "unsupported", "$B$2) refers to deleted cells"),
     "infeasible": (extra(("@$C$2", ">=", 7)), "infeasible", ": D5<=E5, C2>=7."),
+    "a constraint that no variable moves": (extra(("@$E$4", ">=", 5)), "infeasible", "do not affect E4>=5, which"),
+    "a target that no variable moves": (
+        {"cells": {"D3": "=B3*C3"}, "typ": 3, "val": 20},
+        "infeasible",
+        "do not affect D3=20, which",
+    ),
     "crossed bounds": (extra(("@$B$2", ">=", 3), ("@$B$2", "<=", 2)), "infeasible", ": B2>=3, B2<=2."),
     "unbounded": ({"constraints": [("@$D$4", "<=", 4)]}, "unbounded", "nothing stops C2"),
 }
@@ -114,7 +120,13 @@ REFUSED = {
 SEARCHED = {
     "product": ({"cells": {"D6": "=B2*C2"}}, 39, "D6"),
     "kink far away": ({"cells": {"F1": "=MIN(B2,5000000)", "D4": "=F1"}}, 36, "F1 (which D4 depends on)"),
+    "a small step behind a large slope": (
+        {"cells": {"F1": "=IF(B2>20,0.001,0)+B2", "D4": "=F1+0"}},
+        36,
+        "F1 (which D4 depends on)",
+    ),
     "ratio": ({"cells": {"D4": "=B2/C2"}}, 36, "D4"),
+    "a ratio further back": ({"cells": {"F1": "=B2/C2", "D4": "=F1+0"}}, 36, "F1 (which D4 depends on)"),
     "steps": ({"cells": {"D3": "=IF(B2>3,100,0)+5*ROUNDDOWN(C2,0)"}}, 120, "D3"),
     "a wall at zero": ({"cells": {"D3": "=LN(B2-1.9)+LN(C2)"}}, math.log(2.05 * 3.075), ""),
     "integers": ({"cells": {"D3": "=B2*C2"}} | extra(("@$B$2:$C$2", "int", "integer")), 12, "D3"),

@@ -123,3 +123,46 @@ def test_a_cancel_keeps_the_best_so_far():
 
     found = search(Problem(evaluate, NONE, np.array([-5.0]), np.array([5.0]), np.zeros(1, bool)), 20)
     assert (found.ended_by, found.best.objective) == ("cancel", min(seen))
+
+
+def test_the_plan_in_the_sheet_stays_if_no_other_is_really_better(solve):
+    """With their sum fixed, every split of the two variables has the same objective, but for rounding."""
+    cells = {"B2": 3.3, "C2": 6.7, "D3": "=7/(B2+C2)+(B2*0.1+C2*0.1)^3", "D4": "=B2+C2"}
+    found = solve({"cells": cells, "constraints": [("@$D$4", "=", 10)]})
+    assert found["variables"] == {"B2": 3.3, "C2": 6.7}
+
+
+def test_an_index_that_would_spill_at_a_trial_point_does_not_stop_the_search(solve, tmp_path):
+    """Excel 365 saves INDEX as a dynamic array, since a row or a column of 0 gives a whole line of the table."""
+    path = write_model(
+        tmp_path / "tour.xlsx",
+        {
+            "B2": 1,
+            "C2": 2,
+            "G1": 0,
+            "H1": 4,
+            "G2": 9,
+            "H2": 0,
+            "D3": None,
+            "D3:D3": "{=INDEX(G1:H2,B2,C2)+0*SUM(SORT(G1))}",
+        },
+        [("@$B$2:$C$2", "dif", "AllDifferent")],
+    )
+    found = solve(path, "--time-limit", 1)
+    assert (found["objective"], found["variables"]) == (9, {"B2": 2, "C2": 1})
+
+
+def test_a_worse_answer_than_the_sheets_own_is_explained(cli, tmp_path):
+    """The sheet's 9 doors earn 32, but plant 1 allows only 4."""
+    cells = {"B2": 9, "D3": "=3*B2+5*MIN(C2,1)"}
+    _status, output, _messages = cli("solve", write_model(tmp_path / "book.xlsx", cells), "-o", tmp_path / "out.xlsx")
+    assert "own values give 32, but they break D4<=E4, D6<=E6." in output
+    _status, output, _messages = cli("solve", write_model(tmp_path / "fine.xlsx"), "-o", tmp_path / "other.xlsx")
+    assert "own values" not in output
+
+
+def test_a_branch_that_cannot_be_calculated_is_refused_only_if_the_model_takes_it(solve):
+    cells = {"F1": '=IF(B2>3,CELL("width",A1),0)', "D3": "=B2*C2+IF(B2>3,0,F1)"}
+    assert solve({"cells": cells})["objective"] == pytest.approx(13.5)
+    found = solve({"cells": cells | {"D3": "=B2*C2+F1"}}, expected_status=1)
+    assert "F1 cannot be calculated" in found["message"]

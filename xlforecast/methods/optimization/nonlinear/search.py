@@ -33,6 +33,8 @@ _CRAWLS_PER_VARIABLE = 60
 _REVIVALS = 5
 # The time allowed beyond the limit, for polishing the best point.
 _SECONDS_TO_FINISH = 2.0
+# A gain of this share of the objective may be no more than rounding error in the objective or a constraint.
+_ROUNDING = 1e-11
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ def search(problem: Problem, time_limit: float, seed: int = 0) -> Found:
         if best and best.is_feasible and ended_by != "cancel":
             trials.seconds = seconds + _SECONDS_TO_FINISH
             with suppress(Enough, KeyboardInterrupt):
-                best = _tidied(trials, best)
+                best = _tidied(trials, _start_if_as_good(trials, best))
                 if problem.has_objective and not problem.integer.any():
                     sensitivity = _multipliers(trials, best)
     agreeing = sum(_agree(end, best) for end in ends) if best else 0
@@ -140,6 +142,15 @@ def _local(trials: Trials, start: Trial, turn: int, random: np.random.Generator)
 
 def _is_stationary(trials: Trials, at: Trial) -> bool:
     return _multipliers(trials, at)[0] is not None
+
+
+def _start_if_as_good(trials: Trials, best: Trial) -> Trial:
+    """Keep the user's own values if the best point beats them only by rounding error."""
+    problem = trials.problem
+    if problem.start is None or not problem.allows(problem.start):
+        return best
+    start = trials.at(problem.start)
+    return start if start.is_feasible and start.rank[1] <= best.rank[1] + _ROUNDING * abs(best.objective) else best
 
 
 def _tidied(trials: Trials, best: Trial) -> Trial:
