@@ -22,7 +22,7 @@ jobs:
         with:
           python-version: "3.11"
       - run: pip install -e ".[dev]"
-      - run: pytest -n auto
+      - run: pytest -n auto --slow
         env:
           # There is no LibreOffice, Wine or reference data here, so their tests must skip and not fail.
           CI: ""

@@ -211,3 +211,20 @@ def test_writing_templates_keeps_a_changed_one(cli, tmp_path):
     (tmp_path / "load.xlsx").write_bytes(b"my work")
     assert "Kept" in cli("templates", tmp_path)[1] and (tmp_path / "load.xlsx").read_bytes() == b"my work"
     assert {path.stem for path in tmp_path.iterdir()} == set(TEMPLATES)
+
+
+def test_a_printout_has_room_for_more_data_and_says_when_it_is_cut(calc, opened):
+    def says_cut(sheet):
+        return any("printout is cut" in str(cell) for cell in flat(calc.read(None, sheet)))
+
+    path = FOLDER / "practical4_additive.xlsx"
+    book = openpyxl.load_workbook(path)
+    assert (
+        int(book["Data and steps"].print_area.rpartition("$")[2]) >= 3 + 36
+        and ":$M$" in book["Season and trend"].print_area
+    )
+    opened(path)
+    for count, period, cut in ((36, 12, [False, False]), (72, 12, [True, False]), (72, 24, [True, True])):
+        calc.put("A4", column([1e6 + 5e4 * (t % period) + t for t in range(count)]), "Data and steps")
+        calc.put("B9", [[period]], "Task")
+        assert [says_cut("Data and steps"), says_cut("Season and trend")] == cut and calc.misshown() == []

@@ -18,14 +18,17 @@ _NEXT_TO_ZERO = 1e-12
 
 
 def total_over_horizon(fitted: Fitted, level: float) -> Forecast:
-    """Rare demand is too skewed for its steps' limits to tell the total's."""
+    """Forecast the sum over the horizon, with prediction limits.
+
+    Intermittent demand is too skewed to combine the limits of single periods, so its total is computed directly.
+    """
     if fitted.model == intermittent.MODEL and fitted.history:
         return intermittent.intermittent_total(fitted.history.values, len(fitted.forecast.mean), level)
     return total_of(fitted.forecast)
 
 
 def total_of(forecast: Forecast) -> Forecast:
-    """A forecast of one step, which is the whole horizon."""
+    """Add a forecast's periods into one total, allowing for correlated errors."""
     total = forecast.mean.sum(keepdims=True)
     if forecast.lower is None or forecast.upper is None:
         return Forecast(total)
@@ -49,7 +52,7 @@ def error_growth(widths: Floats, mean: Floats) -> tuple[Floats, Floats]:
 
 
 def _share_that_adds_up(widths: Floats, mean: Floats) -> float:
-    """The sum's width over the sum of the widths."""
+    """Return the width of the total's prediction interval, as a share of the sum of the periods' widths."""
     if len(widths) == 1 or not widths.any():
         return 1.0
     growth, staying = error_growth(widths, mean)
