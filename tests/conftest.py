@@ -21,8 +21,10 @@ for screen in ("DISPLAY", "WAYLAND_DISPLAY"):
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
-# A test is slow if it is marked so, starts LibreOffice, or runs the Excel add-in.
-_SLOW_FIXTURES = {"office_environment", "windows", "mac", "under_wine", "system", "own_system"}
+def _is_slow(item):
+    """A test is slow if it is marked so, starts LibreOffice, or is of the add-in for Excel or Calc."""
+    is_of_an_add_in = item.path.parts[-3:-1] in (("hosts", "excel"), ("hosts", "calc"))
+    return is_of_an_add_in or item.get_closest_marker("slow") or "office_environment" in item.fixturenames
 
 
 def pytest_addoption(parser):
@@ -32,7 +34,7 @@ def pytest_addoption(parser):
 def pytest_collection_modifyitems(config, items):
     if config.getoption("--slow") or os.environ.get("CI"):
         return
-    slow = {item for item in items if item.get_closest_marker("slow") or _SLOW_FIXTURES & set(item.fixturenames)}
+    slow = set(filter(_is_slow, items))
     config.hook.pytest_deselected(items=list(slow))
     items[:] = [item for item in items if item not in slow]
 

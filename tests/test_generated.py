@@ -14,6 +14,7 @@ from xlforecast.functions.formula import parse_formula
 
 
 @pytest.mark.parametrize("tool", [sample_data, calendar_names, catalogue, reference, calc_types, workbooks])
+@pytest.mark.slow
 def test_is_up_to_date(tool):
     require(tool is not calc_types or calc_types.compiler(), "the LibreOffice SDK is not installed")
     for path, content in tool.generate().items():

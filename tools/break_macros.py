@@ -95,6 +95,7 @@ def is_noticed(edit: Edit, copy: Path) -> bool:
             sys.executable,
             "-m",
             "pytest",
+            "--slow",
             "-x",
             "-q",
             "--tb=no",

@@ -83,6 +83,7 @@ def assert_valid(rows):
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 @given(data=st.data())
+@pytest.mark.slow
 def test_a_spoilt_example(name, data):
     arguments = list(example(name))
     for index in data.draw(st.sets(st.integers(0, len(arguments) - 1), min_size=1, max_size=2)):
@@ -91,6 +92,7 @@ def test_a_spoilt_example(name, data):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.slow
 def test_few_rows_of_every_range(name):
     for count in range(1, 14):
         assert_valid(evaluate(name, *(value[:count] if isinstance(value, list) else value for value in example(name))))

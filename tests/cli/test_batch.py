@@ -107,10 +107,12 @@ def alone():
     return figures(1)
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_the_workers_even_if_one_dies(alone):
     assert figures(2) == alone == figures(3, midway=lambda: active_children()[0].kill())
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_midway(alone):
     not_under_wine("Dask waits for Windows' coarse clock to repeat a value, and Wine's never does")
     from distributed import Client, LocalCluster

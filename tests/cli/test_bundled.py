@@ -8,6 +8,7 @@ from tests.hosts.excel.systems import System
 from xlforecast.cli import bundled
 from xlforecast.errors import Refusal
 from xlforecast.hosts.excel import places
+from xlforecast.hosts.installers import installer
 from xlforecast.templates import TEMPLATES
 
 
@@ -16,7 +17,7 @@ def ask(tmp_path, monkeypatch):
     for variable in ("HOME", "USERPROFILE", "APPDATA"):
         monkeypatch.setenv(variable, str(tmp_path))
     monkeypatch.setattr(places, "system", lambda: "win32")
-    monkeypatch.setattr(bundled.calc, "is_present", lambda: False)
+    monkeypatch.setattr(installer("calc"), "is_present", lambda: False)
 
     def ask(action, code="en"):
         status = bundled.main(action, code, str(tmp_path / "said.txt"))
@@ -35,9 +36,9 @@ def test_a_refusal_keeps_the_earlier_python_only_if_a_spreadsheet_needs_it(ask, 
     def refuse():
         raise Refusal("Close LibreOffice.")
 
-    monkeypatch.setattr(bundled.calc, "is_present", lambda: True)
-    monkeypatch.setattr(bundled.calc, "install", refuse)
-    monkeypatch.setattr(bundled.calc, "interpreter", lambda: earlier)
+    monkeypatch.setattr(installer("calc"), "is_present", lambda: True)
+    monkeypatch.setattr(installer("calc"), "install", refuse)
+    monkeypatch.setattr(installer("calc"), "interpreter", lambda: earlier)
     ended, lines = ask("install")
     assert ended == status and lines[-1] == "!! Close LibreOffice." and places.add_in_path().exists()
 

@@ -120,6 +120,7 @@ def test_an_unrelated_file_with_a_side_files_name_is_kept(cli, folder, name):
     assert status == 0 and kept in message and Path(name).read_text(encoding="utf-8-sig").startswith("series,")
 
 
+@pytest.mark.slow
 def test_a_changed_demo_is_kept(cli, folder):
     (folder / "demo").mkdir()
     (folder / "demo/seasonal.xlsx").write_bytes(b"my work")

@@ -98,6 +98,7 @@ def test_ctrl_c_during_an_import_is_quiet(tmp_path, step):
 
 
 @pytest.mark.parametrize("step", ["a worker's start", "a worker's series"])
+@pytest.mark.slow
 def test_ctrl_c_does_not_wait_for_the_workers(tmp_path, batch, step):
     with held(tmp_path, step, 2, *batch) as (process, workers):
         check_stops_quietly(process)
@@ -105,6 +106,7 @@ def test_ctrl_c_does_not_wait_for_the_workers(tmp_path, batch, step):
 
 
 @pytest.mark.parametrize("ending", ["SIGKILL", "SIGTERM"])
+@pytest.mark.slow
 def test_the_workers_of_a_killed_batch_end_too(tmp_path, batch, ending):
     with held(tmp_path, "a worker's series", 2, *batch) as (process, workers):
         process.send_signal(getattr(signal, ending))

@@ -87,6 +87,7 @@ def test_is_read_as_one_series(number, options, name, count, first, period):
 
 
 @pytest.mark.parametrize("path", sorted(CASES.glob("[0-9]*")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_inspect_gives_a_command_that_works(cli, tmp_path, path):
     [table] = [t for t in json.loads(cli("inspect", path, "--json")[1])["tables"] if t["is_default"]]
     assert table["command"] in cli("inspect", path)[1]

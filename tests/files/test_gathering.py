@@ -181,6 +181,7 @@ STYLES = {
 
 
 @pytest.mark.parametrize(("delimiter", "date", "amount"), STYLES.values(), ids=STYLES)
+@pytest.mark.slow
 def test_a_large_file_reads_as_a_small_one_does(tmp_path, monkeypatch, delimiter, date, amount):
     body = [[*row[:1], date(row[1]), *row[2:6], amount(row[6])] for row in orders(count=21_000)]
     body[5000][6] = ""

@@ -241,6 +241,7 @@ TRAPS = [receipts, subtotals_in_a_long_table, subtotals_under_two_measures, futu
 @pytest.mark.parametrize("layout", LAYOUTS, ids=lambda layout: layout.__name__)
 @settings(max_examples=max(100, settings().max_examples))
 @given(seed=st.integers(0, 2**32))
+@pytest.mark.slow
 def test_the_reader_returns_the_series_or_asks(layout, seed):
     check_reading(layout, seed)
 

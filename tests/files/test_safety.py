@@ -163,6 +163,7 @@ def test_sheet_names_are_legal_and_unique(wanted):
 
 
 @pytest.mark.parametrize("console", ["ascii", "cp1252", "cp866"])
+@pytest.mark.slow
 def test_cyrillic_paths_on_a_console_that_is_not_utf8(tmp_path, console):
     path = write_xlsx(tmp_path / "мои данные.xlsx", ("Лист", [["прибыль"], *case("profit_quarterly")[1:]]))
     command = [sys.executable, "-m", "xlforecast", "report", "seasonal", path, "--lang", "ru"]

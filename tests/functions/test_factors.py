@@ -125,6 +125,7 @@ def test_granger_agrees_with_statsmodels(seed, lags):
 
 
 @pytest.mark.parametrize("test", [granger_test, granger_ssa])
+@pytest.mark.slow
 def test_false_alarms_are_rare_and_a_planted_cause_is_found(test):
     assert np.mean([test(*walks(seed)).p_value < 0.05 for seed in range(300)]) <= 0.08
     assert np.mean([test(*walks(seed, 0.8)).p_value < 0.05 for seed in range(30)]) >= 0.9

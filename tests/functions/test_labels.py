@@ -10,7 +10,7 @@ from xlforecast.functions import FUNCTIONS
 from xlforecast.functions.formula import parse_formula
 from xlforecast.reports import REPORTS
 
-SYMBOLS = re.compile(r"\b(?:[A-Za-z]|[A-Z]+c?|sMAPE|df|ln|exp|alpha|beta|gamma|x\d)\b")
+SYMBOLS = re.compile(r"DRAW_\w+|PERT|AIC\b|\b(?:[A-Za-z]|[A-Z]+c?|sMAPE|df|ln|exp|alpha|beta|gamma|x\d)\b")
 
 
 @pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS)

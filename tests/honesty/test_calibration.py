@@ -25,6 +25,7 @@ def allowed(share, trials):
 
 
 @pytest.mark.parametrize("name", limits.CASES)
+@pytest.mark.slow
 def test_limits_cover_what_they_say(name):
     (low, high), (cover, error) = COVER[0.8], limits.cover(name, trials_of(name), 0.8)
     error = max(error, LEAST_SPREAD / np.sqrt(trials_of(name)))
@@ -32,11 +33,13 @@ def test_limits_cover_what_they_say(name):
 
 
 @pytest.mark.parametrize("name", sizes.CASES)
+@pytest.mark.slow
 def test_tests_seldom_find_what_is_not_there(name):
     assert max(sizes.false_alarms(name, trials_of(name)).values()) <= allowed(MOST_FALSE_ALARMS, trials_of(name))
 
 
 @pytest.mark.parametrize("name", claims.CASES)
+@pytest.mark.slow
 def test_reports_seldom_assert_anything_of_noise(name):
     assert claims.false_claims(name, trials_of(name)) <= allowed(MOST_FALSE_CLAIMS, trials_of(name))
 

@@ -156,6 +156,7 @@ def test_a_long_table_offers_each_series_and_all_together():
 
 @pytest.mark.parametrize("lang", ["en", "ru"])
 @pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
+@pytest.mark.slow
 def test_unchanged_settings_give_the_same_report_in_any_language(kind, lang):
     host = Host(case(kind.demo))
     host.ask = lambda question, choices: choices[0]

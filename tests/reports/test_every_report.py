@@ -14,6 +14,7 @@ from xlforecast.reports.xlsx import render
 
 @pytest.mark.parametrize("lang", ["en", "ru"])
 @pytest.mark.parametrize("kind", REPORTS)
+@pytest.mark.slow
 def test_is_a_valid_workbook_that_needs_no_add_in(cli, tmp_path, kind, lang):
     path = tmp_path / "report.xlsx"
     status, output, message = cli(

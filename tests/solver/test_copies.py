@@ -32,6 +32,7 @@ def convert(path, kind):
 
 
 @pytest.mark.parametrize("name", TEMPLATES)
+@pytest.mark.slow
 def test_calc_reproduces_every_template(cli, tmp_path, name):
     template, copy = ROOT / "workbooks" / f"{name}.xlsx", tmp_path / "copy.xlsx"
     assert cli("calc", template, "--values", "-o", copy)[::2] == (0, "")
@@ -43,6 +44,7 @@ def test_calc_reproduces_every_template(cli, tmp_path, name):
     assert all(part.startswith("xl/worksheets/sheet") for part in changed_parts(template, copy))
 
 
+@pytest.mark.slow
 def test_with_values_it_opens_with_no_add_in(cli, tmp_path):
     copy = tmp_path / "copy.xlsx"
     cli("calc", ROOT / "workbooks/practical5_multiplicative.xlsx", "--values", "-o", copy)
@@ -91,6 +93,7 @@ def test_save_as_keeps_a_public_workbooks_other_parts(cli, tmp_path, reference):
 
 
 @pytest.mark.parametrize("kind", ["xls", "ods"])
+@pytest.mark.slow
 def test_other_formats_are_converted_where_libreoffice_is(cli, tmp_path, monkeypatch, kind):
     old = convert(write_model(tmp_path / "model.xlsx"), kind)
     assert json.loads(cli("solve", old, "--json")[1])["objective"] == pytest.approx(36)

@@ -34,6 +34,7 @@ def test_each_kind_of_model_is_searched(solve, changes, objective, cell):
 
 
 @pytest.mark.parametrize("number", PROBLEMS)
+@pytest.mark.slow
 def test_hock_and_schittkowskis_published_optima(solve, tmp_path, number):
     found = solve(write_problem(tmp_path / "problem.xlsx", number))
     assert found["objective"] == pytest.approx(PROBLEMS[number][-1], rel=1e-5, abs=1e-7)
@@ -100,6 +101,7 @@ def test_references_that_the_engine_lacks_or_computes(solve, cells):
 
 @settings(max_examples=5)
 @given(st.integers(0, 99))
+@pytest.mark.slow
 def test_the_best_tour_is_that_of_trying_all(seed):
     distances = np.random.default_rng(seed).random((7, 7))
 

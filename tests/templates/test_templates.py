@@ -192,7 +192,7 @@ def test_solvers_dispatch_agrees_with_equal_incremental_cost(calc, opened, load)
 
 
 def test_russian_templates_show_no_english():
-    allowed = re.compile(r"ARIMA|s?MAPE|MASE|MS|SS|SSA|df|ln|exp|Excel|AR|N/A")
+    allowed = re.compile(r"ARIMA|s?MAPE|MASE|MS|SS|SSA|df|ln|exp|Excel|xlforecast|AR|N/A")
     for path in (FOLDER / "ru").iterdir():
         texts = {cell for sheet in openpyxl.load_workbook(path, data_only=True) for cell in flat(sheet.values)}
         assert [

@@ -26,7 +26,7 @@ _NEVER_USED = [
 ]  # fmt: skip
 # Parts of libraries that nothing of ours imports, even indirectly. The installer's test would meet their lack.
 _NEVER_IMPORTED = {
-    ".": "pygments markdown_it mdurl",
+    ".": "pygments",
     "numpy": "distutils _core/_simd.*",
     "scipy": "io cluster odr misc/*.dat integrate/_test_*.pyd special/_test_*.pyd special/_add_newdocs.py stats/*.npz",
     "pandas": "plotting/_matplotlib",

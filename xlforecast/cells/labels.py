@@ -94,6 +94,7 @@ WORDS = (
     N_("replaced, as it was far from the last cycle"),
     N_("drawn toward the last cycle, as the latest rise may be a season"),
     N_("kept from falling, as the series never fell"), N_("kept from rising, as the series never rose"),
+    N_("normal"), N_("lognormal"), N_("uniform"), N_("triangular"), N_("Poisson"),
 )  # fmt: skip
 
 # Sentences with figures or names in them.
