@@ -9,7 +9,7 @@ from tests.calculation.sheets import engine_for, key
 from tests.simulation.models import run
 from xlforecast.cells.values import CellError
 from xlforecast.methods.chance.sampling import Design
-from xlforecast.simulation.arrays import aggregates, elementwise
+from xlforecast.simulation.arrays import aggregates, elementwise, searches
 from xlforecast.simulation.arrays.engine import ArrayEngine
 from xlforecast.simulation.arrays.trials import Trials
 from xlforecast.simulation.draws import Draws
@@ -39,9 +39,14 @@ FAST = """
     B1="LATE" B1>A3 B2+B2 A3% -B1 SUM(A1:A3*RAND()) SUMPRODUCT(RANDARRAY(3,1,1,6,TRUE),D1:D3) LET(x,RAND(),x-x) FACT(A2)
     DRAW_NORMAL(A3,A2) SUM(DRAW_NORMAL({1,2,3},1)) DRAW_DISCRETE(D1:D3,,A1) RAND()-RAND()
     INDIRECT("A1")+SUM(OFFSET(A1,1,0,2))
+    CEILING(A3,A2/10) FLOOR(A3,A2) CEILING(A2*0.1,0.1) CEILING.MATH(A3,A2,B2) FLOOR.MATH(A3,0.25,B2) FLOOR.MATH(A3)
+    MROUND(A3,A2/2) MROUND(A5,2) PERCENTILE.EXC(A1:A5,0.3) QUARTILE(A1:A5,1) QUARTILE.INC(A1:A5,4) QUARTILE.EXC(A1:A5,3)
+    MATCH(MAX(A1:A5),A1:A5,0) MATCH(TRUE,A1:A3>1,0) MATCH(A2,B1:B5,0) MATCH(0,B1:B5,0) XMATCH(1,A1:A5) MATCH(B3,A1:A5,0)
+    MATCH(A2,A5*{0,1,1,2}) MATCH(A2,A5*{2,1,1,0},-1) VLOOKUP(1,A1:B5,2,FALSE) HLOOKUP(A3,A1*{0,1;5,6},2)
+    XLOOKUP(MIN(A1:A3),A1:A3,E1:E3) LOOKUP(2,1/(A1:A3>1),D1:D3) RANK(A1,A1:A5) RANK.EQ(A2,A1:B5,1) RANK.AVG(2,A1:A5)
 """.split()  # noqa: SIM905
 SLOW = """
-    LEN(A2&"x") SUM(OFFSET(A1,0,0,A5)) RANK(A1,A1:A5) MATCH(MAX(A1:A5),A1:A5,0) SUM(MAP(D1:D3,LAMBDA(x,x+RAND())))
+    LEN(A2&"x") SUM(OFFSET(A1,0,0,A5)) MATCH(1,A1:A5) MATCH("l*",B1:B4,0) SUM(MAP(D1:D3,LAMBDA(x,x+RAND())))
     IFNA(VLOOKUP(A3,D1:E3,2),B3) DRAW_DISCRETE(A1:A3) SUM(IF(B2,A1:A2,D1:D3))
 """.split()  # noqa: SIM905
 
@@ -84,7 +89,7 @@ def test_these_go_trial_by_trial(formula):
 def test_every_function_of_the_arrays_is_compared():
     assert [
         name
-        for name in (*elementwise.ELEMENTWISE, *aggregates.AGGREGATES)
+        for name in (*elementwise.ELEMENTWISE, *aggregates.AGGREGATES, *searches.SEARCHES)
         if not any(f"{name}(" in one for one in FAST)
     ] == []
 
@@ -95,6 +100,7 @@ SHAPES = [
     "IF({},{},{})", "IFERROR({},{})", "CHOOSE({},{},{})", "MAX({},{})", "SUM({},A1:B2)", "AND({},{})", "NOT({})",
     "ROUND({},1)", "VLOOKUP({},D1:E3,2)", "INDEX(A1:B5,{},2)", "COUNTIF(A1:B5,{})", "ISNUMBER({})", "COUNT({},{})",
     "AVERAGE({},B1)", "SUMPRODUCT(--(A1:B2>{}))", "ISBLANK({})", "IFS({},{},TRUE,{})",
+    "MATCH({},B1:B5,0)", "VLOOKUP({},A1:B5,2,{})", "RANK({},A1:B5)", "CEILING({},0.5)", "MROUND({},2)",
 ]  # fmt: skip
 
 

@@ -101,7 +101,9 @@ def test_decisions_are_compared_on_the_same_draws(cli, tmp_path):
     [best] = (text for text in found["findings"] if "highest" in text)
     assert "Order = 30" in best and "which is more than chance" in best
     tied = simulated(cli, tmp_path, NEWSVENDOR, "--cell", "B3", "--vary", "B1=20,40")
-    assert "no more than chance" in tied["findings"][-1]
+    assert "no more than chance" in tied["findings"][-2]
+    assert tied["findings"][-1] == "The workbook as it stands has a lower mean than any of these, at 25."
+    assert not any("as it stands" in text for text in found["findings"])
 
 
 def test_equal_decisions_are_seldom_told_apart():
@@ -194,7 +196,13 @@ def test_a_table_of_old_trials_is_no_output(cli, reference):
         if getattr(cell.value, "t", "") == "dataTable"
     )
     status, _output, message = cli("simulate", book, "--cell", table, "--json")
-    assert status == 1 and "the cell that it repeats" in message
+    assert status == 1 and "the cell that it repeats, Sheet1!D7." in message
+
+
+@pytest.mark.parametrize("function", ["TABLE", "MULTIPLE.OPERATIONS"])
+def test_a_table_of_trials_as_calc_saves_it_names_the_cell_to_choose(cli, tmp_path, function):
+    cells = NEWSVENDOR | {"E1": "=B3", "E2": f"={function}(E$1,$G$1,$D2)", "E3": "=AVERAGE(E1:E2)"}
+    assert "the cell that it repeats, S!B3." in refusal(cli, tmp_path, cells, "--cell", "E3")
 
 
 def test_the_report_is_written_beside_an_untouched_workbook(cli, tmp_path):

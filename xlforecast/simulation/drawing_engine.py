@@ -9,8 +9,10 @@ from typing import Any
 from xlforecast.calculation.arrays import Array
 from xlforecast.calculation.book import ROW_STEP, Book, Formula
 from xlforecast.calculation.compiling import Compiler
-from xlforecast.calculation.engine import Engine
+from xlforecast.calculation.dependencies import boxes_mentioned, formula_nodes
+from xlforecast.calculation.engine import Engine, Failure
 from xlforecast.calculation.outcomes import Uncalculable
+from xlforecast.calculation.ranges import Range
 from xlforecast.calculation.scalars import Value
 from xlforecast.calculation.scopes import Arguments, Code, Scope, constant
 from xlforecast.calculation.signatures import Function
@@ -26,6 +28,8 @@ from xlforecast.simulation.streams import StreamName, Streams
 
 # Every draw reads this key, which is no cell's. Setting it makes stale exactly the cells that depend on a draw.
 TURN = ROW_STEP - 2
+# Calc saves each cell of a data table as a call of one of these, whose first argument is the cell that is repeated.
+_CALC_TABLES = ("TABLE", "MULTIPLE.OPERATIONS")
 
 
 class DrawingCompiler(Compiler):
@@ -38,6 +42,8 @@ class DrawingCompiler(Compiler):
 
     def _call(self, name: str, arguments: Arguments, scope: Scope) -> Code:
         function, number = name_and_number(name)
+        if function in _CALC_TABLES and arguments:
+            return self._calc_table(name, arguments, scope)
         if function not in DRAWING:
             return super()._call(name, arguments, scope)
 
@@ -48,6 +54,16 @@ class DrawingCompiler(Compiler):
 
         codes = list(map(code_of, arguments))
         return lambda at: self._engine.draw(function, at, number, [code(at) for code in codes])
+
+    def _calc_table(self, name: str, arguments: Arguments, scope: Scope) -> Code:
+        repeated, ordinary = self._raw(arguments[0], scope), super()._call
+
+        def table_cell(at: int) -> Value:
+            if type(found := repeated(at)) is Range and self._engine.is_drawn(found.key()):
+                raise self._engine.table_of_trials(found.key())
+            return ordinary(name, arguments, scope)(at)
+
+        return table_cell
 
 
 class DrawingEngine(Engine):
@@ -96,6 +112,22 @@ class DrawingEngine(Engine):
         self._runs.pop(key, None)
         self.calculated.add(key)
         return super()._evaluate(key, formula)
+
+    def is_drawn(self, key: int) -> bool:
+        """Whether the cell depends on a draw."""
+        return type(value := self._trials.value(key)) is Failure and value.obstacle == "chance"
+
+    def table_of_trials(self, repeated: int) -> Uncalculable:
+        """Explain that a data table is itself a simulation. Its head most often only points at the model's output."""
+        seen = set()
+        while repeated in self.book.formulas and repeated not in seen and len(formula_nodes(self.book, repeated)) == 1:
+            seen.add(repeated)
+            boxes = boxes_mentioned(self.book, repeated)
+            if len(boxes) != 1 or boxes[0].size > 1:
+                break
+            [repeated] = boxes[0].cell_keys()
+        text = _("The table holds trials of its own. Choose as the output the cell that it repeats, {cell}.")
+        return Uncalculable(text.format(cell=self.book.cell_name(repeated)), "chance")
 
     @cached_property
     def _trials(self) -> Engine:

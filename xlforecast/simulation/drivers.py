@@ -1,24 +1,32 @@
 """The uncertain inputs of a model, and how strongly each moves with an output.
 
 An input is a cell whose formula draws. Where that formula also reads other uncertain cells, as a balance that earns a
-random return does, the draw itself is measured, and not the cell's value.
+random return does, the draw itself is measured, and not the cell's value. A bare RAND() stands for the cell that reads
+it.
+
+A series is a run of like cells that the sheet calls by one name, such as a demand in each month. It counts as one
+input, by its total, where that moves with the output more than any one of its cells does.
 """
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
-from xlforecast.calculation.book import Book
+from xlforecast.calculation.book import ROW_STEP, Book
 from xlforecast.calculation.dependencies import FilledCells, boxes_mentioned, formula_nodes, functions_called
 from xlforecast.calculation.trees import Call
 from xlforecast.methods.chance.sampling import rank_correlations
 from xlforecast.methods.checks import Floats
 from xlforecast.simulation.arrays.trials import FIRST_TEXT, Trials
 from xlforecast.simulation.draws import DRAWING
+from xlforecast.simulation.labels import Labels
 from xlforecast.simulation.streams import StreamName, Streams
 
 _DRIVERS_KEPT = 20
+_SHORTEST_SERIES = 3
 # Ranks are taken from no more trials than this, which gives a correlation to about 0.01, and no more values in all.
 _MOST_TRIALS = 20_000
 _MOST_VALUES = 20_000_000
@@ -26,8 +34,11 @@ _MOST_VALUES = 20_000_000
 
 @dataclass(frozen=True)
 class Driver:
+    """A series runs from `cell` to `last_cell`."""
+
     cell: int
     rank_correlation: float
+    last_cell: int | None = None
 
 
 class Inputs:
@@ -49,20 +60,50 @@ class Inputs:
             self._blocks.append(np.array(rows))
             self.trial_count = streams.block.stop
 
-    def drivers(self, outputs: Floats) -> list[list[Driver]]:
+    def drivers(self, outputs: Floats, labels: Labels) -> list[list[Driver]]:
         """Return for each row of `outputs` its strongest inputs. A cell with several draws counts by its strongest."""
         if not self._blocks:
             return [[] for _output in outputs]
         cells = [source.cell if isinstance(source, StreamName) else source for source in self._sources]
+        table = np.hstack(self._blocks)
+        self._blocks = [table]
+        series = self._series(cells, labels)
+        totals = [np.nansum(table[places], axis=0) for places in series]
         found = []
-        for correlations in rank_correlations(np.hstack(self._blocks), outputs[:, : self.trial_count]):
-            strongest: dict[int, Driver] = {}
-            for place in np.argsort(-np.abs(correlations), kind="stable").tolist():
-                if len(strongest) == _DRIVERS_KEPT or not correlations[place]:
-                    break
-                strongest.setdefault(cells[place], Driver(cells[place], float(correlations[place])))
-            found.append(list(strongest.values()))
+        for row in rank_correlations([*table, *totals], outputs[:, : self.trial_count]):
+            own, of_totals = row[: len(cells)], row[len(cells) :].tolist()
+            candidates = {place: Driver(cell, float(own[place])) for place, cell in enumerate(cells)}
+            for places, correlation in zip(series, of_totals, strict=True):
+                if abs(correlation) > np.abs(own[places]).max():
+                    for place in places:
+                        del candidates[place]
+                    candidates[places[0]] = Driver(cells[places[0]], correlation, cells[places[-1]])
+            found.append(_strongest(candidates.values()))
         return found
+
+    def _series(self, cells: Sequence[int], labels: Labels) -> list[list[int]]:
+        """Return the places of each series' sources. A series that is the model's only input is left as its cells."""
+        headings = labels.headings(cells)
+        calls = [source.call if isinstance(source, StreamName) else None for source in self._sources]
+        kinds = [(call, frozenset(functions_called(self._book, cell))) for call, cell in zip(calls, cells, strict=True)]
+        left = {(cell, kind): place for place, (cell, kind) in enumerate(zip(cells, kinds, strict=True))}
+
+        def continues(cell: int, kind: tuple[int | None, frozenset[str]], step: int) -> bool:
+            return (cell, kind) in left and (cell - step, kind) in left and headings[cell] == headings[cell - step]
+
+        series = []
+        for step in (ROW_STEP, 1):
+            firsts = [(cell, kind) for cell, kind in left if not continues(cell, kind, step)]
+            for first, kind in firsts:
+                places, cell = [left[first, kind]], first + step
+                while continues(cell, kind, step):
+                    places.append(left[cell, kind])
+                    cell += step
+                if str(headings[first]) and _SHORTEST_SERIES <= len(places) < len(cells):
+                    series.append(places)
+                    for place in places:
+                        del left[cells[place], kind]
+        return series
 
     def _chosen(self, uncertain: Mapping[int, Trials], streams: Streams) -> list[int | StreamName]:
         book, varying = self._book, FilledCells(uncertain)
@@ -86,7 +127,30 @@ class Inputs:
 
         own = [key for key in drawing if is_its_own_input(key)]
         homes = {book.formulas[key].home if book.formulas[key].box else key for key in (*own, *passed_on)}
+        made = _made_from_random_numbers(book, uncertain, drawing)
         return [
-            *(key for key in own if key not in passed_on),
+            *(made.get(key, key) for key in own if key not in passed_on),
             *sorted(name for name in streams.seen if name.cell not in homes),
         ]
+
+
+def _strongest(candidates: Iterable[Driver]) -> list[Driver]:
+    strongest: dict[int, Driver] = {}
+    for driver in sorted(candidates, key=lambda one: -abs(one.rank_correlation)):
+        if len(strongest) == _DRIVERS_KEPT or not driver.rank_correlation:
+            break
+        strongest.setdefault(driver.cell, driver)
+    return list(strongest.values())
+
+
+def _made_from_random_numbers(book: Book, uncertain: Mapping[int, Trials], drawing: Sequence[int]) -> dict[int, int]:
+    """Find for each cell that holds a bare RAND() the one cell that turns it, and nothing else, into an input."""
+    bare = {key for key in drawing if len(formula_nodes(book, key)) == 1 and "RAND" in functions_called(book, key)}
+    varying, readers, draws = FilledCells(uncertain), defaultdict(list), set(drawing)
+    for key in uncertain if bare else ():
+        # Two cells of a range are enough to show that its reader has more than one source.
+        read = {cell for box in boxes_mentioned(book, key) for cell in islice(varying.within(box), 2)}
+        is_an_input = len(read) == 1 and key not in draws and uncertain[key].is_plain
+        for cell in read & bare:
+            readers[cell].append(key if is_an_input else cell)
+    return {cell: keys[0] for cell, keys in readers.items() if len(keys) == 1}

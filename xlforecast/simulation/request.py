@@ -6,15 +6,14 @@ from itertools import product
 from math import prod
 
 from xlforecast import limits
-from xlforecast.calculation.book import Book, Box, key_of, place_of
+from xlforecast.calculation.book import Book, Box, key_of
 from xlforecast.calculation.engine import Engine
 from xlforecast.calculation.variations import Variation, check_variation_count
 from xlforecast.cells.areas import Area
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _, listed
-from xlforecast.solver.calculator import Spot
+from xlforecast.simulation.labels import Labels
 from xlforecast.solver.file_calculator import FileCalculator
-from xlforecast.solver.labels import cell_labels, short_names
 from xlforecast.solver.model import References
 
 DEFAULT_TRIALS = 10_000
@@ -39,6 +38,7 @@ class WorkbookCells:
         as_saved = Engine(replace(book, constants=book.constants | book.saved, formulas={}))
         self._book, self._calculator = book, FileCalculator(as_saved)
         self._references = References(self._calculator)
+        self.labels = Labels(book, self._calculator)
 
     def outputs(self, request: Request) -> list[Box]:
         boxes = [box for text in request.cells for box in self._boxes(text, request.sheet, self._book.formulas)]
@@ -64,13 +64,6 @@ class WorkbookCells:
         check_variation_count(prod(len(variation.values) for variation in request.variations))
         cases = product(*(variation.values for variation in request.variations))
         return [dict(zip(keys, values, strict=True)) for values in cases] if keys else []
-
-    def labels(self, keys: Iterable[int]) -> dict[int, str]:
-        """Name cells by the text beside or above them, or else by their addresses."""
-        spots = {key: Spot(self._book.sheets[place_of(key)[0]], *place_of(key)[1:]) for key in keys}
-        cells = list(spots.values())
-        names = short_names(cells, cell_labels(self._calculator, cells), lambda spot: spot.name(spot.sheet))
-        return {key: name.rstrip(" :=") for key, name in zip(spots, names, strict=True)}
 
     def _boxes(self, text: str, sheet: str | None, filled: Iterable[int], usual_sheet: str | None = None) -> list[Box]:
         """With no sheet given, an address means the one sheet on which its cells are among the `filled`."""

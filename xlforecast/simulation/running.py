@@ -28,6 +28,10 @@ from xlforecast.simulation.streams import Streams
 # A block holds about this many values over all the model's cells, which is 160 MB, and no more trials than this.
 _BLOCK_VALUES = 20_000_000
 _BLOCK_TRIALS = 10_000
+# With fewer trials than this in a block, walking the formulas costs more than the arithmetic. So a large model may
+# take more memory, up to 400 MB.
+_EFFICIENT_TRIALS = 1_000
+_LARGE_BLOCK_VALUES = 50_000_000
 _ERRORS_EXAMINED = 10
 
 
@@ -85,7 +89,9 @@ class _Runner:
     def run(self, obstacle: int | None) -> Run:
         shape = (len(self._cases), len(self._outputs), self._design.trials)
         run = Run(np.empty(shape), Inputs(self._book), obstacle=obstacle)
-        blocks = self._design.blocks(min(_BLOCK_TRIALS, _BLOCK_VALUES // max(1, self._model_size())))
+        size = max(1, self._model_size())
+        least = min(_EFFICIENT_TRIALS, _LARGE_BLOCK_VALUES // size)
+        blocks = self._design.blocks(min(_BLOCK_TRIALS, max(least, _BLOCK_VALUES // size)))
         streams = Streams(self._design, blocks[0])
         for block, case in steps(_("Simulating"), [(block, case) for block in blocks for case in range(shape[0])]):
             if streams.block != block:

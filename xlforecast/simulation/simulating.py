@@ -15,6 +15,7 @@ from xlforecast.methods.chance.sampling import Design
 from xlforecast.methods.chance.summary import Summary, summarise
 from xlforecast.methods.checks import Floats, as_whole
 from xlforecast.simulation.checking import Fault, saved_value_warnings
+from xlforecast.simulation.drivers import Driver
 from xlforecast.simulation.request import Request, WorkbookCells
 from xlforecast.simulation.running import Run, run_trials
 
@@ -89,20 +90,26 @@ def simulate(file: WorkbookFile, request: Request) -> Simulation:
     run = run_trials(book, functions, keys, [{}, *decisions], design)
     _refuse_empty_results(file, keys, run)
 
-    drivers, varied = run.inputs.drivers(run.values[0]), list(decisions[0]) if decisions else []
-    labels = (
-        cells.labels({driver.cell for own in drivers for driver in own}) | cells.labels(varied) | cells.labels(keys)
-    )
+    drivers, varied = run.inputs.drivers(run.values[0], cells.labels), list(decisions[0]) if decisions else []
+    names = cells.labels.names
+    labels = names({driver.cell for own in drivers for driver in own}) | names(varied) | names(keys)
 
     def named(key: int) -> Cell:
         return Cell(book.cell_name(key), labels[key])
+
+    def input_of(driver: Driver) -> Cell:
+        cell = named(driver.cell)
+        if driver.last_cell is None:
+            return cell
+        first, last = (book.cell_name(key).rpartition("!")[2] for key in (driver.cell, driver.last_cell))
+        return Cell(f"{cell.address}:{last}", f"{cell.label.removesuffix(f' ({first})')} ({first}:{last})")
 
     def outputs_in(table: Floats) -> list[Output]:
         summaries = (summarise(row, design, request.target) for row in table)
         return [Output(named(key), row, one, []) for key, row, one in zip(keys, table, summaries, strict=True)]
 
     outputs = [
-        replace(output, drivers=[(named(driver.cell), driver.rank_correlation) for driver in own])
+        replace(output, drivers=[(input_of(driver), driver.rank_correlation) for driver in own])
         for output, own in zip(outputs_in(run.values[0]), drivers, strict=True)
     ]
     cases = [

@@ -5,6 +5,7 @@ equally likely strata as the replicate has trials. Such trials are not independe
 comes from the spread of the replicates' means, and not from that of the trials.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,7 +55,7 @@ class Design:
         return max(error, float(np.sqrt(deviations @ deviations / count)) / count)
 
 
-def rank_correlations(inputs: Floats, outputs: Floats) -> Floats:
+def rank_correlations(inputs: Sequence[Floats], outputs: Floats) -> Floats:
     """Return Spearman's correlations, with a row for each output, over the trials in which that output is known."""
     ranks = np.array([_centred_ranks(row) for row in inputs])
 

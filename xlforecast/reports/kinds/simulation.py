@@ -1,5 +1,6 @@
 """The report of a workbook's simulation."""
 
+import math
 from collections.abc import Sequence
 
 from xlforecast.i18n import _, amount, listed, percent
@@ -25,6 +26,8 @@ from xlforecast.simulation.simulating import Output, Simulation
 _DESCRIBED = 4
 # A rank correlation below this many standard errors may be chance, even as the largest of several.
 _CLEAR_CORRELATION = 3.5
+_TIED_INPUTS_NAMED = 3
+_LEAST_DIGITS = 4
 
 
 def simulation_report(simulation: Simulation, source: str) -> Report:
@@ -82,17 +85,7 @@ def _findings(output: Output, simulation: Simulation) -> list[Finding]:
         return []
     if not summary.sd > 0:
         return [Finding(_("{name} is {value} in every trial that gave a number.", name=name, value=summary.mean))]
-    texts = [
-        _(
-            "{name} averages {mean}, give or take {margin} for the chance of the trials. In 90% of trials it is "
-            "between {low} and {high}.",
-            name=name,
-            mean=summary.mean,
-            margin=amount(CLEAR_LEAD * summary.std_error, 2),
-            low=summary.percentiles[5],
-            high=summary.percentiles[95],
-        )
-    ]
+    texts = [_mean_text(output)]
     if target is not None:
         below, above = percent(summary.chance_below_target), percent(summary.chance_above_target)
         text = _(
@@ -103,17 +96,57 @@ def _findings(output: Output, simulation: Simulation) -> list[Finding]:
         )
         texts.append(text)
     if output.drivers and output.drivers[0][0].address != output.cell.address:
-        cell, correlation = output.drivers[0]
-        if abs(correlation) * simulation.ranked_trials**0.5 > _CLEAR_CORRELATION:
-            text = _(
-                "The input that matters most is {name}, with a rank correlation of {correlation}.",
-                name=cell.name,
-                correlation=amount(correlation, 2),
-            )
-        else:
-            text = _("No single input moves with it by more than chance.")
-        texts.append(text)
+        texts.append(_driver_text(output, simulation.ranked_trials))
     return list(map(Finding, texts))
+
+
+def _mean_text(output: Output) -> str:
+    summary, name = output.summary, output.cell.name
+    margin = CLEAR_LEAD * summary.std_error
+    # The mean is shown down to the margin's first digit, or its rounding alone could exceed the margin.
+    digits = max(_LEAST_DIGITS, 1 + _magnitude(summary.mean) - _magnitude(margin))
+    if (summary.lowest, summary.highest) == (0, 1) and not (output.values % 1 > 0).any():
+        decimals = max(1, -_magnitude(100 * margin))
+        return _(
+            "{name} is 1, or TRUE, in {share} of trials, give or take {margin} for the chance of the trials.",
+            name=name,
+            share=percent(summary.mean, decimals),
+            margin=percent(margin, decimals),
+        )
+    return _(
+        "{name} averages {mean}, give or take {margin} for the chance of the trials. In 90% of trials it is "
+        "between {low} and {high}.",
+        name=name,
+        mean=amount(summary.mean, digits),
+        margin=amount(margin, 2),
+        low=summary.percentiles[5],
+        high=summary.percentiles[95],
+    )
+
+
+def _magnitude(number: float) -> int:
+    return math.floor(math.log10(abs(number))) if number else 0
+
+
+def _driver_text(output: Output, trials: int) -> str:
+    (cell, correlation), *others = output.drivers
+    chance = trials**-0.5
+    if abs(correlation) <= _CLEAR_CORRELATION * chance:
+        return _("No single input moves with it by more than chance.")
+    # A correlation's standard error shrinks as it nears 1.
+    margin = CLEAR_LEAD * math.sqrt(2) * (1 - correlation**2) * chance
+    if rivals := [other.name for other, value in others if abs(correlation) - abs(value) < margin]:
+        return _(
+            "No single input stands out. The largest rank correlation is {correlation}, and these are within chance "
+            "of it: {names}.",
+            correlation=amount(correlation, 2),
+            names=listed([cell.name, *rivals], _TIED_INPUTS_NAMED, "; "),
+        )
+    return _(
+        "The input that matters most is {name}, with a rank correlation of {correlation}.",
+        name=cell.name,
+        correlation=amount(correlation, 2),
+    )
 
 
 def _naming(outputs: Sequence[Output]) -> list[Column]:

@@ -51,12 +51,20 @@ def case_findings(simulation: Simulation, output: Output) -> list[Finding]:
                     margin=amount(CLEAR_LEAD * lead.std_error, 2),
                 )
             findings.append(Finding(f"{text.format(name=output.cell.label, case=case, mean=mean)} {verdict}"))
+            if sign * (output.summary.mean - outputs[lead.leader].summary.mean) > 0:
+                findings.append(Finding(_beyond_every_case(output, is_higher=sign > 0)))
     return findings
+
+
+def _beyond_every_case(output: Output, is_higher: bool) -> str:
+    if is_higher:
+        return _("The workbook as it stands has a higher mean than any of these, at {mean}.", mean=output.summary.mean)
+    return _("The workbook as it stands has a lower mean than any of these, at {mean}.", mean=output.summary.mean)
 
 
 def case_blocks(simulation: Simulation, described: Sequence[Output]) -> list[Block]:
     decisions = [
-        Column(cell.label, [case.values[place] for case in simulation.cases])
+        Column(cell.label, [case.values[place] for case in simulation.cases], "General")
         for place, cell in enumerate(simulation.varied)
     ]
     names = ["; ".join(amount(value, 9) for value in case.values) for case in simulation.cases]

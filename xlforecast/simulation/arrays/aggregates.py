@@ -159,6 +159,17 @@ def _percentile(values: Value, share: Value) -> Trials:
     return Trials(np.quantile(_table([values]), share, axis=0))
 
 
+def _exclusive_percentile(values: Value, share: Value) -> Trials:
+    table = _table([values])
+    if type(share) is not float or not 1 <= share * (len(table) + 1) <= len(table):
+        raise TrialByTrial
+    return Trials(np.quantile(table, share, axis=0, method="weibull"))
+
+
+def _by_quarters(percentile: Callable[[Value, Value], Trials]) -> Callable[..., Trials]:
+    return lambda values, quarter: percentile(values, quarter // 1 / 4 if type(quarter) is float else quarter)
+
+
 def _logical(combine: Any) -> Callable[..., Trials]:
     def logical(*arguments: Value) -> Trials:
         items = [
@@ -233,6 +244,9 @@ _BY_NAMES: dict[str, Callable[..., Value]] = {
     "LARGE": _ranked(from_top=True),
     "SMALL": _ranked(from_top=False),
     "PERCENTILE PERCENTILE.INC": _percentile,
+    "PERCENTILE.EXC": _exclusive_percentile,
+    "QUARTILE QUARTILE.INC": _by_quarters(_percentile),
+    "QUARTILE.EXC": _by_quarters(_exclusive_percentile),
     "MMULT": _matrix_product,
     "IRR": _internal_rate,
     "NPV": _net_present_value,

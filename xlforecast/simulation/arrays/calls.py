@@ -13,6 +13,7 @@ from xlforecast.simulation.arrays.aggregates import AGGREGATES, CONDITIONAL, con
 from xlforecast.simulation.arrays.elementwise import ELEMENTWISE
 from xlforecast.simulation.arrays.lookups import LOOKUPS, by_distinct_values, searched_part
 from xlforecast.simulation.arrays.operators import branched
+from xlforecast.simulation.arrays.searches import SEARCHES
 from xlforecast.simulation.arrays.trials import (
     NUMBER,
     Texts,
@@ -33,6 +34,8 @@ _REARRANGING = frozenset(
         "TAKE", "DROP", "VSTACK", "HSTACK", "CHOOSEROWS", "CHOOSECOLS",
     )
 )  # fmt: skip
+# These give an error for TRUE, where other functions read it as 1.
+_NUMBERS_ONLY = frozenset(("MROUND",))
 _TESTS: dict[str, Callable[[Trials, Texts], Trials]] = {
     "NOT": lambda value, texts: branched(value, False, True, texts),
     "ISERROR": lambda value, _texts: truths(value.is_error, False),
@@ -61,12 +64,14 @@ def over_trials(name: str, letters: Sequence[str], ordinary: Call, texts: Texts)
             return AGGREGATES[name](*_as_arrays(given))
         if name in CONDITIONAL:
             return conditional(name, _as_arrays(given), texts)
-        if name in ELEMENTWISE:
+        if name in ELEMENTWISE and (name not in _NUMBERS_ONLY or all(texts.tagged(one).is_plain for one in given)):
             return finite(ELEMENTWISE[name](*map(numbers_of, given)))
         if name in _TESTS and type(value := whole_value(given[0])) is Trials:
             return _TESTS[name](value, texts)
         if name == "IFS":
             return _first_that_holds([whole_value(one) for one in given], texts)
+        if has_uncertain_table and name in SEARCHES:
+            return SEARCHES[name](texts, *given)
         if has_uncertain_table and any(type(one) is not Trials and is_uncertain(one) for one in given):
             raise TrialByTrial
         return by_distinct_values(name, ordinary, given, texts)

@@ -28,6 +28,23 @@ def _rounded(to_whole: Callable[[Any], Any]) -> Callable[..., Any]:
     return rounded
 
 
+def _floor(number: Any) -> Any:
+    return np.floor(number + SAME_SHARE * np.abs(number))
+
+
+def _multiple(number: Any, step: Any, is_upward: Any) -> Any:
+    """Round to a multiple of the step. Dividing by a whole number keeps three steps of 0.1 at exactly 0.3."""
+    steps, in_one = np.where(is_upward, -_floor(-number / step), _floor(number / step)), np.round(1 / step)
+    return np.where(step == 0, 0 * number, np.where(in_one * step == 1, steps / in_one, steps * step))
+
+
+def _either_way(is_upward: bool) -> Callable[..., Any]:
+    """CEILING.MATH and FLOOR.MATH, whose last argument turns the direction for negative numbers."""
+    return lambda number, step=1.0, mode=0: (
+        _multiple(number, np.abs(step), is_upward ^ ((mode != 0) & (number < 0))) + 0 * mode
+    )
+
+
 def _annuity(rate: Any, periods: Any, in_advance: Any) -> tuple[Any, Any]:
     """Return what 1 now, and 1 in each period, grow to."""
     growth = (1 + rate) ** periods
@@ -82,7 +99,14 @@ _BY_NAMES: dict[str, Callable[..., Any]] = {
     "COS": np.cos,
     "TAN": np.tan,
     "ATAN": np.arctan,
-    "INT": lambda number: np.floor(number + SAME_SHARE * np.abs(number)),
+    "INT": _floor,
+    "CEILING": lambda number, step: _only((number <= 0) | (step >= 0), _multiple(number, step, True)),
+    "FLOOR": lambda number, step: _only(
+        (step > 0) | (number == 0) | ((number < 0) & (step < 0)), _multiple(number, step, False)
+    ),
+    "CEILING.MATH": _either_way(is_upward=True),
+    "FLOOR.MATH": _either_way(is_upward=False),
+    "MROUND": lambda number, step: _only(number * step >= 0, _multiple(number + step / 2, step, False)),
     "MOD": lambda number, divisor: np.mod(number, divisor),
     "ROUND": _rounded(lambda size: np.floor(size * (1 + SAME_SHARE) + 0.5)),
     "ROUNDUP": _rounded(lambda size: np.ceil(size * (1 - SAME_SHARE))),

@@ -7,6 +7,7 @@ import numpy as np
 from xlforecast.calculation.arrays import Array
 from xlforecast.calculation.book import Formula
 from xlforecast.calculation.cell_store import BUSY, Failure
+from xlforecast.calculation.data_tables import trial_of
 from xlforecast.calculation.dependencies import boxes_mentioned
 from xlforecast.calculation.outcomes import Uncalculable
 from xlforecast.calculation.scalars import Value
@@ -92,8 +93,7 @@ class ArrayEngine(DrawingEngine):
 
     def _table_cell(self, key: int, table: Formula) -> Value:
         if any(is_uncertain(self.block(box)) for box in boxes_mentioned(self.book, key)):
-            text = _("The table holds trials of its own. Choose as the output the cell that it repeats.")
-            raise Uncalculable(text, "chance")
+            raise self.table_of_trials(trial_of(table, key).result)
         return super()._table_cell(key, table)
 
     def _trial_by_trial(self, key: int, formula: Formula) -> Value:
