@@ -48,7 +48,7 @@ def test_a_series_whose_cells_pull_apart_is_left_as_its_cells(cli, tmp_path):
 
 def test_none_of_several_equal_inputs_is_said_to_matter_most(cli, tmp_path):
     found = simulated(cli, tmp_path, year_of("=RAND()") | {"E5": "=SUM(A2:A13)"}, "--cell", "E5")
-    assert found["findings"][1].startswith("No single input stands out.") and len(inputs_of(found)) == 12
+    assert found["findings"][1].startswith("The inputs that matter most differ") and len(inputs_of(found)) == 12
 
 
 def test_the_mean_as_it_is_written_is_within_its_margin(cli, tmp_path):

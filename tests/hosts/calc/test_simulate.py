@@ -43,7 +43,7 @@ def test_an_unsaved_model_is_simulated_left_as_it_was_and_run_again(calc, tmp_pa
 
 @pytest.mark.parametrize(
     ("name", "cell", "words"),
-    [("project_cost", "B10", "averages 870"), ("yearly_profit", "B14", "matters most is Demand")],
+    [("project_cost", "B10", "averages 870"), ("yearly_profit", "B14", "no more than chance: Demand (D")],
 )
 def test_the_templates_array_formulas_are_simulated(calc, tmp_path, name, cell, words):
     shutil.copy(ROOT / "workbooks" / f"{name}.xlsx", copy := tmp_path / "copy.xlsx")

@@ -137,8 +137,8 @@ def _driver_text(output: Output, trials: int) -> str:
     margin = CLEAR_LEAD * math.sqrt(2) * (1 - correlation**2) * chance
     if rivals := [other.name for other, value in others if abs(correlation) - abs(value) < margin]:
         return _(
-            "No single input stands out. The largest rank correlation is {correlation}, and these are within chance "
-            "of it: {names}.",
+            "The inputs that matter most differ by no more than chance: {names}. The largest rank correlation is "
+            "{correlation}.",
             correlation=amount(correlation, 2),
             names=listed([cell.name, *rivals], _TIED_INPUTS_NAMED, "; "),
         )

@@ -34,7 +34,7 @@ def case_findings(simulation: Simulation, output: Output) -> list[Finding]:
         1: _('On the same draws, the mean of "{name}" is highest with {case}, at {mean}.'),
         -1: _("It is lowest with {case}, at {mean}."),
     }
-    findings = []
+    findings, beyond = [], []
     for sign, text in texts.items():
         if lead := highest_mean(sign * table, simulation.design):
             mean, case = amount(outputs[lead.leader].summary.mean), _case_name(simulation, lead.leader)
@@ -52,8 +52,8 @@ def case_findings(simulation: Simulation, output: Output) -> list[Finding]:
                 )
             findings.append(Finding(f"{text.format(name=output.cell.label, case=case, mean=mean)} {verdict}"))
             if sign * (output.summary.mean - outputs[lead.leader].summary.mean) > 0:
-                findings.append(Finding(_beyond_every_case(output, is_higher=sign > 0)))
-    return findings
+                beyond.append(Finding(_beyond_every_case(output, is_higher=sign > 0)))
+    return findings + beyond
 
 
 def _beyond_every_case(output: Output, is_higher: bool) -> str:
