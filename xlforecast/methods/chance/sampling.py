@@ -8,6 +8,7 @@ Source: McKay and others (1979), A comparison of three methods for selecting val
 analysis of output from a computer code, Technometrics.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,7 +58,7 @@ class Design:
         return max(error, float(np.sqrt(deviations @ deviations / count)) / count)
 
 
-def rank_correlations(inputs: Floats, outputs: Floats) -> Floats:
+def rank_correlations(inputs: Sequence[Floats], outputs: Floats) -> Floats:
     """Return Spearman's correlations, with a row for each output, over the trials in which that output is known."""
     ranks = np.array([_centred_ranks(row) for row in inputs])
 

@@ -34,7 +34,7 @@ def case_findings(simulation: Simulation, output: Output) -> list[Finding]:
         1: _('On the same draws, the mean of "{name}" is highest with {case}, at {mean}.'),
         -1: _("It is lowest with {case}, at {mean}."),
     }
-    findings = []
+    findings, beyond = [], []
     for sign, text in texts.items():
         if lead := highest_mean(sign * table, simulation.design):
             mean, case = amount(outputs[lead.leader].summary.mean), _case_name(simulation, lead.leader)
@@ -51,12 +51,20 @@ def case_findings(simulation: Simulation, output: Output) -> list[Finding]:
                     margin=amount(CLEAR_LEAD * lead.std_error, 2),
                 )
             findings.append(Finding(f"{text.format(name=output.cell.label, case=case, mean=mean)} {verdict}"))
-    return findings
+            if sign * (output.summary.mean - outputs[lead.leader].summary.mean) > 0:
+                beyond.append(Finding(_beyond_every_case(output, is_higher=sign > 0)))
+    return findings + beyond
+
+
+def _beyond_every_case(output: Output, is_higher: bool) -> str:
+    if is_higher:
+        return _("The workbook as it stands has a higher mean than any of these, at {mean}.", mean=output.summary.mean)
+    return _("The workbook as it stands has a lower mean than any of these, at {mean}.", mean=output.summary.mean)
 
 
 def case_blocks(simulation: Simulation, described: Sequence[Output]) -> list[Block]:
     decisions = [
-        Column(cell.label, [case.values[place] for case in simulation.cases])
+        Column(cell.label, [case.values[place] for case in simulation.cases], "General")
         for place, cell in enumerate(simulation.varied)
     ]
     names = ["; ".join(amount(value, 9) for value in case.values) for case in simulation.cases]
