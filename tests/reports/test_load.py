@@ -1,7 +1,8 @@
 """Tomorrow's load: the next calendar day, measured weather, outages and a country's days off."""
 
 import json
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -129,3 +130,27 @@ def test_the_released_python_calls_take_a_list_of_holidays():
     _moments, _truth, readings, _temperature = planted(20 * 24)
     history = load.load_history(START, 3600, readings, holidays=[date(2024, 3, 8)])
     assert history.holidays.tolist() == [date(2024, 3, 8)] and load.replay(history, 2, 0.9).upper.shape == (48,)
+
+
+@pytest.mark.parametrize(
+    ("zone", "day", "has_rows_ahead", "hours"),
+    [
+        ("Europe/Berlin", date(2024, 3, 31), True, [0, 1, *range(3, 24)]),
+        ("Europe/Berlin", date(2024, 10, 27), False, [0, 1, 2, *range(2, 24)]),
+        ("America/New_York", date(2024, 11, 3), True, [0, 1, *range(1, 24)]),
+        ("America/New_York", date(2024, 10, 27), False, list(range(24))),
+        ("Europe/Moscow", date(2024, 10, 27), False, list(range(24))),
+    ],
+)
+def test_a_day_on_which_the_clocks_change_has_its_own_hours(cli, tmp_path, zone, day, has_rows_ahead, hours):
+    instants = (datetime(2024, 3, 1, tzinfo=UTC) + timedelta(hours=hour) for hour in range(250 * 24))
+    moments = [instant.astimezone(ZoneInfo(zone)).replace(tzinfo=None) for instant in instants]
+    morning = datetime(day.year, day.month, day.day, 9) - timedelta(days=1)
+    moments = [moment for moment in moments if moment <= morning or (has_rows_ahead and moment.date() <= day)]
+    readings, temperature = 100 + 0.1 * np.random.default_rng(1).normal(size=(2, len(moments)))
+    options = ("--next-day", "--replay-days", 0)
+    found = report(cli, tmp_path, moments, readings, moments.index(morning) + 1, *options, temperature=temperature)
+    assert [datetime.fromisoformat(text).hour for text in found["next_day"]["dates"]] == hours
+    assert found["next_day"]["energy"]["forecast"] == pytest.approx(100 * len(hours), rel=0.005)
+    assert ("The clocks change" in json.dumps(found)) == (len(hours) != 24)
+    assert "filled by interpolation" not in json.dumps(found)

@@ -8,8 +8,8 @@ from datetime import datetime
 import numpy as np
 
 from xlforecast.batch import endings
+from xlforecast.batch.failures import OpenQuestion, failure_text, open_question
 from xlforecast.batch.one_series import Job
-from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.advice import naming_choices
 from xlforecast.files.notes import Notes
 from xlforecast.files.series.dataset import TimeSeries
@@ -35,7 +35,6 @@ class Settings:
     keep_outliers: bool = False
     country: str | None = None
     table_end: datetime | None = None
-    is_button: bool = False
 
     def __post_init__(self) -> None:
         # An unknown code is refused once, and not for every series.
@@ -58,6 +57,7 @@ class Outcome:
     past_error: float | None = None
     naive_error: float | None = None
     has_ended: bool = False
+    question: OpenQuestion | None = None
 
 
 def forecast_chunk(jobs: list[Job], settings: Settings) -> list[Outcome]:
@@ -78,13 +78,7 @@ def _forecast(job: Job, settings: Settings) -> Outcome:
     try:
         return _outcome(job, settings)
     except Exception as reason:  # One bad series must not stop a hundred thousand.
-        return Outcome(job.name, failure=failure_text(reason))
-
-
-def failure_text(reason: Exception) -> str:
-    if isinstance(reason, Unanswered):
-        return reason.with_option()
-    return str(reason) if isinstance(reason, Refusal) else f"{type(reason).__name__}: {reason}"
+        return Outcome(job.name, failure=failure_text(reason, settings.reading), question=open_question(reason))
 
 
 def _outcome(job: Job, settings: Settings) -> Outcome:
@@ -98,7 +92,7 @@ def _outcome(job: Job, settings: Settings) -> Outcome:
     fitted = auto_forecast(series.values, settings.horizon, settings.period, settings.level, context)
     assert fitted.history
     is_over = _warn_if_behind(notes, series, settings.table_end)
-    note_history(notes, series, fitted, names, settings.is_button)
+    note_history(notes, series, fitted, names, settings.reading.can_ask)
     return Outcome(
         job.name,
         np.column_stack(list(vars(fitted.forecast).values())),

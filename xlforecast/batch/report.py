@@ -6,6 +6,7 @@ import numpy as np
 
 from xlforecast import limits
 from xlforecast.batch import running
+from xlforecast.batch.failures import SHARED_OPTIONS, ask_if_many_wait
 from xlforecast.batch.forecasting import Outcome, Settings
 from xlforecast.batch.one_series import Job
 from xlforecast.batch.splitting import read_records, split
@@ -50,23 +51,17 @@ def batch(
     period = None if period is None else as_whole(period, "period", 1)
     wanted = _usual_horizon(jobs, reading, period) if horizon is None else horizon
     steps = as_whole(wanted, "horizon", 1, min(limits.HORIZON, limits.SHEET_ROWS // (2 * len(jobs) + 1)))
-    settings = Settings(
-        steps,
-        period,
-        as_share(level),
-        reading,
-        current_language(),
-        keep_outliers,
-        country,
-        is_button=source.options.can_ask,
-    )
+    settings = Settings(steps, period, as_share(level), reading, current_language(), keep_outliers, country)
     outcomes = running.run(jobs, settings, workers=1)
+    ask_if_many_wait([(one.name, one.question) for one in outcomes], source.options)
     done = [outcome for outcome in outcomes if not outcome.failure]
     if not done:
         raise Refusal(f"{outcomes[0].name}: {outcomes[0].failure}" if outcomes else _("The table has no series."))
     remarks = [(one.name, text) for one in outcomes for text in filter(None, (one.failure, *one.warnings))]
     blocks: list[Block] = [_series_table(done), _forecast_table(done, level)]
     if remarks:
+        # A series' advice may name these settings, so the sheet must have them.
+        source.notes.offered |= {option: [] for option in SHARED_OPTIONS}
         names, texts = zip(*remarks, strict=True)
         blocks.insert(1, Table(_("Failures and warnings"), [Column(_("Series"), names), Column(_("Reason"), texts)]))
     failed = len(outcomes) - len(done)

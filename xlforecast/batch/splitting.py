@@ -37,7 +37,9 @@ def split(
 ) -> tuple[list[Job], ReadOptions]:
     """The series, and the options that read every one of them as the whole table shows they should be read."""
     mark = data.amounts.decimal_mark(data.find_all(value_column, "column") if value_column else data.measured)
-    options = ReadOptions(decimal=mark and {",": "comma", ".": "point"}[mark], gaps=data.options.gaps)
+    options = ReadOptions(
+        decimal=mark and {",": "comma", ".": "point"}[mark], gaps=data.options.gaps, can_ask=data.options.can_ask
+    )
     if data.options.aggregate and not data.options.by:
         raise Unanswered(_("Which period are the records gathered by?"), "by", data.periods_to_gather_by())
     names, keys = names_across(data, series_columns), naming_columns(data, series_columns)
@@ -137,8 +139,15 @@ def _gathered(data: Dataset, keys: list[str], value_column: str | None) -> list[
             Job(name, row.tolist(), times, column or "")
             for name, row in zip(names, gathering.values(column), strict=True)
         ]
-    wanted = data.find_all(value_column, "column") if value_column else data.measured
-    return [Job(name, gathering.values(name)[0].tolist(), times) for name in wanted]
+    wanted = data.find_all(value_column, "column") if value_column else _columns_of_series(data)
+    return [Job(name, row.tolist(), times) for name, row in zip(wanted, gathering.values_of_each(wanted), strict=True)]
+
+
+def _columns_of_series(data: Dataset) -> list[str]:
+    """Choose the columns of a wide table that are series, leaving out those such as Year that repeat the date."""
+    if parts := data.roles.parts_of_the_date:
+        data.note(_("Not series, as they repeat a part of the date: {names}.", names=listed(parts)))
+    return [name for name in data.measured if name not in parts] or data.measured
 
 
 def _wide(data: Dataset, keys: list[str], value_column: str | None, names: list[str], drivers: list[str]) -> list[Job]:
@@ -149,8 +158,8 @@ def _wide(data: Dataset, keys: list[str], value_column: str | None, names: list[
         rows = transposed([list(table.columns[index]) for index in columns])
         return [Job(name, cells) for name, cells in zip(records_by_series(data, keys), rows, strict=True)]
     data.note(_("Each column was read as a series."))
-    wanted = data.find_all(value_column, "column") if value_column else data.measured
-    if not value_column and (others := [table.names[i] for i in columns if table.names[i] not in wanted]):
+    wanted = data.find_all(value_column, "column") if value_column else _columns_of_series(data)
+    if not value_column and (others := [table.names[i] for i in columns if table.names[i] not in data.measured]):
         data.note(_("Not series, as they hold words or identify the records: {names}.", names=listed(others)))
     moments = data.dates.moments if data.dates else None
     chosen = set(wanted) - set(() if value_column else _totals_among_series(data))

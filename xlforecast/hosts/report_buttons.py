@@ -105,11 +105,16 @@ def _answer(host: Host, question: Unanswered, chosen: Chosen) -> str:
 
 
 def _show(kind: ReportKind, host: Host, chosen: Chosen, answers: Answers, report: Report, offered: Offered) -> None:
-    heading = max(chosen.sheet.rows[:_HEADING_ROWS], key=lambda row: sum(map(is_name, row)))
     request = Request(kind.name, chosen.text, chosen.ends_table, answers)
-    settings = settings_block(kind, request, report, [label(cell) for cell in heading if is_name(cell)], offered)
+    settings = settings_block(kind, request, report, headings(chosen), offered)
     show_report(host, _with_settings(report, settings), _(kind.label))
     name_areas(host, chosen.text, chosen.areas)
+
+
+def headings(chosen: Chosen) -> list[str]:
+    """Return the names in that one of the first rows which has the most."""
+    heading = max(chosen.sheet.rows[:_HEADING_ROWS], key=lambda row: sum(map(is_name, row)))
+    return [label(cell) for cell in heading if is_name(cell)]
 
 
 def _with_settings(report: Report, settings: Settings) -> Report:

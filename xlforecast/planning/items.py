@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 
 from xlforecast.batch import endings
-from xlforecast.batch.forecasting import Settings, failure_text, past_errors, working_alone
+from xlforecast.batch.failures import OpenQuestion, failure_text, open_question
+from xlforecast.batch.forecasting import Settings, past_errors, working_alone
 from xlforecast.batch.one_series import Job
 from xlforecast.errors import Refusal
 from xlforecast.files.notes import Notes
@@ -87,6 +88,7 @@ class Item:
     shock: float = 0.0
     past_error: float | None = None
     naive_error: float | None = None
+    question: OpenQuestion | None = None
 
     @property
     def loses_to_naive(self) -> bool:
@@ -103,7 +105,8 @@ def _or_failure(task: Task, settings: PlanSettings) -> Item:
         return _item(task, settings)
     except Exception as reason:  # One bad item must not stop the rest.
         unknown = np.full(len(settings.calendar.moments), np.nan)
-        return Item(task.job.name, "failed", unknown, _nothing(settings.steps), failure=failure_text(reason))
+        failure, question = failure_text(reason, settings.batch.reading), open_question(reason)
+        return Item(task.job.name, "failed", unknown, _nothing(settings.steps), failure=failure, question=question)
 
 
 def _nothing(steps: int) -> Forecast:
@@ -190,7 +193,7 @@ def _forecast(task: Task, data: Dataset, series: TimeSeries, behind: int, settin
         fitted = auto_forecast(adjusted.values, steps, batch.period, batch.level, context)
         assert fitted.history and fitted.fitted is not None
         forecast = fitted.forecast
-        note_history(data.notes, adjusted, fitted, names)
+        note_history(data.notes, adjusted, fitted, names, batch.reading.can_ask)
         errors = _ordinary_errors(adjusted.values, fitted) * season[:count]
         if task.profile is None:
             backtest = past_errors(series.values, fitted.history, batch, context)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from xlforecast import limits
+from xlforecast.batch.failures import ask_if_many_wait
 from xlforecast.batch.forecasting import Settings
 from xlforecast.errors import Refusal
 from xlforecast.files.notes import Notes
@@ -161,6 +162,7 @@ def make_plan(
     catalogue = read_catalogue(source, options.series, options.column, options.drivers, options.groups)
     settings = _settings(catalogue, options, previous)
     everything = forecast_catalogue(catalogue, settings, workers, scheduler)
+    ask_if_many_wait([(item.name, item.question) for item in everything], source.options)
     kept = [index for index, item in enumerate(everything) if not item.failure]
     if not kept:
         raise Refusal(f"{everything[0].name}: {everything[0].failure}")

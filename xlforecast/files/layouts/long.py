@@ -67,10 +67,22 @@ def label_columns(table: Table) -> list[str]:
     coded = [
         index
         for index in measures[:-1]
-        if vocabulary.SERIES_KEY.match(name := table.names[index]) or vocabulary.IDENTIFIER.match(name)
+        if vocabulary.SERIES_KEY.match(name := table.names[index])
+        or vocabulary.IDENTIFIER.match(name)
+        or _numbers_the_products(table, name)
     ]
     worded = [i for i, kind in enumerate(table.kinds) if kind in (Kind.TEXT, Kind.FLAG) and i not in table.time_columns]
     return [table.names[index] for index in worded + coded if _repeats(table.columns[index])]
+
+
+def _numbers_the_products(table: Table, name: str) -> bool:
+    """Tell whether a column named for products or groups has each of its numbers once on most dates, as codes do."""
+    if not (table.axis and table.axis.repeats and (vocabulary.PRODUCT.match(name) or vocabulary.GROUP.match(name))):
+        return False
+    codes, labels = table.labels(name)
+    dates = table.axis.distinct
+    pairs = np.unique(codes.astype(np.int64) * (len(dates) + 1) + dates.searchsorted(table.axis.stamps))
+    return len(pairs) == len(table) and 2 * len(pairs) > len(labels) * len(dates)
 
 
 def product_columns(table: Table, names: list[str]) -> list[str]:

@@ -65,6 +65,8 @@ class Gathering:
         self._are_events = data.layout == "transactions" or data.options.gaps == "zero"
         self._refuse_finer_than_the_data()
         self._keys = keys
+        # While several columns are gathered: their names, by how they were gathered and whether that was a guess.
+        self._untold: dict[tuple[str, bool], list[str]] | None = None
         states_month = any(vocabulary.MONTH.match(data.table.names[column]) for column in self._axis.columns[1:])
         if self._calendar and self._calendar[0].seconds == WEEK and (self.by == "week" or not states_month):
             # A record that a holiday has moved by some days stays in its own week.
@@ -121,6 +123,15 @@ class Gathering:
                 )
             )
         return np.array([cover.first for cover in covered]), np.array([cover.last for cover in covered])
+
+    def values_of_each(self, names: list[str]) -> list[Floats]:
+        """Gather each column of a wide table, with one note for all the columns that are gathered alike."""
+        self._untold = untold = {}
+        rows = [self.values(name)[0] for name in names]
+        self._untold = None
+        for (how, is_guess), alike in untold.items():
+            self._tell_how(alike, how, is_guess)
+        return rows
 
     def values(self, name: str | None) -> Floats:
         """A row per series and a column per period, with NaN outside a series' life. No name counts the records."""
@@ -237,18 +248,26 @@ class Gathering:
         # A straight line is no meter's.
         return bool(rises >= fewest and falls <= _SHARE_OF_RESETS * rises and np.nanstd(steps) > 1e-9)
 
-    def _tell_of(self, name: str | None, how: str, counts: np.ndarray, blanks: int) -> None:
-        data, options = self.data, self.data.options
+    def _tell_how(self, names: list[str], how: str, is_guess: bool) -> None:
         text = _(
             'For each {period}, "{name}" is the {aggregate} of its records.',
             period=_(_PERIOD_NAMES[self.by]),
-            name=name or _("count"),
+            name=names[0],
             aggregate=_(AGGREGATES[how]),
         )
-        is_guess = name and not options.aggregate and counts.max() > 1 and not _is_amount(name)
+        if names[1:]:
+            text += " " + _("The same goes for: {names}.", names=first_few(names[1:], str))
         if is_guess:
-            text += " " + choose_another(options, data.notes, "aggregate")
-        data.notes.tell(text, bool(is_guess))
+            text += " " + choose_another(self.data.options, self.data.notes, "aggregate")
+        self.data.notes.tell(text, is_guess)
+
+    def _tell_of(self, name: str | None, how: str, counts: np.ndarray, blanks: int) -> None:
+        data, options = self.data, self.data.options
+        is_guess = bool(name and not options.aggregate and counts.max() > 1 and not _is_amount(name))
+        if name and self._untold is not None:
+            self._untold.setdefault((how, is_guess), []).append(name)
+        else:
+            self._tell_how([name or _("count")], how, is_guess)
         if how != "sum" or counts.max() < 2:
             return
         fitted = self._calendar

@@ -200,6 +200,9 @@ class Placement:
                 moment=moment_text(moment),
                 places=places,
             )
+            # One series of a batch knows its records only by their dates.
+            if places.startswith(moment_text(moment)):
+                text = _("{moment} occurs more than once. Keep one record per date.", moment=moment_text(moment))
             advice = self.options.advice(_("If they are parts of one amount, add them up with --by."))
             raise Refusal(f"{text} {advice}".strip())
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.axis.numeric import are_dates, are_timestamps
-from xlforecast.files.layouts.cell_kinds import Kind, rough_numbers
+from xlforecast.files.layouts.cell_kinds import Kind, rough_numbers, taken
 from xlforecast.files.layouts.long import series_codes
 from xlforecast.files.layouts.measures import Measure, are_recurring_codes, measure_named
 from xlforecast.files.layouts.table import Table
@@ -15,6 +15,7 @@ from xlforecast.i18n import _
 _SAMPLE = 20_000
 _CODES_SAMPLE = 200
 _FEWEST_NUMBERS = 3
+_LARGEST_WEEK = 53
 # Names of parts of a date, each with the largest number that it can hold.
 _TIME_PARTS = (
     (vocabulary.YEAR, 2200), (vocabulary.QUARTER, 4), (vocabulary.MONTH, 12),
@@ -67,6 +68,24 @@ class Roles:
     def naming_things(self) -> list[str]:
         """The columns that number customers, products or orders, and do not merely count the rows."""
         return [name for name in self._plain if self.identifies(name) and not self._only_counts(name)]
+
+    @cached_property
+    def parts_of_the_date(self) -> list[str]:
+        """The columns whose every number is the year, quarter, month, week, day or weekday of its record's date."""
+        axis = self._table.axis
+        if axis is None or self._table.traits:
+            return []
+        dated = np.flatnonzero(axis.is_dated[:_SAMPLE])
+        dated = dated[:: max(1, len(dated) // _CODES_SAMPLE)]
+        days = axis.stamps[dated].astype("datetime64[D]").tolist()
+        each = [(day.year, (day.month + 2) // 3, day.month, day.day, *day.isocalendar(), day.weekday()) for day in days]
+        # A product may sell the same number throughout, but hardly the number of the year.
+        parts = {part for part in zip(*each, strict=True) if len(set(part)) > 2 or part[0] > _LARGEST_WEEK}
+        return [
+            name
+            for name in self._plain
+            if tuple(rough_numbers(taken(self._table.cells(name), dated)).tolist()) in parts
+        ]
 
     def _only_counts(self, name: str) -> bool:
         return len(np.unique(np.diff(self._numbers(name)))) <= 1

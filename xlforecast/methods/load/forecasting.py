@@ -42,7 +42,7 @@ class LoadForecast:
     gross_outages: np.ndarray
     common_share: float
 
-    def sum_over(self, steps: slice) -> Forecast:
+    def sum_over(self, steps: slice | np.ndarray) -> Forecast:
         """Forecast the sum of about a day's steps, whose errors partly cancel."""
         mean = self.forecast.mean[steps].sum(keepdims=True)
         return self.forecast.mapped(lambda part: mean + self.common_share * (part[steps].sum() - mean))

@@ -95,7 +95,7 @@ def load(
     results: dict[str, object] = {"column": series.name, "drivers": given.names if given else []}
     results |= over_time.forecast_results(axis, forecast, level)
     if next_day:
-        findings, blocks, results["next_day"] = _next_day(series, axis, found, lead, level)
+        findings, blocks, results["next_day"] = _next_day(data, series, axis, found, lead, level)
         pages = [Page(_("Forecast"), [over_time.forecast_table(axis, forecast, level)])] if lead else []
     else:
         findings = [_peak_finding(axis, forecast)]
@@ -166,11 +166,13 @@ def _peak_finding(axis: TimeAxis, forecast: Forecast) -> Finding:
 
 
 def _next_day(
-    series: TimeSeries, axis: TimeAxis, found: LoadForecast, lead: int, level: float
+    data: Dataset, series: TimeSeries, axis: TimeAxis, found: LoadForecast, lead: int, level: float
 ) -> tuple[list[Finding], list[Block], dict[str, object]]:
     """Describe the last calendar day of the forecast: in words, as blocks, and for JSON."""
-    day, steps = found.forecast.mapped(lambda part: part[lead:]), range(axis.count + lead, axis.count + axis.horizon)
-    energy = _figures(found.sum_over(slice(lead, None)).mapped(lambda part: part * 24 / len(steps)))
+    hours_in_step = 24 / (axis.horizon - lead)
+    ahead = lead + load_inputs.steps_on_the_clock(data, series, axis.moments[axis.count + lead :])
+    day, steps = found.forecast.mapped(lambda part: part[ahead]), (axis.count + ahead).tolist()
+    energy = _figures(found.sum_over(ahead).mapped(lambda part: part * hours_in_step))
     peak, date = _figures(peaks_of(day)), axis.moments[steps[0]].date()
     peak_moment = axis.moments[steps[int(day.mean.argmax())]]
     named = {"date": date.strftime(_("%Y-%m-%d")), "level": over_time.level_text(level)}
@@ -192,11 +194,14 @@ def _next_day(
             )
         ),
     ]
+    if (hours := round(len(steps) * hours_in_step)) != 24:
+        text = _("The clocks change on {date}, so its table and its energy cover {hours} hours.", hours=hours, **named)
+        findings.append(Finding(text, warning=True))
     limits = over_time.forecast_table(axis, day, level).columns[1:]
     table = Table(_("The load on {date}", **named), [axis.column(steps), *limits])
     results: dict[str, object] = {
         "date": date.isoformat(),
-        "dates": axis.moments[steps[0] :],
+        "dates": [axis.moments[step] for step in steps],
         "forecast": day.mean,
         "lower": day.lower,
         "upper": day.upper,

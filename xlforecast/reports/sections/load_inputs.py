@@ -1,7 +1,8 @@
-"""What the load report reads beside the load: its drivers, as forecast and as measured, and its days off."""
+"""What the load report reads beside the load: its drivers, its days off and its changes of the clocks."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from xlforecast.files.series.drivers import driver_names, parts_and_totals
 from xlforecast.files.series.placement import moment_text
 from xlforecast.i18n import _, listed
 from xlforecast.methods.checks import Floats
+from xlforecast.methods.clock_changes import occurrences
 from xlforecast.methods.days_off import DaysOff
+from xlforecast.methods.timeline import HOUR
 
 _HOLIDAY = re.compile("holiday|праздн|выходн", re.IGNORECASE)
 _FORECAST_WORD = re.compile(r"[\W_]*(?:forecast|pred(?:icted)?|прогноз)[\W_]*", re.IGNORECASE)
@@ -53,6 +56,20 @@ def listed_days_off(data: Dataset, holidays: str | None) -> DaysOff:
         moments = read_moments([part.strip() for part in re.split("[,;]", holidays)], "holidays")
         days_off |= DaysOff(frozenset(moment.date() for moment in moments if moment))
     return days_off
+
+
+def steps_on_the_clock(data: Dataset, series: TimeSeries, day: list[datetime]) -> np.ndarray:
+    """Number a coming day's steps as they will occur: a change of the clocks drops an hour, or repeats one."""
+    assert data.dates and series.timeline
+    if series.timeline.seconds > HOUR:
+        return np.arange(len(day))
+    # Some files list the hour that was skipped, and leave its load blank.
+    last, loads = series.timeline.moments[-1], data.numbers(series.name).tolist()
+    pairs = zip(data.dates.moments, loads, strict=True)
+    recorded = [moment for moment, load in pairs if moment and (load == load or moment > last)]
+    counts = np.array(occurrences(day, recorded, timedelta(seconds=series.timeline.seconds)))
+    steps, repeated = np.flatnonzero(counts), np.flatnonzero(counts > 1)
+    return np.insert(steps, repeated[-1] + 1, repeated) if len(repeated) else steps
 
 
 def read_drivers(data: Dataset, series: TimeSeries, wanted: str | None, taken: list[str | None]) -> LoadDrivers | None:
@@ -108,8 +125,11 @@ def _measurements(names: list[str]) -> dict[str, str]:
 
 def _warn_of_gaps(data: Dataset, series: TimeSeries, name: str, steps: np.ndarray) -> None:
     assert series.timeline
-    if len(steps):
-        moments = series.timeline.moments + series.timeline.following(max(0, steps[-1] + 1 - len(series.values)))
+    moments = series.timeline.moments + series.timeline.following(max(0, steps.max(initial=0) + 1 - len(series.values)))
+    known = np.setdiff1d(np.arange(len(moments)), steps)
+    skipped = replace(series.timeline, moments=moments).skipped_by_clocks(known)
+    # An hour ahead that the clocks skip has no row, and is no gap.
+    if len(steps := np.setdiff1d(steps, [step for step in skipped if step >= len(series.values)])):
         places = first_few(steps.tolist(), lambda step: moment_text(moments[step]))
         text = _(
             'Gaps in "{name}" were filled by interpolation ({count}): {places}.',
