@@ -3,6 +3,7 @@
 import json
 from datetime import date, timedelta
 
+import openpyxl
 import pytest
 
 DAYS = [date(2023, 1, 1) + timedelta(days=day) for day in range(365)]
@@ -29,8 +30,25 @@ def test_numbered_groups_of_products_are_items(cli, tmp_path):
     assert {series["name"]: series["forecast"][0] for series in found["series"]} == pytest.approx(
         {"1": 703.5, "2": 1407, "3": 2110.5}
     )
+    assert "Warengruppe" not in " ".join(found["warnings"])
 
 
 def test_a_count_of_items_in_a_sale_names_no_series(cli, tmp_path):
     rows = [[day, 1 + (day.day * sale) % 3, 10.5] for day in DAYS for sale in (1, 2)]
     assert len(plan_of(cli, tmp_path, "date,items,revenue", rows, "--by", "month")["series"]) == 1
+
+
+def test_a_few_tiny_items_do_not_put_decimals_on_all_the_rest(cli, tmp_path):
+    rows = [[day, 0.004, 0.002, 400, 50, 30] for day in DAYS[:20]]
+    plan_of(cli, tmp_path, "date,A,B,C,D,E", rows, "-o", tmp_path / "plan.xlsx")
+    cells = [cell for row in openpyxl.load_workbook(tmp_path / "plan.xlsx")["Plan"] for cell in row]
+    assert {cell.number_format for cell in cells if cell.value == pytest.approx(400)} == {"#,##0.0"}
+
+
+def test_safety_stock_far_beyond_any_past_demand_is_named(cli, tmp_path):
+    fitful = [150, 160, *[0] * 11, 90, *[0] * 14, 90, 180, 0, 0, *[260, 220, 150, 110, 140, 160, 110, 190] * 2]
+    rows = [[f"{2020 + step // 12}-{step % 12 + 1:02}-01", sold, 100 + step % 5] for step, sold in enumerate(fitful)]
+    found = plan_of(cli, tmp_path, "month,Fitful,Steady", rows, "--lead-time", 2)
+    is_outsize = found["series"][0]["safety_stock"] > 2 * (260 + 220)
+    assert [text[-7:] for text in found["warnings"] if "safety stock" in text] == ["Fitful."] * is_outsize
+    assert is_outsize, "The limits have improved, so this test needs another series."

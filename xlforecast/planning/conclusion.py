@@ -6,6 +6,7 @@ from xlforecast.files.notes import first_few
 from xlforecast.i18n import _, percent
 from xlforecast.planning.attention import Concern
 from xlforecast.planning.carrying import Review
+from xlforecast.planning.items import Item
 from xlforecast.planning.planning import Group, Plan
 from xlforecast.reports.model import Finding
 
@@ -94,7 +95,22 @@ def warnings(plan: Plan) -> list[str]:
             items=first_few(late, str),
         )
         found.append(text)
+    if overstocked := [item.name for item in plan.items if _has_outsize_stock(item, plan.settings.lead_time)]:
+        text = _(
+            "These items' safety stock is over twice their largest recent demand in a lead time, because their limits "
+            "are very wide. Check it before ordering: {items}.",
+            items=first_few(overstocked, str),
+        )
+        found.append(text)
     return found
+
+
+def _has_outsize_stock(item: Item, lead_time: int) -> bool:
+    """Compare the safety stock with the history. Sales that stop and start again can make the limits far too wide."""
+    if not lead_time or item.status != "established":
+        return False
+    largest = np.convolve(np.nan_to_num(item.history), np.ones(lead_time)).max()
+    return bool(item.safety_stock > 2 * largest > 0)
 
 
 def results(plan: Plan, attention: list[Concern]) -> dict[str, object]:

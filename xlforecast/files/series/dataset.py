@@ -150,13 +150,14 @@ class Dataset:
             choices = list(dict.fromkeys([*choice.names, *self.measured]))
             raise Unanswered(_("Which column is the one to explain or forecast?"), option, choices)
         others_too = [name for name in dict.fromkeys([*others, *self.targets, *self.measured]) if name != first]
+        others_too = [name for name in others_too if name not in self.keys]
         text = _('"{name}" was analysed. The others: {others}.', name=first, others=first_few(others_too, quoted))
         if others_too:
             text = self.notes.choices[option] = f"{text} {choose_another(self.options, self.notes, option)}"
         if others:
             each = self.options.advice(_("xlforecast batch forecasts them all.")) if self.table.traits else ""
             self.notes.tell(f"{text} {each}".strip(), not choice.is_clear)
-        elif passed_over := [name for name in self.measured if name != first]:
+        elif passed_over := [name for name in self.measured if name not in (first, *self.keys)]:
             text = _("Not analysed, as dates, counts, constants or forecasts: {names}.", names=listed(passed_over))
             # The first column may be the series, and stand still for real.
             earlier = takewhile(first.__ne__, self.measured)

@@ -67,9 +67,15 @@ class PlanLayout:
 
 
 def _format_for_small_items(plan: Plan) -> str:
-    """Choose the decimals that show two digits of all but the smallest tenth of the items."""
+    """Choose the decimals that show two digits of all but the smallest tenth of the items.
+
+    Where most items sell at least 1 in a period, those that are dying out add no decimals.
+    """
     sizes = np.abs(plan.forecast.mean).mean(axis=1)
-    return suitable_format(np.quantile(sizes[sizes > 0], [0.1]), digits=2) if sizes.any() else "#,##0"
+    if not sizes.any():
+        return "#,##0"
+    small, usual = np.quantile(sizes[sizes > 0], [0.1, 0.5])
+    return suitable_format(np.array([max(small, min(1, usual))]), digits=2)
 
 
 def period_titles(plan: Plan, years_back: int = 0) -> list[str]:

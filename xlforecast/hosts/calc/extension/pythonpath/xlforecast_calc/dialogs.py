@@ -46,6 +46,9 @@ def ask(context: Any, frame: Any, question: str, choices: list[str]) -> str | No
     if choices:
         field.addItems(tuple(choices), 0)
         field.selectItemPos(0, True)
+    # A question that follows another at once would otherwise start with no control taking the keys.
+    dialog.setVisible(True)
+    field.setFocus()
     try:
         if dialog.execute() != _OK:
             return None
