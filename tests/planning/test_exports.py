@@ -6,6 +6,8 @@ from datetime import date, timedelta
 import openpyxl
 import pytest
 
+from tests.planning.catalogues import Planner, plan, write_catalogue
+
 DAYS = [date(2023, 1, 1) + timedelta(days=day) for day in range(365)]
 
 
@@ -52,3 +54,37 @@ def test_safety_stock_far_beyond_any_past_demand_is_named(cli, tmp_path):
     is_outsize = found["series"][0]["safety_stock"] > 2 * (260 + 220)
     assert [text[-7:] for text in found["warnings"] if "safety stock" in text] == ["Fitful."] * is_outsize
     assert is_outsize, "The limits have improved, so this test needs another series."
+
+
+def test_a_slip_in_one_label_does_not_lose_the_groups(cli, tmp_path):
+    products = [("Cold", "A"), ("Cold", "B"), ("Gifts", "C"), ("Gifts", "D")]
+    rows = [[*keys, day, 10] for keys in products for day in DAYS[:12]]
+    rows[0][0] = "COLD."
+    found = plan_of(cli, tmp_path, "category,product,date,units", rows)
+    assert {group["name"]: group["forecast"][0] for group in found["groups"]} == {"Cold": 20, "Gifts": 20}
+    assert any('more than one "category"' in text for text in found["warnings"])
+
+
+def test_a_name_that_two_items_share_makes_no_grouping(cli, tmp_path):
+    products = [
+        ("Ford", "Van"),
+        *((make, f"{make} {model}") for make in ("Ford", "Kia") for model in "ABC"),
+        ("Kia", "Van"),
+    ]
+    found = plan_of(
+        cli, tmp_path, "make,model,date,units", [[*keys, day, 10] for keys in products for day in DAYS[:12]]
+    )
+    assert [group["name"] for group in found["groups"]] == ["Ford", "Kia"]
+
+
+def test_printed_sheets_repeat_their_headings_and_round_their_numbers(cli, tmp_path):
+    sales, old, new = (tmp_path / name for name in ("sales.csv", "old.xlsx", "new.xlsx"))
+    plan(cli, write_catalogue(sales, 14), "-o", old)
+    planner = Planner(old)
+    planner.override("AB", 0, 70)
+    plan(cli, write_catalogue(sales, 15, {"Card": [0, 1, 2, 4, 14]}), "--previous", planner.save(), "-o", new)
+    book = openpyxl.load_workbook(new)
+    heading = int(book["Items"].print_title_rows.rpartition("$")[2])
+    assert book["Items"].cell(heading, 2).value == "ABC XYZ" and "Card" in str(list(book["Items"].values))
+    fractions = [cell for row in book["Earlier overrides"] for cell in row if isinstance(cell.value, float)]
+    assert fractions and all(cell.number_format != "General" for cell in fractions)

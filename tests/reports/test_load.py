@@ -154,3 +154,10 @@ def test_a_day_on_which_the_clocks_change_has_its_own_hours(cli, tmp_path, zone,
     assert found["next_day"]["energy"]["forecast"] == pytest.approx(100 * len(hours), rel=0.005)
     assert ("The clocks change" in json.dumps(found)) == (len(hours) != 24)
     assert "filled by interpolation" not in json.dumps(found)
+
+
+@pytest.mark.parametrize("options", [(), ("--country", "DE")])
+def test_a_next_day_with_no_holidays_known_says_so(cli, tmp_path, options):
+    moments, _truth, readings, _temperature = planted(20 * 24 + 10)
+    found = report(cli, tmp_path, moments, readings, len(moments), "--next-day", "--replay-days", 0, *options)
+    assert ("No holidays were given" in json.dumps(found)) == (not options)

@@ -11,7 +11,7 @@ from xlforecast.i18n import _, listed
 
 # One answer to these options serves every series of a table.
 SHARED_OPTIONS = ("gaps", "by")
-# A button asks if one question holds up this share of the series. Fewer are only listed, and do not interrupt.
+# A button asks if one question holds up this share of the series. Fewer, or a single one, are only listed.
 _SHARE_WORTH_ASKING = 0.1
 
 
@@ -46,7 +46,9 @@ def ask_if_many_wait(questions: Sequence[tuple[str, OpenQuestion | None]], readi
     """Under a button, raise the question that holds up many series. Each series comes with its name."""
     for option in SHARED_OPTIONS:
         waiting = [(name, question) for name, question in questions if question and question.option == option]
-        is_worth_asking = waiting and len(waiting) >= _SHARE_WORTH_ASKING * len(questions)
+        is_worth_asking = len(waiting) >= max(2, _SHARE_WORTH_ASKING * len(questions)) or 0 < len(waiting) == len(
+            questions
+        )
         if reading.can_ask and is_worth_asking and not getattr(reading, option):
             text = _(
                 "Series that need an answer: {count} of {total}. {name}: {question}",

@@ -26,6 +26,10 @@ Labels = dict[str, list[str]]
 _YEAR_SECONDS = 364 * DAY
 _TRADING_DAYS_IN_YEAR = 260
 _SERIES_TRIED_FOR_CALENDAR = 25
+# Labels that change for one item, or for this share of them, were mistyped or moved. Others, such as a promotion's
+# name, describe the periods and not the items.
+_MOST_SHARE_REGROUPED = 0.1
+_MOST_GROUPS_PER_ITEM = 0.8
 
 
 @dataclass(frozen=True)
@@ -87,14 +91,15 @@ def _labels_down(data: Dataset, series: str | None, groups: str | None, jobs: li
             labels[name] = [label(data.table.cells(name)[records[job.name][0]]) for job in jobs]
         elif name in named or (not groups and name in data.text_columns):
             latest, changed = _latest_labels(data, name, by_date)
-            if changed and name in named:
+            is_kept = name in named or len(changed) <= max(len(jobs) > 2, _MOST_SHARE_REGROUPED * len(jobs))
+            if changed and is_kept and (name in named or _is_grouping(latest)):
                 text = _(
                     'These items have had more than one "{name}", and are grouped by their latest: {items}.',
                     name=name,
                     items=first_few(changed, lambda index: jobs[index].name),
                 )
                 data.warn(text)
-            if name in named or not changed:
+            if is_kept:
                 labels[name] = latest
     return labels, naming
 
@@ -125,8 +130,12 @@ def _named_groupings(wanted: str, labels: Labels) -> list[str]:
 
 
 def _usual_groupings(labels: Labels) -> list[str]:
-    """Choose every column that puts the items into more than one group, and fewer groups than there are items."""
-    return [name for name, cells in labels.items() if 1 < len(set(cells)) < len(cells)]
+    return [name for name, cells in labels.items() if _is_grouping(cells)]
+
+
+def _is_grouping(cells: list[str]) -> bool:
+    """Tell whether labels make more than one group, and clearly fewer groups than there are items."""
+    return 1 < len(set(cells)) <= _MOST_GROUPS_PER_ITEM * len(cells)
 
 
 def _shared_calendar(jobs: list[Job], reading: ReadOptions) -> Timeline:

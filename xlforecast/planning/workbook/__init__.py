@@ -33,7 +33,9 @@ def render_plan(plan: Plan, attention: list[Concern]) -> bytes:
     chart_data = ChartData(book, sheets[_("Chart data")], styles, first_column=0, top=0)
 
     def write(page: Page, subtitle: str | None = None) -> None:
-        PageWriter(sheets[page.name], styles, page).write(title, subtitle, chart_data)
+        writer = PageWriter(sheets[page.name], styles, page)
+        # The long list of a sheet is its last table.
+        writer.write(title, subtitle, chart_data, None if subtitle or not writer.tables else writer.tables[-1])
 
     today = date.today().strftime(_("%Y-%m-%d"))
     write(summary, _("Data: {source}. Made by xlforecast on {today}.", source=plan.source, today=today))

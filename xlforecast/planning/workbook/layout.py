@@ -14,6 +14,7 @@ from xlforecast.planning.planning import Group, Plan
 from xlforecast.reports.xlsx.styles import suitable_format
 
 TAG_ROW, TITLE_ROW, NOTE_ROW, TOTAL_ROW, SPACE_ROW, HEADING_ROW, FIRST_ROW = range(7)
+_SIZE_WITH_ONE_DECIMAL = 1.5
 
 
 class PlanLayout:
@@ -69,13 +70,13 @@ class PlanLayout:
 def _format_for_small_items(plan: Plan) -> str:
     """Choose the decimals that show two digits of all but the smallest tenth of the items.
 
-    Where most items sell at least 1 in a period, those that are dying out add no decimals.
+    Where most items sell a few in a period, those that are dying out add only one decimal.
     """
     sizes = np.abs(plan.forecast.mean).mean(axis=1)
     if not sizes.any():
         return "#,##0"
     small, usual = np.quantile(sizes[sizes > 0], [0.1, 0.5])
-    return suitable_format(np.array([max(small, min(1, usual))]), digits=2)
+    return suitable_format(np.array([max(small, min(_SIZE_WITH_ONE_DECIMAL, usual))]), digits=2)
 
 
 def period_titles(plan: Plan, years_back: int = 0) -> list[str]:

@@ -20,8 +20,8 @@ def write_log(sheet: Any, styles: Styles, plan: Plan) -> None:
         *((tag(stored.KEY, key), key, 24, [left.override.keys.get(key) for left in entries]) for key in keys),
         (stored.DATE, _("Date"), 12, [left.override.date.date().isoformat() for left in entries]),
         (stored.OVERRIDE, _("Override"), 15, [left.override.value for left in entries]),
-        (stored.OTHER, _("Forecast"), 15, [left.forecast for left in entries]),
-        (stored.OTHER, _("Actual"), 15, [left.actual for left in entries]),
+        (stored.OTHER, _("Forecast"), 15, [float(left.forecast) for left in entries]),
+        (stored.OTHER, _("Actual"), 15, [float(left.actual) for left in entries]),
         (stored.REASON, _("Reason"), 32, [left.override.reason for left in entries]),
         (stored.OTHER, _("Why it is not on the plan"), 32, [_(left.why) for left in entries]),
     ]

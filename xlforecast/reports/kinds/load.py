@@ -96,6 +96,12 @@ def load(
     results |= over_time.forecast_results(axis, forecast, level)
     if next_day:
         findings, blocks, results["next_day"] = _next_day(data, series, axis, found, lead, level)
+        if not (country or holidays or load_inputs.flag_column(data, holidays)):
+            text = _(
+                "No holidays were given, so the day is forecast as an ordinary one. "
+                "To allow for them, name the country."
+            )
+            findings.append(Finding(text))
         pages = [Page(_("Forecast"), [over_time.forecast_table(axis, forecast, level)])] if lead else []
     else:
         findings = [_peak_finding(axis, forecast)]

@@ -105,7 +105,8 @@ class PageWriter:
             and all(isinstance(block, Chart) for block in rest)
         )
 
-    def write(self, title: str, subtitle: str | None, chart_data: ChartData) -> None:
+    def write(self, title: str, subtitle: str | None, chart_data: ChartData, repeated: Table | None = None) -> None:
+        """Write the page. The headings of the `repeated` table are printed again on each later page."""
         for index, width in enumerate(self.widths):
             self.sheet.set_column_pixels(index, index, width)
         if subtitle:
@@ -119,7 +120,8 @@ class PageWriter:
             elif isinstance(block, Settings):
                 self._settings(block)
             elif isinstance(block, Table):
-                self._table(block, frozen=not subtitle and block is self.page.blocks[0] and len(self.tables) == 1)
+                is_alone = not subtitle and block is self.page.blocks[0] and len(self.tables) == 1
+                self._table(block, frozen=is_alone, is_repeated=is_alone or block is repeated)
             elif self.beside:
                 chart = chart_data.add(block, PAGE_WIDTH - 10)
                 self._insert(chart, block, 4 + beside * (CHART_HEIGHT // LINE_PIXELS + 1), len(self.widths), 20)
@@ -191,7 +193,7 @@ class PageWriter:
             help_lines = wrapped_lines(setting.help, sum(self.widths[2 : last + 1]) - 10, 6)
             self._advance(max(18 * lines, 14 * help_lines) + 4)
 
-    def _table(self, table: Table, frozen: bool) -> None:
+    def _table(self, table: Table, frozen: bool, is_repeated: bool) -> None:
         lines = max(
             wrapped_lines(column.title, self._span(table, index)[1] - 10, 7.5)
             for index, column in enumerate(table.columns)
@@ -208,6 +210,7 @@ class PageWriter:
             write_text(self.sheet, self.row, index, column.title, style)
         if frozen:
             self.sheet.freeze_panes(self.row + 1, 0)
+        if is_repeated:
             self.sheet.repeat_rows(self.row)
         self._advance(17 * lines + 6)
         heights = [1] * table.height
