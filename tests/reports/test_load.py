@@ -161,3 +161,10 @@ def test_a_next_day_with_no_holidays_known_says_so(cli, tmp_path, options):
     moments, _truth, readings, _temperature = planted(20 * 24 + 10)
     found = report(cli, tmp_path, moments, readings, len(moments), "--next-day", "--replay-days", 0, *options)
     assert ("No holidays were given" in json.dumps(found)) == (not options)
+
+
+@pytest.mark.parametrize(("holidays", "is_unseen"), [("2024-03-22", True), ("2024-03-08,2024-03-22", False)])
+def test_a_first_holiday_comes_with_a_warning(cli, tmp_path, holidays, is_unseen):
+    moments, _truth, readings, _temperature = planted(20 * 24 + 10)
+    found = report(cli, tmp_path, moments, readings, len(moments), "--next-day", "--holidays", holidays)
+    assert ("the history has none" in json.dumps(found)) == is_unseen

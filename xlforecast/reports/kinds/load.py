@@ -12,6 +12,7 @@ from xlforecast.files.series.dataset import Dataset, TimeSeries
 from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _
 from xlforecast.methods.checks import as_whole
+from xlforecast.methods.days_off import DaysOff
 from xlforecast.methods.forecast import Forecast
 from xlforecast.methods.load import (
     LoadForecast,
@@ -96,12 +97,8 @@ def load(
     results |= over_time.forecast_results(axis, forecast, level)
     if next_day:
         findings, blocks, results["next_day"] = _next_day(data, series, axis, found, lead, level)
-        if not (country or holidays or load_inputs.flag_column(data, holidays)):
-            text = _(
-                "No holidays were given, so the day is forecast as an ordinary one. "
-                "To allow for them, name the country."
-            )
-            findings.append(Finding(text))
+        are_given = bool(country or holidays or load_inputs.flag_column(data, holidays))
+        findings += _holiday_findings(axis, days_off if are_given else None)
         pages = [Page(_("Forecast"), [over_time.forecast_table(axis, forecast, level)])] if lead else []
     else:
         findings = [_peak_finding(axis, forecast)]
@@ -140,6 +137,23 @@ def _check_next_day(data: Dataset, history: LoadHistory, next_day: bool | None, 
         if data.options.can_ask:
             raise Unanswered(_("The data end within a day. What is to be forecast?"), "next_day", ["yes", "no"])
         data.note(_("The data end within a day. For the hours of the next calendar day, add --next-day."))
+
+
+def _holiday_findings(axis: TimeAxis, days_off: DaysOff | None) -> list[Finding]:
+    """Say so if the last day of the forecast may be a holiday, or is one, whose effect cannot be estimated."""
+    if days_off is None:
+        text = _(
+            "No holidays were given, so the day is forecast as an ordinary one. To allow for them, name the country."
+        )
+        return [Finding(text)]
+    first, today, day = (axis.moments[step].date() for step in (0, axis.count - 1, -1))
+    if day not in days_off.holidays or any(first <= holiday < today for holiday in days_off.holidays):
+        return []
+    text = _(
+        "The day is a holiday, and the history has none to learn from, so the load may fall far outside the limits. "
+        "Add a longer history, of over a year if you can."
+    )
+    return [Finding(text, warning=True)]
 
 
 def _warn_of_outages(data: Dataset, axis: TimeAxis, steps: np.ndarray) -> None:
