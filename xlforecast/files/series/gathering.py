@@ -126,7 +126,8 @@ class Gathering:
 
     def values_of_each(self, names: list[str]) -> list[Floats]:
         """Gather each column of a wide table, with one note for all the columns that are gathered alike."""
-        self._untold = untold = {}
+        untold: dict[tuple[str, bool], list[str]] = {}
+        self._untold = untold
         rows = [self.values(name)[0] for name in names]
         self._untold = None
         for (how, is_guess), alike in untold.items():
