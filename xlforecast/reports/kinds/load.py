@@ -12,6 +12,7 @@ from xlforecast.files.series.dataset import Dataset, TimeSeries
 from xlforecast.files.source import Source
 from xlforecast.i18n import N_, _
 from xlforecast.methods.checks import as_whole
+from xlforecast.methods.days_off import DaysOff
 from xlforecast.methods.forecast import Forecast
 from xlforecast.methods.load import (
     LoadForecast,
@@ -95,7 +96,9 @@ def load(
     results: dict[str, object] = {"column": series.name, "drivers": given.names if given else []}
     results |= over_time.forecast_results(axis, forecast, level)
     if next_day:
-        findings, blocks, results["next_day"] = _next_day(series, axis, found, lead, level)
+        findings, blocks, results["next_day"] = _next_day(data, series, axis, found, lead, level)
+        are_given = bool(country or holidays or load_inputs.flag_column(data, holidays))
+        findings += _holiday_findings(axis, days_off if are_given else None)
         pages = [Page(_("Forecast"), [over_time.forecast_table(axis, forecast, level)])] if lead else []
     else:
         findings = [_peak_finding(axis, forecast)]
@@ -136,6 +139,23 @@ def _check_next_day(data: Dataset, history: LoadHistory, next_day: bool | None, 
         data.note(_("The data end within a day. For the hours of the next calendar day, add --next-day."))
 
 
+def _holiday_findings(axis: TimeAxis, days_off: DaysOff | None) -> list[Finding]:
+    """Say so if the last day of the forecast may be a holiday, or is one, whose effect cannot be estimated."""
+    if days_off is None:
+        text = _(
+            "No holidays were given, so the day is forecast as an ordinary one. To allow for them, name the country."
+        )
+        return [Finding(text)]
+    first, today, day = (axis.moments[step].date() for step in (0, axis.count - 1, -1))
+    if day not in days_off.holidays or any(first <= holiday < today for holiday in days_off.holidays):
+        return []
+    text = _(
+        "The day is a holiday, and the history has none to learn from, so the load may fall far outside the limits. "
+        "Add a longer history, of over a year if you can."
+    )
+    return [Finding(text, warning=True)]
+
+
 def _warn_of_outages(data: Dataset, axis: TimeAxis, steps: np.ndarray) -> None:
     runs = [
         [step for _place, step in run]
@@ -166,11 +186,13 @@ def _peak_finding(axis: TimeAxis, forecast: Forecast) -> Finding:
 
 
 def _next_day(
-    series: TimeSeries, axis: TimeAxis, found: LoadForecast, lead: int, level: float
+    data: Dataset, series: TimeSeries, axis: TimeAxis, found: LoadForecast, lead: int, level: float
 ) -> tuple[list[Finding], list[Block], dict[str, object]]:
     """Describe the last calendar day of the forecast: in words, as blocks, and for JSON."""
-    day, steps = found.forecast.mapped(lambda part: part[lead:]), range(axis.count + lead, axis.count + axis.horizon)
-    energy = _figures(found.sum_over(slice(lead, None)).mapped(lambda part: part * 24 / len(steps)))
+    hours_in_step = 24 / (axis.horizon - lead)
+    ahead = lead + load_inputs.steps_on_the_clock(data, series, axis.moments[axis.count + lead :])
+    day, steps = found.forecast.mapped(lambda part: part[ahead]), (axis.count + ahead).tolist()
+    energy = _figures(found.sum_over(ahead).mapped(lambda part: part * hours_in_step))
     peak, date = _figures(peaks_of(day)), axis.moments[steps[0]].date()
     peak_moment = axis.moments[steps[int(day.mean.argmax())]]
     named = {"date": date.strftime(_("%Y-%m-%d")), "level": over_time.level_text(level)}
@@ -192,11 +214,14 @@ def _next_day(
             )
         ),
     ]
+    if (hours := round(len(steps) * hours_in_step)) != 24:
+        text = _("The clocks change on {date}, so its table and its energy cover {hours} hours.", hours=hours, **named)
+        findings.append(Finding(text, warning=True))
     limits = over_time.forecast_table(axis, day, level).columns[1:]
     table = Table(_("The load on {date}", **named), [axis.column(steps), *limits])
     results: dict[str, object] = {
         "date": date.isoformat(),
-        "dates": axis.moments[steps[0] :],
+        "dates": [axis.moments[step] for step in steps],
         "forecast": day.mean,
         "lower": day.lower,
         "upper": day.upper,
