@@ -12,6 +12,8 @@ from xlforecast.batch.one_series import Job
 from xlforecast.batch.splitting import names_across, naming_columns, read_records, records_by_series, split
 from xlforecast.cells.values import label
 from xlforecast.errors import Refusal, Unanswered
+from xlforecast.files.advice import choose_another
+from xlforecast.files.layouts.measures import Measure, measure_named
 from xlforecast.files.layouts.table import find_name
 from xlforecast.files.notes import Notes, first_few
 from xlforecast.files.series.dataset import Dataset
@@ -59,12 +61,25 @@ def read_catalogue(
     jobs, reading = split(data, series, column, drivers)
     if not jobs:
         raise Refusal(_("The table has no series."))
+    _warn_of_unlike_measures(data, jobs)
     labels, naming = (
         _labels_across(data, series, jobs) if data.table.traits else _labels_down(data, series, groups, jobs)
     )
     groupings = _named_groupings(groups, labels) if groups else _usual_groupings(labels)
     kept = {name: cells for name, cells in labels.items() if name in naming or name in groupings}
     return Catalogue(jobs, reading, kept, naming, groupings, _shared_calendar(jobs, reading))
+
+
+def _warn_of_unlike_measures(data: Dataset, jobs: list[Job]) -> None:
+    """A table of one product has a column of units and one of money, which would be planned as two items."""
+    columns = [job.name for job in jobs if job.name in data.table.names]
+    measures = set(map(measure_named, columns))
+    if Measure.QUANTITY in measures and measures & {Measure.REVENUE, Measure.MONEY}:
+        text = _(
+            "These columns were planned as items and added up, but they seem to mix quantities and money: {names}.",
+            names=listed(columns),
+        )
+        data.warn(f"{text} {choose_another(data.options, data.notes, 'column')}")
 
 
 def _labels_across(data: Dataset, series: str | None, jobs: list[Job]) -> tuple[Labels, list[str]]:

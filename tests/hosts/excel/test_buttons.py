@@ -11,6 +11,7 @@ from pyopenvba.interpreter._values import error
 
 from tests.hosts.excel.excel import Choose, Excel
 from tests.hosts.excel.supplied import EXCEL_REFUSES
+from tests.hosts.excel.wine import Wine
 from tests.support import PROFIT, PROFIT_INDICES, ROOT, case, column, flat, printed
 from xlforecast.files.source import bundled
 from xlforecast.hosts.commands import commands
@@ -96,7 +97,11 @@ def test_with_no_workbook_open_buttons_say_so_and_help_opens(excel):
     for label in ("Seasonal forecast", "Solve", "Help"):
         excel.click(label)
     assert [message[:19] for message in excel.told] == ["There is no table h", "No worksheet is ope"]
-    assert "SEASONAL_INDEX" in flat(excel.read(None, "Seasonal and trend"))
+    if isinstance(excel.system, Wine):
+        # Wine offers a browser, so the pages open in it, with no message and no workbook.
+        assert excel.book is None
+    else:
+        assert "SEASONAL_INDEX" in flat(excel.read(None, "Seasonal and trend"))
 
 
 def test_insert_function_opens_the_wizard(excel):
