@@ -1,6 +1,7 @@
-"""IF, CHOOSE, IFERROR, LET and LAMBDA.
+"""Compiles the functions that control their own arguments: IF, CHOOSE, IFERROR, IFNA, LET, LAMBDA and ISOMITTED.
 
-They decide which of their arguments to calculate, or give names to them, so they are no ordinary functions.
+An ordinary function is given its arguments' values. These decide which arguments to calculate, or give names to them.
+Each is compiled into a `Code`, which is a Python function of `at`, the key of the cell that is being calculated.
 """
 
 from collections.abc import Callable, Sequence
@@ -25,7 +26,11 @@ _NOT_GIVEN = object()
 
 
 class SpecialForms:
-    """`value` compiles a part for a place that wants one value, and `raw` leaves a reference as a reference."""
+    """Compiles calls of the special forms, and holds the variables of LET and LAMBDA while they run.
+
+    The formula compiler passes in its two ways of compiling an argument: `value` reads a reference's cells, and `raw`
+    leaves a reference as a reference.
+    """
 
     def __init__(self, value: Callable[[Node, Scope], Code], raw: Callable[[Node, Scope], Code]) -> None:
         self._value, self._raw = value, raw
@@ -33,9 +38,11 @@ class SpecialForms:
         self._variables: dict[str, Any] = {}
 
     def variable(self, name: str) -> Code:
+        """Compile a use of a LET or LAMBDA variable. An argument that was left out reads as a blank."""
         return lambda _at: None if (value := self._variables[name]) is _NOT_GIVEN else value
 
     def call(self, name: str, arguments: Arguments, scope: Scope) -> Code:
+        """Compile a call of one of `SPECIAL_FORMS`."""
         count = len(arguments)
         if name == "IF" and count in (2, 3):
             return self._choice(lambda test: 0 if to_truth(test) else 1, (*arguments, Constant(False))[:3], scope)
@@ -53,7 +60,11 @@ class SpecialForms:
         raise Uncalculable(_("{function} is given the wrong number of arguments", function=name))
 
     def _choice(self, index_of: Callable[[Any], int], arguments: Arguments, scope: Scope) -> Code:
-        """Only the chosen argument is calculated, so a circle through another is never followed."""
+        """Compile IF or CHOOSE. `index_of` turns the first argument's value into the index of an option.
+
+        Only the chosen option is calculated, so a circular reference through another is never followed. If the first
+        argument is an array, every option is calculated, and the choice is made item by item.
+        """
         selector = self._value(arguments[0], scope)
         options = [constant(0.0) if isinstance(node, Omitted) else self._raw(node, scope) for node in arguments[1:]]
 
@@ -74,6 +85,7 @@ class SpecialForms:
         return choose
 
     def _fallback(self, only_na: bool, arguments: Arguments, scope: Scope) -> Code:
+        """Compile IFERROR, or IFNA if `only_na` is set."""
         tried, otherwise = (self._value(node, scope) for node in arguments)
 
         def either(value: Any, other: Any) -> Any:
@@ -88,6 +100,7 @@ class SpecialForms:
         return attempt
 
     def _with_variables(self, variables: dict[str, Any], code: Code, at: int) -> Any:
+        """Run the code with these variables in force, and then restore the former ones."""
         outer, self._variables = self._variables, variables
         try:
             return code(at)
@@ -95,6 +108,7 @@ class SpecialForms:
             self._variables = outer
 
     def _let(self, arguments: Arguments, scope: Scope) -> Code:
+        """Compile LET by binding its first name, and compiling the remaining arguments as another LET."""
         if len(arguments) == 1:
             return self._raw(arguments[0], scope)
         name, bound = _variable(arguments[0]), self._raw(arguments[1], scope.of_arrays())
@@ -102,6 +116,7 @@ class SpecialForms:
         return lambda at: self._with_variables(self._variables | {name: bound(at)}, rest, at)
 
     def function(self, arguments: Arguments, scope: Scope) -> Code:
+        """Compile a LAMBDA's definition. It keeps the variables that are in force where it is defined."""
         names = [_variable(node) for node in arguments[:-1]]
         body = self._raw(arguments[-1], scope.of_arrays()._replace(variables=scope.variables | set(names)))
 
@@ -118,6 +133,7 @@ class SpecialForms:
         return close_over
 
     def invocation(self, callee: Code, arguments: Arguments, scope: Scope) -> Code:
+        """Compile a call of the LAMBDA that `callee` gives."""
         codes = [
             constant(_NOT_GIVEN) if isinstance(node, Omitted) else self._raw(node, scope.of_arrays())
             for node in arguments
@@ -133,10 +149,12 @@ class SpecialForms:
 
 
 def _variable(node: Node) -> str:
+    """Return the name of the variable that an argument declares."""
     if not isinstance(node, Name):
         raise Uncalculable(_("its formula cannot be read"))
     return node.name
 
 
 def _over_arrays(function: Callable[..., Any], values: list[Any]) -> Array:
+    """Apply a function item by item. A value that is not an array is used for every item."""
     return item_by_item(function, values, [place for place, value in enumerate(values) if type(value) is Array])

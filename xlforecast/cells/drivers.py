@@ -10,7 +10,7 @@ from xlforecast.methods.checks import Floats
 
 
 def read_drivers(values: Series, drivers: Range) -> tuple[list[str], Floats]:
-    """Their names, and a row for each step from the series' first value."""
+    """Return the drivers' names, and their values with a row for each step from the series' first value."""
     flagged = Range(drivers.argument, [[_flag_as_number(cell) for cell in row] for row in drivers.rows])
     columns = tables.read_columns(flagged, tables.factors_lie_across(values, drivers))
     return columns.names, with_blank_flags_as_zero(columns.cells[values.lead :])
@@ -22,6 +22,6 @@ def _flag_as_number(cell: Cell) -> Cell:
 
 
 def with_blank_flags_as_zero(table: Floats) -> Floats:
-    """A column with nothing but ones and blanks marks some steps, and leaves the others empty."""
+    """Replace blanks by 0 in each column that holds only ones and blanks, since such a column flags events."""
     is_marks = ((table == 1) | np.isnan(table)).all(axis=0) & (table == 1).any(axis=0)
     return np.where(is_marks, np.nan_to_num(table), table)

@@ -16,14 +16,18 @@ from xlforecast.methods.checks import Floats
 
 @dataclass(frozen=True)
 class Factors:
-    """`columns` has the indicators in place. `given` names the range's own columns, by which `categories` counts."""
+    """A regression's factors, with each column of words replaced by indicator (dummy) variables.
+
+    `columns` holds the numbers to fit. `given` names the range's original columns, and `categories` is keyed by their
+    indices.
+    """
 
     columns: Columns
     given: list[str]
     categories: dict[int, Category] = field(default_factory=dict)
 
     def points(self, source: Range, across: bool) -> Floats:
-        """New values of the factors, with their words as the same indicators."""
+        """Read new values of the factors, and code their words with the same indicators."""
         if not self.categories:
             return tables.read_points(source, self.given, across)
         if min(source.shape) == 1:
@@ -45,7 +49,11 @@ class Factors:
 
 
 def read_factors(x: Range, y: Series | None = None, intercept: bool = True) -> Factors:
-    """Without an intercept to stand for it, the first column of words has no base."""
+    """Read a regression's factors, and code each column of words as indicators.
+
+    Each such column's first word is its base level and has no indicator. Without an intercept, the first column of
+    words has an indicator for every word.
+    """
     across = tables.factors_lie_across(y, x) if y else False
     rows = transposed(x.rows) if across else x.rows
     # The last row is a quick sign: most ranges hold numbers only.
@@ -75,7 +83,7 @@ def _plain(x: Range, across: bool) -> Factors:
 
 
 def _trimmed(rows: Rows, keep_height: bool = False) -> Rows:
-    """Without the empty columns on the right and, unless `keep_height`, the empty rows below."""
+    """Drop the empty columns on the right and, unless `keep_height` is set, the empty rows below."""
 
     def used(lines: Rows) -> int:
         return next((count for count in range(len(lines), 0, -1) if not all(map(is_missing, lines[count - 1]))), 1)
@@ -85,7 +93,11 @@ def _trimmed(rows: Rows, keep_height: bool = False) -> Rows:
 
 
 def _is_header(rows: Rows, first: int, worded: list[int], y: Series | None) -> bool:
-    """Above numbers, a name is plain to see. Above words alone, y tells whether the first row is a record."""
+    """Tell whether the row `first` holds the columns' names.
+
+    It does if it has text above the numeric columns. If those give no sign, it does when `y` has no number in that row.
+    With no `y` of the same length, it does when its first word does not recur below.
+    """
     if others := [cell for index, cell in enumerate(rows[first]) if index not in worded and not is_missing(cell)]:
         return all(map(is_name, others))
     if y is not None and len(rows) == len(y.cells):

@@ -15,7 +15,7 @@ from xlforecast.methods.checks import Floats
 
 
 def holds_words(cells: Sequence[Cell]) -> bool:
-    """One word among numbers is a slip, and dates as text are no categories."""
+    """Tell whether a column is categorical: every filled cell is text, and the first is not a date."""
     first = next((cell for cell in cells if not is_missing(cell)), None)
     return is_name(first) and not is_date(first) and all(is_name(cell) or is_missing(cell) for cell in set(cells))
 
@@ -26,7 +26,10 @@ def _key(cell: Cell) -> str:
 
 @dataclass(frozen=True)
 class Category:
-    """`words` are in order of appearance. The first is the base, which has no indicator unless `has_base` is off."""
+    """A categorical factor, with its `words` in order of appearance.
+
+    If `has_base` is set, the first word is the base level and has no indicator.
+    """
 
     name: str
     words: list[str]
@@ -58,7 +61,7 @@ class Category:
         return [f"{self.name}: {word}" for word in self.words[self.has_base :]]
 
     def indicators(self, cells: Sequence[Cell]) -> Floats:
-        """A column for each term, NaN in a row whose word is missing. Case and spacing do not matter."""
+        """Return a column of 0 and 1 for each term, with NaN for a missing word. Case and spacing are ignored."""
         numbers = {_key(word): number for number, word in enumerate(self.words)}
         codes = {cell: np.nan if is_missing(cell) else numbers.get(_key(cell), -1) for cell in dict.fromkeys(cells)}
         for cell, code in codes.items():

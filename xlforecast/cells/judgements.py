@@ -8,14 +8,14 @@ from xlforecast.cells.values import Cell, is_blank
 
 
 def as_typed(cell: Cell) -> Cell:
-    """A spreadsheet makes 3 January or 1 March of a typed 1/3. Either way, it was a third."""
+    """Restore a fraction such as 1/3 that the spreadsheet turned into a date, 3 January or 1 March."""
     if isinstance(cell, date) and 1 in (cell.day, cell.month) and cell.day * cell.month <= 9:
         return 1 / (cell.day * cell.month)
     return cell
 
 
 def read_judgements(source: Range) -> Matrix:
-    """Rows and columns that are blank at the end are not criteria."""
+    """Read a matrix of pairwise comparisons, without any spare blank rows and columns at its end."""
     rows = [[as_typed(cell) for cell in row] for row in source.rows]
     spare_rows = next((index for index, row in enumerate(reversed(rows)) if not all(map(is_blank, row))), 0)
     width = len(rows[0])

@@ -16,7 +16,7 @@ from xlforecast.methods.optimization.program import LinearProgram, Relation, Sen
 
 
 def refuse_errors(source: Range) -> None:
-    """A blank coefficient is 0, but #N/A is not."""
+    """Refuse a range that holds an error value. A blank coefficient counts as 0, but #N/A must not."""
     for row, cells in enumerate(source.rows):
         for column, cell in enumerate(cells):
             if type(cell) is not float and error_text(cell):
@@ -32,7 +32,7 @@ def read_amounts(source: Range) -> Floats:
 
 
 def fitted(values: Sequence[Cell] | Floats, count: int, argument: str) -> list[Cell]:
-    """`count` values: one stands for all, and blanks past the end do not count."""
+    """Return exactly `count` values, or refuse. A single value is repeated, and blanks past the end are dropped."""
     cells = [None if is_blank(value) or value != value else value for value in values]
     if len(cells) == 1:
         return cells * count
@@ -72,7 +72,10 @@ def read_program(
     lower: Range | None,
     upper: Range | None,
 ) -> LinearProgram:
-    """Wholly blank columns on the right and wholly blank constraints are left out, so ranges may have room to spare."""
+    """Read a linear program from ranges.
+
+    Blank columns on the right and blank constraints are left out, so the ranges may have room to spare.
+    """
     refuse_errors(matrix)
     table, names = read_matrix(matrix), []
     if min(objective.shape) == 1:

@@ -36,7 +36,7 @@ def table(**columns: Iterable[Cell]) -> Rows:
 
 
 def with_count(rows: Rows, used: int, offered: int) -> Rows:
-    """A table, with a column that says how many observations it used if some were dropped."""
+    """Add a column with the number of observations used, if some of those offered were dropped."""
     return rows if used == offered else with_column(rows, "observations", used)
 
 
@@ -46,7 +46,10 @@ def with_column(rows: Rows, label: str, value: Cell) -> Rows:
 
 
 def in_english(compute: Callable[[], Result]) -> Result:
-    """For a result that holds sentences, which are labels. A refusal is still in the user's language."""
+    """Compute a result with its sentences in English, so that formulas can look them up in any language.
+
+    If it is refused, it is computed again so that the refusal is in the user's language.
+    """
     try:
         with language("en"):
             return compute()
@@ -83,12 +86,15 @@ def has_reason(rows: Rows) -> bool:
 
 
 def is_refusal(rows: Rows) -> bool:
-    """A result starts with no other error than #N/A, and is never that above a text alone."""
+    """Tell whether the rows are a refusal.
+
+    A true result may start with #N/A, but with no other error, and is never just #N/A above one text.
+    """
     return isinstance(rows[0][0], CellError) and (rows[0][0] != NA or has_reason(rows))
 
 
 def finished(rows: Rows) -> Rows:
-    """Plain Python values, with #N/A for whatever is undefined."""
+    """Convert a result to plain Python values, with #N/A in place of None, NaN and infinity."""
     return [[_finished(cell) for cell in row] for row in rows]
 
 

@@ -39,13 +39,13 @@ Times = Annotated[TimeCells, read_times]
 
 
 def beside(values: Series, other: Series) -> Floats:
-    """The other's cells from the values' first cell on. One may have a name where the other has a blank."""
+    """Return the cells of `other` aligned with those of `values`, though only one of them may have a heading."""
     is_same_range = values.top + len(values.cells) == other.top + len(other.cells)
     return np.append(np.full(other.top, np.nan), other.cells)[values.top :] if is_same_range else other.cells
 
 
 def timeline_of(values: Series, dates: TimeCells) -> Timeline | None:
-    """None if they only count the steps. Dates may run on past the values."""
+    """Return the timeline of the values' dates, or None if those only number the steps. Later dates are ignored."""
     times = beside(values, dates.series)[values.lead :][: len(values.values)]
     if len(times) < len(values.values):
         raise Refusal(_("dates: there are fewer of them than values. Select ranges for the same rows."))

@@ -13,7 +13,7 @@ _FLAGS = ("kept", "helps", "anomaly", "ordered")
 
 
 def translated_result(rows: Rows) -> Rows:
-    """In the current language. An error that was passed as its text becomes an error again."""
+    """Translate a result's labels into the current language, and turn errors' texts back into error values."""
     rows = [
         [CellError(text) if (text := error_text(cell)) else "" if cell is None else cell for cell in row]
         for row in rows
@@ -65,7 +65,7 @@ def _numbered(text: str) -> str | None:
 
 
 def plain_words(cell: Cell) -> Cell:
-    """A word, a verdict or a reason of ours. Anything else comes back as it is."""
+    """Translate one of our own words, verdicts or reasons. Return any other cell unchanged."""
     if not isinstance(cell, str) or not cell:
         return cell
     for pattern in labels.PATTERNS:

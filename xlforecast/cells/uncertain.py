@@ -25,6 +25,6 @@ def read_discrete(values: Series, weights: Series | None) -> Discrete:
 
 
 def read_copula(correlations: Range) -> Copula:
-    """The table may have names along its top and its side."""
+    """Read a correlation matrix, which may have names along its top and its side, as a copula."""
     body, _rows, _columns = tables.split_labels(correlations.rows)
     return Copula.of(tables.read_cells(body, correlations.argument))

@@ -1,4 +1,4 @@
-"""Inventory functions."""
+"""The worksheet functions that simulate a stock under a reorder-point policy, cost the policy, and optimise it."""
 
 from functools import partial
 
@@ -16,6 +16,7 @@ declare = partial(worksheet_function, N_("Inventory"), data="inventory_case")
 
 
 def _columns(source: Range) -> Floats:
+    """Read a range as columns of numbers. One or two rows of three or more cells are read as if transposed."""
     height, width = source.shape
     return tables.read_columns(source, across=height <= 2 < width).cells
 

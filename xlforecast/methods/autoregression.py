@@ -34,6 +34,7 @@ from xlforecast.methods.nested_fits import lags_by_bic
 from xlforecast.methods.regression import Regression
 
 Estimator = Literal["ols", "two-step", "2sls"]
+# Doubt about the errors' growth lowers the prediction limits' degrees of freedom to no fewer than this.
 _LEAST_FREEDOM = 4
 # Durbin's h is normal only in long series. In short ones its tails are Student's with about this share of the freedom.
 _SHARE_OF_FREEDOM_FOR_H = 1 / 2

@@ -25,7 +25,9 @@ Fitted = tuple[Timeline, list[int]]
 
 _DAYS_IN_MONTH = 365.25 / 12
 _RETAIL_QUARTERS = ((4, 4, 5), (4, 5, 4), (5, 4, 4))
+# A retail calendar may have one extra week, and another for each span of this many months.
 _MONTHS_BETWEEN_53RD_WEEKS = 60
+# A business calendar is recognised only from at least this many dates.
 _FEWEST_DATES = 8
 _LAST_DAY = 31
 # A weekend with a holiday beside it moves a payday by this many days.

@@ -10,6 +10,7 @@ from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.checks import Floats, as_floats
 
+# The range of the random numbers is cut into this many equal slices, for a quick lookup of a draw's value.
 _SLICES = 1 << 12
 
 

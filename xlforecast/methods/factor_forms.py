@@ -6,6 +6,7 @@ import numpy as np
 
 from xlforecast.methods.checks import Floats
 
+# The exponential form's exponent is clipped to this size, so that it cannot overflow.
 _LARGEST_EXPONENT = 30.0
 # The exponent's change across the factor's range.
 _BENDS = np.geomspace(0.25, 16, 13)

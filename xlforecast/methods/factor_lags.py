@@ -11,6 +11,7 @@ from xlforecast.methods.checks import Floats, is_constant
 from xlforecast.methods.correlation import ranks
 from xlforecast.methods.correlogram import correlations
 
+# The cap, in steps, on the lag that `longest_lag` allows.
 LONGEST_LAG = 200
 # Between unrelated series a correlation has a standard error of 1 / sqrt(n). A peak must exceed this many, which chance
 # does at one of 200 lags less than once in twenty times.

@@ -12,6 +12,7 @@ import numpy as np
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.least_squares import Solution
 
+# An observation with at least this leverage is fitted exactly, so it has no leave-one-out error.
 _OWN_LEVERAGE = 1 - 1e-10
 # Newey and West's constant for the bandwidth of Bartlett's weights.
 _BARTLETT = 1.1447

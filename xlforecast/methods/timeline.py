@@ -1,4 +1,4 @@
-"""Evenly spaced dates: their step, their season, and how they continue."""
+"""Fits evenly spaced steps to a series' dates, and finds their seasonal period and the dates that follow them."""
 
 from calendar import monthrange
 from collections import Counter
@@ -21,12 +21,15 @@ HOUR = 3600
 DAY = 86400
 WEEK = 7 * 86400
 
+# The steps, in seconds, to which dates that are slightly off may be aligned.
 _USUAL_STEPS = (60, 300, 600, 900, 1800, HOUR, DAY, WEEK, 2 * WEEK)
+# Aligning dates to a step, or to opening hours, needs at least this many of them.
 _FEWEST_TO_ALIGN = 6
 # A date within this share of a step, such as an hour of a day, counts as on its step.
 _SLIGHTLY_OFF = 0.05
 # No date may be off by this share of a step, which is about three days of a week.
 _FARTHEST_OFF = 0.45
+# At least this share of the dates must be on their step for the rest to be aligned.
 _SHARE_ON_STEP = 0.75
 
 
@@ -57,7 +60,10 @@ class Timeline:
 
     @property
     def assumed_period(self) -> int | None:
-        """The natural period; 1 for years, which have none; None where it is better detected."""
+        """The seasonal period to assume, or None if it should be detected from the values.
+
+        It is `period` if there is one, and 1 for a step of months that forms no yearly cycle, such as a whole year.
+        """
         return self.period or (1 if self.unit == "month" else None)
 
     @property
@@ -69,17 +75,18 @@ class Timeline:
         return replace(self, moments=self.moments[span])
 
     def clocks_may_change(self, moment: datetime) -> bool:
+        """Tell whether this moment may occur twice on the timeline because the clocks went back."""
         return self.seconds <= HOUR and may_be_repeated(moment)
 
     def skipped_by_clocks(self, positions: np.ndarray) -> list[int]:
-        """The positions that are not among those given because the clocks went forward."""
+        """Return the positions that are missing from `positions` and make up an hour that the clocks skipped."""
         absent = np.setdiff1d(np.arange(len(self.moments)), positions)
         runs = np.split(absent, 1 + np.flatnonzero(np.diff(absent) > 1))
         hours = [run for run in runs if len(run) * self.seconds == HOUR and may_be_skipped(self.moments[run[0]])]
         return [int(position) for run in hours for position in run]
 
     def first_season(self) -> int:
-        """How many steps into its natural cycle the first moment lies."""
+        """Return the first moment's place in its cycle, from 0 for January, Monday or midnight."""
         first = self.moments[0]
         if self.unit == "month":
             return (first.month - 1) // self.step
@@ -88,6 +95,7 @@ class Timeline:
         return first.weekday() if self.seconds == DAY else 0
 
     def following(self, count: int) -> list[datetime]:
+        """Return the next `count` moments after the last. Future trading days skip weekends, but not holidays."""
         last = self.moments[-1]
         seconds = WEEK / len(self.opening_hours.times) if self.opening_hours else self.seconds
         if last.year + count * seconds / (250 * DAY if self.unit == "trading_day" else 365 * DAY) > 9998:
@@ -103,31 +111,34 @@ class Timeline:
         return [month_start(month_index(last) + self.step * ahead, day) for ahead in range(1, count + 1)]
 
 
-def clocks_may_change(moment: datetime) -> bool:
-    """They do so in the small hours of a spring or autumn Sunday."""
+def is_usual_clock_change_time(moment: datetime) -> bool:
+    """Tell whether a moment is early on a spring or autumn Sunday, when clocks usually go forward or back."""
     return moment.weekday() == 6 and moment.hour <= 4 and moment.month in (3, 4, 9, 10, 11)
 
 
 def month_index(moment: datetime) -> int:
+    """Return the number of months from January of the year 0 to the moment's month."""
     return 12 * moment.year + moment.month - 1
 
 
 def month_start(index: int, day: int = 1) -> datetime:
-    """That day of a month counted by `month_index`, or its last if it is shorter."""
+    """Return a day, by default the first, of the month with this `month_index`. A shorter month gives its last day."""
     year, month = divmod(index, 12)
     return datetime(year, month + 1, min(day, monthrange(year, month + 1)[1]))
 
 
 def _usual_day(moments: Sequence[datetime]) -> int:
+    """Return the commonest day of the month, or 31 if every moment is a month's last day."""
     if all(moment.day == monthrange(moment.year, moment.month)[1] for moment in moments):
         return 31
     return Counter(moment.day for moment in moments).most_common(1)[0][0]
 
 
 def fit_timeline(moments: Sequence[datetime], sparse: bool = False) -> tuple[Timeline, list[int]] | None:
-    """The even timeline through rising, distinct moments, and each one's position on it. None if there is none.
+    """Return the evenly spaced timeline through the moments and each one's position on it, or None if none fits.
 
-    The moments must fill half of it, unless they are known to be `sparse`, as the days on which a product sold are.
+    The moments must be distinct and in rising order. They must fill half of the timeline, unless they are known to be
+    `sparse`, as the days on which a product sold are.
     """
     if len(moments) < 2:
         return None
@@ -154,7 +165,7 @@ def fit_timeline(moments: Sequence[datetime], sparse: bool = False) -> tuple[Tim
 
 
 def nearest_timeline(moments: Sequence[datetime]) -> tuple[Timeline, list[int]] | None:
-    """As `fit_timeline`, but a few moments may be off their step, or all may be slightly off.
+    """Fit a timeline as `fit_timeline` does, but move moments that are a little off to their nearest step.
 
     A holiday moves a weekly date by a day or two, and a logger's clock slips by seconds.
     """
@@ -204,11 +215,12 @@ def _commonest(steps: np.ndarray) -> int:
 
 
 def _fits(offsets: np.ndarray, step: int) -> bool:
+    """Tell whether every offset is a whole number of steps, and the offsets fill at least half of the steps."""
     return not (offsets % step).any() and offsets[-1] // step < 2 * len(offsets)
 
 
 def _are_trading_days(moments: Sequence[datetime]) -> bool:
-    """Weekends are skipped, but for the odd working Saturday, and no break is longer than public holidays are."""
+    """Tell whether the dates skip weekends, but for a rare working one, with no break longer than public holidays."""
     breaks = [(later - earlier).days for earlier, later in pairwise(moments)]
     weekends = sum(moment.weekday() >= 5 for moment in moments)
     return 3 <= max(breaks) <= 12 and weekends <= 0.02 * len(moments)

@@ -16,7 +16,7 @@ def answer_status(found: Answer | Searched) -> str:
 
 
 def refusal_status(reason: Refusal) -> str:
-    """The word in JSON for why there is no answer."""
+    """Return the status that the JSON output gives for a model with no answer."""
     if isinstance(reason, NoSolution):
         return reason.solution.status
     return reason.status if isinstance(reason, Unsupported) else "refused"
@@ -28,7 +28,11 @@ def answer(
     quick_engine: Callable[[], Calculator | None] = lambda: None,
     export: Callable[[LinearProgram], None] | None = None,
 ) -> Answer | Searched:
-    """It is left in the variable cells. Only a linear model can be exported."""
+    """Solve the model as a linear program, or by a search if it is not linear.
+
+    The solution is left in the variable cells. `export` is given the linear program before it is solved, so a non-
+    linear model is refused if it is set. `quick_engine` may supply a faster calculator for the search.
+    """
     try:
         derived = SheetProgram(sheet)
         if export:

@@ -10,6 +10,8 @@ from xlforecast.errors import Refusal
 
 
 class Spot(NamedTuple):
+    """One cell of a workbook. Rows and columns count from 0."""
+
     sheet: str
     row: int
     column: int
@@ -19,7 +21,7 @@ class Spot(NamedTuple):
         return Area(self.sheet, self.row, self.column, self.row, self.column)
 
     def name(self, home: str) -> str:
-        """Its address as seen from the sheet `home`."""
+        """Return the cell's address, with its sheet unless that is `home`."""
         return (sheet_prefix(self.sheet) if self.sheet != home else "") + address(self.row, self.column)
 
 
@@ -52,7 +54,7 @@ class Calculator(Protocol):
     def used_area(self, sheet: str) -> Area: ...
 
     def merged_areas(self, area: Area) -> list[Area]:
-        """At least those that meet the area."""
+        """Return the merged areas that overlap this area. Others may be included."""
 
     def values(self, area: Area) -> Rows: ...
 

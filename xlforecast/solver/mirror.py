@@ -17,7 +17,11 @@ _MOST_CELLS = 2_000_000
 
 
 def mirror(model: Model, references: References, start: np.ndarray, extension: Extension) -> FileCalculator | None:
-    """None unless it gives the spreadsheet's own values, at the start and at other points."""
+    """Copy the model into our own engine, and return a calculator of the copy.
+
+    Return None if the sheets are too large, or if the copy's values differ from the spreadsheet's at `start` or at the
+    sample points.
+    """
     host, tracer = references.calculator, Tracer(references)
     book = tracer.book
     book.rewrite = extension.rewrite

@@ -9,7 +9,10 @@ from xlforecast.solver.sheet_model import SheetModel
 
 
 class ReplayCalculator(FileCalculator):
-    """It has its own engine, which takes over for good if the replay meets a cell that has no value."""
+    """Calculates trial points by replaying the formulas in a fixed order.
+
+    If the replay meets a cell that has no value, the calculator uses its own copy of the ordinary engine from then on.
+    """
 
     def __init__(self, source: FileCalculator, replay: Replay) -> None:
         super().__init__(source.engine.twin())
@@ -29,7 +32,7 @@ class ReplayCalculator(FileCalculator):
 
 
 def replay_calculator(sheet: SheetModel) -> ReplayCalculator | None:
-    """None if the model's formulas have no fixed order."""
+    """Return a replaying calculator for the model, or None if its formulas have no fixed order."""
     source, tracer, model = sheet.references.calculator, sheet.tracer, sheet.model
     assert isinstance(source, FileCalculator)
     formulas = list(map(source.engine.include, tracer.precedents(model.terms)))

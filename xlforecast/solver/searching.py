@@ -37,7 +37,11 @@ class Searched(Verified):
 
 
 def searched(sheet: SheetModel, engine: Calculator | None, options: Options, obstacle: Unsupported) -> Searched:
-    """The search runs in `engine` if there is one. `obstacle` says why the model is no linear program."""
+    """Search for a non-linear model's best point, and verify it in the sheet.
+
+    The trials are calculated by `engine` if there is one, and again in the sheet if the two disagree. `obstacle` says
+    why the model is not a linear program.
+    """
     model = sheet.model
     quick = Probe(engine, model.variables, sheet.probe.terms) if engine else sheet.probe
     objectives: set[float] = set()
@@ -77,7 +81,10 @@ def _relations(sheet: SheetModel) -> np.ndarray:
 
 
 def _problem(sheet: SheetModel, probe: Probe, options: Options, objectives: set[float]) -> Problem:
-    """`objectives` gathers the first two different values that the objective takes."""
+    """State the model as a minimisation problem for the search.
+
+    The first two different values of the objective are added to `objectives`, to show whether it varies at all.
+    """
     model, box = sheet.model, sheet.box
     if (box.lower > box.upper).any():
         names = listed([model.name(model.variables[index]) for index in np.flatnonzero(box.lower > box.upper)])

@@ -72,7 +72,7 @@ class SheetModel:
         return [self.constraints[row] for row in np.flatnonzero(fails)]
 
     def excess(self, left: Floats, right: Floats) -> Floats:
-        """By how much each constraint fails. It is not above zero for one that holds."""
+        """Return the amount by which each constraint is violated, which is zero or less if it holds."""
         relations = np.array([constraint.relation for constraint in self.constraints], str)
         return np.where(
             relations == "<=", left - right, np.where(relations == ">=", right - left, np.abs(left - right))
@@ -83,9 +83,10 @@ class SheetModel:
         return np.array([term if isinstance(term, float) else known[self.positions[term]] for term in terms])
 
     def bounds(self, is_bound: np.ndarray, sides: Floats) -> tuple[Floats, Floats]:
-        """A lower bound of its own, even a negative one, frees a variable from the non-negative option.
+        """Return the variables' lower and upper bounds, from the constraints that `is_bound` marks.
 
-        As in Solver, a right side that is a formula does not.
+        As in Solver, a variable's own lower bound, even a negative one, overrides the non-negative option, unless that
+        bound is written as a formula.
         """
         lower, upper = np.full(len(self._index), -np.inf), np.full(len(self._index), np.inf)
         own = np.zeros(len(lower), dtype=bool)
@@ -111,7 +112,10 @@ class SheetModel:
         return (types != "continuous") & (not self.model.statement.ignore_integers) | (types == "all different")
 
     def _box(self) -> tuple[np.ndarray, Box]:
-        """Bounds are the constraints on a variable whose right side is the same at two points."""
+        """Return which constraints are simple bounds, and the bounds that they set.
+
+        A constraint is a bound if its left side is a variable and its right side is the same at two random points.
+        """
         rights = [constraint.right for constraint in self.constraints]
         points = 0.2 + 0.6 * np.random.default_rng(1).random((2, len(self._index)))
         first, second = (self.side(rights, self.probe.at(point), point) for point in points)

@@ -34,7 +34,7 @@ class Condition:
 
 @dataclass(frozen=True)
 class Statement:
-    """References are text, in Excel's syntax."""
+    """A Solver model as it was saved or typed. Its references are still text, in Excel's syntax."""
 
     sheet: str
     objective: str | None
@@ -52,7 +52,7 @@ def has_model(names: Mapping[str, str]) -> bool:
 
 
 def saved_statement(sheet: str, names: Mapping[str, str]) -> Statement:
-    """The engine, tolerance and time limit that were saved are not used."""
+    """Read the model that Solver saved in a sheet's names. Its engine, tolerance and time limit are ignored."""
 
     def number(key: str, default: float | None = None) -> float:
         text = names.get(f"solver_{key}", "").strip('"')
@@ -95,7 +95,7 @@ def _incomplete(key: str) -> Unsupported:
 
 
 def parse_condition(text: str) -> Condition:
-    """Such as `D2:D4 <= E2:E4` or `B2:C2 = integer`."""
+    """Parse a typed constraint, such as `D2:D4 <= E2:E4` or `B2:C2 = integer`."""
     found = _CONSTRAINT.fullmatch(text.strip())
     kind = found and known_word(found[3], ("integer", "binary", "all different"))
     relation = found and (kind or known_word(found[2], ("<=", ">=", "=")))

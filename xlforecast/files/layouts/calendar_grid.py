@@ -12,7 +12,7 @@ from xlforecast.files.layouts.axis.model import filled_down
 from xlforecast.files.layouts.axis.written import season_of
 from xlforecast.files.layouts.cell_block import Block
 from xlforecast.files.layouts.cell_kinds import fiscal_year, rough_numbers, year_number
-from xlforecast.files.layouts.grids import GridCell, unfolded
+from xlforecast.files.layouts.grids import GridCell, unfold_grid
 from xlforecast.files.layouts.stated_totals import check_totals
 from xlforecast.files.layouts.table import Reading
 from xlforecast.files.notes import Notes, first_few
@@ -84,7 +84,7 @@ def _reading(block: Block, header: int, seasons: dict[int, int], column: int, ye
         for line, name in labels.items()
         for season, month in seasons.items()
     ]
-    if not (table := unfolded(block, cells)):
+    if not (table := unfold_grid(block, cells)):
         return None
     table.notes.note(_("A grid of years by months or quarters was read as one series; cells around it were skipped."))
     # A second set of months or of years is another series, and a line with no year may have a spoilt one.

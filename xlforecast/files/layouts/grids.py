@@ -1,4 +1,7 @@
-"""What the grids share: cells that a row and a column date together become one series."""
+"""Turns a grid, in which a value's row and column together give its date, into a table of dates and values.
+
+`calendar_grid` uses it for years by months or quarters, and `hour_grid` for days by hours.
+"""
 
 from datetime import datetime
 from typing import NamedTuple
@@ -14,7 +17,7 @@ from xlforecast.i18n import _
 
 
 class GridCell(NamedTuple):
-    """`series` is a label, where a grid holds several."""
+    """One value's date, and its line and column in the block. `series` names its series if the grid holds several."""
 
     series: str
     moment: datetime
@@ -22,8 +25,11 @@ class GridCell(NamedTuple):
     column: int
 
 
-def unfolded(block: Block, cells: list[GridCell]) -> Table | None:
-    """The cells in order of time, without the blank ones at either end."""
+def unfold_grid(block: Block, cells: list[GridCell]) -> Table | None:
+    """Return a table with a record for each cell, or None if no cell holds a number.
+
+    The records are sorted by series and then by date. Blank cells at the very start and end of the table are dropped.
+    """
     order = {name: position for position, name in enumerate(dict.fromkeys(cell.series for cell in cells))}
     cells = sorted(cells, key=lambda cell: (order[cell.series], cell.moment))
     present = [index for index, cell in enumerate(cells) if block.filled[cell.line, cell.column]]

@@ -10,7 +10,7 @@ from xlforecast.cells.values import Cell, label
 from xlforecast.files.layouts.axis import find_axis
 from xlforecast.files.layouts.axis.clock import clock_seconds
 from xlforecast.files.layouts.cell_block import Block
-from xlforecast.files.layouts.grids import GridCell, unfolded
+from xlforecast.files.layouts.grids import GridCell, unfold_grid
 from xlforecast.files.layouts.table import Reading
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _
@@ -56,7 +56,7 @@ def _days_down(block: Block, order: str | None) -> Reading | None:
             for line, day in days.items()
             for part, column in enumerate(hours)
         ]
-        if (table := unfolded(block, cells)) and table.axis:
+        if (table := unfold_grid(block, cells)) and table.axis:
             table.axis = replace(table.axis, doubt=axis.doubt)
             table.notes.note(_("A grid of days by hours was read as one series; cells around it were skipped."))
             down, across = len(axis.distinct), len(hours)

@@ -1,4 +1,7 @@
-"""Where each record of a table stands in time, and what had to be sorted, merged or moved to put it there."""
+"""Puts a table's records in order of time, and tells the user what was sorted, skipped or moved to do so.
+
+A record is one row of the table. A slot is a step of the series, counted from 0: a slot with no record is a gap.
+"""
 
 import re
 from collections.abc import Sequence
@@ -29,11 +32,16 @@ _LIKE_A_DATE = re.compile(r".*(?:(?<!\d)(?:19|20)\d\d|\d\D+\d+\D+\d)")
 
 
 def moment_text(moment: datetime) -> str:
+    """Format a date for a message, with its time unless that is midnight."""
     return moment.strftime(_("%Y-%m-%d") + ("" if moment.time() == time() else " %H:%M"))
 
 
 def uneven_dates(axis: Axis, options: ReadOptions, other_way: str = "") -> Unanswered:
-    """Gathering is the remedy. Ignoring the dates is one only for a few readings, each with its own date."""
+    """Return the question to ask the user when the dates repeat or are not evenly spaced.
+
+    It offers to gather the records by a period, such as a day or a month. If no period fits and no date repeats, it
+    offers to ignore the dates. `other_way` is further advice to show with the first offer.
+    """
     if axis.repeats:
         question = _("There are several records to a date, as in a list of orders. Which period are they gathered by?")
     else:
@@ -63,6 +71,7 @@ def days_of_unknown_hours(table: Table) -> dict[int, np.datetime64]:
 
 
 def refuse_undated_records(table: Table, numeric: list[str], notes: Notes) -> None:
+    """Refuse a record that has a value and no readable date. One with neither is noted as a title or a note."""
     assert table.axis
     undated = np.flatnonzero(~table.axis.is_dated).tolist()
     for record in undated:
@@ -89,6 +98,8 @@ def refuse_undated_records(table: Table, numeric: list[str], notes: Notes) -> No
 
 @dataclass
 class Placement:
+    """Finds the order and the slots of one table's records. What it does to them is reported in `notes`."""
+
     table: Table
     roles: Roles
     options: ReadOptions
@@ -97,7 +108,11 @@ class Placement:
     source_columns: Sequence[str] = ()
 
     def record_order(self) -> list[int]:
-        """Oldest first if every record has its own date, or else as in the table."""
+        """Return the records' indices, oldest first.
+
+        If dates repeat or are missing, the table's order is kept. An undated table that is numbered downwards is
+        reversed.
+        """
         self._note_empty_lines()
         axis = self.table.axis
         if axis and len(axis.distinct) == len(self.table):
@@ -128,6 +143,7 @@ class Placement:
             self.notes.note(text)
 
     def _note_unread_labels(self) -> None:
+        """Say that no dates were found, with a warning if the labels suggest that the order may be wrong."""
         if self.options.dates == "ignore" or self.roles.counts_down():
             return
         if named := self.roles.naming_things:
@@ -147,6 +163,7 @@ class Placement:
         self.notes.warn(text) if is_doubtful or np.sum(np.sign(np.diff(numbers))) < 0 else self.notes.note(text)
 
     def slot_name(self, slot: int) -> str:
+        """Name a slot for a message, by its date, its place in the file, or both."""
         slots, timeline = self.slots
         records = np.flatnonzero(slots == slot)
         place = self.table.place_of(records[0]) if len(records) else ""
@@ -157,7 +174,7 @@ class Placement:
 
     @cached_property
     def slots(self) -> tuple[np.ndarray, Timeline | None]:
-        """Each record's position in time, or -1 for one that is skipped."""
+        """Each record's slot, or -1 for one that is skipped; and the timeline, or None if there are no dates."""
         axis = self.table.axis
         if axis is None:
             return self._undated_slots(), None
@@ -173,7 +190,11 @@ class Placement:
         return slots, timeline
 
     def _calendar(self, axis: Axis) -> tuple[Timeline, list[int]]:
-        """The usual one; or else one with many gaps, which the user may count as zeros."""
+        """Return the timeline that fits the dates, and each distinct date's position on it.
+
+        A regular calendar is tried first. One with many gaps is accepted if enough of its steps have a record, or if
+        the user counts gaps as zeros. In that case, closed hours and weekends are steps too.
+        """
         moments, wants_zeros = axis.distinct.tolist(), self.options.gaps == "zero"
         usual = fit_calendar(moments)
         if usual and wants_zeros and usual[0].opening_hours:
@@ -186,6 +207,7 @@ class Placement:
         raise uneven_dates(axis, self.options)
 
     def _check_repeats(self, slots: np.ndarray, timeline: Timeline) -> None:
+        """Refuse two records in one slot, unless it is the hour that repeats when the clocks go back."""
         counts = np.bincount(slots[slots >= 0])
         for slot in np.flatnonzero(counts > 1):
             moment = timeline.moments[slot]
@@ -238,7 +260,11 @@ class Placement:
             )
 
     def _undated_slots(self) -> np.ndarray:
-        """In a lone column an empty line is how a missing value looks, unless every other line is empty."""
+        """Return the records' slots in a table with no dates.
+
+        In a table of one column, an empty line is a missing value and takes a slot, unless all the records are
+        separated by empty lines or the user skips gaps.
+        """
         lines = self.table.lines
         if len(self.table.names) > 1 or self.options.gaps == "skip" or (np.diff(lines) > 1).all():
             self._note_empty_lines()
@@ -247,7 +273,10 @@ class Placement:
         return np.arange(len(lines)) + np.searchsorted(self.table.empty_lines, lines)
 
     def skipped_hours(self, is_known: np.ndarray) -> list[int]:
-        """Slots with no value because the clocks went forward. Some files list that hour, and leave it blank."""
+        """Return the slots that have no value because the clocks went forward.
+
+        `is_known` marks the slots that have a value. Some files omit the skipped hour, and others leave it blank.
+        """
         timeline = self.slots[1]
         if timeline is None or not is_known.any():
             return []

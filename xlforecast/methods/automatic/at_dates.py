@@ -37,6 +37,7 @@ _LAST_DAY = 2_900_000
 _FITS_KEPT = 32
 _STEPS_KEPT = 1024
 _USUAL_HORIZON = 6
+# A detected cycle of more than this many steps does not replace the calendar's period.
 _LONG_CYCLE = 50
 _WORKING_DAYS = 5
 

@@ -21,7 +21,10 @@ _FEWEST_VALUES = 4
 
 
 def latest_origins(history: History, horizon: int) -> tuple[list[int], int]:
-    """A few origins that do not overlap, and the steps forecast from each. None if the series is too short."""
+    """Return the origins of a few backtests that do not overlap, and the number of steps forecast from each.
+
+    The list of origins is empty if the series is too short.
+    """
     end = history.start + len(history.values)
     ahead = max(1, min(horizon, (end - history.launch) // 4))
     origins = [end - ahead * back for back in range(min(_MOST_ORIGINS, -(-_STEPS_WANTED // ahead)), 0, -1)]
@@ -31,13 +34,13 @@ def latest_origins(history: History, horizon: int) -> tuple[list[int], int]:
 def past_error(
     series: Floats, origins: list[int], ahead: int, period: int | None, context: Context, scored: np.ndarray
 ) -> float:
-    """The mean absolute error on the values that `scored` marks."""
+    """Return the automatic forecast's mean absolute error from these origins, on the values that `scored` marks."""
     made = [auto_forecast(series[:at], ahead, period, None, context.until(at)).forecast.mean for at in origins]
     return _mean_error(series, origins, made, scored)
 
 
 def naive_error(series: Floats, origins: list[int], ahead: int, period: int, scored: np.ndarray) -> float:
-    """That of repeating the last cycle."""
+    """Return the mean absolute error of the seasonal naive forecast, which repeats the last cycle."""
     made = [np.resize(series[at - (period if at >= period else 1) : at], ahead) for at in origins]
     return _mean_error(series, origins, made, scored)
 

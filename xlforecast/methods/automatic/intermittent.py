@@ -14,6 +14,7 @@ from xlforecast.methods.forecast import Forecast
 from xlforecast.methods.season_length import log_p_of_season
 
 MODEL = "recent rate of intermittent demand"
+# At least this share of an intermittent series' values are zero.
 _FEWEST_ZEROS = 0.1
 # Counts this small could as well have been zero.
 _SMALL_COUNT = 2
@@ -41,7 +42,10 @@ def _are_small_counts(y: Floats) -> bool:
 
 
 def is_intermittent(y: Floats, period: int) -> bool:
-    """Solar power and a shop that is shut at weekends have many zeros too, but in their seasons."""
+    """Tell whether a series is intermittent demand.
+
+    Solar power and a shop that is shut at weekends have many zeros too, but those are seasonal and do not count.
+    """
     is_often_zero = np.count_nonzero(y == 0) >= max(2, _FEWEST_ZEROS * len(y))
     is_small_count = len(y) >= _FEWEST_COUNTS and y.min() <= _SMALL_COUNT and _are_small_counts(y)
     if y.min() < 0 or not y.any() or not (is_often_zero or is_small_count):

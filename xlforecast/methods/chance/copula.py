@@ -13,6 +13,7 @@ from xlforecast.i18n import _
 from xlforecast.methods.chance.distributions import special
 from xlforecast.methods.checks import Floats, as_whole
 
+# A correlation matrix's eigenvalue may be this far below zero from rounding alone.
 _ROUNDING = 1e-9
 
 

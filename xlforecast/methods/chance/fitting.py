@@ -15,6 +15,7 @@ from xlforecast.i18n import _
 from xlforecast.methods.chance.distributions import pert_shapes
 from xlforecast.methods.checks import Floats, as_series, is_constant
 
+# A distribution is fitted only to at least this many values.
 _FEWEST_VALUES = 5
 # Bounded distributions are fitted to this many quantiles of longer data, since their likelihood needs a search.
 _MOST_SEARCHED = 1000

@@ -18,6 +18,7 @@ from xlforecast.methods.chance.distributions import special
 from xlforecast.methods.checks import Floats, as_whole
 from xlforecast.methods.forecast import Forecast
 
+# The confidence level of the prediction limits from which the draws take their spread.
 _LEVEL = 0.95
 _SCORE_OF_LIMIT = NormalDist().inv_cdf((1 + _LEVEL) / 2)
 # A limit that was stopped at zero makes a step look more skewed than it is, so b is kept within this.

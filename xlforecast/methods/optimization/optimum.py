@@ -12,6 +12,7 @@ from xlforecast.methods.checks import Floats
 from xlforecast.methods.optimization import highs
 from xlforecast.methods.optimization.program import LinearProgram, Solution, linear_program
 
+# The time limit, in seconds, of each extra calculation that explains a result, such as finding conflicting constraints.
 _SECONDS_TO_EXPLAIN = 10.0
 _TIGHT = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-10}
 

@@ -20,6 +20,7 @@ _SUSPECT_SD = 2.8
 _MOST_SHOCKS = 12
 _MOST_FAILED_SUSPECTS = 2
 _LONGEST_EPISODE_STEPS = 100
+# This many of the strongest shifts of level are tried as an edge of an episode.
 _EDGES_TRIED = 4
 
 

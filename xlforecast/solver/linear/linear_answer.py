@@ -55,7 +55,7 @@ class SheetProgram:
         return slopes[rows], self._cells.side(terms, self._sheet.constants, np.zeros(count))
 
     def _empty_constraints(self) -> np.ndarray:
-        """Those that say 0 against 0 whatever the variables are, as a model's spare rows do. They are not reported."""
+        """Mark the constraints whose sides are both always 0, as in a model's spare rows. They are not reported."""
         is_empty = np.ones(len(self.constraints), dtype=bool)
         for side in ("left", "right"):
             slopes, constants = self._affine([getattr(constraint, side) for constraint in self.constraints])
@@ -106,7 +106,7 @@ class SheetProgram:
             raise Unsupported(text, "infeasible")
 
     def solve(self, time_limit: float) -> Answer:
-        """The answer, after the sheet's own formulas have confirmed it. It is left in the variable cells."""
+        """Solve the program, verify the solution with the sheet's formulas, and leave it in the variable cells."""
         announce(_("Solving"))
         solution, ranges = solve_with_ranges(self.program, time_limit)
         announce(_("Solving"), 1, 1)

@@ -28,7 +28,7 @@ _TEST_SCALES = np.geomspace(4.0**-2, 4.0**15, 18)
 
 @dataclass(frozen=True)
 class Box:
-    """Where the variables may be. A formula need be linear only here."""
+    """The bounds of the decision variables, and which are integers. A formula need be linear only within them."""
 
     lower: Floats
     upper: Floats
@@ -53,7 +53,7 @@ class Box:
 
 
 class Linearisation:
-    """Each of the probe's terms is `constants + slopes @ x`."""
+    """Finds the coefficients that express each of the probe's terms as `constants + slopes @ x`."""
 
     def __init__(self, model: Model, probe: Probe, references: References, tracer: Tracer) -> None:
         self.model, self.probe, self._tracer = model, probe, tracer
@@ -62,7 +62,7 @@ class Linearisation:
         self.constants = self._origin = self._at_origin = np.empty(0)
 
     def numbers_at(self, point: Floats) -> Floats:
-        """The terms, none of which may be text or an error."""
+        """Return the terms' values at a point, and refuse the model if one is text or an error."""
         values = self.probe.at(point)
         if not np.isfinite(values).all():
             index = int(np.argmin(np.isfinite(values)))
@@ -112,7 +112,7 @@ class Linearisation:
             self._require_linear(point, values)
 
     def _measured_slopes(self, moves: Floats) -> Any:
-        """By moving one variable at a time."""
+        """Measure the coefficients by moving one variable at a time, and return them as a sparse matrix."""
         from scipy import sparse
 
         point, rows, slopes = self._origin.copy(), [], []
@@ -126,14 +126,17 @@ class Linearisation:
         return sparse.csc_array(parts, (len(self._at_origin), len(point))).tocsr()
 
     def _defined_at(self, point: Floats) -> Floats:
-        """A term that is a number at one point and not at another, such as a ratio, is not linear."""
+        """Return the terms' values at a point, and refuse the model as non-linear if one is not a number.
+
+        A linear term is a number everywhere, whereas a ratio, for example, is not.
+        """
         values = self.probe.at(point)
         if not np.isfinite(values).all():
             self._refuse(int(np.argmin(np.isfinite(values))), point)
         return values
 
     def verify(self, point: Floats) -> Floats:
-        """The terms at a point, after checking that they are what the coefficients predict."""
+        """Return the terms' values at a point, after checking that the coefficients predict them."""
         values = self._defined_at(point)
         self._require_linear(point, values)
         return values

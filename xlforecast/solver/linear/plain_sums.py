@@ -19,7 +19,10 @@ _LARGEST_AREA = 1_000_000
 
 
 def read_slopes(probe: Probe, references: References) -> Any:
-    """A sparse matrix of terms by variables, or None if some term has another form."""
+    """Read the coefficients from SUM and SUMPRODUCT formulas, or return None if a term has another form.
+
+    The result is a sparse matrix with a row for each term and a column for each variable.
+    """
     from scipy import sparse
 
     calculator, index = references.calculator, {spot: number for number, spot in enumerate(probe.variables)}

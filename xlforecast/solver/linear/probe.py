@@ -14,7 +14,7 @@ from xlforecast.solver.model import Model
 
 
 def covering(cells: Iterable[Spot]) -> list[Area]:
-    """Rectangles that hold exactly these cells."""
+    """Return rectangles that together hold exactly these cells."""
     spans: list[list[Any]] = []
     for sheet, row, column in sorted(set(cells)):
         if spans and spans[-1][3] == column - 1 and spans[-1][:2] == [sheet, row]:
@@ -30,7 +30,7 @@ def covering(cells: Iterable[Spot]) -> list[Area]:
 
 
 def blocks(changes: Sequence[tuple[Spot, float]]) -> list[tuple[Area, Rows]]:
-    """Changes as rectangles, which are quicker to write than single cells."""
+    """Group changes of cells into rectangles, which are quicker to write than single cells."""
     if len(changes) < 3:
         return [(spot.area, [[value]]) for spot, value in changes]
     new: dict[tuple[str | None, int, int], float] = dict(changes)
@@ -47,7 +47,7 @@ def blocks(changes: Sequence[tuple[Spot, float]]) -> list[tuple[Area, Rows]]:
 
 
 def as_number(cell: Cell) -> float:
-    """A blank is 0, as in Solver. Text, an error or a truth value is NaN."""
+    """Return a cell's number. A blank is 0, as in Solver, and text, an error or a truth value is NaN."""
     if type(cell) in (float, int):
         return cell
     if cell is None or cell == "":
@@ -56,8 +56,9 @@ def as_number(cell: Cell) -> float:
 
 
 def sample_points(model: Model) -> list[Floats]:
-    """For comparing two calculators: small values, larger ones and whole ones, with a valid order where one is
-    needed.
+    """Return three points at which to compare two calculators: of small, larger and binary values.
+
+    Variables under an "all different" constraint are given a permutation.
     """
     random, count = np.random.default_rng(2), len(model.variables)
     points = [random.uniform(0.01, 0.2, count), random.uniform(1, 9, count), random.integers(0, 2, count).astype(float)]
@@ -68,7 +69,10 @@ def sample_points(model: Model) -> list[Floats]:
 
 
 class Probe:
-    """`terms` lists what is read, in the order of the results."""
+    """Sets the decision variables, recalculates, and reads the watched cells and expressions.
+
+    `terms` lists what is read, in the order of the values that `at` returns.
+    """
 
     def __init__(self, calculator: Calculator, variables: list[Spot], watched: Iterable[Spot | Expression]) -> None:
         self.calculator, self.variables = calculator, variables
@@ -81,7 +85,7 @@ class Probe:
         self.cells: list[Cell] = []
 
     def forget(self) -> None:
-        """After something else has changed the variable cells."""
+        """Make the next `at` write every variable. Call it after something else has changed the variable cells."""
         self._point = np.full(len(self.variables), np.nan)
 
     def at(self, point: Floats) -> Floats:

@@ -25,7 +25,7 @@ from xlforecast.files.layouts.axis.model import Axis, Column, after, as_stamps, 
 from xlforecast.files.layouts.cell_kinds import Cells, Kind, factorised, fiscal_year, year_number
 from xlforecast.files.layouts.marks import without_marks
 from xlforecast.i18n import _
-from xlforecast.methods.timeline import clocks_may_change
+from xlforecast.methods.timeline import is_usual_clock_change_time
 
 # Above this many timestamps, it pays to try quicker ways than reading each.
 _MANY_STAMPS = 20_000
@@ -108,7 +108,7 @@ def _in_one_zone(axis: Axis, cells: list[Cell], moments: list[datetime | None]) 
     changes = [(earlier, later) for earlier, later in pairwise(zoned) if earlier[2] != later[2]]
     if all(
         abs(earlier[2] - later[2]) == timedelta(hours=1)
-        and (clocks_may_change(later[1]) or later[0] - earlier[0] > timedelta(hours=12))
+        and (is_usual_clock_change_time(later[1]) or later[0] - earlier[0] > timedelta(hours=12))
         for earlier, later in changes
     ):
         return axis

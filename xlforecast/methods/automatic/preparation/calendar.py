@@ -25,8 +25,11 @@ _LEAST_STRENGTH_SD = 5.0
 # may not show.
 _AGREEING_SHARE = 0.7
 _AGREEING_STRENGTH_SD = 2.8
+# A yearly rule needs at least this many years.
 _FEWEST_YEARS = 2
+# A monthly rule needs at least this many months.
 _FEWEST_MONTHS = 3
+# At most this many rules for special days are taken.
 _MOST_RULES = 30
 # A rule that is less usual must be this much stronger to be preferred.
 _PREFERENCE_FACTOR = 1.02

@@ -11,6 +11,7 @@ from xlforecast.methods.season_length import log_p_of_season, season_length
 from xlforecast.methods.timeline import DAY, WEEK, Timeline
 
 _STEPS_IN_DAY = (24, 48, 96)
+# A weekly cycle on top of a daily one is looked for only in at least this many weeks of data.
 _FEWEST_WEEKS = 3
 _TRADING_DAYS_IN_YEAR = DAYS_IN_YEAR * 5 / 7
 _SIGNIFICANT = np.log(0.01)

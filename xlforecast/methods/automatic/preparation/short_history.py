@@ -14,6 +14,7 @@ from xlforecast.methods.automatic.structural.posterior import Evidence, log_sum,
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.shocks import Screened, Shock, find_shocks, varying_rows
 
+# A seasonal history counts as short if it has fewer than this many cycles.
 MOST_CYCLES = 3
 # The logarithm of the odds against a shock at a given step, chosen on the series of benchmarks/real_series.py. A last
 # period is often incomplete, so a fall there needs less proof.

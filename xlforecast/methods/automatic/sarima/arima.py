@@ -71,7 +71,7 @@ def arima(
 
 
 def arima_again(values: ArrayLike, horizon: int, period: int, model: str) -> Fitted:
-    """Quickly, with the orders that a search has found."""
+    """Forecast with orders that a search has already found, by the quick estimator and with no prediction limits."""
     return _arima(values, horizon, period, None, model, fit_arma, MOST_VALUES)
 
 
@@ -179,7 +179,7 @@ class _Fit:
         return cls(orders, polynomial, centre, unit)._with(estimate((steps - centre) / unit, orders, period))
 
     def _with(self, arma: Arma) -> "_Fit | None":
-        """The criterion is AICc."""
+        """Return this fit with the ARMA model and its AICc, or None if the likelihood cannot be computed."""
         count, size = len(arma.z), _size(self.orders)
         try:
             criterion = arma.deviances.sum() + 2 * count * np.log(self.unit) + 2 * size * count / (count - size - 1)
@@ -216,7 +216,7 @@ class _Fit:
         return self.unit**2 * (noise + self._estimation_variance(arma, noise)) * count / (count - estimates)
 
     def _estimation_variance(self, arma: Arma, noise: Floats) -> Floats:
-        """The delta method: how far the forecast moves with each estimate, times their covariance."""
+        """Return the forecast variance that is due to the error of the estimates, by the delta method."""
         horizon = len(noise)
         try:
             of_steps, covariance = arma.sensitivity(horizon)
@@ -229,12 +229,16 @@ class _Fit:
 
 
 def _size(orders: Orders) -> int:
-    """The parameters, with the variance."""
+    """Count the model's parameters, including the error variance."""
     return orders.p + orders.q + orders.seasonal_p + orders.seasonal_q + orders.constant + 1
 
 
 def _wandering_rival(y: Floats, fits: list[_Fit], period: int) -> list[_Fit]:
-    """A level that wanders slowly often passes for a steady one or a straight drift, so the limits allow for it."""
+    """Fit a variant of the best model with p = 0, d = 1 and q = 1, for the prediction limits to allow for.
+
+    A level that wanders slowly is often mistaken for a steady level or a straight drift. The list is empty if the
+    variant is among the fits already, if the best model has two differences, or if it cannot be fitted.
+    """
     best = fits[0]
     orders = replace(best.orders, p=0, d=1, q=1, constant=False)
     is_needed = best.orders.d <= 1 and all(fit.orders != orders for fit in fits)
@@ -246,14 +250,17 @@ def _wandering_rival(y: Floats, fits: list[_Fit], period: int) -> list[_Fit]:
 
 
 def _squared_error(y: Floats, forecast: Floats, fits: list[_Fit]) -> Floats:
-    """If each model is right with its Akaike weight. The winner of a search is flattered, so its lead is halved."""
+    """Return the forecast's mean squared error, averaged over the models by their Akaike weights.
+
+    The differences in AICc are halved, because a search flatters its winner.
+    """
     paths = np.array([fit.forecast(y, len(forecast)) for fit in fits])
     variances = np.array([fit.forecast_variance(len(forecast)) for fit in fits])
     return squared_error(forecast, probabilities(np.array([fit.criterion for fit in fits]) / 2), paths, variances)
 
 
 def _search(y: Floats, period: int) -> list[_Fit]:
-    """Every model fitted on the way, best first."""
+    """Search stepwise for the orders, and return the acceptable fits, with the lowest AICc first."""
     base, seasonal = differences(y, period), int(period > 1)
     highest = {"p": 3, "q": 3, "seasonal_p": seasonal, "seasonal_q": seasonal}
     waiting = [base, replace(base, p=1, seasonal_p=seasonal), replace(base, q=1, seasonal_q=seasonal)]

@@ -22,6 +22,7 @@ from xlforecast.methods.checks import Floats
 _WALL = 1e3
 # The largest partial autocorrelation, which keeps every root off the unit circle.
 _INSIDE = 1 - 1e-7
+# The change of a parameter from which a derivative is estimated.
 _NUDGE = 1e-5
 # The optimiser's tolerance and its most steps, while models are being compared.
 _ROUGH = (1e-5, 25)
@@ -46,7 +47,7 @@ def impulse_response(ar: Floats, ma: Floats, count: int) -> Floats:
 
 
 def _stationary(free: Floats) -> Floats:
-    """Any numbers as partial autocorrelations, and those as a polynomial with no root inside the unit circle."""
+    """Map unbounded parameters, through partial autocorrelations, to a stationary AR polynomial."""
     coefficients: list[float] = []
     for partial in (_INSIDE * free / np.sqrt(1 + free**2)).tolist():
         coefficients = [a - partial * b for a, b in zip(coefficients, coefficients[::-1], strict=True)] + [partial]
@@ -60,7 +61,10 @@ def _product(plain: Floats, seasonal: Floats, period: int) -> Floats:
 
 
 def _invertible(ma: Floats) -> Floats:
-    """With roots inside the unit circle mirrored, which changes neither the likelihood nor the forecast."""
+    """Make an MA polynomial invertible, by reflecting the roots that lie inside the unit circle.
+
+    This changes neither the likelihood nor the forecast.
+    """
     inverse_roots = np.roots(ma)
     is_inside = np.abs(inverse_roots) > 1
     inverse_roots[is_inside] = 1 / inverse_roots[is_inside].conj()
@@ -68,7 +72,7 @@ def _invertible(ma: Floats) -> Floats:
 
 
 def _cholesky(ar: Floats, ma: Floats, count: int) -> Floats:
-    """In banded form: row k is the k-th diagonal below the main one."""
+    """Return the Cholesky factor of the banded covariance matrix. Row k is the k-th diagonal below the main one."""
     from scipy.linalg.lapack import dpbtrf
 
     p, q = len(ar) - 1, len(ma) - 1
@@ -91,7 +95,11 @@ def _cholesky(ar: Floats, ma: Floats, count: int) -> Floats:
 
 @dataclass(frozen=True)
 class Arma:
-    """`free` has the ordinary and the seasonal AR part, unbounded, and then the two MA parts' own coefficients."""
+    """An ARMA model of the series `z`, at one set of parameters.
+
+    `free` holds the ordinary and the seasonal AR parameters in the unbounded form that `_stationary` takes, and then
+    the ordinary and the seasonal MA coefficients.
+    """
 
     z: Floats
     orders: Orders
@@ -150,14 +158,14 @@ class Arma:
 
     @property
     def coefficients(self) -> dict[str, float]:
-        """Named and signed as in R."""
+        """The AR and MA coefficients, with the names and signs that R gives them."""
         ar, seasonal_ar, ma, seasonal_ma = self._parts()
         named = {"ar": -_stationary(ar)[1:], "ma": ma, "sar": -_stationary(seasonal_ar)[1:], "sma": seasonal_ma}
         return {f"{name}{lag}": float(value) for name, part in named.items() for lag, value in enumerate(part, 1)}
 
     @property
     def smallest_root(self) -> float:
-        """Of the ordinary AR and MA parts."""
+        """The smallest modulus among the roots of the non-seasonal AR and MA polynomials."""
         ar, _seasonal_ar, ma, _seasonal_ma = self._parts()
         return 1 / max(np.abs(np.roots(part)).max(initial=1e-9) for part in (_stationary(ar), np.append(1, ma)))
 
@@ -177,7 +185,7 @@ class Arma:
         return self.mean + np.append(known[count:], later)[:horizon]
 
     def sensitivity(self, horizon: int) -> tuple[Floats, Floats]:
-        """How the forecast moves with each estimate, a row each; and their covariance, by Gauss and Newton."""
+        """Return the forecast's derivatives, a row for each estimate, and the estimates' Gauss-Newton covariance."""
         nudged = [self.at(self.free + nudge) for nudge in _NUDGE * np.eye(len(self.free))]
         forecast = self.forecast(horizon)
         gradient = np.array([other.forecast(horizon) - forecast for other in nudged]).reshape(-1, horizon) / _NUDGE
@@ -193,7 +201,7 @@ class Arma:
         return gradient, self.variance * covariance
 
     def _residuals(self, free: Floats) -> Floats:
-        """Their sum of squares is least where the likelihood is greatest."""
+        """Return the errors, scaled so that minimising their sum of squares maximises the likelihood."""
         try:
             errors, log_sizes = self.at(free)._filtered[:2]
         except np.linalg.LinAlgError:
@@ -212,6 +220,6 @@ class Arma:
 
 
 def fit_arma(z: Floats, orders: Orders, period: int) -> Arma:
-    """Closely enough to choose among models. `z` is about 1 in size."""
+    """Fit an ARMA model precisely enough to compare it with others. `z` must be scaled to a size of about 1."""
     start = np.zeros(orders.p + orders.q + orders.seasonal_p + orders.seasonal_q)
     return Arma(z, orders, period, start)._climbed(*_ROUGH)

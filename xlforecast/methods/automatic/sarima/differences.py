@@ -22,7 +22,7 @@ _KPSS_5_PERCENT = 0.463
 
 
 def differences(y: Floats, period: int) -> Orders:
-    """A strong season is differenced, then the level until KPSS accepts it."""
+    """Choose the orders of differencing: one seasonal if the season is strong, then ordinary ones by the KPSS test."""
     seasonal = int(period > 1 and len(y) >= 2 * period + 4 and season_strength(y, period) > _STRONG_SEASON)
     steps, d = y[period:] - y[:-period] if seasonal else y, 0
     while (
@@ -62,7 +62,7 @@ def season_strength(y: Floats, period: int) -> float:
 
 @lru_cache(maxsize=8)
 def _loess(count: int, window: int, is_line: bool = True) -> Floats:
-    """Weights of the values, a row for each place from one before the first to one after the last."""
+    """Return the LOESS smoother matrix. Its rows run from one position before the first to one after the last."""
     offsets = np.arange(count) - np.arange(-1, count + 1)[:, None]
     reach = np.sort(np.abs(offsets), axis=1)[:, min(window, count) - 1] + max(window - count, 0) // 2
     weights = np.maximum(1 - np.abs(offsets / reach[:, None]) ** 3, 0) ** 3

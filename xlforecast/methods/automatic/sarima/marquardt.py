@@ -25,7 +25,10 @@ _DAMPING_FACTOR = 5.0
 
 
 def least_squares(residuals: Callable[[Floats], Floats], start: Floats, tolerance: float, most_steps: int) -> Floats:
-    """It stops when a step takes less than the share `tolerance` off the sum of squares."""
+    """Return the point that minimises the sum of squared residuals, searching from `start`.
+
+    The search stops when a step lowers the sum by less than the share `tolerance`, or after `most_steps`.
+    """
     point, here, damping, unit = start, residuals(start), _FIRST_DAMPING, np.eye(len(start))
     for _step in range(most_steps):
         slopes = np.array([residuals(point + _NUDGE * axis) - here for axis in unit]) / _NUDGE

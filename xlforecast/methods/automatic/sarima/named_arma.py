@@ -13,8 +13,10 @@ from xlforecast.methods.automatic.sarima.arma import Arma, fit_arma
 from xlforecast.methods.automatic.sarima.orders import Orders
 from xlforecast.methods.checks import Floats
 
+# The optimiser's most iterations in the first fit, and in the final one that also estimates the mean.
 _MOST_ITERATIONS = 50
 _MOST_FINAL_ITERATIONS = 200
+# The final fit is kept only if it raises the log likelihood by more than this.
 _REAL_GAIN = 1e-5
 # A fall of -2 log likelihood by less than this changes no choice among models by AICc.
 _CLEAR_GAIN = 1.0

@@ -24,9 +24,12 @@ WIDEST_JUMP = 50.0
 # A series whose range is wider than this factor loses its logarithms if they make its errors this much larger.
 _WIDE_RANGE_FACTOR = 4.0
 _MOST_LOSS_FROM_LOGS = 0.05
+# A cycle gets autoregressions if its steps are more than the first number and no more than the second, and the series
+# has at least the third number of values.
 _LONGEST_SHORT_CYCLE = 12
 _LONGEST_RIDGE_CYCLE = 700
 _FEWEST_VALUES_FOR_RIDGE = 24
+# A series with no cycle gets one autoregression if it has this many values, with the next number of lags.
 _FEWEST_VALUES_WITHOUT_CYCLE = 150
 _LAGS_WITHOUT_CYCLE = 54
 # Beside the autoregressions, the smoothers need only the recent past.

@@ -53,7 +53,10 @@ def blend_with_effects(history: History, horizon: int, effects: Effects) -> Blen
 
 
 def _limits(found: Blend, multiple: float) -> Forecast:
-    """With logs, halfway between limits that are an equal amount away and limits that are an equal ratio away."""
+    """Return the forecast with prediction limits at this multiple of its standard error.
+
+    If logarithms were used, each limit is the mean of the additive limit and the multiplicative one.
+    """
     mean = found.mean
     lower, upper = mean - multiple * found.spread, mean + multiple * found.spread
     if found.log_spread is None:
@@ -63,7 +66,10 @@ def _limits(found: Blend, multiple: float) -> Forecast:
 
 
 def _widening(history: History, horizon: int) -> float:
-    """How much larger the errors of forecasts made earlier in this series were than their limits said."""
+    """Return the factor by which to scale the limits: the root mean square of the backtests' standardised errors.
+
+    The factor is shrunk toward 1, since there are few backtests.
+    """
     y = history.values
     ahead, squares = max(1, min(horizon, len(y) // 5)), [1.0] * _TRUST_IN_MODEL
     for cut in (len(y) - ahead * back for back in range(1, _BACKTESTS + 1)):

@@ -25,6 +25,7 @@ from xlforecast.methods.automatic.uncertainty import likeliest, probabilities, s
 from xlforecast.methods.checks import Floats, is_constant
 from xlforecast.methods.forecast import with_limits
 
+# The values of beta that are tried, as shares of alpha.
 _SHARES = (0, 0.03, 0.08, 0.2, 0.4, 0.7, 1)
 _ALPHAS = np.concatenate([[0.001, 0.02], np.linspace(0.05, 1, 20)])
 _GRIDS = {
@@ -33,6 +34,7 @@ _GRIDS = {
     "Ad": Grid.of(_ALPHAS, [(share, phi) for share in _SHARES for phi in (0.8, 0.86, 0.92, 0.95, 0.98)]),
 }
 _GAMMAS = np.array([0, 0.05, 0.15, 0.3, 0.6])
+# The shortlist has this many of the grid's best points, and about as many again spread evenly over its ranking.
 _SHORTLIST = 60
 
 

@@ -17,9 +17,11 @@ from xlforecast.methods.checks import Floats
 _OfLength = TypeVar("_OfLength", bound=Callable[..., Any])
 # Older values have no say in a smoother's forecast.
 LONGEST = 2048
+# Up to this many steps, results are cached and a convolution is a matrix product. Longer ones use the FFT.
 _SHORT = 256
 # Responses are kept at a few lengths: the start of a much longer row lies badly in the processor's cache.
 _KEPT_LENGTHS = (24, 40, 72, 104, 136, 200, _SHORT + 8, LONGEST + 8)
+# A prior precision of the initial slope that is too small to shrink it, but keeps the equations solvable.
 FLAT_PRIOR = 1e-9
 # Smaller numbers become subnormal, which slows every product.
 _NEGLIGIBLE = 1e-30
@@ -27,7 +29,10 @@ _NEGLIGIBLE = 1e-30
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """The level moves by alpha times the error and the slope by beta times; the slope decays by phi a step."""
+    """Sets of smoothing parameters that are tried together, with one entry of each array for each set.
+
+    The level moves by alpha times the error, and the slope by beta times the error. Phi damps the slope at each step.
+    """
 
     alpha: Floats
     beta: Floats
@@ -35,7 +40,7 @@ class Grid:
 
     @classmethod
     def of(cls, alphas: Floats, trends: list[tuple[float, float]]) -> "Grid":
-        """Every alpha with every trend, which is beta as a share of alpha, and phi. Phi 0 is no trend."""
+        """Pair every alpha with every trend. A trend is (beta / alpha, phi), and a phi of 0 means no trend."""
         alpha, share, phi = np.array([(alpha, *trend) for trend in trends for alpha in alphas]).T
         return cls(alpha, alpha * share, phi)
 
@@ -46,7 +51,7 @@ class Grid:
         return {"alpha": float(self.alpha[index]), "beta": float(self.beta[index]), "phi": float(self.phi[index])}
 
     def reach(self, horizon: int) -> Floats:
-        """How many slopes each step ahead adds to the level."""
+        """Return phi + phi^2 + ... + phi^h for each step h ahead: the multiple of the slope in its forecast."""
         return np.repeat(self.phi[:, None], horizon, axis=1).cumprod(axis=1).cumsum(axis=1)
 
     def carry_over(self, horizon: int, reach: Floats | None = None) -> Floats:
@@ -65,7 +70,7 @@ def kept_if_short(function: _OfLength) -> _OfLength:
 
 @kept_if_short
 def growth_ahead(horizon: int, grid: Grid) -> tuple[Floats, Floats]:
-    """The reach; and each step's variance, in one-step variances."""
+    """Return `Grid.reach`, and each step's forecast variance as a multiple of the one-step variance."""
     reach = grid.reach(horizon)
     return reach, np.cumsum(grid.carry_over(horizon, reach) ** 2, axis=1)
 
@@ -114,7 +119,10 @@ def _products_of_responses(grid: Grid, count: int) -> tuple[Floats, ...]:
 
 @dataclass(frozen=True)
 class Smoothed:
-    """For each point of the grid. `log_volume` is what integrating out the initial states adds to -2 log likelihood."""
+    """The result of smoothing a series, with an entry for each point of the grid.
+
+    `log_volume` is what integrating out the initial states adds to -2 log likelihood.
+    """
 
     errors: Floats
     penalised_sse: Floats
@@ -145,7 +153,10 @@ def _convolved(impulse_responses: Floats, y: Floats) -> Floats:
 
 
 def smooth(grid: Grid, y: Floats, slope_precision: Floats | float = FLAT_PRIOR) -> Smoothed:
-    """The initial states are fitted by least squares. `slope_precision` shrinks the initial slope toward zero."""
+    """Smooth a series at every point of the grid, with the initial states fitted by least squares.
+
+    `slope_precision` shrinks the initial slope toward zero.
+    """
     responses, decay = _responses_of_length(grid, len(y))
     raw = _convolved(responses[0], y)
     # The normal equations are [[ll, ls], [ls, ss]] (level, slope) = (on_level, on_slope), solved by Cramer's rule.

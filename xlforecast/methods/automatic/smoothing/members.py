@@ -25,12 +25,16 @@ _WITH_GAMMA = _SEASONAL[_SEASONAL_POINT]
 _GAMMA = np.repeat(_GAMMAS, len(_SEASONAL.alpha)) * np.maximum(1 - _WITH_GAMMA.alpha, 0.2)
 # A priori the initial slope is about half as large as a one-step error.
 _SLOPE_PRECISION = 4.0
+# A forecast is averaged over at most this many points of a grid.
 _LIKELIEST = 160
 
 
 @dataclass(frozen=True)
 class Prediction:
-    """`fitted` are one-step predictions of the last so many values, with the likeliest `parameters`."""
+    """One method's forecast and its standard error.
+
+    `fitted` holds one-step predictions of the latest values, made with the likeliest `parameters`.
+    """
 
     mean: Floats
     std_error: Floats
@@ -59,7 +63,10 @@ def theta(y: Floats, horizon: int) -> Prediction:
 
 
 def _level_and_drift(y: Floats, share: float) -> tuple[float, float, float, Floats]:
-    """The next value and the drift, which is a share of the slope; then the likeliest alpha, and its errors."""
+    """Fit simple smoothing with a drift, which is `share` times the slope of the least-squares line.
+
+    Return the next value's forecast, the drift, the likeliest alpha, and the one-step errors with that alpha.
+    """
     scale = Scale.of(y)
     z, t = scale.to(y), np.arange(len(y)) - (len(y) - 1) / 2
     fit, slope = smooth(_LEVELS, z), float(share * (t @ z) / (t @ t))
@@ -91,7 +98,7 @@ def damped_trend(y: Floats, horizon: int) -> Prediction:
 
 
 def holt_winters(y: Floats, horizon: int, period: int) -> Prediction:
-    """A damped trend and an additive season, all of which move."""
+    """Forecast by Holt-Winters, with a damped trend and an additive season."""
     if period == 1 or len(y) < 2 * period + 2:
         laid = np.resize(seasonal_pattern(y, period, False), len(y) + horizon)
         trend = damped_trend((y - laid[: len(y)])[-LONGEST:], horizon)
@@ -118,5 +125,5 @@ def holt_winters(y: Floats, horizon: int, period: int) -> Prediction:
 
 @kept_if_short
 def _seasonal_growth(horizon: int, period: int) -> tuple[Floats, Floats]:
-    """As `growth_ahead`, with a season that moves."""
+    """Return what `growth_ahead` does, for the grid of Holt-Winters."""
     return _WITH_GAMMA.reach(horizon), np.cumsum(carry_over(_WITH_GAMMA, _GAMMA, period, horizon) ** 2, axis=1)

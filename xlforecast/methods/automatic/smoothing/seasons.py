@@ -46,7 +46,10 @@ def _weighting(count: int, period: int, recency: float) -> tuple[slice, np.ndarr
 
 
 def _shrunk(pattern: Floats, noise: float) -> Floats:
-    """A harmonic's power is taken as halfway between its own and that of all. `pattern` sums to zero."""
+    """Shrink each harmonic of a seasonal pattern by its share of signal, given the variance `noise`.
+
+    A harmonic's power is estimated as the mean of its own and that of all harmonics. `pattern` must sum to zero.
+    """
     period, harmonics = len(pattern), np.fft.rfft(pattern)
     signal = np.maximum(np.abs(harmonics) ** 2 / (2 * period) + (pattern @ pattern / (2 * period - 2) - noise), 0)
     return np.fft.irfft(harmonics * (signal / (signal + (noise + 1e-300))), period)
@@ -73,7 +76,7 @@ class Adjustment:
         return forecast * self.future if self.multiplicative else forecast + self.future
 
     def restore_past(self, fitted: Floats) -> Floats:
-        """On values that end where the past does."""
+        """Put the season back on fitted values, which end at the series' last value."""
         pattern = self.past[-len(fitted) :]
         return fitted * pattern if self.multiplicative else fitted + pattern
 
@@ -83,7 +86,10 @@ class Adjustment:
 
 @dataclass(frozen=True)
 class SeasonalPass:
-    """For each point of a grid. `seasons[:, 0]` is the season of the first step ahead."""
+    """The one-step predictions and final states of Holt-Winters, for each point of a grid.
+
+    `seasons[:, 0]` is the seasonal index of the first step ahead.
+    """
 
     predictions: Floats
     level: Floats
