@@ -46,12 +46,15 @@ _WEEK = re.compile(r"w(\d\d?)")
 
 
 def _folded(text: str) -> str:
-    """A Mac may store the й of май as two characters, and the Turkish İ folds to two."""
+    """Normalise a text's case, spaces and Unicode form, for comparison.
+
+    A Mac may store the й of май as two characters, and the Turkish İ would fold to two.
+    """
     return " ".join(unicodedata.normalize("NFC", text).replace("İ", "i").casefold().split())
 
 
 def _in_one_language(text: str) -> str:
-    """Januar / Janvier 1990 without the second name."""
+    """Drop the second name of a month that is given in two languages, as in "Januar / Janvier 1990"."""
     found = _TWO_NAMES.search(text) if "/" in text else None
     if found and (month := month_named(found[1])) and month == month_named(found[2]):
         return text[: found.end(1)] + text[found.end() :]

@@ -80,7 +80,7 @@ def _pandas_rows(frame: Cell) -> Rows:
 
 
 def _pass_on_refusal(rows: Rows) -> None:
-    """One function's refusal, used inside another, keeps its reason."""
+    """If the rows are another function's refusal, raise it again with the same reason."""
     if len(rows) == 2 and len(rows[0]) == 1 and error_text(rows[0][0]) and is_name(rows[1][0]):
         raise Refusal(rows[1][0])
 
@@ -90,7 +90,7 @@ def is_name(cell: Cell) -> bool:
 
 
 def plain_numbers(cells: Sequence[Cell]) -> Floats | None:
-    """The quick way, for cells that hold nothing but numbers and blanks."""
+    """Convert cells quickly if they hold only numbers and blanks, and otherwise return None."""
     if set(map(type, cells)) <= {float, int, type(None)}:
         with suppress(OverflowError):
             return np.fromiter(cells, float, len(cells))

@@ -85,7 +85,7 @@ def read_scalar(value: object, argument: str) -> float:
 
 
 def read_count(value: object, argument: str) -> float:
-    """A number meant to be whole. The method refuses a fraction, in its own words."""
+    """Read a number that should be whole, without its rounding error. A fraction is left for the method to refuse."""
     number = read_scalar(value, argument)
     # A formula such as 0.1 * 3 * 10 misses 3 by a rounding error.
     return round(number) if math.isclose(number, round(number), rel_tol=1e-14) else number

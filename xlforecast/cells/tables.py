@@ -64,7 +64,7 @@ def as_columns(series: Series) -> Columns:
 
 
 def side_by_side(first: Columns, second: Columns) -> tuple[Floats, Floats]:
-    """Both with the same rows. Ranges of different length are refused, unless the excess is empty."""
+    """Return the cells of two ranges, cut to the same rows. Unequal lengths are refused unless the excess is empty."""
     one, other = first.cells, second.cells
     if first.top + len(one) == second.top + len(other):
         # One has a name where the other has a blank.
@@ -78,7 +78,7 @@ def side_by_side(first: Columns, second: Columns) -> tuple[Floats, Floats]:
 
 
 def factors_lie_across(y: Series, x: Range) -> bool:
-    """They lie as the target does, unless they are a single line."""
+    """Tell whether each factor is a row. A table of factors lies as `y` does, and a single line goes by its shape."""
     return y.across if min(x.shape) > 1 else x.shape[1] > 1 and len(y.cells) > 1
 
 

@@ -40,7 +40,10 @@ def cell_labels(calculator: Calculator, cells: Iterable[Spot]) -> dict[Spot, Lab
 
 
 def short_names(cells: Sequence[Spot], labels: Mapping[Spot, Label], address: Callable[[Spot], str]) -> list[str]:
-    """For sentences: without a heading that a row or a column of the cells shares, and with no needless address."""
+    """Return short, distinct names of the cells, for use in sentences.
+
+    A heading that neighbouring cells share is left out. An address is used only if a label is missing or ambiguous.
+    """
     present = set(cells)
 
     def telling_part(spot: Spot) -> str:

@@ -82,7 +82,10 @@ def sweep(
     variations: Sequence[Variation],
     solve: Callable[[SheetModel], Answer | Searched],
 ) -> Sweep:
-    """Every case starts from the variables' present values. They and the inputs are put back at the end."""
+    """Solve the model for every combination of the inputs' values.
+
+    Every case starts from the variables' present values. The variables and the inputs are restored at the end.
+    """
     cells, tracer = input_cells(variations, model, references), Tracer(references)
     calculator = references.calculator
     reading = Probe(calculator, [], [*model.variables, *cells])

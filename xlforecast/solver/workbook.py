@@ -19,7 +19,10 @@ _REFUSED_DIFFERENCE = 1e-6
 
 
 def _holds_model(references: References, sheet: str) -> bool:
-    """Some programs save a model's names for the whole workbook. It then belongs to the sheet of its variables."""
+    """Tell whether a sheet has a saved Solver model.
+
+    Some programs save a model's names for the whole workbook. It then belongs to the sheet of its variables.
+    """
     names = references.names(sheet)
     if not has_model(names):
         return False
@@ -91,7 +94,7 @@ def check_engine(calculator: FileCalculator, model: Model, tracer: Tracer) -> li
 
 
 def _refuse_unknown_functions(calculator: FileCalculator, model: Model, called: dict[str, Spot | Expression]) -> None:
-    """Even in a branch that the present values do not take."""
+    """Refuse a model that calls an unsupported function, even in a branch that the present values do not take."""
     known = {*calculator.engine.functions, *SPECIAL_FORMS, *RANDOM, "INDIRECT"}
     names = {name.upper() for _sheet, name in calculator.book.names}
     # A call inside LET or LAMBDA may be of a variable. If it is not, it is refused when it is reached.

@@ -68,7 +68,7 @@ class _EvenSeries:
     timeline: Timeline | None
 
     def steps_ahead(self, targets: Floats) -> Floats:
-        """Months differ in length, so a date between two of them is placed by its days."""
+        """Return how many steps each target lies after the last value. Part of a month is measured in days."""
         if self.timeline and (hours := self.timeline.opening_hours):
             seconds = np.round(np.clip(np.append(self.last_time, targets), 0, _LAST_DAY) * DAY) + seconds_of([_EPOCH])
             positions = hours.positions(seconds)
@@ -95,7 +95,10 @@ class _EvenSeries:
 
 
 def forecast_at(targets: Floats, records: Records, level: float | None = None) -> Forecast:
-    """A target between two steps gets a value between theirs. A missing target gets NaN."""
+    """Forecast a dated series at the target dates.
+
+    A target between two steps is interpolated between their forecasts. A missing target gets NaN.
+    """
     series, is_given = _even_series(records), ~np.isnan(targets)
     ahead = np.full(len(targets), np.nan)
     ahead[is_given] = series.steps_ahead(targets[is_given])
@@ -130,7 +133,7 @@ def _fitted(records: Records, horizon: int, level: float | None) -> Forecast:
 
 
 def _detected(series: _EvenSeries) -> int | None:
-    """None leaves it to the calendar, unless the values show a cycle that does not fit into the calendar's."""
+    """Return the period found in the values if the calendar's own does not cover it, and otherwise None."""
     if not (series.timeline and (natural := series.timeline.assumed_period)):
         return None
     found = season_length(series.values)
@@ -191,7 +194,7 @@ def _filled(positions: np.ndarray, values: Floats, records: Records) -> Floats:
 
 
 def _one_value_each(records: Records) -> tuple[Floats, Floats]:
-    """Rising, distinct times, and their values."""
+    """Return the distinct times in rising order, and the aggregate of the values at each."""
     times, values = (
         as_floats(np.frombuffer(records.times), "timeline"),
         as_floats(np.frombuffer(records.values), "values"),

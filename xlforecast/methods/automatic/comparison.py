@@ -50,7 +50,7 @@ def _decomposition(y: Floats, horizon: int, period: int, level: float | None) ->
 
 
 def _trend_line(y: Floats, horizon: int) -> Fitted:
-    """All that a decomposition has, while no season shows yet."""
+    """Forecast by the least-squares line, which stands in for a decomposition while no season shows."""
     intercept, slope = seasonal.fit_line(y)
     return Fitted(Forecast(intercept + slope * (len(y) + np.arange(1, horizon + 1))), "linear trend", 1)
 

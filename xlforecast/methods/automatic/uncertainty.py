@@ -15,7 +15,7 @@ def likeliest(deviance: Floats, horizon: int) -> np.ndarray:
 
 
 def probabilities(deviance: Floats) -> Floats:
-    """Of alternatives with these values of -2 log likelihood. One that could not be computed has none."""
+    """Turn the models' values of -2 log likelihood into probabilities. A value that is not finite gets 0."""
     finite = np.where(np.isfinite(deviance), deviance, np.inf)
     odds = np.exp((finite.min() - finite) / 2)
     return odds / odds.sum()

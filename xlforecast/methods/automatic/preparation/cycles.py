@@ -72,7 +72,11 @@ def find_cycles(y: Floats, period: int | None, timeline: Timeline | None) -> Cyc
 
 
 def _detected(y: Floats) -> int:
-    """A year of days or weeks is no whole number of steps, and so is found a little off."""
+    """Detect the seasonal period.
+
+    A year is not a whole number of days or weeks, so its length is found a little off. A year of weeks gives 52, and a
+    year of days gives 7 if there is a weekly season, or else 1.
+    """
     found = season_length(y)
     if abs(found - DAYS_IN_YEAR) < 6:
         return 7 if log_p_of_season(y, 7) < _SIGNIFICANT else 1
@@ -88,7 +92,10 @@ def _has_weekly_cycle(y: Floats, day: int, days_in_week: int) -> bool:
 
 
 def _years(asked: int | None, nominal: int, timeline: Timeline | None) -> tuple[float, ...]:
-    """Without dates, a cycle of 7 is taken for days, and one of 52 for weeks, whose 53rd may have been dropped."""
+    """Return the lengths, in steps, that a yearly cycle may have in this series.
+
+    Without dates, a period of 1 or 7 is taken for days, and one of 52 for weeks, whose 53rd may have been dropped.
+    """
     if asked == 1:
         return ()
     if timeline is None:

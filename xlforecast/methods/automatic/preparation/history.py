@@ -44,7 +44,7 @@ class Context:
     days_off: DaysOff = field(default_factory=DaysOff)
 
     def until(self, count: int) -> "Context":
-        """As it was when there were `count` values. Drivers are known ahead."""
+        """Return the context as it was after `count` values. The drivers are kept whole, since they are known ahead."""
         return replace(self, timeline=self.timeline and self.timeline.part(slice(count)))
 
 
@@ -76,7 +76,7 @@ class History:
 
     @property
     def is_ordinary(self) -> np.ndarray:
-        """For each value of the series: it is in no spike or episode, and after the launch."""
+        """Mark the values that come after the launch and belong to no spike or episode."""
         marks = np.arange(self.start + len(self.screened.cleaned)) >= self.launch
         for shock in self.shocks:
             marks[shock.start : shock.stop] = shock.is_shift
@@ -92,7 +92,7 @@ class History:
 
     @property
     def untried_drivers(self) -> list[int]:
-        """Those that change only in the future, so that nothing shows their effect."""
+        """The indices of the drivers that change only in the future, so that their effect cannot be estimated."""
         return [
             i for i, row in enumerate(self.drivers) if is_constant(row[: len(self.values)]) and not is_constant(row)
         ]

@@ -21,7 +21,7 @@ class Outliers:
 
 
 def find_outliers(values: ArrayLike, period: int | None = None) -> Outliers:
-    """A long series is screened in stretches, from its end back."""
+    """Find a series' spikes, episodes and level shifts. A long series is screened in stretches, latest first."""
     series = as_series(values, minimum=3)
     latest = prepare(series, 1, period, Context())
     cycles = latest.cycles

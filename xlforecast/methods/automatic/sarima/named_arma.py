@@ -61,7 +61,11 @@ def _by_statsmodels(z: Floats, orders: Orders, period: int) -> Arma | None:
 
 
 def _estimated(z: Floats, orders: Orders, period: int) -> Any:
-    """First around the plain mean, and then with the mean found by likelihood too, as R finds it."""
+    """Fit the model with statsmodels, and return its result, or None if the fit fails.
+
+    It is fitted first around the sample mean. If it has a constant, the mean is then estimated by likelihood too, as in
+    R.
+    """
     from statsmodels.tsa.statespace.sarimax import SARIMAX
 
     seasonal = (orders.seasonal_p, 0, orders.seasonal_q, period if orders.seasonal_p + orders.seasonal_q else 0)
@@ -80,5 +84,8 @@ def _estimated(z: Floats, orders: Orders, period: int) -> Any:
 
 
 def _is_sound(result: Any) -> bool:
-    """At the edge of stationarity the filter can break down, and claim one-step variances below the noise's own."""
+    """Tell whether a fit can be trusted.
+
+    At the edge of stationarity the Kalman filter can break down, and give one-step variances below the noise's own.
+    """
     return bool(np.isfinite(result.llf) and result.forecasts_error_cov.min() > result.params[-1] / 2)

@@ -59,7 +59,7 @@ class NamedModel:
 
 
 def parse(model: str) -> NamedModel:
-    """Every character must be understood."""
+    """Parse a model's name, such as "(0,1,1)(0,1,1)". Refuse it if any part is not understood."""
     text = " ".join(model.casefold().split())
     # 011 is short for 0,1,1.
     found = _MODEL.fullmatch(re.sub(r"(?<![\d\[,;])(\d)(\d)(\d)(?!\d)", r"\1,\2,\3", text))

@@ -144,6 +144,6 @@ def _named(member: str, prediction: members.Prediction) -> dict[str, float]:
 
 
 def _above_zero(path: Floats, adjusted: Floats) -> Floats:
-    """A straight fall becomes an exponential one, which a positive series can follow."""
+    """Keep a falling forecast above zero, by turning its linear decline into an exponential one."""
     start = max(path[0], adjusted[-3:].min() / 2)
     return np.where(path < start, start * np.exp(np.minimum(path - start, 0) / start), path)

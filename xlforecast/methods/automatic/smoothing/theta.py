@@ -90,7 +90,7 @@ def _freedom(count: int, period: int) -> int:
 
 
 def _squared_error(forecast: Floats, plain: Smoothed, ramp: Floats, period: int) -> Floats:
-    """If the series is simple smoothing with some drift, whose size and alpha are known only from the data."""
+    """Return the forecast's mean squared error, under simple smoothing with an uncertain alpha and drift."""
     count, horizon = ramp.shape[1], len(forecast)
     information = np.sum(ramp**2, axis=1, keepdims=True)
     drift = np.sum(plain.errors * ramp, axis=1, keepdims=True) / information
