@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from xlforecast.calculation.book import Book
+from xlforecast.calculation.book import SHEET_STEP, Book
 from xlforecast.calculation.dependencies import FilledCells
 from xlforecast.calculation.engine import Failure
 from xlforecast.calculation.scalars import Value
@@ -92,10 +92,11 @@ class _Runner:
         size = max(1, self._model_size())
         least = min(_EFFICIENT_TRIALS, _LARGE_BLOCK_VALUES // size)
         blocks = self._design.blocks(min(_BLOCK_TRIALS, max(least, _BLOCK_VALUES // size)))
-        streams = Streams(self._design, blocks[0])
+        sheets = sorted({key // SHEET_STEP for key in self._book.formulas})
+        streams = Streams(self._design, blocks[0], sheets)
         for block, case in steps(_("Simulating"), [(block, case) for block in blocks for case in range(shape[0])]):
             if streams.block != block:
-                streams = Streams(self._design, block)
+                streams = Streams(self._design, block, sheets)
             self._ordinary.start(streams, self._cases[case])
             table = run.values[case, :, block.start : block.stop]
             if obstacle is None:

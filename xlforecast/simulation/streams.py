@@ -1,8 +1,10 @@
 """The uniform probabilities behind one block of trials."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from xlforecast import limits
+from xlforecast.calculation.book import key_of, place_of
 from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.chance.sampling import Design
@@ -22,8 +24,13 @@ class StreamName(NamedTuple):
 
 
 class Streams:
-    def __init__(self, design: Design, block: range) -> None:
-        self.design, self.block = design, block
+    """`model_sheets` are the numbers of the sheets that have formulas, in order.
+
+    A stream depends on its sheet's place among those alone, so a seed still repeats after a report's sheet is added.
+    """
+
+    def __init__(self, design: Design, block: range, model_sheets: Sequence[int] = ()) -> None:
+        self.design, self.block, self._model_sheets = design, block, model_sheets
         self.seen: set[StreamName] = set()
         self._kept: dict[StreamName, Floats] = {}
 
@@ -33,7 +40,9 @@ class Streams:
             if len(self.seen) > limits.DRAWS_IN_TRIAL:
                 text = _("One trial needs more than {limit} draws. Choose an output that depends on fewer.")
                 raise Refusal(text.format(limit=limits.DRAWS_IN_TRIAL))
-            found = self.design.uniforms(self.block, name)
+            sheet, row, column = place_of(name.cell)
+            place = self._model_sheets.index(sheet) if self._model_sheets else sheet
+            found = self.design.uniforms(self.block, name._replace(cell=key_of(place, row, column)))
             if len(self._kept) * found.nbytes < _MOST_KEPT_BYTES:
                 self._kept[name] = found
         return found

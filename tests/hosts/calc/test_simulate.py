@@ -52,6 +52,10 @@ def test_the_templates_array_formulas_are_simulated(calc, tmp_path, name, cell, 
     calc.click("Simulate")
     said = " ".join(map(str, flat(calc.read())))
     assert words in said and "Warning" not in said and "slow" not in said
+    # The report now stands before the sheet that holds the draws, and the seed must still repeat.
+    first = [cell for cell in flat(calc.read()) if isinstance(cell, float)]
+    calc.click("Run again")
+    assert [cell for cell in flat(calc.read()) if isinstance(cell, float)] == first
 
 
 def test_a_long_simulation_gives_the_window_back(calc):

@@ -1,5 +1,6 @@
 """Laying out one page of a report on a sheet: widths, heights, frozen headers and print set-up."""
 
+import re
 from itertools import accumulate, zip_longest
 from typing import Any
 
@@ -26,6 +27,8 @@ PAGE_WIDTH, PAGE_HEIGHT = 700, 1000
 # Of a table for the screen that has more rows than this, a page's worth is printed.
 _LONGEST_PRINTED = 150
 _ROWS_OF_SAMPLE = 40
+# Cyrillic letters are wider, and more so in the font of a document that a report is copied into.
+_WIDER_IF_CYRILLIC = 1.15
 _NARROWEST, _WIDEST = 10, 44
 _SETTING_WIDTHS = (175, 150)
 # Excel's limit for a list written into a cell's validation.
@@ -157,6 +160,7 @@ class PageWriter:
         if self.text_columns > 1:
             self.sheet.merge_range(self.row, 0, self.row, self.text_columns - 1, "", style)
         write_text(self.sheet, self.row, 0, text, style)
+        character_pixels *= _WIDER_IF_CYRILLIC if re.search("[а-я]", text) else 1
         self._advance(wrapped_lines(text, self.text_width, character_pixels) * line_pixels + 4)
 
     def _heading(self, text: str, body_rows: int, lines_above_body: int = 0) -> None:
