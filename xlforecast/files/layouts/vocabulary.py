@@ -131,10 +131,11 @@ QUANTITY = _words(
     r"|consum|kwh|generation|output|выработк|выпуск|потреблен|menge|anzahl|st[uü]ck|absatz|verbrauch"
     r"|quantit|qt[eéd]|consomm|cantidad|unidades|quantidade|aantal|ilo[sś][cć]|ade[td]|miktar|кількість)"
 )
+_CURRENCY_CODES = "USD|EUR|GBP|CHF|RUB|UAH|KZT|PLN|CZK|TRY|BRL|MXN|ARS|CLP|COP|INR|IDR|CNY|JPY|CAD|AUD|SEK|NOK|DKK"
+CURRENCY_CODE = re.compile(rf"(?:{_CURRENCY_CODES})$")
 # A unit of measure, or a currency's sign or ISO 4217 code, with nothing else.
 UNIT = _words(
-    r"\W*(?:[$€£₽%]|pcs?|un|ea|stk?|kg|t|l|m[23²³]?|[km]wh?|шт|кг|т|л|(?:тыс\.? )?руб|usd|eur|gbp|chf|rub|uah|kzt"
-    r"|pln|czk|try|brl|mxn|ars|clp|cop|inr|idr|cny|jpy|cad|aud|sek|nok|dkk)\W*$"
+    rf"\W*(?:[$€£₽%]|pcs?|un|ea|stk?|kg|t|l|m[23²³]?|[km]wh?|шт|кг|т|л|(?:тыс\.? )?руб|{_CURRENCY_CODES})\W*$"
 )
 _FIELD_OF_TABLE = re.compile(r"(?:\w+|'[^']+')\[([^\W\d]{3}[^]/]*)\]")
 PROFIT = _words(r".*(?:profit|прибыл|gewinn|lucro|zysk)")

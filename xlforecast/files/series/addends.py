@@ -8,7 +8,7 @@ from xlforecast.files.layouts.measures import Measure, measure_named
 from xlforecast.files.notes import first_few
 from xlforecast.files.series import statuses
 from xlforecast.files.series.dataset import Dataset
-from xlforecast.files.series.orders import Evidence, later_lines
+from xlforecast.files.series.orders import Evidence, Orders, later_lines
 from xlforecast.i18n import _, listed
 from xlforecast.methods.checks import Floats
 
@@ -88,7 +88,13 @@ def tell_of_doubtful_records(data: Dataset, name: str, amounts: Floats, keys: li
         )
         data.warn(text)
     is_money = measure_named(name) in (Measure.REVENUE, Measure.MONEY, Measure.SIDE_AMOUNT)
-    if is_money and (mixed := statuses.mixed_currencies(data.table, name, settled)):
+    if is_money and (column := statuses.currency_column(data.table, name)) and column not in settled:
+        _tell_of_currencies(data, column, amounts)
+
+
+def _tell_of_currencies(data: Dataset, column: str, amounts: Floats) -> None:
+    options = data.options
+    if mixed := statuses.mixed_currencies(data.table, column):
         text = _(
             '"{name}" lists several currencies, whose amounts were added up as they are: {labels}. '
             "To keep one, {remedy}.",
@@ -97,3 +103,15 @@ def tell_of_doubtful_records(data: Dataset, name: str, amounts: Floats, keys: li
             remedy=remedy(options, data.notes, "where", mixed.conditions[0]),
         )
         data.warn(text)
+    elif statuses.unnamed_currency(data.table, column):
+        blank = statuses.unnamed_currency(Orders(data.table).with_labels_on_every_line([column]), column)
+        if blank and amounts[blank.records].any() and amounts[~blank.records].any():
+            text = _(
+                'Records with a blank in "{name}" may be in another currency, and were added to those in {label} '
+                "({count}). To keep one, {remedy}.",
+                name=column,
+                label=blank.sound[0],
+                count=int(np.count_nonzero(amounts[blank.records])),
+                remedy=remedy(options, data.notes, "where", blank.conditions[0]),
+            )
+            data.warn(text)

@@ -19,6 +19,10 @@ from xlforecast.methods.checks import Floats, as_floats
 
 # Weather services write these for a reading that they lack.
 _CODES_FOR_NO_VALUE = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, 999.9, 9999.9)
+# Among amounts that are all at least this large, -1 is such a code too.
+_FAR_ABOVE_MINUS_ONE = 100
+_OUT_OF_PROPORTION = 1000
+_MOST_SHARE_OUT_OF_PROPORTION = 0.05
 _SAMPLE = 20_000
 
 
@@ -44,7 +48,9 @@ class Amounts:
             plain = None if cells.dtype == object else cells.astype(float)
         else:
             plain = plain_numbers(cells)
-        return self._without_codes(name, as_floats(self._from_text(name) if plain is None else plain, name))
+        numbers = self._without_codes(name, as_floats(self._from_text(name) if plain is None else plain, name))
+        self._warn_of_huge_values(name, numbers)
+        return numbers
 
     def _from_text(self, name: str) -> Floats:
         codes, distinct = factorised(self._table.cells(name))
@@ -128,22 +134,43 @@ class Amounts:
 
     def _without_codes(self, name: str, numbers: Floats) -> Floats:
         """A code counts as one only if it lies farther from the other values than they do from each other."""
-        is_code = np.isin(numbers, _CODES_FOR_NO_VALUE)
+        is_minus_one = numbers == -1
+        is_minus_one &= np.array_equal(is_minus_one, numbers < _FAR_ABOVE_MINUS_ONE)
+        is_code = np.isin(numbers, _CODES_FOR_NO_VALUE) | is_minus_one
         others = numbers[~is_code & ~np.isnan(numbers)] if is_code.any() else ()
         if len(others) < 3:
             return numbers
         spread = np.ptp(others)
-        is_code &= (numbers < np.min(others) - spread) | (numbers > np.max(others) + 3 * spread)
+        is_code &= is_minus_one | (numbers < np.min(others) - spread) | (numbers > np.max(others) + 3 * spread)
         if is_code.any():
-            self._notes.warn(
-                _(
-                    'In "{name}", {code} was taken to mean no value: {places}.',
-                    name=name,
-                    code=float(numbers[is_code][0]),
-                    places=first_few(np.flatnonzero(is_code).tolist(), self._table.place_of),
-                )
+            text = _(
+                'In "{name}", {code} was taken to mean no value: {places}.',
+                name=name,
+                code=float(numbers[is_code][0]),
+                places=first_few(np.flatnonzero(is_code).tolist(), self._table.place_of),
             )
+            self._notes.warn(text)
+            self._notes.choices[f"codes in {name}"] = text
         return np.where(is_code, np.nan, numbers)
+
+    def _warn_of_huge_values(self, name: str, numbers: Floats) -> None:
+        """Name the few values, such as a meter's false readings, that are a thousand times larger than any other."""
+        sizes = np.abs(numbers)
+        known = sizes[sizes > 0]
+        most = int(_MOST_SHARE_OUT_OF_PROPORTION * len(known))
+        if not most or known.max() < _OUT_OF_PROPORTION * known.min():
+            return
+        largest = np.sort(np.partition(known, -most - 1)[-most - 1 :])
+        if len(jumps := np.flatnonzero(largest[1:] >= _OUT_OF_PROPORTION * largest[:-1])):
+            records = np.flatnonzero(sizes > largest[jumps[0]]).tolist()
+            text = _(
+                'In "{name}", some values are at least a thousand times the size of all the others, and were kept '
+                "({count}): {places}. If they are faults or codes, clear their cells.",
+                name=name,
+                count=len(records),
+                places=first_few(records, self._table.place_of),
+            )
+            self._notes.warn(text)
 
     def _decimal_mark(self, name: str, doubtful: str) -> str:
         if self._options.decimal:

@@ -12,6 +12,7 @@ PERIODS: tuple[Frequency, ...] = ("day", "week", "month", "quarter", "year")
 # An edge is short of records only if it misses this share of the period more than other periods' edges do.
 _MISSING_THAT_MATTERS = 0.02
 _FEWEST_PERIODS = 3
+_FEWEST_RECENT_PAUSES = 8
 _SHARE_WITH_RECORDS = 0.8
 _MONTHS_FOR_A_SEASON = 24
 
@@ -47,6 +48,9 @@ def coverage(moments: np.ndarray, by: Frequency) -> Coverage:
 
     begins_late = leads[0] >= pause and is_unusual(leads[0], leads[1:])
     ends_early = slacks[-1] > pause and is_unusual(slacks[-1], slacks[:-1])
+    # Long pauses in a slow past do not explain a silence after busy days.
+    recent = np.diff(moments[firsts[-2] :]).astype(float)
+    ends_early |= len(recent) >= _FEWEST_RECENT_PAUSES and slacks[-1] > 2 * recent.max() + margin
     partial = starts[[0] * bool(begins_late) + [-1] * bool(ends_early)].tolist()
     return Coverage(first + bool(begins_late), last - bool(ends_early), partial)
 

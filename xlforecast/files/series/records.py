@@ -18,6 +18,7 @@ from xlforecast.files.series.orders import Orders
 from xlforecast.files.series.placement import days_of_unknown_hours
 from xlforecast.files.series.selecting import named_in, selected
 from xlforecast.files.series.statuses import doubtful_statuses, without_plans
+from xlforecast.files.series.swapped_dates import warn_of_swapped_dates
 from xlforecast.files.sheet import ReadOptions
 from xlforecast.i18n import _, listed
 
@@ -36,6 +37,7 @@ def records_of(
     settled = named_in(whole, options.where)
     if whole.axis and options.dates != "ignore":
         _tell_of_date_column(whole, options, notes)
+        warn_of_swapped_dates(whole, notes)
         if options.by:
             whole = _with_days_for_unknown_hours(whole, notes)
         # A long table's plan is a series of its own, until the series are added up.

@@ -59,7 +59,9 @@ _STATUS = re.compile(
 )
 _NOT_A_STATUS = re.compile(r".*(?:reason|topic|subject|issue|comment|note|причин|тема|коммент|motiv)", re.IGNORECASE)
 _CURRENCY = re.compile(
-    r"(?:.*[\W_])?(?:currency|валюта|w[aä]hrung|devise|moneda|moeda|valuta|waluta)(?![^\W_])", re.IGNORECASE
+    r"(?:.*[\W_])?(?:currency(?:code)?|валют[аы]|w[aä]hrung|devise|divisa|moneda|moeda|valuta|waluta|para birimi)"
+    r"(?![^\W_])",
+    re.IGNORECASE,
 )
 _MOST_LABELS = 20
 _MOST_LABELS_KEPT_BY_NAME = 3
@@ -189,16 +191,29 @@ def other_documents(table: Table, settled: set[str]) -> Status | None:
     return None
 
 
-def mixed_currencies(table: Table, amount: str, settled: set[str]) -> Status | None:
-    """Every currency but the commonest is in doubt. Of several such columns, an amount's own is the nearest."""
-    own = table.names.index(amount) + 0.25
-    currencies = filter(_CURRENCY.match, _columns_of_few_labels(table, set(), Kind.TEXT))
-    for name in set(sorted(currencies, key=lambda name: abs(table.names.index(name) - own))[:1]) - settled:
-        codes, labels = table.labels(name)
-        counts = np.bincount(codes) * np.array(list(map(bool, labels)))
-        usual = labels[int(counts.argmax())].casefold()
-        return _status(table, name, [label for label in labels if label.casefold() not in ("", usual)])
-    return None
+def currency_column(table: Table, amount: str) -> str | None:
+    """Find it by its heading, or else by its codes. Of several such columns, an amount's own is the nearest."""
+
+    def holds_codes(name: str) -> bool:
+        given = [str(cell).strip() for cell in set(table.cells(name)[:_SAMPLE]) if cell]
+        return 2 * sum(bool(vocabulary.CURRENCY_CODE.match(label)) for label in given) > len(given)
+
+    own, names = table.names.index(amount) + 0.25, _columns_of_few_labels(table, set(), Kind.TEXT)
+    currencies = list(filter(_CURRENCY.match, names)) or filter(holds_codes, names)
+    return min(currencies, key=lambda name: abs(table.names.index(name) - own), default=None)
+
+
+def mixed_currencies(table: Table, name: str) -> Status | None:
+    """Every currency but the commonest is in doubt."""
+    codes, labels = table.labels(name)
+    counts = np.bincount(codes) * np.array(list(map(bool, labels)))
+    usual = labels[int(counts.argmax())].casefold()
+    return _status(table, name, [label for label in labels if label.casefold() not in ("", usual)])
+
+
+def unnamed_currency(table: Table, name: str) -> Status | None:
+    """Accounting systems name a foreign currency, and leave the firm's own blank."""
+    return _status(table, name, [""]) if "" in table.labels(name)[1] else None
 
 
 def _quoted(labels: list[str]) -> str:
