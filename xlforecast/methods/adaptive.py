@@ -24,12 +24,12 @@ _FORGOTTEN = 1e-12
 
 
 def _memory(forgetting: float) -> float:
-    """How many equally weighted observations the discounted ones are worth, at most."""
+    """Return the effective number of observations that a forgetting factor leaves of an endless history."""
     return (1 + forgetting) / (1 - forgetting) if forgetting < 1 else np.inf
 
 
 def best_forgetting(y: Floats, design: Floats) -> float:
-    """The one that would have forecast the latest observations best, one step ahead."""
+    """Return the forgetting factor with the least absolute one-step error on the latest observations."""
     basis, width = np.linalg.qr(design)[0], design.shape[1]
     first = max(len(y) - _TRIAL_STEPS, len(y) // 2, 2 * width)
 

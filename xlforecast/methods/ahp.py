@@ -25,9 +25,9 @@ Place = Callable[[int, int], str]
 
 # The largest consistency ratio that Saaty accepts.
 ACCEPTABLE = 0.1
-# Saaty's, for 1 to 15 criteria.
+# Saaty's consistency index of random judgements, for 1 to 15 criteria.
 _RANDOM_INDEX = (0, 0, 0.58, 0.90, 1.12, 1.24, 1.32, 1.41, 1.45, 1.49, 1.51, 1.48, 1.56, 1.57, 1.59)
-# 0.13 for 1/8 is off by 4%.
+# A judgement times its reciprocal may differ from 1 by this much, since 0.13 typed for 1/8 is off by 4%.
 _ROUNDED_RECIPROCAL = 0.045
 # No judgement may say that one item outweighs another more times than this.
 _STRONGEST = 1000
@@ -52,7 +52,7 @@ class Priorities:
         return self.consistency_index / by_chance if by_chance else 0.0
 
     def worst_judgement(self) -> tuple[int, int, float]:
-        """The row and column that depart most from the weights, and the value that the other judgements imply."""
+        """Return the row and column of the least consistent judgement, and the value that the others imply."""
         logs, size = np.log(self.judgements), len(self.weights)
         departure = np.triu(np.abs(logs - np.log(self.weights[:, None] / self.weights)) + 1e-300, 1)
         row, column = (int(index) for index in np.unravel_index(departure.argmax(), departure.shape))
@@ -69,6 +69,7 @@ def _position(row: int, column: int) -> str:
 
 
 def _completed(comparisons: ArrayLike, place: Place) -> Floats:
+    """Check a table of judgements, and fill each blank with the reciprocal of its mirror image."""
     given = np.atleast_2d(as_floats(comparisons, "comparisons"))
     size = len(given)
     if given.shape != (size, size) or not 2 <= size <= limits.FACTORS:
@@ -174,7 +175,7 @@ def rank(weights: ArrayLike, scores: ArrayLike, lower_is_better: ArrayLike = Fal
 
 
 def standings(merits: Floats) -> tuple[np.ndarray, np.ndarray]:
-    """The order from best to worst, and each place in it. Equals share a place."""
+    """Return the indices from best to worst, and the rank of each. Equal scores share a rank."""
     rounded = -np.round(merits, 12)
     order = np.argsort(rounded, kind="stable")
     return order, 1 + np.searchsorted(rounded[order], rounded[order])

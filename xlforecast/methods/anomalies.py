@@ -18,7 +18,7 @@ from xlforecast.methods.checks import Floats, as_series, as_whole, is_noise_of_r
 from xlforecast.methods.seasonal import as_period
 from xlforecast.methods.significance import is_significant
 
-# Of two values in a season that disagree, either may be the odd one.
+# A value is tested only if its season has this many values. Of two that disagree, either may be the outlier.
 _FEWEST_IN_SEASON = 3
 # One suspected outlier is tested for so many degrees of freedom.
 _FREEDOM_PER_SUSPECT = 10
@@ -118,7 +118,10 @@ class _SeasonalLine:
 
 
 def _suits_logs(series: Floats, period: int) -> bool:
-    """Whether the misses are smaller as ratios. Absolute ones are compared, so that an anomaly has little say."""
+    """Tell whether a trend with season means fits the series better in logarithms.
+
+    Absolute residuals are compared, so that an anomaly has little influence.
+    """
     if series.min() <= 0:
         return False
     logs, every = np.log(series), np.ones(len(series), bool)
@@ -127,7 +130,11 @@ def _suits_logs(series: Floats, period: int) -> bool:
 
 
 def _outliers(y: Floats, period: int) -> np.ndarray:
-    """The worst values are set aside one by one, since they can hide each other; the last to be significant decides."""
+    """Mark the outliers from a trend with season means, by the generalized ESD test.
+
+    Outliers can mask each other, so the worst values are removed one by one. All those up to the last significant one
+    are outliers.
+    """
     from scipy.special import stdtr
 
     used, outliers = np.ones(len(y), bool), np.zeros(len(y), bool)

@@ -41,7 +41,7 @@ _SHARE_OF_FREEDOM_FOR_H = 1 / 2
 
 
 def lags(series: Floats, order: int) -> Floats:
-    """Columns lag 1 to lag `order`, for each value after the first `order`."""
+    """Return a table of lags 1 to `order`, with a row for each value after the first `order`."""
     if order * len(series) > limits.RANGE_CELLS * 4:
         raise Refusal(_("So many lags of so long a series do not fit in memory. Use fewer lags or less data."))
     return sliding_window_view(series[:-1], order)[:, ::-1]
@@ -53,7 +53,10 @@ def _is_stable(lag_coefficients: Floats) -> bool:
 
 @dataclass(frozen=True)
 class Autoregression:
-    """The terms of `model` are the intercept, the factor if there is one, then the lags."""
+    """A fitted autoregression.
+
+    The terms of `model` are the intercept, the factor if there is one, then the lags.
+    """
 
     values: Floats
     order: int
@@ -69,7 +72,7 @@ class Autoregression:
         return _is_stable(self.lag_coefficients)
 
     def multipliers(self, count: int) -> Floats:
-        """The effect on y of a lasting unit rise in the factor, after 0, 1, ... steps."""
+        """Return the effect on y of a lasting unit rise in the factor, after 0, 1, ... steps."""
         return self.model.coefficients[1] * np.cumsum(self.lag_coefficients[0] ** np.arange(count))
 
     def factor_statistics(self) -> dict[str, float]:
@@ -87,16 +90,20 @@ class Autoregression:
         }
 
     def _breusch_godfrey_p_value(self) -> float:
-        """Whether the previous error helps the model's own terms to explain the error. Unlike h, it always exists."""
+        """Return the p-value of the Breusch-Godfrey test for autocorrelation of the errors at lag 1.
+
+        Unlike Durbin's h, it can be computed however uncertain the lag's coefficient is.
+        """
         if self.model.freedom < 2 or not self.model.sse:
             return np.nan
         previous = np.append(0.0, self.errors[:-1])
         return float(regression.fit(self.errors, np.column_stack([self.model.design[:, 1:], previous])).p_values[-1])
 
     def forecast(self, horizon: int, level: float | None = None, factor: ArrayLike | None = None) -> Forecast:
-        """Limits allow for future noise and, to first order, for the error of the coefficients.
+        """Forecast by applying the equation step by step.
 
-        Least squares understates how long a short series remembers, so the errors are carried on by corrected lags.
+        The limits allow for future noise and, to first order, for the error of the coefficients. Least squares
+        understates a short series' persistence, so the limits use lag coefficients that are corrected for that bias.
         """
         horizon = as_horizon(horizon)
         given = np.ones((horizon, 1))
@@ -125,7 +132,10 @@ class Autoregression:
         return self.model.std_error * float(np.linalg.norm(solution.inverse_r[is_lag].sum(axis=0)))
 
     def _error_growth(self, given: Floats, path: Floats, lag_coefficients: Floats) -> Floats:
-        """Each step's variance in one-step variances. A shock, like an error in a coefficient, feeds later steps."""
+        """Return each step's forecast variance as a multiple of the one-step variance.
+
+        Both the noise and the error of the coefficients are carried into later steps.
+        """
         from scipy.signal import lfilter
 
         memory, solution = np.append(1, -lag_coefficients), self.model.solution
@@ -134,7 +144,10 @@ class Autoregression:
         return np.cumsum(impulse**2) + np.sum((gradients[:, solution.kept] @ solution.inverse_r) ** 2, axis=1)
 
     def _unbiased_lags(self) -> Floats:
-        """The lags' sum r is too low by about (1 + 3r) / n (Kendall, 1954). The correction stops at a unit root."""
+        """Return the lag coefficients, corrected for the bias of least squares.
+
+        Their sum r is too low by about (1 + 3r) / n (Kendall, 1954). The correction stops short of a unit root.
+        """
         fitted, total = self.lag_coefficients, float(self.lag_coefficients.sum())
         if len(self.model.terms) > self.order + 1 or not self.is_stable:
             return fitted
@@ -167,7 +180,7 @@ def fit_ar(values: ArrayLike, order: int = 1) -> Autoregression:
 
 
 def best_order(values: ArrayLike, longest: int) -> int:
-    """The order with the least Bayesian information criterion, all judged on the same observations."""
+    """Return the order with the least Bayesian information criterion, judging all on the same observations."""
     series = as_series(values, minimum=4)
     longest = max(1, min(longest, (len(series) - 2) // 4))
     centred = series - series.mean()

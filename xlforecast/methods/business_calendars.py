@@ -24,15 +24,19 @@ from xlforecast.methods.timeline import (
 Fitted = tuple[Timeline, list[int]]
 
 _DAYS_IN_MONTH = 365.25 / 12
+# The weeks in each month of a retail quarter.
 _RETAIL_QUARTERS = ((4, 4, 5), (4, 5, 4), (5, 4, 4))
 # A retail calendar may have one extra week, and another for each span of this many months.
 _MONTHS_BETWEEN_53RD_WEEKS = 60
 # A business calendar is recognised only from at least this many dates.
 _FEWEST_DATES = 8
+# This day of the month stands for its last day.
 _LAST_DAY = 31
 # A weekend with a holiday beside it moves a payday by this many days.
 _MOST_DAYS_MOVED = 4
+# At least this share of the records must fall exactly on their calendar's day.
 _SHARE_ON_THE_DAY = 0.4
+# At least this share of a calendar's steps must have a record.
 _SHARE_FILLED = 0.8
 _LAST_YEAR = 9998
 
@@ -69,7 +73,7 @@ class DaysOfMonth(Timeline):
 
     @property
     def period(self) -> int:
-        """The month, until there are years enough to show the year."""
+        """The steps in a year if there are two years of data, and otherwise those in a month."""
         in_a_year = 12 * len(self.days)
         return in_a_year if len(self.moments) >= 2 * in_a_year else len(self.days)
 
@@ -93,7 +97,10 @@ def fit_calendar(moments: Sequence[datetime]) -> Fitted | None:
 
 
 def _whole_days(moments: Sequence[datetime], shortest_step: int) -> np.ndarray | None:
-    """The moments as numbers of days, if they are enough, have no time of day, and are mostly so far apart."""
+    """Return the moments as numbers of days, or None if they are too few, have a time of day or are too close.
+
+    They must be `shortest_step` days apart on average.
+    """
     if len(moments) < _FEWEST_DATES or (moments[-1] - moments[0]).days < shortest_step * (len(moments) - 1):
         return None
     stamps = np.array(moments, "datetime64[s]")
@@ -102,7 +109,10 @@ def _whole_days(moments: Sequence[datetime], shortest_step: int) -> np.ndarray |
 
 
 def _retail_quarter(weeks: np.ndarray) -> tuple[int, ...] | None:
-    """The pattern that these lengths keep, but for a 53rd week every five or six years."""
+    """Return the quarter's pattern, such as 4-4-5, that these months' lengths in weeks follow, or None.
+
+    A 53rd week is allowed every five or six years.
+    """
     for quarter in _RETAIL_QUARTERS:
         extra = weeks - np.resize(quarter, len(weeks))
         if np.isin(extra, (0, 1)).all() and extra.sum() <= 1 + len(weeks) // _MONTHS_BETWEEN_53RD_WEEKS:
@@ -123,7 +133,7 @@ def _set_day(number: int, days: tuple[int, ...]) -> datetime:
 
 
 def _nearest_set_day(moment: datetime, days: tuple[int, ...]) -> int:
-    """Its number, counting all the set days since the year 0."""
+    """Return the number of the set day that is nearest to a moment, counting all the set days since the year 0."""
     first = month_index(moment) * len(days)
     return min(range(first - 1, first + len(days) + 1), key=lambda number: abs(_set_day(number, days) - moment))
 
@@ -152,7 +162,7 @@ def _days_of_month(moments: Sequence[datetime]) -> Fitted | None:
 
 
 def _moved_weeks(moments: Sequence[datetime]) -> Fitted | None:
-    """Weekly records, of which many are dated some days off the usual weekday."""
+    """Fit a weekly timeline to records of which many are dated some days off the usual weekday."""
     if (days := _whole_days(moments, shortest_step=6)) is None:
         return None
     weekday = int(np.bincount(days % 7).argmax())
@@ -163,7 +173,7 @@ def _moved_weeks(moments: Sequence[datetime]) -> Fitted | None:
 
 
 def _fill_a_calendar(numbers: np.ndarray, days_moved: np.ndarray) -> bool:
-    """Whether each record has a step of its own, few steps have none, and many records are on their very day."""
+    """Tell whether each record has a step of its own, few steps are empty, and enough records are on their day."""
     is_filled = len(numbers) >= _SHARE_FILLED * (numbers[-1] - numbers[0] + 1)
     return bool(np.diff(numbers).all() and is_filled and np.mean(days_moved == 0) >= _SHARE_ON_THE_DAY)
 

@@ -17,7 +17,7 @@ def no_numbers(name: str) -> Refusal:
 
 
 def as_floats(values: ArrayLike, name: str) -> Floats:
-    """Numbers of any shape that are safe to compute with. NaN stands for a missing one."""
+    """Convert values of any shape to floats, and refuse those too extreme to compute with. NaN is a missing value."""
     try:
         array = np.array(values, dtype=float)
     except (TypeError, ValueError, OverflowError):
@@ -111,7 +111,10 @@ def check_choice(word: object, name: str, choices: Sequence[str]) -> None:
 
 
 def is_noise_of_rounding(errors: Floats, values: Floats) -> bool:
-    """Whether errors are no more than arithmetic on `values` leaves behind."""
+    """Tell whether the errors are small enough to be rounding errors of arithmetic on `values`.
+
+    A caller divides the errors by a factor, such as 100, to allow that many times more.
+    """
     return bool(np.abs(errors).max(initial=0.0) <= 1e-13 * np.abs(values).max(initial=0.0))
 
 

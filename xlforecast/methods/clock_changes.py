@@ -1,4 +1,7 @@
-"""When the clocks have changed somewhere. A table does not say its time zone, so any common one may be meant."""
+"""Daylight saving time: which hours the clocks skip or repeat.
+
+A table does not say its time zone, so any common one may be meant.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -13,7 +16,9 @@ _ZONES = (
 )  # fmt: skip
 _HOUR = timedelta(hours=1)
 _SUNDAY = 6
+# The clocks change no later than this hour of the night.
 _LATEST_HOUR = 4
+# With no database of time zones, the clocks may change on any Sunday of these months.
 _MONTHS_OF_CHANGES = (3, 4, 9, 10, 11)
 
 
@@ -27,7 +32,10 @@ def _zones() -> list[ZoneInfo]:
 
 @lru_cache(maxsize=4096)
 def _shifts(moment: datetime) -> frozenset[int]:
-    """1 if some zone skips this time, and -1 if one has it twice. A record may be dated by the end of its hour."""
+    """Return a set that holds 1 if some zone skips this time, and -1 if some zone repeats it.
+
+    The hour before is tried too, since a record may be dated by the end of its hour.
+    """
     if moment.hour > _LATEST_HOUR or (not _zones() and moment.weekday() != _SUNDAY):
         return frozenset()
     if not _zones():

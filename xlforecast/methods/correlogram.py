@@ -19,7 +19,10 @@ _Z_95 = 1.959963984540054
 
 @dataclass(frozen=True)
 class Correlogram:
-    """Correlations beyond `bound` are significant at 5% for a series of independent values."""
+    """The correlation at each lag.
+
+    Correlations beyond `bound` are significant at 5% for a series of independent values.
+    """
 
     lags: np.ndarray
     values: Floats
@@ -27,7 +30,7 @@ class Correlogram:
 
 
 def lagged_products(x: Floats, y: Floats, longest: int) -> Floats:
-    """The sums of x(t) y(t + lag), for lags from -longest to longest."""
+    """Return the sums of x(t) y(t + lag), for lags from -longest to longest."""
     size = 1 << (len(x) + longest).bit_length()
     sums = np.fft.irfft(np.fft.rfft(x, size).conj() * np.fft.rfft(y, size), size)
     return sums[np.arange(-longest, longest + 1)]
@@ -66,7 +69,10 @@ def autocorrelation(values: ArrayLike, max_lag: int | None = None) -> Correlogra
 
 
 def partial_autocorrelation(acf: Floats) -> Floats:
-    """By the Durbin-Levinson recursion, as R does and as statsmodels' method "ywm" does."""
+    """Compute the partial autocorrelations from the autocorrelations at lags 1, 2 and so on.
+
+    It uses the Durbin-Levinson recursion, as R does and as statsmodels' method "ywm" does.
+    """
     partial, weights = np.empty(len(acf)), np.empty(0)
     for lag in range(len(acf)):
         partial[lag] = (acf[lag] - weights @ acf[:lag][::-1]) / (1 - weights @ acf[:lag])
@@ -75,7 +81,7 @@ def partial_autocorrelation(acf: Floats) -> Floats:
 
 
 def lagged_pearson(values: ArrayLike, longest: int) -> Floats:
-    """Pearson's r of the series with itself shifted by 1 to `longest`, each part about its own mean."""
+    """Return Pearson's r of the series with itself at lags 1 to `longest`, each part about its own mean."""
     series = as_series(values)
     series = series - series.mean()
     counts = len(series) - np.arange(1, longest + 1)

@@ -23,7 +23,10 @@ _EQUATIONS = {
 
 @dataclass(frozen=True)
 class Curve:
-    """R², MAPE and F are on y's own scale; the t values are the straightened fit's. NaN if the form cannot be used."""
+    """One fitted curve. Its figures are NaN if the form cannot be used on the data.
+
+    R², MAPE and F are on y's own scale, and the t values are those of the straightened fit.
+    """
 
     form: str
     a: float = np.nan

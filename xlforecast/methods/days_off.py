@@ -14,7 +14,7 @@ from xlforecast.i18n import _, listed
 MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY, SATURDAY, SUNDAY = range(7)
 # A country that still transferred days off in this year is taken to go on doing so, by a decree for each year.
 _STILL_TRANSFERS_IN_YEAR = 2025
-# The package writes a transfer as the two dates' months and days, perhaps with a year.
+# A transfer in the `holidays` package has this many fields: two dates' months and days, and perhaps a year.
 _FIELDS_OF_TRANSFER = (4, 5)
 # Flags that mark this share of the weekends mark every day off, and not just the holidays.
 _MARKED_WEEKENDS_SHARE = 0.8
@@ -27,7 +27,10 @@ def weekdays_of(days: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class DaysOff:
-    """`holidays` include the transferred days off, and `working_weekends` are the days that are worked in return."""
+    """A calendar of the days that are not worked.
+
+    `holidays` include the transferred days off, and `working_weekends` are the days that are worked in return.
+    """
 
     holidays: frozenset[date] = frozenset()
     working_weekends: frozenset[date] = frozenset()
@@ -81,7 +84,7 @@ class Country:
         return _days_off(self.code, max(first_year, self.first_year), min(last_year, self.last_year))
 
     def unknown_in(self, first_year: int, last_year: int) -> str:
-        """Say what is not known of these years, or return nothing if all is."""
+        """Return a message on which days off are not known in these years, or an empty text if all are known."""
         if first_year < self.first_year or last_year > self.last_year:
             return _(
                 "The holidays of {country} are known only from {first} to {last}.",

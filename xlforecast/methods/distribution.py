@@ -25,7 +25,7 @@ class Distribution:
 
     @cached_property
     def percentages(self) -> Floats:
-        """Cumulative. Rounded, so that 0.3 + 0.3 + 0.15 reaches a draw of 75."""
+        """The cumulative probabilities in percent, rounded so that 0.3 + 0.3 + 0.15 reaches a draw of 75."""
         return np.round(100 * np.cumsum(self.probabilities), 8)
 
     @property
@@ -33,7 +33,7 @@ class Distribution:
         return not (self.percentages % 1).any()
 
     def pick(self, draws: Floats) -> Floats:
-        """For each draw in (0, 100], the first value whose cumulative percentage is at least the draw."""
+        """Return, for each draw in (0, 100], the first value whose cumulative percentage is at least the draw."""
         return self.values[np.minimum(np.searchsorted(self.percentages, draws), len(self.values) - 1)]
 
     @cached_property
@@ -43,7 +43,11 @@ class Distribution:
         return np.where(np.diff(np.searchsorted(self.percentages, ends)), np.nan, self.pick(ends[1:]))
 
     def sample(self, random: np.random.Generator, shape: tuple[int, ...]) -> Floats:
-        """Random values. Looking a slice up is far quicker than searching, and the few mixed slices are searched."""
+        """Draw an array of random values.
+
+        Most come from a table of slices, which is far quicker than a search. Only slices with several values are
+        searched.
+        """
         slices = random.integers(_SLICES, size=shape, dtype=np.uint16).ravel()
         values = self._value_of_slice.take(slices)
         mixed = np.flatnonzero(np.isnan(values))
@@ -51,14 +55,14 @@ class Distribution:
         return values.reshape(shape)
 
     def draw_ranges(self) -> tuple[Floats, Floats]:
-        """The first and last whole draw of each value; NaN for one too rare to have any."""
+        """Return the first and the last whole draw that pick each value, or NaN for a value too rare to have any."""
         last = np.floor(self.percentages)
         first = np.concatenate([[0], last[:-1]]) + 1
         return np.where(first <= last, first, np.nan), np.where(first <= last, last, np.nan)
 
 
 def as_distribution(data: "ArrayLike | Distribution", name: str = "distribution") -> Distribution:
-    """From two columns, value and frequency or probability, or from one column of past values."""
+    """Build a distribution from columns of values and frequencies or probabilities, or from one of past values."""
     if isinstance(data, Distribution):
         return data
     table = as_floats(data, name)

@@ -15,7 +15,7 @@ EXACT_UP_TO = 1000
 
 
 def lower_tail(statistic: float, basis: Floats) -> float:
-    """P(d <= statistic) for independent normal errors: the one-sided p-value against positive autocorrelation.
+    """Return the one-sided p-value against positive autocorrelation: P(d <= statistic) for independent normal errors.
 
     `basis` is an orthonormal basis of the regression's columns. Past `EXACT_UP_TO` rows it uses the beta
     distribution with d's exact mean and variance.
@@ -40,7 +40,10 @@ def lower_tail(statistic: float, basis: Floats) -> float:
 
 
 def _probability_below_zero(weights: Floats) -> float:
-    """Imhof's integral for a weighted sum of chi-squares, by the trapezoid rule in log u."""
+    """Return the probability that a weighted sum of chi-squared variables is negative.
+
+    Imhof's integral over u is taken by the trapezoid rule in log u.
+    """
     weights = weights / (np.linalg.norm(weights) or 1.0)
     step = 0.02
     scaled = np.exp(np.arange(-32, 40, step))[:, None] * weights

@@ -1,4 +1,8 @@
-"""The form in which each factor enters a regression: linear, hyperbolic, logarithmic or exponential."""
+"""The form in which each factor enters a regression: linear, hyperbolic, logarithmic or exponential.
+
+A factor x enters as x, 1 / x, ln(x) or exp(rate * (x - centre)). The form with the least penalised misfit n ln(SSE) is
+taken, where SSE is the sum of squared errors of y over n rows. A curve is penalised more than a line.
+"""
 
 from dataclasses import dataclass
 
@@ -8,13 +12,13 @@ from xlforecast.methods.checks import Floats
 
 # The exponential form's exponent is clipped to this size, so that it cannot overflow.
 _LARGEST_EXPONENT = 30.0
-# The exponent's change across the factor's range.
+# The first rates that are tried for the exponential form, as the exponent's change across the factor's range.
 _BENDS = np.geomspace(0.25, 16, 13)
 
 
 @dataclass(frozen=True)
 class Form:
-    """An exponential is exp(rate * (x - centre)), and is capped so that no new value can overflow it."""
+    """The transform of one factor. An exponential is exp(rate * (x - centre)), capped so that it cannot overflow."""
 
     name: str = "linear"
     rate: float = 0.0
@@ -35,7 +39,7 @@ class Form:
 
 
 def candidates(y: Floats, x: Floats, others: Floats, every_value: Floats) -> list[tuple[Form, float]]:
-    """Each usable form with its Bayesian criterion beside the other factors, best first.
+    """List a factor's usable forms, best first, each with its penalised misfit beside the other factors.
 
     A form must be defined for `every_value` of the factor, since the latest are needed to forecast.
     """
@@ -69,7 +73,7 @@ def candidates(y: Floats, x: Floats, others: Floats, every_value: Floats) -> lis
 
 
 def choose_forms(y: Floats, table: Floats, every_value: Floats) -> list[Form]:
-    """Each factor's form in turn, given the others', until none changes."""
+    """Choose each factor's form in turn, given the others' forms, until none changes."""
     forms = [Form()] * table.shape[1]
     for _sweep in range(8 if len(forms) > 1 else 1):
         before = list(forms)

@@ -1,4 +1,4 @@
-"""How far back each factor is taken.
+"""Choosing the lag of each factor in a regression.
 
 A factor's lag is where its correlation with the series, or its own autocorrelation, has a peak that chance does not
 explain. A lag of k steps lets a forecast reach k steps ahead from known values.
@@ -22,9 +22,10 @@ _LEAD_ERRORS = 3.7
 _LEAST_RISE = 0.02
 # However long the series, a lead must have this much correlation.
 _LEAST_LEAD = 0.2
-# However short the series, such a rise is enough.
+# However short the series, a rise of this much correlation from the dip is enough.
 _AMPLE_RISE = 0.5
-# Noise can lift a multiple of the cycle a little above the cycle itself.
+# The first peak that reaches this share of the highest is taken, since noise can lift a multiple of the cycle a little
+# above the cycle itself.
 _NEARLY_HIGHEST = 0.75
 # The autoregression that whitens the series has at most this many lags.
 _LONGEST_FILTER = 30
@@ -37,7 +38,7 @@ def longest_lag(count: int) -> int:
 
 
 def autocorrelation_peak(x: Floats) -> int | None:
-    """The lag of the highest clear peak that follows a dip, if there is one."""
+    """Return the lag of the first clear peak of autocorrelation that is nearly the highest, or else None."""
     longest = longest_lag(len(x)) + 1
     acf = correlations(x, x, longest)[longest:]
     inner = acf[1:-1]
@@ -49,9 +50,10 @@ def autocorrelation_peak(x: Floats) -> int | None:
 
 
 def distinct_lead(y: Floats, x: Floats, rival: int | None) -> int | None:
-    """A lag at which the factor's surprises plainly reach y, more than at the rival lag.
+    """Return the lag at which the factor clearly leads y, far more than at the `rival` lag, or else None.
 
-    Both series are first filtered by the factor's own autoregression; else any two cycles correlate at every lag.
+    Both series are first prewhitened by the factor's own autoregression, since any two cycles would otherwise correlate
+    at every lag.
     """
     order, longest = min(_LONGEST_FILTER, len(x) // _VALUES_PER_LAG), longest_lag(len(x))
     if order < 1 or is_constant(x):
@@ -66,7 +68,11 @@ def distinct_lead(y: Floats, x: Floats, rival: int | None) -> int | None:
 
 
 def choose_lags(y: Floats, table: Floats) -> list[int]:
-    """A distinct lead on y, else the factor's autocorrelation peak, else a lag that shortens no forecast."""
+    """Choose a lag for each factor.
+
+    It is the factor's clear lead on y, or else the peak of its autocorrelation. A factor with neither takes the
+    shortest of the others' lags, so that it does not shorten the forecast.
+    """
     peaks = [autocorrelation_peak(x) for x in table.T]
     found = [distinct_lead(y, x, peak) or peak for x, peak in zip(table.T, peaks, strict=True)]
     usual = min(filter(None, found), default=autocorrelation_peak(y) or 1)

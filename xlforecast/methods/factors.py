@@ -39,7 +39,10 @@ COLLINEAR = 0.7
 
 @dataclass(frozen=True)
 class FactorModel:
-    """`forms` has the kept factors, in the order of the model's terms. The model starts at row `max(lags)`."""
+    """A fitted regression on lagged, transformed factors.
+
+    `forms` has the kept factors, in the order of the model's terms. The model starts at row `max(lags)`.
+    """
 
     names: list[str]
     table: Floats
@@ -139,7 +142,7 @@ def fit_factors(y: ArrayLike, x: ArrayLike, lag: int | None = None, names: Seque
 
 
 def _spurious(model: Regression) -> tuple[int, str] | None:
-    """The position of a factor that may only wander alongside y, and the reason to drop it."""
+    """Return the position of a factor whose link with y may be spurious, and the reason to drop it, or else None."""
     p_values = np.nan_to_num(corrected_p_values(model))
     worst = int(p_values.argmax())
     if is_significant(p_values[worst]):

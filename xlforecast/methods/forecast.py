@@ -22,19 +22,22 @@ class Forecast:
         return Forecast(change(self.mean), change(self.lower), change(self.upper))
 
     def like_the_sign_of(self, series: Floats) -> "Forecast":
-        """Not below zero, if the series never was."""
+        """Return the forecast and its limits cut off at zero, if the series was never negative."""
         return self.mapped(lambda part: np.maximum(part, 0)) if series.min() >= 0 else self
 
 
 def t_quantile(level: float, freedom: float) -> float:
-    """The multiple of a standard error that encloses `level` of Student's distribution."""
+    """Return the multiple of a standard error that encloses `level` of Student's distribution."""
     from scipy.special import stdtrit
 
     return float(-stdtrit(freedom, (1 - as_share(level)) / 2))
 
 
 def with_limits(mean: Floats, std_error: Floats, level: float | None, freedom: float | Floats = np.inf) -> Forecast:
-    """`freedom` may differ from step to step."""
+    """Return a forecast with prediction limits from Student's distribution, or with none if `level` is None.
+
+    The degrees of freedom may differ from step to step.
+    """
     if level is None:
         return Forecast(mean)
     from scipy.special import stdtrit

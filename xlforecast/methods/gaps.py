@@ -16,7 +16,9 @@ from xlforecast.methods.seasonal import as_period
 # Seasons measured around one straight line are biased where the trend bends. Those measured between neighbours are
 # noisier, so they replace them only if they leave less than this share of the roughness.
 _CLEARLY_SMOOTHER = 0.5
+# Seasons are measured between neighbours only up to a period of this many steps, which bounds the equations' size.
 _LONGEST_LOCAL_PERIOD = 400
+# A seasonal pattern is used only if its F ratio is above this.
 _SMALLEST_F_RATIO = 2
 
 
@@ -47,7 +49,7 @@ def fill_gaps(values: ArrayLike, period: int | None = None) -> Floats:
 
 
 def _pattern(series: Floats, known: np.ndarray, period: int) -> Floats:
-    """The seasonal part at every position, additive or proportional to the level, whichever fits better.
+    """Return the seasonal part at every position, additive or proportional to the level, whichever fits better.
 
     It is zero if the data show no season, so that filling a gap invents none.
     """
@@ -97,7 +99,7 @@ def _pattern(series: Floats, known: np.ndarray, period: int) -> Floats:
 
 
 def _seasons_from_slopes(series: Floats, known: np.ndarray, period: int) -> Floats:
-    """Seasons by least squares on the slopes between neighbours, which a bend in the trend does not bias.
+    """Estimate the seasons by least squares on the slopes between neighbours, which a bend in the trend does not bias.
 
     Each slope is a common drift, plus the change of season over the distance.
     """

@@ -50,7 +50,7 @@ _EVENER = 0.97
 
 @dataclass(frozen=True)
 class GrangerTest:
-    """`period` is that of the season taken out, or 1."""
+    """The result of a Granger test. `period` is that of the season that was taken out, or 1."""
 
     f: float
     p_value: float
@@ -74,10 +74,13 @@ def perfect_fit() -> Refusal:
 
 
 def differences_needed(series: Sequence[Floats], are_adjusted: bool = False) -> int:
-    """0 unless ADF leaves a unit root possible in some series; 2 only if differencing again calms one further.
+    """Return how many times the series must be differenced to be stationary: 0, 1 or 2.
 
-    Series that have lost their season and trend need one lag only. More would cost ADF its power, and differencing
-    what is already stationary leaves a pattern that passes for a link.
+    It is 0 if the ADF test rejects a unit root in all of them, and 2 only if a second difference clearly lowers the
+    spread of one.
+
+    Series that have lost their season and trend need one lag only. More would cost ADF its power, and differencing what
+    is already stationary leaves a pattern that passes for a link.
     """
 
     def is_stationary(values: Floats) -> bool:
@@ -128,7 +131,7 @@ def granger_test(effect: ArrayLike, cause: ArrayLike, lags: int | None = None) -
 
 
 def _with_even_noise(series: Floats, noise: Floats) -> Floats:
-    """As ratios to its trend and season, if its noise grows with those. F assumes a noise of one size."""
+    """Divide a series by its trend and season if its noise grows with them, since F assumes a constant variance."""
     pattern = series - noise
     if pattern.min() <= 0:
         return series
@@ -138,14 +141,17 @@ def _with_even_noise(series: Floats, noise: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class _Season:
-    """Taking seasonal terms out of every column is the same as adding them to the fit (Frisch and Waugh)."""
+    """The seasonal terms of the test's regressions.
+
+    Taking seasonal terms out of every column is the same as adding them to the fit (Frisch and Waugh).
+    """
 
     period: int
     has_slopes: bool = False
 
     @property
     def terms(self) -> int:
-        """Beyond the intercept."""
+        """The number of seasonal terms, not counting the intercept."""
         return self.period * (1 + self.has_slopes) - 1
 
     def removed(self, table: Floats) -> Floats:
@@ -161,7 +167,7 @@ class _Season:
 
 
 def _lag_table(y: Floats, x: Floats, order: int, season: _Season) -> tuple[Floats, Floats]:
-    """The target, and the columns y(t-1), x(t-1), y(t-2), x(t-2) and so on, all without the season."""
+    """Return the target and the columns y(t-1), x(t-1), y(t-2), x(t-2) and so on, all without the season."""
     lagged = np.stack([lag_columns(y, order), lag_columns(x, order)], axis=2).reshape(len(y) - order, -1)
     table = season.removed(np.column_stack([y[order:], lagged]))
     return table[:, 0], table[:, 1:]

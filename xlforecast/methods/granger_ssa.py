@@ -40,7 +40,10 @@ _SHORTEST_TRAINING = 24
 
 @dataclass(frozen=True)
 class Recurrence:
-    """Gives the last series' next value. `weights` has a row per series, oldest first; its own last weight is 0."""
+    """A linear recurrence that gives the last series' next value from a window of every series.
+
+    `weights` has a row for each series, oldest value first. The last weight is 0, as it belongs to the value forecast.
+    """
 
     rank: int
     weights: Floats
@@ -50,7 +53,7 @@ class Recurrence:
         return self.weights.shape[1]
 
     def parts(self, table: Floats) -> Floats:
-        """Each series' share of the forecast for every time, NaN until the window is full."""
+        """Return each series' contribution to the forecast at every time, with NaN until the window is full."""
         shares = np.einsum("stw,sw->st", sliding_window_view(table, self.window, axis=1), self.weights)
         return np.hstack([np.full((len(table), self.window - 1), np.nan), shares])
 
@@ -71,7 +74,7 @@ def _recurrences(table: Floats, window: int, ranks: Sequence[int]) -> list[Recur
 def fit_recurrence(
     table: Floats, window: int | None = None, rank: int | None = None, highest_rank: int = 48
 ) -> Recurrence:
-    """The window and rank with the least one-step error on the last third of the table, refitted on all of it."""
+    """Fit a recurrence to the table, with the window and rank that forecast its last third best one step ahead."""
     cut, scored = 2 * table.shape[1] // 3, []
     for tried in [window] if window else [size for size in _WINDOWS if size <= max(2, cut // 4)]:
         ranks = [rank] if rank else range(1, min(len(table) * tried, highest_rank + 1))
@@ -99,7 +102,10 @@ class Prepared:
 
 
 def prepare(effect: Floats, causes: Sequence[Floats], test_size: int, delays: Sequence[int]) -> Prepared:
-    """`delays` are the least shifts at which each cause is already known."""
+    """Difference, scale and shift the series, as the values before the test period suggest.
+
+    `delays` are the least shifts at which each cause is already known.
+    """
     start = len(effect) - test_size
     ends = [*(start - delay + 1 for delay in delays), start]
     if min(ends) < _SHORTEST_TRAINING - _SHORTEST_TEST:
@@ -126,7 +132,10 @@ def prepare(effect: Floats, causes: Sequence[Floats], test_size: int, delays: Se
 
 @dataclass(frozen=True)
 class SsaTest:
-    """The errors are of one-step forecasts over the test period, in the effect's units."""
+    """The result of the SSA test of causality.
+
+    The errors are of one-step forecasts over the test period, in the effect's units.
+    """
 
     statistic: float
     p_value: float
@@ -143,7 +152,7 @@ class SsaTest:
         return 1 - self.mse_joint / self.mse_alone
 
     def helps(self, among: int = 1) -> bool:
-        """The cause lowers the held-out error, by more than chance would for one of `among` causes tried."""
+        """Tell whether the cause lowers the held-out error significantly, as one of `among` causes tried."""
         return self.gain > 0 and is_significant(self.p_value, among)
 
 
@@ -216,9 +225,9 @@ def granger_ssa(
 
 
 def _surrogate_p_value(errors: Floats, news: Floats, window: int) -> float:
-    """Whether the cause's share of the forecast matches the lone forecast's errors better than it does out of step.
+    """Return the p-value of the match between the cause's contribution and the errors of the forecast without it.
 
-    Rotating it in time keeps its own pattern and breaks any link, which gives the spread that chance allows.
+    Rotating the contribution in time keeps its own pattern and breaks any link, which gives the spread due to chance.
     """
     from scipy.special import stdtr
 
@@ -233,7 +242,7 @@ def _surrogate_p_value(errors: Floats, news: Floats, window: int) -> float:
 def joint_forecast(
     effect: Floats, causes: Sequence[Floats], delays: Sequence[int], horizon: int, test_size: int, level: float | None
 ) -> Forecast:
-    """The effect continued with its causes' help. The limits come from like forecasts through the test period."""
+    """Forecast the effect with the help of its causes. The limits come from backtests over the test period."""
     data = prepare(effect, causes, test_size, delays)
     horizon = as_whole(as_horizon(horizon), "horizon", 1, max(1, test_size // 2))
     count = data.unshifted.shape[1]

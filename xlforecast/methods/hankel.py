@@ -2,6 +2,9 @@
 
 Products with a Hankel matrix are convolutions, so Lanczos iteration by FFT needs memory only for its vectors.
 benchmarks/ssa.py shows the gain over a dense SVD.
+
+X is the trajectory matrix, whose columns are the windows of a series. Its left vectors u are as long as a window, and
+its right vectors v have an entry for each window.
 """
 
 import numpy as np
@@ -29,15 +32,15 @@ class Trajectory:
         return np.fft.irfft(self._spectra * np.fft.rfft(vectors, self._size).conj(), self._size)[..., :count]
 
     def project(self, left: Floats) -> Floats:
-        """X'u, as a row per series."""
+        """Return the product X'u, with a row for each series."""
         return self._slide(left, self.width)
 
     def combine(self, right: Floats) -> Floats:
-        """Xv, for v as a row per series."""
+        """Return the product Xv, where v has a row for each series."""
         return self._slide(right, self.window).sum(axis=0)
 
     def leading(self, rank: int) -> tuple[Floats, Floats]:
-        """The largest singular values, and their left vectors as columns."""
+        """Return the `rank` largest singular values, and their left vectors as columns."""
         columns = self.width * len(self.series)
         if self.window * columns <= _DENSE_CELLS or 2 * rank >= min(self.window, columns):
             left, values, _right = np.linalg.svd(
@@ -55,7 +58,7 @@ class Trajectory:
         return values, left
 
     def component(self, left: Floats) -> Floats:
-        """The anti-diagonal means of uu'X, as a row per series."""
+        """Return a left vector's component, as the anti-diagonal means of uu'X, with a row for each series."""
         sums = np.fft.irfft(np.fft.rfft(left, self._size) * np.fft.rfft(self.project(left), self._size), self._size)
         t = np.arange(1, self.length + 1)
         return sums[:, : self.length] / np.minimum(np.minimum(t, t[::-1]), min(self.window, self.width))

@@ -25,6 +25,7 @@ _ROWS_PER_TERM = 2
 _MOST_WHITE_CELLS = 4_000_000
 # It has at most this many terms.
 _MOST_WHITE_TERMS = 100
+# A singular value below this share of the largest counts as zero, so that a repeated term is not counted.
 _COLLINEAR = 1e-9
 SHORT_WHITE = N_("short form, on the fitted values and their squares")
 
@@ -54,7 +55,10 @@ def _test(name: str, statistic: float, p_value: float) -> Test:
 
 
 def _explained(squares: Floats, terms: Floats) -> tuple[float, float]:
-    """n R² of the squared residuals on the terms, and its p-value. An indicator's square adds no term."""
+    """Return n R² of the squared residuals' regression on the terms, and its p-value.
+
+    Terms that repeat others, as an indicator's square does, add no degree of freedom.
+    """
     from scipy.special import chdtrc
 
     centred, target = terms - terms.mean(axis=0), squares - squares.mean()
@@ -77,7 +81,7 @@ def _with_products(factors: Floats) -> Floats:
 
 
 def _goldfeld_quandt(model: Regression, key: Floats) -> tuple[float, float]:
-    """The variance of the half with the higher `key` over the other's, and its two-sided p-value."""
+    """Return the error variance of the half with the higher `key` over the other half's, and its two-sided p-value."""
     from scipy.special import fdtr, fdtrc
 
     variances, freedoms = [], []

@@ -93,7 +93,7 @@ class Costs:
 
 @dataclass(frozen=True)
 class Period:
-    """One period, for any array of policies and runs."""
+    """The stock and its movements in one period, for any array of policies and runs."""
 
     received: Floats
     opening: Floats
@@ -103,7 +103,10 @@ class Period:
 
 
 def _periods(initial: float, quantity: Floats, point: Floats, demands: Floats, delays: Floats) -> Iterator[Period]:
-    """The rules, stated once. `delays[w]` is read after period w is yielded, and only where it has an order."""
+    """Simulate the stock, and yield each period in turn.
+
+    `delays[w]` is read only after period w is yielded, and is used only where that period has an order.
+    """
     closing = np.full(np.broadcast(quantity, demands[0]).shape, initial)
     due = np.full(closing.shape, -1.0)
     # Sums of decimal fractions miss zero and the reorder point by a rounding error.
@@ -202,7 +205,7 @@ def _given_draws(draws: ArrayLike, count: int) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Costs per period, and units. The last axis is the runs."""
+    """The simulated costs per period, and the units lost and demanded. The last axis of each array is the runs."""
 
     holding: Floats
     ordering: Floats
@@ -250,7 +253,10 @@ def as_runs(runs: int, system: Stock) -> int:
 def outcomes(
     system: Stock, costs: Costs, policies: Floats, runs: int, seed: int, stream: int = 0
 ) -> Iterator[tuple[slice, Outcome]]:
-    """Blocks of policies (rows of quantity and point) by runs. Every policy meets the same random numbers."""
+    """Simulate many policies, and yield the outcomes block by block, each with its slice of the policies.
+
+    A policy is a row of an order quantity and a reorder point. Every policy meets the same random numbers.
+    """
     random, block = _random(seed, stream), min(_RUNS_AT_ONCE, _DRAWS_AT_ONCE // system.periods)
     for done in range(0, runs, block):
         shape = (system.periods, min(block, runs - done))

@@ -26,12 +26,13 @@ _GRID_WORK = 5_000
 _ROUND_WORK = 15_000
 # The same for each finalist.
 _FINAL_WORK = 1_000_000
+# The search has a stream of random numbers of its own, so that the winner is costed on fresh ones.
 _SEARCH_STREAM = 1
 
 
 @dataclass(frozen=True)
 class BestPolicy:
-    """`outcome` comes from random numbers that the search never saw."""
+    """The cheapest policy found. Its `outcome` is simulated on random numbers that the search did not use."""
 
     order_quantity: float
     reorder_point: float
@@ -39,7 +40,7 @@ class BestPolicy:
 
 
 def compare(system: Stock, costs: Costs, policies: Floats, runs: int, seed: int) -> tuple[Floats, Floats]:
-    """Each policy's mean cost, and a cautious estimate of its fill rate, on common random numbers."""
+    """Return each policy's mean cost and a cautious estimate of its fill rate, on common random numbers."""
     total, lost, lost_squared = np.zeros((3, len(policies)))
     for rows, outcome in inventory.outcomes(system, costs, policies, runs, seed, _SEARCH_STREAM):
         total[rows] += outcome.total.sum(axis=1)
@@ -121,6 +122,7 @@ def optimize(
 
 
 def _spread_out(ranked: Floats, cover: float) -> list[Floats]:
+    """Pick the best policies that are not close to each other, as starts for the search."""
     starts: list[Floats] = []
     for policy in ranked:
         if all((np.abs(policy - start) > [0.1 * start[0], cover / 10]).any() for start in starts):

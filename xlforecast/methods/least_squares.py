@@ -3,6 +3,9 @@
 Written here because a library's QR or SVD loses all digits on NIST's Filip set and half on Wampler5. A QR solution
 is refined with residuals computed in twice the working precision (Björck's method).
 
+X is the design matrix, y the target, b the coefficients and r the residuals. In X = QR, the code calls Q the basis and
+R the triangle.
+
 Source: Björck (1967), Iterative refinement of linear least squares solutions I, BIT 7.
 """
 
@@ -14,16 +17,20 @@ from xlforecast.methods.checks import Floats
 
 # A column is redundant if what the others leave of it is this small beside the terms that cancel.
 REDUNDANT = 1e-13
-# Columns this many times short of redundancy need no closer look.
+# Columns that are this many times farther from redundancy than that are accepted without a test of each.
 _MARGIN = 100
 # The solution is refined at most this many times.
 _REFINEMENTS = 6
+# The residuals are refined in blocks of this many cells of the design matrix.
 _BLOCK_CELLS = 1 << 16
 
 
 @dataclass(frozen=True)
 class Solution:
-    """For the `kept` columns. `inverse_r @ inverse_r.T` is the inverse of X'X, and `basis` spans X orthonormally."""
+    """A least-squares solution, for the `kept` columns of X.
+
+    `inverse_r @ inverse_r.T` is the inverse of X'X, and `basis` is an orthonormal basis of X.
+    """
 
     kept: list[int]
     coefficients: Floats
@@ -33,7 +40,7 @@ class Solution:
 
 
 def solve(design: Floats, target: Floats) -> Solution:
-    """Columns that repeat what those on their left say are left out."""
+    """Solve a least-squares problem, leaving out any column that is a combination of those on its left."""
     # Powers of two scale without rounding.
     scale = np.ldexp(1.0, -np.frexp(np.abs(design).max(axis=0, initial=0.0))[1])
     scaled = design * scale
@@ -75,7 +82,10 @@ def _independent(triangle: Floats) -> list[int]:
 
 
 def _is_clearly_independent(triangle: Floats, sizes: Floats) -> bool:
-    """One inverse holds every column's weights on those before it, which spares a solution for each."""
+    """Tell whether no column is near to being redundant.
+
+    One inverse holds every column's weights on those before it, which is quicker than solving for each.
+    """
     if triangle.shape[0] != triangle.shape[1] or not (np.abs(np.diag(triangle)) > REDUNDANT * sizes).all():
         return False
     with np.errstate(all="ignore"):
@@ -83,7 +93,7 @@ def _is_clearly_independent(triangle: Floats, sizes: Floats) -> bool:
 
 
 def _defects(design: Floats, target: Floats, coefficients: Floats, residuals: Floats) -> tuple[Floats, Floats]:
-    """y - r - Xb and -X'r, both zero at the solution."""
+    """Compute y - r - Xb and -X'r in twice the working precision. Both are zero at the solution."""
     misfits, slopes = [], []
     block = max(1, _BLOCK_CELLS // design.shape[1])
     for start in range(0, len(target), block):
@@ -98,7 +108,7 @@ def _defects(design: Floats, target: Floats, coefficients: Floats, residuals: Fl
 
 
 def _exact_product(a: Floats, b: Floats) -> tuple[Floats, Floats]:
-    """The rounded product and its rounding error (Dekker)."""
+    """Return the rounded product and its rounding error (Dekker)."""
 
     def halves(x: Floats) -> tuple[Floats, Floats]:
         spread = x * (2.0**27 + 1)
@@ -110,7 +120,7 @@ def _exact_product(a: Floats, b: Floats) -> tuple[Floats, Floats]:
 
 
 def _exact_sum(terms: Floats) -> tuple[Floats, Floats]:
-    """Column sums in two parts, of which the larger has no rounding error (Rump's extraction)."""
+    """Return the column sums in two parts, of which the larger has no rounding error (Rump's extraction)."""
     shift = np.ldexp(1.0, np.frexp(np.abs(terms).max(axis=0))[1] + (len(terms) + 2).bit_length())
     high = (shift + terms) - shift
     return high.sum(axis=0), (terms - high).sum(axis=0)

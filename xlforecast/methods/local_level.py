@@ -3,6 +3,9 @@
 Plain least squares would credit a column with whatever the level happened to do. So the series and the columns are
 first turned into the one-step errors of simple smoothing, which are independent. That is generalized least squares.
 Shocks, drivers and the yearly cycle are all measured this way.
+
+The series is y, and alpha is the smoothing constant: the share of each error by which the level moves. To whiten a row
+is to turn it into those errors.
 """
 
 from dataclasses import dataclass
@@ -12,8 +15,10 @@ import numpy as np
 
 from xlforecast.methods.checks import Floats
 
+# The smoothing constants that are tried.
 ALPHAS = np.array([0.02, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0])
-# Keeps columns that repeat each other, or the season, solvable. Columns are about 1 in size.
+# This is added to the diagonal of the normal equations, so that they can be solved if columns repeat each other or the
+# season. Columns are about 1 in size.
 _RIDGE = 1e-9
 # Up to this length, a matrix product is quicker than a Fourier transform.
 _SHORT = 160
@@ -21,7 +26,9 @@ _SHORT = 160
 
 @dataclass(frozen=True)
 class LevelFit:
-    """At the likeliest of `ALPHAS`, whose index is `best`. `errors` are one step ahead.
+    """A fitted regression with a local level.
+
+    `best` is the index of the likeliest of `ALPHAS`, and `errors` are the one-step errors with that alpha.
 
     The other arrays have an entry for every alpha, and for each column after the unknown first level.
     """
@@ -43,7 +50,7 @@ class LevelFit:
 
     @property
     def covariance(self) -> Floats:
-        """The coefficients', in one-step variances."""
+        """The covariance matrix of the coefficients, in one-step variances."""
         return self._inverse[self.best, 1:, 1:]
 
     @cached_property
@@ -59,7 +66,7 @@ class LevelFit:
         return self.sse / max(self.freedom, 1)
 
     def explained_by(self, first: int, count: int) -> float:
-        """How much the sum of squares would grow without these columns, if alpha could change too."""
+        """Return how much the sum of squares grows without `count` columns from `first`, if alpha is refitted."""
         span = slice(1 + first, 1 + first + count)
         own = self.every_coefficients[:, span, None]
         growth = np.sum(own * np.linalg.solve(self._inverse[:, span, span], own), axis=(1, 2))
@@ -67,24 +74,27 @@ class LevelFit:
 
     @cached_property
     def pull(self) -> Floats:
-        """Half the rate at which the sum of squares grows with each value."""
+        """Half the derivative of the sum of squared errors with respect to each value of the series."""
         after_a_unit = _responses(_padded_length(len(self.errors)))[self.best, : len(self.errors)]
         return np.convolve(self.errors[::-1], after_a_unit)[: len(self.errors)][::-1]
 
 
 def fit_level(y: Floats, period: int, columns: Floats | None = None) -> LevelFit:
-    """`columns` has a row per column."""
+    """Regress a series on a local level, a season and the regressors, which are the rows of `columns`."""
     rows = np.vstack([first_level(len(y)), *(() if columns is None else (columns,)), y - y[0]])
     return fit_whitened(whitened(rows, period), period)
 
 
 def first_level(count: int) -> Floats:
-    """The level before the first value is one more unknown. Its column is constant."""
+    """Return the regressor for the unknown level before the first value, which is a column of ones."""
     return np.ones(count)
 
 
 def whitened(rows: Floats, period: int) -> Floats:
-    """The errors of simple smoothing from a level of zero, less their season means: for each alpha, and each row."""
+    """Return each row's one-step errors under simple smoothing with each alpha, less their season means.
+
+    The smoothing starts from a level of zero.
+    """
     count = rows.shape[1]
     if count <= _SHORT:
         errors = rows @ _short_filters()[:, :count, :count]
@@ -95,7 +105,7 @@ def whitened(rows: Floats, period: int) -> Floats:
 
 
 def fit_whitened(rows: Floats, period: int) -> LevelFit:
-    """The first row is the first level's, and the last is the series'."""
+    """Fit the regression to whitened rows, of which the first is the first level's and the last is the series'."""
     _alphas, size, count = rows.shape
     products = rows @ rows.transpose(0, 2, 1)
     normal, with_target = products[:, :-1, :-1] + _RIDGE * np.eye(size - 1), products[:, :-1, -1]
@@ -113,7 +123,7 @@ def _padded_length(count: int) -> int:
 
 @lru_cache(maxsize=16)
 def _responses(length: int) -> Floats:
-    """The errors that follow a unit value, for each alpha."""
+    """Return the one-step errors that follow a single value of 1, for each alpha."""
     alpha = ALPHAS[:, None]
     errors = np.hstack([np.ones_like(alpha), -alpha * (1 - alpha) ** np.arange(length // 2 - 1)])
     # Subnormal numbers would slow every later product.
@@ -132,7 +142,7 @@ def _short_filters() -> Floats:
 
 
 def without_season(rows: Floats, period: int) -> Floats:
-    """Less the mean of each season, along the last axis."""
+    """Subtract the mean of each season, along the last axis."""
     if period == 1:
         return rows - rows.mean(axis=-1, keepdims=True)
     count = rows.shape[-1]
@@ -145,7 +155,10 @@ def without_season(rows: Floats, period: int) -> Floats:
 
 
 def gain_from_logs(y: Floats, period: int, columns: Floats | None = None) -> float:
-    """The log of how many times smaller a positive series' one-step errors are, if they are taken as proportions."""
+    """Measure how much better a positive series is fitted in logarithms. A result above zero favours them.
+
+    It is the logarithm of the ratio of the one-step errors' sizes, without logarithms and with them.
+    """
     logs = np.log(y)
     plain, proportional = (fit_level(one, period, columns).sse + 1e-24 for one in (y / np.exp(logs.mean()), logs))
     return float(np.log(plain / proportional) / 2)

@@ -4,12 +4,13 @@ import numpy as np
 
 from xlforecast.methods.checks import Floats
 
-# An exact fit has no logarithm, and must not win by its rounding errors.
+# This share of the target's sum of squares is added to each SSE. An exact fit would otherwise have no logarithm, or win
+# by its rounding errors.
 _EXACT = 1e-20
 
 
 def nested_sse(target: Floats, columns: Floats) -> Floats:
-    """Item k is the sum of squared errors of the fit on an intercept and the first k columns.
+    """Return, for each k from 0, the sum of squared errors of the fit on an intercept and the first k columns.
 
     In the QR factorization of [1, columns, target], R's last column holds the target's coordinates along each new
     direction that a column brings. A fit leaves unexplained the coordinates that come after its own columns.
@@ -21,9 +22,9 @@ def nested_sse(target: Floats, columns: Floats) -> Floats:
 
 
 def lags_by_bic(target: Floats, columns: Floats, per_lag: int = 1, spent: int = 0) -> int:
-    """The number of lags, at least 1, with the least Bayesian criterion. Each lag has `per_lag` columns in a row.
+    """Return the number of lags, at least 1, with the least Bayesian information criterion.
 
-    `spent` counts terms that were already taken out of the data.
+    Each lag has `per_lag` adjacent columns. `spent` counts terms that were already taken out of the data.
     """
     sse = nested_sse(target, columns)[per_lag::per_lag]
     parameters = per_lag * np.arange(1, len(sse) + 1)

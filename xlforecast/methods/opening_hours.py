@@ -17,6 +17,7 @@ _WEEK_SECONDS = 7 * _DAY_SECONDS
 _A_MONDAY = datetime(1900, 1, 1)
 # A closed time may still have a value this often, as a working Saturday does.
 _MOST_EXCEPTIONS_SHARE = 0.1
+# A time counts as closed only if it was observed on at least this many days.
 _FEWEST_CLOSED_DAYS = 2
 # The chance of finding a closed time among gaps that fall at random.
 _FALSE_ALARMS = 0.02
@@ -31,7 +32,10 @@ def seconds_of(moments: Sequence[datetime]) -> np.ndarray:
 
 @dataclass(frozen=True)
 class OpeningHours:
-    """`times` are the open steps of a week, in seconds from the start of its Monday."""
+    """The times of the week at which a series has values.
+
+    `times` are the open steps of a week, in seconds from the start of its Monday.
+    """
 
     times: tuple[int, ...]
 

@@ -78,7 +78,7 @@ class Regression:
 
     @property
     def total_squares(self) -> float:
-        """About the mean; about zero without an intercept, as in Excel and NIST."""
+        """The total sum of squares: about the mean, or about zero if there is no intercept, as in Excel and NIST."""
         if not self.has_intercept:
             return float(self.y @ self.y)
         return 0.0 if is_constant(self.y) else float(np.sum((self.y - self.y.mean()) ** 2))
@@ -167,7 +167,7 @@ class Regression:
         }
 
     def new_design(self, new_x: ArrayLike) -> Floats:
-        """Rows of new factor values as the model's independent columns."""
+        """Turn rows of new factor values into rows of the design matrix, without its redundant columns."""
         points, width = as_floats(new_x, "new_x"), len(self.terms) - self.has_intercept
         if points.ndim < 2 or (min(points.shape) == 1 and points.shape[1] != width):
             points = points.reshape(-1, 1) if width == 1 else points.reshape(1, -1)
@@ -195,14 +195,14 @@ class Regression:
         return kept
 
     def predict(self, new_x: ArrayLike, level: float | None = None) -> Forecast:
-        """The value at each row of `new_x`, with limits for a single new observation."""
+        """Predict y at each row of `new_x`, with prediction limits for a single new observation."""
         design = self.new_design(new_x)
         spread = np.sqrt(1 + np.sum((design @ self.solution.inverse_r) ** 2, axis=1))
         return with_limits(design @ self.solution.coefficients, self.std_error * spread, level, self.freedom)
 
 
 def as_table(x: ArrayLike, name: str = "x", names: Sequence[str] | None = None) -> tuple[Floats, list[str]]:
-    """Factors as columns, with their names: those given, those of a pandas object, or x1, x2 and so on."""
+    """Return the factors as columns, and their names: those given, those of a pandas object, or x1, x2 and so on."""
     table = as_floats(x, name)
     table = table.reshape(-1, 1) if table.ndim < 2 else table
     if table.shape[1] > limits.FACTORS:
@@ -223,7 +223,7 @@ def too_few_rows(count: int, needed: int) -> Refusal:
 
 
 def complete_rows(y: ArrayLike, table: Floats) -> tuple[Floats, np.ndarray]:
-    """The target, and the numbers of the rows that have no gap."""
+    """Return y as an array, and the indices of the rows that have no gap in y or in the table."""
     target = as_series(y, "y", gaps=True)
     check_same_length("y", len(target), "x", len(table))
     return target, np.flatnonzero(~np.isnan(target) & ~np.isnan(table).any(axis=1))

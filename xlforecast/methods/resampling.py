@@ -41,7 +41,7 @@ class Resampled:
 
 
 def period_numbers(moments: np.ndarray, frequency: Frequency) -> np.ndarray:
-    """Each moment's period, counted from 1970."""
+    """Return the number of each moment's period, counted from 1970."""
     unit, size, shift = _UNITS[frequency]
     return (moments.astype(f"datetime64[{unit}]").astype(np.int64) + shift) // size
 

@@ -26,9 +26,10 @@ _LEAST_FREEDOM = 2.0
 
 
 def hc3(solution: Solution) -> Floats:
-    """MacKinnon and White (1985): each residual is the one that its row would have if left out of the fit.
+    """Return the HC3 standard errors, which allow for unequal variances (MacKinnon and White, 1985).
 
-    A row that alone decides a coefficient, as a word's only row does, has no such residual: it gets the usual spread.
+    Each residual is the one that its row would have if left out of the fit. A row that alone decides a coefficient, as
+    a category's only row does, has no such residual, and gets the regression's standard error.
     """
     leverage, errors = np.sum(solution.basis**2, axis=1), solution.residuals
     usual = np.sqrt(errors @ errors / (len(errors) - len(solution.kept)))
@@ -38,7 +39,10 @@ def hc3(solution: Solution) -> Floats:
 
 
 def newey_west(solution: Solution, is_factor: np.ndarray) -> Floats:
-    """Newey and West (1994): the scores lose their VAR(1) part, and the rest is summed with Bartlett's weights."""
+    """Return the Newey-West standard errors, which allow for autocorrelation and unequal variances.
+
+    The scores are prewhitened by a VAR(1), and their autocovariances are summed with Bartlett's weights.
+    """
     scores = solution.basis * solution.residuals[:, None]
     carried = np.linalg.lstsq(scores[:-1], scores[1:], rcond=1e-10)[0]
     whitened = scores[1:] - scores[:-1] @ carried

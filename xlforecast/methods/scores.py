@@ -21,7 +21,7 @@ def r_squared(actual: Floats, fitted: Floats) -> float:
 
 
 def mape(actual: Floats, fitted: Floats) -> float:
-    """Mean absolute error in percent of the actual value."""
+    """Return the mean absolute percentage error, or NaN if an actual value is zero."""
     return float(100 * np.mean(np.abs((actual - fitted) / actual))) if actual.all() else np.nan
 
 
@@ -32,7 +32,7 @@ def durbin_watson(errors: Floats, actual: Floats) -> float:
 
 
 def naive_error(history: Floats, period: int) -> float:
-    """The mean absolute error of repeating the value one period back, which scales MASE."""
+    """Return the mean absolute error of repeating the value one period back, which scales MASE."""
     steps = np.abs(history[period:] - history[:-period])
     return float(steps.mean()) if steps.any() else np.nan
 

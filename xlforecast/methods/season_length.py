@@ -3,6 +3,8 @@
 Each period is scored by the F-test that adds season means to a regression on time and the previous value. Two things
 pass that test and are no season. Waves that keep to no calendar are told by a second lag, which explains them. A few
 large steps that fall a long period apart by chance are told by counting how much evidence there is.
+
+The method is this project's own.
 """
 
 import math
@@ -14,9 +16,11 @@ from numpy.typing import ArrayLike
 from xlforecast.methods.checks import Floats, as_series, is_noise_of_rounding
 from xlforecast.methods.local_level import without_season
 
+# The periods, in steps, that calendars make common. They need less evidence than others.
 CALENDAR_PERIODS = (4, 7, 12, 24, 48, 52)
 # Every period up to this many steps is tested.
 ALWAYS_TRIED = 60
+# At most this many of the latest values are tested.
 RECENT_POINTS = 30_000
 # The chance of finding a season in a series that has none.
 FALSE_ALARMS = 0.01
@@ -26,8 +30,9 @@ _AGREEMENT = 2.0
 _LONG_AGREEMENT = 4.0
 # A short period can be judged in that way only from this many cycles.
 _MANY_CYCLES = 10
+# The share of the sum of squares that a season leaves unexplained counts as at least this.
 _EXACT_SHARE = 1e-20
-# One or two previous values can foretell such a season, so the F-test overlooks it.
+# The F-test overlooks seasons of these periods, since one or two previous values predict them as well.
 _PERIODS_THAT_LAGS_MIMIC = (2, 3)
 # Such a season is found if it leaves less than this share of the changes' sum of squares.
 _LEFT_BY_CLOSE_REPEAT = 0.03
@@ -57,7 +62,7 @@ def season_length(values: ArrayLike) -> int:
         return min(log_p_of_season(variant, period, lags) for variant in variants)
 
     def log_tried(period: int) -> float:
-        """Calendar periods are likelier beforehand, so they pay less for the number of periods tried."""
+        """Return the penalty on a log p-value for the number of periods tried. It is less for a calendar period."""
         return math.log(len(CALENDAR_PERIODS) if period in CALENDAR_PERIODS else 4 * len(candidates))
 
     def is_no_mere_wave(period: int) -> bool:
@@ -77,7 +82,7 @@ def season_length(values: ArrayLike) -> int:
 
 
 def _repeats_closely(series: Floats, period: int) -> bool:
-    """Whether the season's means leave next to nothing of the changes, which a wave that drifts would not."""
+    """Tell whether season means explain nearly all of the series' changes, as they would not for a drifting wave."""
     changes = np.diff(series) - np.diff(series).mean()
     if len(series) < 4 * period or is_noise_of_rounding(changes / 100, series):
         return False
@@ -86,7 +91,7 @@ def _repeats_closely(series: Floats, period: int) -> bool:
 
 
 def _recurs(series: Floats, period: int) -> bool:
-    """Whether many changes agree with those in the same season of other cycles, or just a few large ones.
+    """Tell whether many changes, and not just a few large ones, agree with those in the same season of other cycles.
 
     The products of all such pairs are summed, and compared with their spread if the signs were random. A smooth season
     hides in single steps, so changes over a twelfth and a quarter of the period are tried too.
@@ -118,7 +123,7 @@ def _candidates(series: Floats) -> list[int]:
 
 
 def log_p_of_season(series: Floats, period: int, lags: int = 1) -> float:
-    """Log p-value of the F-test that adds season means to a regression on time and `lags` previous values."""
+    """Return the log p-value of the F-test that adds season means to a regression on time and `lags` past values."""
     from scipy.special import betainc, betaln
 
     scaled = (series - series.mean()) / (series.std() or 1.0)

@@ -84,7 +84,7 @@ class Decomposition:
         }
 
     def forecast(self, horizon: int, level: float | None = None) -> Forecast:
-        """The trend and indices continued. Limits allow for noise and for the error of both estimates.
+        """Forecast by continuing the trend and the indices. The limits allow for noise and for the error of both.
 
         In the multiplicative model the noise is a share of the value, so it grows and shrinks with the trend.
         """
@@ -111,7 +111,10 @@ class Decomposition:
         return count - 2 - (self.period - 1) * (2 - count / (count - self.period))
 
     def _size_of_noise(self, t: Floats) -> Floats:
-        """Up to a factor. A line may reach zero, and the noise of a positive series does not."""
+        """Return the relative size of the noise at each time.
+
+        In the multiplicative model it follows the trend, but has a floor, since a trend line may reach zero.
+        """
         if self.model == "additive":
             return np.ones(len(t))
         return np.maximum(self.intercept + self.slope * t, self.deseasonalized.min() / 2) / self.deseasonalized.mean()
@@ -163,7 +166,7 @@ def _window_sums(series: Floats, window: int) -> Floats:
 
 
 def as_period(period: float, count: int) -> int:
-    """A number of seasons of which `count` values hold two full cycles."""
+    """Check that a period is a whole number of at least 2, and that `count` values hold two full cycles of it."""
     if not float(period).is_integer():
         raise Refusal(
             _(
@@ -226,7 +229,7 @@ def decompose(values: ArrayLike, period: int, model: Model = "multiplicative", o
 
 
 def fit_line(values: Floats) -> tuple[float, float]:
-    """Intercept and slope of the least-squares line on t = 1..n."""
+    """Return the intercept and the slope of the least-squares line on t = 1..n."""
     middle = (len(values) + 1) / 2
     t = np.arange(1, len(values) + 1) - middle
     mean = values.mean()

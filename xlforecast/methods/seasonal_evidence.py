@@ -1,4 +1,4 @@
-"""Whether a decomposition's trend and season are more than chance."""
+"""Tests of whether a classical decomposition's trend and season are statistically significant."""
 
 import numpy as np
 
@@ -9,7 +9,10 @@ from xlforecast.methods.seasonal import Decomposition
 
 
 def trend_p_value(fit: Decomposition) -> float:
-    """The slope's t-test. Residuals with autocorrelation r count as (1 - r) / (1 + r) as many (Santer, 2000)."""
+    """Return the p-value of the t-test of the trend's slope.
+
+    Residuals with the autocorrelation r count as (1 - r) / (1 + r) times as many independent ones (Santer, 2000).
+    """
     from scipy.special import stdtr
 
     errors, centred = fit.deseasonalized - fit.trend, fit.t - fit.t.mean()
@@ -22,7 +25,10 @@ def trend_p_value(fit: Decomposition) -> float:
 
 
 def season_p_value(fit: Decomposition) -> float:
-    """The F-test of season means beside a trend, and beside the previous value too if the series wanders."""
+    """Return the p-value of the F-test that adds season means to a trend.
+
+    If the residuals are strongly autocorrelated, the previous value is in the regression too.
+    """
     y = np.log(fit.values) if fit.model == "multiplicative" else fit.values
     if is_noise_of_rounding(fit.errors / 100, fit.values):
         return float(is_noise_of_rounding((fit.indices - fit.indices[0]) / 100, fit.values))

@@ -21,13 +21,15 @@ from xlforecast.progress import announce
 
 # A model with more terms than this is not refitted after every removal.
 _MANY_TERMS = 40
+# It is refitted after at most this many removals.
 _REMOVALS_PER_FIT = 30
+# It is refitted every time if a term's uncentred variance inflation factor reaches this.
 _LARGEST_INFLATION = 1e6
 
 
 @dataclass(frozen=True)
 class Removal:
-    """`before` is the model that the factor was judged in, if that model was fitted."""
+    """A factor that was dropped, and why. `before` is the model that it was judged in, if that was fitted."""
 
     factor: int
     reason: str
@@ -36,7 +38,7 @@ class Removal:
 
 @dataclass(frozen=True)
 class Selection:
-    """`model` is fitted on the rows that are complete in every candidate."""
+    """The factors that were kept and dropped. `model` is fitted on the rows that are complete in every candidate."""
 
     names: list[str]
     kept: list[int]
@@ -45,7 +47,10 @@ class Selection:
 
 
 def collinear_removals(y: Floats, table: Floats, names: Sequence[str], threshold: float) -> list[Removal]:
-    """Of each pair correlated above the threshold, closest pair first, the one less correlated with y."""
+    """List the factors to drop as collinear.
+
+    Of each pair that is correlated above the threshold, closest pair first, the one less correlated with y is dropped.
+    """
     matrix = correlation_matrix(np.column_stack([y, table]))
     with_y, between = np.abs(matrix[0, 1:]), np.triu(np.nan_to_num(np.abs(matrix[1:, 1:])), 1)
     removals = []
@@ -141,7 +146,7 @@ def _weakest_in_turn(model: Regression, alpha: float) -> list[tuple[int, str]]:
 
 
 def weakest(model: Regression, alpha: float) -> tuple[int, str] | None:
-    """The position of the factor to drop next, and why, unless all are needed."""
+    """Return the position of the factor to drop next and the reason, or None if all are needed."""
     first = int(model.has_intercept)
     coefficients, p_values = model.coefficients[first:], model.p_values[first:]
     if np.isnan(coefficients).any():

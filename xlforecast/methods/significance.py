@@ -6,13 +6,15 @@ SIGNIFICANCE = 0.05
 
 
 def is_significant(p_value: float, among: int = 1) -> bool:
-    """Of several chances to find something, each gets an equal share of the level (Bonferroni). NaN finds nothing."""
+    """Tell whether a p-value is significant, with Bonferroni's correction for `among` tests. NaN is not."""
     return bool(p_value < SIGNIFICANCE / among)
 
 
 @dataclass(frozen=True)
 class Test:
-    """`verdict` is in English, and is a message of the catalogue. `passed` means that nothing is amiss.
+    """The result of a statistical test.
+
+    `verdict` is in English, and is a message of the catalogue. `passed` means that nothing is amiss.
 
     A test that was not done in its usual way names its `form`, likewise.
     """

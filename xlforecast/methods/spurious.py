@@ -17,7 +17,10 @@ _CAUTION = 1.0
 
 
 def persistence(model: Regression) -> float:
-    """A cautious estimate of r, from Durbin and Watson's statistic; 0 unless the residuals show any."""
+    """Estimate the errors' autocorrelation r on the high side, from the Durbin-Watson statistic.
+
+    It is 0 unless the residuals show positive autocorrelation.
+    """
     if not model.sse:
         return 0.0
     count, r = model.observations, 1 - scores.durbin_watson(model.residuals, model.y) / 2
@@ -29,7 +32,10 @@ def persistence(model: Regression) -> float:
 
 
 def corrected_p_values(model: Regression) -> Floats:
-    """For each factor of a model with an intercept, whose rows are in order of time."""
+    """Return each factor's p-value once the errors' autocorrelation is allowed for. It is never below the plain one.
+
+    The model must have an intercept, and its rows must be in order of time.
+    """
     if not (r := persistence(model)) or model.freedom < 2:
         return model.p_values[1:]
     y, x = model.y, model.design[:, 1:]

@@ -23,12 +23,16 @@ from xlforecast.methods.regression import as_table
 USUAL_WINDOW = 1000
 # If no rank is given, at most this many components are considered.
 USUAL_RANK = 20
+# A singular value below this share of the largest is rounding error.
 _ROUNDING = 1e-11
 
 
 @dataclass(frozen=True)
 class Spectrum:
-    """`components[i]` has a column per series. `basis` holds the left singular vectors as columns."""
+    """The components of a singular spectrum analysis.
+
+    `components[i]` has a column per series. `basis` holds the left singular vectors as columns.
+    """
 
     series: Floats
     singular_values: Floats
@@ -40,7 +44,7 @@ class Spectrum:
         return self.series - self.components.sum(axis=0)
 
     def forecast(self, horizon: int, rank: int | None = None) -> Floats:
-        """A column per series, by the recurrence that they share."""
+        """Continue every series by the recurrence that they share, and return a column for each."""
         weights = recurrence(self.basis[:, :rank])
         if weights is None:
             raise no_recurrence()
@@ -57,7 +61,7 @@ class Spectrum:
 
 
 def recurrence(basis: Floats) -> Floats | None:
-    """The weights that give a vector's last entry from its others, if the subspace determines it."""
+    """Return the weights that give a vector's last entry from its others, or None if the basis has none."""
     spare = 1 - basis[-1] @ basis[-1]
     return basis[:-1] @ basis[-1] / spare if spare > 1e-10 else None
 
@@ -136,6 +140,7 @@ def forecast(values: ArrayLike, horizon: int, window: int | None = None, rank: i
 
 
 def for_forecasting(values: ArrayLike, horizon: int, window: int | None = None, rank: int | None = None) -> Spectrum:
+    """Decompose a series for a forecast. If no rank is given, it is chosen by backtests."""
     table, window = _prepared(values, window)
     if rank is not None and rank >= window:
         raise no_recurrence()

@@ -29,6 +29,7 @@ _MOST_GIVEN_LAGS = 200
 _ASYMPTOTIC_FROM = 80
 # The same for the test with a trend.
 _ASYMPTOTIC_WITH_TREND_FROM = 200
+# An ADF statistic of this size means that the series follows an exact rule, with no noise.
 _EXACT_RULE = 1e6
 
 
@@ -43,7 +44,10 @@ def _longest_lag(count: int, trend: bool) -> int:
 
 
 def adf(series: Floats, trend: bool = False, lags: int | None = None) -> tuple[float, float]:
-    """The statistic and its p-value. Without `lags`, they are chosen by AIC; by BIC in a short series."""
+    """Return the augmented Dickey-Fuller statistic and its p-value.
+
+    If `lags` are not given, they are chosen by AIC, or by BIC in a short series.
+    """
     from statsmodels.tsa.stattools import adfuller
 
     terms, is_short = "ct" if trend else "c", _is_short(len(series), trend)
@@ -56,7 +60,10 @@ def adf(series: Floats, trend: bool = False, lags: int | None = None) -> tuple[f
 
 
 def _small_sample_p_value(statistic: float, terms: str, rows: int) -> float:
-    """MacKinnon's p-values (1994) are asymptotic. His critical values for `rows` (2010) say how far to shift them."""
+    """Return the ADF p-value, corrected for a small sample.
+
+    MacKinnon's p-values (1994) are asymptotic. His critical values for `rows` (2010) say how far to shift them.
+    """
     from statsmodels.tsa.adfvalues import mackinnoncrit, mackinnonp
 
     finite, asymptotic = mackinnoncrit(1, terms, rows), mackinnoncrit(1, terms)

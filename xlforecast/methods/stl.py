@@ -19,6 +19,7 @@ from xlforecast.methods.checks import Floats, as_series, as_whole
 _FIRST_WINDOW = 11
 # Each longer period's is smoothed over this many more.
 _WINDOW_GROWTH = 4
+# At most this many seasonal periods may be given.
 _MOST_PERIODS = 5
 # When values times period exceed this, slow curves are computed at some points and joined, as R always does.
 _MOST_WORK = 5_000_000
@@ -28,7 +29,7 @@ _POINTS_IN_WINDOW = 10
 
 @dataclass(frozen=True)
 class Components:
-    """They add up to the series. `seasons` are by period, shortest first."""
+    """The parts that add up to a series. `seasons` are by period, shortest first."""
 
     trend: Floats
     seasons: dict[int, Floats]

@@ -7,6 +7,8 @@
 An additive season subtracts where this divides. The start is that of Makridakis, Wheelwright and Hyndman (1998).
 Written here because statsmodels updates the season from the earlier level, which a student's table would not match.
 
+Here y is the series and m is the seasonal period. Alpha, beta and gamma are the smoothing constants, from 0 to 1.
+
 Source: Makridakis, Wheelwright and Hyndman (1998), Forecasting: Methods and Applications, 3rd edition.
 """
 
@@ -53,7 +55,10 @@ def smoothing(
     period: int | None = None,
     model: Model = "multiplicative",
 ) -> Smoothing:
-    """Holt and Winters' if there is a period or a gamma, Holt's if there is a beta, and otherwise Brown's."""
+    """Smooth a series and forecast it, fitting any constant that is needed and not given.
+
+    The method is Holt-Winters if there is a period or a gamma, Holt's if there is a beta, and otherwise Brown's.
+    """
     y, horizon = as_series(values, minimum=2), as_whole(horizon, "horizon", 0, limits.HORIZON)
     period = _period(y, period, gamma)
     in_ratios, has_trend = period > 1 and model == "multiplicative", period > 1 or beta is not None
@@ -93,7 +98,7 @@ class _Recursion:
     has_trend: bool
 
     def run(self, y: Floats, constants: Floats) -> Floats:
-        """Level, trend, season and prediction, by step and by column of `constants`."""
+        """Return the level, trend, season and one-step prediction, for each step and each column of `constants`."""
         (alpha, beta, gamma), m = constants, self.period
         remove, restore = (np.divide, np.multiply) if self.in_ratios else (np.subtract, np.add)
         level, trend, season, predicted = states = np.full((4, len(y), len(alpha)), np.nan)
@@ -109,7 +114,7 @@ class _Recursion:
         return states
 
     def best_constants(self, y: Floats, given: list[float | None]) -> Floats:
-        """Those not given make the squared one-step errors least."""
+        """Return alpha, beta and gamma, choosing those not given to minimise the squared one-step errors."""
         best, reach = np.array([0.5 if value is None else value for value in given]), 0.5
         for _zoom in range(_ZOOMS if None in given else 0):
             around = np.clip(best[:, None] + np.linspace(-reach, reach, _GRID_POINTS), 0, 1)

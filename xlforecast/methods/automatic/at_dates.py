@@ -25,26 +25,34 @@ from xlforecast.methods.timeline import DAY, WEEK, Timeline, fit_timeline, month
 
 # By Excel's codes: AVERAGE (also 0), COUNT, COUNTA, MAX, MEDIAN, MIN, SUM.
 _AGGREGATES: tuple[Callable[..., float], ...] = (np.mean, np.mean, len, len, np.max, np.median, np.min, np.sum)
-# These two are Excel's limits.
+# At most this share of a timeline's steps may have no value, as in Excel.
 _MOST_MISSING_SHARE = 0.3
 # The most steps in a season, as in Excel's FORECAST.ETS: the hours of a year.
 _LONGEST_SEASON = 8760
-# As a share of a step: times of day are stored with rounding errors.
+# A time within this share of a step counts as on the step, since times of day are stored with rounding errors.
 _OFF_STEP = 1e-3
+# Day 0 of a spreadsheet's serial numbers.
 _EPOCH = datetime(1899, 12, 30)
+# Serial numbers are cut off at this many days, which keeps dates before the year 9999.
 _LAST_DAY = 2_900_000
 # So many of the latest fits are kept for the next formula.
 _FITS_KEPT = 32
+# A fit forecasts at least this many steps, so that formulas for different dates can share it.
 _STEPS_KEPT = 1024
+# The prediction limits are backtested on forecasts of this many steps, or of one cycle if that is longer.
 _USUAL_HORIZON = 6
 # A detected cycle of more than this many steps does not replace the calendar's period.
 _LONG_CYCLE = 50
+# The days from Monday to Friday.
 _WORKING_DAYS = 5
 
 
 @dataclass(frozen=True)
 class Records:
-    """`times` are a spreadsheet's serial numbers if `are_dates`. They are bytes of floats, so as to be a key."""
+    """A dated series and the options of FORECAST.ETS, in a form that can be the key of a cache.
+
+    `times` and `values` are the bytes of arrays of floats. The times are a spreadsheet's serial numbers if `are_dates`.
+    """
 
     times: bytes
     values: bytes
@@ -167,7 +175,10 @@ def _even_series(records: Records) -> _EvenSeries:
 
 
 def _working_week(moments: list[datetime]) -> tuple[Timeline, np.ndarray] | None:
-    """Take dates for Mondays to Fridays if they are too few to prove it, but too sparse to be read as every day."""
+    """Return a Monday-to-Friday timeline and each date's position on it, or None if the dates do not suit one.
+
+    It serves dates that are too few to prove that weekends are closed, but too sparse to be read as daily.
+    """
     if not moments or any(
         moment.weekday() >= _WORKING_DAYS or moment.time() != datetime.min.time() for moment in moments
     ):

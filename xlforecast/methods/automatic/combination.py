@@ -1,4 +1,4 @@
-"""The automatic forecast: a history made ready, two families of models mixed, and a check of the result.
+"""The automatic forecast: prepare the history, mix two families of models, and check that the result is plausible.
 
 The two families are the structural models, which weigh a season and a trend by their evidence, and the smoothers.
 
@@ -89,7 +89,11 @@ def _forecast(history: History, horizon: int, level: float | None, tested_horizo
 
 
 def _allowing_for_shocks(level: float, history: History) -> float:
-    """Raise the level by up to half the risk, since shocks that keep coming will fall outside any limits."""
+    """Return a confidence level that is raised to allow for shocks that recur.
+
+    Such shocks fall outside any limits, so the share of values that they took is added to the level, up to half of 1 -
+    level.
+    """
     lengths = sorted(shock.length for shock in history.shocks)
     # One shock, however long, is not taken to come again.
     repeated = sum(lengths[:-1]) / len(history.values)

@@ -83,7 +83,7 @@ METHODS: dict[str, Method] = {
 
 @dataclass(frozen=True)
 class Trial:
-    """A method's errors over all origins. One that failed at any origin has none, and says why."""
+    """One method's backtest errors over all origins. If it failed at any origin, `failure` says why instead."""
 
     method: str
     model: str = ""
@@ -96,7 +96,10 @@ class Trial:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`trials` are best first. Each origin is a count of values, from which `ahead` more were forecast."""
+    """The result of comparing the methods by a backtest.
+
+    `trials` are best first. Each origin is a count of values, from which `ahead` more were forecast.
+    """
 
     trials: list[Trial]
     origins: list[int]
@@ -167,7 +170,10 @@ def compare(
 def _trial(
     name: str, series: Floats, periods: dict[int, int], actual: Floats, context: Context | None, asked: int | None
 ) -> Trial:
-    """`periods` has the period at each origin, and `actual` a row of the values that followed it."""
+    """Backtest one method from every origin, and score its errors.
+
+    `periods` has the period at each origin, and `actual` a row of the values that followed it.
+    """
     origins, ahead = list(periods), actual.shape[1]
     fits: list[Fitted] = []
     try:

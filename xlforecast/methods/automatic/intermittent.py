@@ -1,7 +1,10 @@
-"""Demand that is often zero. A trend or a season fitted to it is noise, so the forecast is its recent rate.
+"""The forecast of intermittent demand, which is its recent rate. A trend or a season fitted to it would be noise.
 
 The rate is a mean of the past demand in which recent periods count for more. The prediction limits come from the
 chance of any demand, and from the distribution of its size when there is some.
+
+The demand is y, and alpha is a smoothing constant: a value k periods old has a weight in proportion to (1 - alpha)^k.
+The method is this project's own.
 """
 
 from dataclasses import dataclass
@@ -16,16 +19,20 @@ from xlforecast.methods.season_length import log_p_of_season
 MODEL = "recent rate of intermittent demand"
 # At least this share of an intermittent series' values are zero.
 _FEWEST_ZEROS = 0.1
-# Counts this small could as well have been zero.
+# A series of whole numbers whose median is at most this many units is intermittent even if it has no zeros.
 _SMALL_COUNT = 2
+# That rule needs at least this many values.
 _FEWEST_COUNTS = 6
-# The autocorrelation of a level that touches zero, and the same in its standard errors. Sales of a few units come in
-# runs and are still best forecast at their rate, as the car parts' histories show, so they need more.
+# A series whose lag-1 autocorrelation is above this is a moving level that touches zero, and is not intermittent.
 _WAVE_CORRELATION = 0.5
+# The autocorrelation must also exceed this many of its standard errors.
 _WAVE_CORRELATION_SD = 1.8
+# Sales of a few units need this autocorrelation instead. They come in runs and are still best forecast at their rate,
+# as the car parts' histories show.
 _WAVE_CORRELATION_OF_RARE_UNITS = 0.8
+# Sales count as a few units if their mean is at most this many units a period.
 _MOST_MEAN_OF_RARE_UNITS = 5
-# Two large orders in the same month pass an ordinary test, so a season needs this much more.
+# A season must have a p-value below this, since two large orders in the same month would pass an ordinary test.
 _SEASON_P_VALUE = 1e-5
 # Zeros that recur exactly are a season if chance would make them do so less often than this.
 _RECURRENCE_CHANCE = 0.03
@@ -78,20 +85,23 @@ def _zeros_recur(y: Floats, period: int) -> bool:
 
 
 def _weights(count: int) -> Floats:
-    """Older values count less."""
+    """Return the weights of a series' values in the demand rate. They sum to 1, and older values get less."""
     each = (1 - _ALPHAS[:, None]) ** np.arange(count)[::-1]
     return (each / each.sum(axis=1, keepdims=True)).mean(axis=0)
 
 
 def past_rates(y: Floats) -> Floats:
-    """The rate as it stood before each value but the first."""
+    """Return the one-step forecast of each value but the first, which is the demand rate just before it."""
     decays = (1 - _ALPHAS[:, None]) ** np.arange(len(y) - 1)
     rates = np.mean([np.convolve(y[:-1], decay)[: len(decay)] / decay.cumsum() for decay in decays], axis=0)
     return rates * _still_in_demand(y)[:-1]
 
 
 def _still_in_demand(y: Floats) -> Floats:
-    """After each value, the chance that the zeros since the last demand are a pause, not the end (Bayes' rule)."""
+    """Return, after each value, the probability that the item is not obsolete.
+
+    Bayes' rule weighs whether the zeros since the last demand are a pause or the end.
+    """
     t = np.arange(len(y))
     last = np.maximum.accumulate(np.where(y > 0, t, 0))
     quiet_step = (1 - _OBSOLESCENCE) * (1 - np.cumsum(y > 0) / (last + 2))
@@ -120,7 +130,10 @@ def intermittent_total(y: Floats, steps: int, level: float | None) -> Forecast:
 
 @dataclass(frozen=True)
 class TotalDemand:
-    """The sum over some steps. It is above zero with the chance `any_demand`, and then has a gamma distribution."""
+    """The distribution of the total demand over some steps.
+
+    The total is above zero with the probability `any_demand`, and then has a gamma distribution.
+    """
 
     any_demand: float
     mean_if_any: float
@@ -143,6 +156,7 @@ class TotalDemand:
         return cls(float(any_demand), float(mean_if_any), float(shape))
 
     def exceeded_with(self, probability: Any) -> Any:
+        """Return the total that demand exceeds with this probability."""
         from scipy.special import gammaincinv
 
         return gammaincinv(self.shape, np.maximum(0, 1 - probability / self.any_demand)) * self.mean_if_any / self.shape

@@ -1,8 +1,10 @@
-"""A history of about one cycle that ends on a rise, which may be growth or that cycle's peak.
+"""A cap on the growth that is forecast from about one cycle of history, whose last rise may be a seasonal peak.
 
 The forecast's mean may exceed the cycle's by the growth that the series has kept up throughout, and by a margin. Past
 that, it is drawn toward repeating the cycle. Values alone cannot tell a last peak from a new level, so the margin is
 wide. Dates can: a rise in November and December is usually the peak of the year's trade, and then the margin is narrow.
+
+The method is this project's own.
 """
 
 import numpy as np
@@ -22,6 +24,7 @@ _OVER_CYCLE_FACTOR = 1.5
 _OVER_LATEST_VALUES_FACTOR = 1.1
 # The margin over both at the end of a year: the usual growth of those series in a year, rounded up.
 _AT_YEARS_END_FACTOR = 1.05
+# October, as a month's number. The year's peak of trade comes after it.
 _LAST_MONTH_BEFORE_PEAK = 10
 # Growth is steady if it goes on through so many equal stretches of the history.
 _STRETCHES = 4
@@ -33,7 +36,7 @@ def has_lone_cycle(count: int, cycle: int) -> bool:
 
 
 def within_shown_growth(forecast: Forecast, path: Floats, history: History, effects: Effects) -> Forecast | None:
-    """Draw a forecast toward a lone cycle, or return None if it needs no drawing.
+    """Pull a forecast that grows too fast toward a repeat of the only cycle, or return None if it needs no change.
 
     `path` is the forecast's first steps, without the effects of drivers and dates.
     """
@@ -81,7 +84,10 @@ def _highest_mean(values: Floats, cycle: int, horizon: int, peak_steps: int) -> 
 
 
 def _steady_pace(y: Floats) -> float:
-    """Return the growth factor of a step in the slowest stretch of a series, less what a late spurt puts in doubt."""
+    """Return the growth factor per step that the series has sustained, or 1 if it has not grown throughout.
+
+    It is that of the slowest stretch, and is reduced further if the last stretch grew faster.
+    """
     means = np.array([stretch.mean() for stretch in np.array_split(y, _STRETCHES)])
     if np.diff(means).min() <= 0:
         return 1.0

@@ -2,6 +2,9 @@
 
 The structural models forecast a short history alone. The smoothers need whole cycles to start from, so their share
 grows from nothing as the history does, and shrinks again if the structural models find their forecast unlikely.
+
+The forecast is share * structural + (1 - share) * smoothers. A margin is the distance from a forecast to one of its
+prediction limits. The method is this project's own.
 """
 
 import numpy as np
@@ -29,8 +32,9 @@ _HALVING_DISTANCE_IF_BOLDER_SD = 0.7
 _HALVING_DISTANCE_IF_MORE_CAUTIOUS_SD = 4.5
 # The smoothers' margins count as at most this many times the structural models', while those have their share.
 _MOST_MARGIN_FACTOR = 2.0
-# An even mix of the two families has errors this much smaller than theirs, beside this part of their disagreement.
+# An even mix of the two families has margins that are smaller than theirs by this share.
 _GAIN_OF_EVEN_MIX = 0.05
+# This multiple of the difference between their forecasts is then added, as a further standard error.
 _DISAGREEMENT_OF_EVEN_MIX = 1.0
 # The weight of a past error in the limits halves in this many steps, and changes them by no more than these factors.
 _HALF_LIFE_STEPS = 24
@@ -47,7 +51,7 @@ def structural_share(count: int, period: int) -> float:
 
 
 def credibility(path: Floats, average: StructuralAverage, last_cycle: Floats) -> float:
-    """Rate the first steps of the smoothers' forecast from 0 to 1, by how likely the structural models find them.
+    """Rate the first steps of the smoothers' forecast from 0 to 1, by how near they are to the structural forecast.
 
     Those can be sure of steady growth, of a curve that levels off, or of noise, which the smoothers all miss.
     """

@@ -1,8 +1,10 @@
-"""The automatic forecast checked against its history, by rules that know nothing of the models that made it.
+"""Plausibility checks of the automatic forecast against its history, whichever models made it.
 
 A forecast that is out of all proportion to the recent range, or to the last cycle, gives way to a plain one. Growth
 that the series has sustained is allowed for. A forecast is also kept from what the series has never done: changing
 sign, or turning back.
+
+The rules are this project's own.
 """
 
 from dataclasses import replace
@@ -31,13 +33,15 @@ MOST_JUDGED_STEPS = 24
 # A forecast may move this many times as fast as the series lately has, and then a further share of the recent range.
 _PACE_FACTOR = 2.0
 _RANGE_MARGIN_SHARE = 1.0
+# A step may differ from the last cycle by this share of the recent range, beyond what that pace allows.
 _CYCLE_MARGIN_SHARE = 0.5
-# A series that wanders keeps to one direction for so many steps less than once in a hundred times.
+# A series counts as never falling, or never rising, after this many steps. A random walk keeps to one direction for so
+# long less than once in a hundred times.
 _FEWEST_STEPS_ONE_WAY = 8
 # A limit is at most this multiple of the largest value, or that multiple of the forecast.
 _LIMIT_OVER_LARGEST = 4.0
 _LIMIT_OVER_FORECAST = 2.0
-# A smaller correction, as a share of the history's range, is made without a word.
+# A correction that is smaller than this share of the history's range is not reported.
 _NOTICEABLE_SHARE = 0.01
 
 
@@ -46,7 +50,10 @@ def judged_steps(period: int) -> int:
 
 
 def checked_against_history(found: Fitted, history: History, effects: Effects, level: float | None) -> Fitted:
-    """Return the forecast, or a plain one in its place. Both are compared without the effects of drivers and dates."""
+    """Return the forecast if it is plausible, and otherwise a corrected or a plain one.
+
+    The forecast and the history are compared without the effects of drivers and dates.
+    """
     period, horizon = found.period, len(found.forecast.mean)
     recent = effects.remove(history.values)[-2 * max(period, _FEWEST_JUDGED_STEPS) :]
     path = effects.remove(found.forecast.mean, past=False)[: judged_steps(period)]

@@ -12,14 +12,14 @@ from xlforecast.methods.checks import Floats
 
 # The penalty says that a priori each coefficient is about this large.
 _USUAL_COEFFICIENT = 0.07
-# The errors' variance sets the penalty, and the penalty the variance: they settle in a few rounds.
+# The penalty and the errors' variance depend on each other, so both are estimated this many times.
 _ROUNDS = 3
 # The errors of the last so many cycles set the limits.
 _RECENT_CYCLES = 3
 
 
 def ridge_autoregression(y: Floats, horizon: int, lags: int, span: int) -> Prediction:
-    """Each change over `span` steps is predicted from the `lags` changes before it."""
+    """Forecast by regressing each change over `span` steps on the `lags` changes before it."""
     changes = y[span:] - y[:-span]
     drift = float(changes.mean()) if span == 1 else 0.0
     unit = float(np.sqrt(np.mean((changes - drift) ** 2))) or 1.0
@@ -47,6 +47,6 @@ def ridge_autoregression(y: Floats, horizon: int, lags: int, span: int) -> Predi
 
 
 def _summed(changes: Floats, span: int) -> Floats:
-    """Running totals of every `span`-th change."""
+    """Turn changes over `span` steps into cumulative changes, by adding up every `span`-th one."""
     padded = np.append(changes, np.zeros(-len(changes) % span))
     return padded.reshape(-1, span).cumsum(axis=0).ravel()[: len(changes)]

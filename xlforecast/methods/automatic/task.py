@@ -1,4 +1,4 @@
-"""What every automatic method is given, and gives back."""
+"""The checked arguments and the result that all the automatic methods share."""
 
 import math
 from collections.abc import Callable
@@ -19,13 +19,15 @@ from xlforecast.methods.forecast import Forecast
 from xlforecast.methods.season_length import season_length
 
 _Method = TypeVar("_Method", bound=Callable[..., "Fitted"])
-# The most values that any method needs.
+# Every method can be fitted to this many values.
 _ENOUGH_VALUES = 6
 
 
 @dataclass(frozen=True)
 class Fitted:
-    """`model` names what was fitted, in English. `fitted` are one-step predictions of the last so many values.
+    """A method's forecast, with a description of the model that made it.
+
+    `model` names what was fitted, in English. `fitted` are one-step predictions of the last so many values.
     `left_out` counts the oldest values that the method had no room for.
 
     A forecast from a prepared history has that `history`, and the `effects` that were found in it. The automatic
@@ -52,7 +54,10 @@ class Fitted:
 def as_task(
     values: ArrayLike, horizon: int, period: int | None, level: float | None, minimum: int = 3
 ) -> tuple[Floats, int, int]:
-    """The series, the horizon and the period: detected if not given, and 1 unless there are two full cycles."""
+    """Check a method's arguments, and return the series, the horizon and the seasonal period.
+
+    The period is detected if it is not given, and is 1 unless there are two full cycles.
+    """
     series = as_series(values, minimum=minimum)
     if level is not None:
         as_share(level)
@@ -61,7 +66,10 @@ def as_task(
 
 
 def within_the_data(method: _Method) -> _Method:
-    """Unless its model is named, a method skips the zeros before a launch, and keeps to the series' side of zero."""
+    """Wrap a method so that it skips the zeros before a launch, and stays at or above zero if the series does.
+
+    A call that names its model is passed on unchanged.
+    """
 
     @wraps(method)
     def guarded(

@@ -12,8 +12,10 @@ from xlforecast.methods.automatic.task import Fitted
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.forecast import Forecast
 
-# Chosen on rolling origins; benchmarks/public_series.py reports the cover.
+# The share of each error's variance that is common to all steps. It was chosen on rolling origins, and
+# benchmarks/public_series.py reports the coverage.
 COMMON_SHARE = 0.15
+# A forecast or a width below this share of the widest interval counts as zero.
 _NEXT_TO_ZERO = 1e-12
 
 

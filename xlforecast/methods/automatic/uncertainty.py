@@ -1,4 +1,8 @@
-"""A forecast's error when its parameters, or its model, are themselves uncertain."""
+"""A forecast's error when its parameters, or its model, are themselves uncertain.
+
+Each alternative has a deviance, which is -2 log likelihood, and a probability in proportion to exp(-deviance / 2). The
+mean squared error is the weighted mean of each alternative's variance plus its squared distance from the forecast.
+"""
 
 import numpy as np
 
@@ -11,6 +15,7 @@ _MOST_PATH_CELLS = 200_000
 
 
 def likeliest(deviance: Floats, horizon: int) -> np.ndarray:
+    """Return the indices of the alternatives with the least deviance, best first."""
     return np.argsort(deviance, kind="stable")[: max(1, min(_MOST_ALTERNATIVES, _MOST_PATH_CELLS // horizon))]
 
 
@@ -22,11 +27,14 @@ def probabilities(deviance: Floats) -> Floats:
 
 
 def squared_error(forecast: Floats, weights: Floats, paths: Floats, variances: Floats) -> Floats:
-    """The forecast's mean squared error, if the future follows each row of `paths` with that probability."""
+    """Return the forecast's mean squared error, if the future follows each row of `paths` with its probability."""
     likely = weights > 0
     return weights[likely] @ (variances + (paths - forecast) ** 2)[likely]
 
 
 def season_error(period: int, count: int) -> float:
-    """The variance of a seasonal index, in one-step variances: it is a mean over the cycles, less one for the trend."""
+    """Return the variance of an estimated seasonal index, in one-step variances.
+
+    An index is a mean over the cycles, of which the trend uses up one.
+    """
     return (period - 1) / max(count - period, period)

@@ -19,13 +19,16 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Copula:
-    """`loadings` turn independent normal variables into correlated ones."""
+    """A Gaussian copula, whose `loadings` turn independent normal variables into correlated ones."""
 
     loadings: Floats
 
     @classmethod
     def of(cls, correlations: Floats) -> "Copula":
-        """One half of the matrix may be blank, as NaN. A single number is the correlation of a pair."""
+        """Build the copula for a matrix of rank correlations.
+
+        One half of the matrix may be blank, as NaN. A single number is the correlation of a pair.
+        """
         matrix = _completed(correlations)
         if np.linalg.eigvalsh(matrix)[0] < -_ROUNDING:
             text = _(
@@ -43,7 +46,10 @@ class Copula:
         return len(self.loadings)
 
     def draw(self, uniforms: Floats) -> Floats:
-        """`uniforms` and the result have a row for each variable, and a column for each trial."""
+        """Turn independent uniform probabilities into correlated ones.
+
+        `uniforms` and the result have a row for each variable, and a column for each trial.
+        """
         return np.clip(special().ndtr(self.loadings @ special().ndtri(uniforms)), 1e-16, 1 - 1e-16)
 
 

@@ -17,13 +17,18 @@ from xlforecast.methods.checks import Floats
 _PERT_WEIGHT = 4
 # A table of a count's probabilities reaches this many standard deviations, and as many units, past its mean.
 _TABLE_REACH = 10
+# A count that would need a table of this many entries is found by bisection instead.
 _LONGEST_TABLE = 200_000
+# The largest mean of a Poisson count, and the most trials of a binomial one.
 _LARGEST_COUNT = 1e9
 
 
 @dataclass(frozen=True)
 class Distribution:
-    """`is_possible` tests the parameters, and `rule` says in words what it asks of them."""
+    """A family of distributions, given by its mean and its quantile function.
+
+    `is_possible` tests the parameters, and `rule` says in words what it asks of them.
+    """
 
     mean: Callable[..., Any]
     quantile: Callable[..., Any]
@@ -36,7 +41,7 @@ class Distribution:
 
 
 def special() -> Any:
-    """Import scipy's special functions only once a quantile is wanted, so that the first cell answers quickly."""
+    """Return `scipy.special`, which is imported only when it is needed so that the first cell answers quickly."""
     from scipy import special
 
     return special
@@ -146,7 +151,7 @@ class Discrete:
 
     @classmethod
     def of(cls, values: Floats, weights: Floats | None = None) -> "Discrete":
-        """NaN is a blank. With no weights, every value is as likely as any other."""
+        """Build the distribution from values and their weights. NaN is a blank, and no weights means equal ones."""
         is_given = ~np.isnan(values)
         weights = 1.0 * is_given if weights is None else weights
         if len(weights) != len(values) or np.isnan(weights[is_given]).any() or (weights[~is_given] > 0).any():

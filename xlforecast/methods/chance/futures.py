@@ -21,14 +21,18 @@ from xlforecast.methods.forecast import Forecast
 # The confidence level of the prediction limits from which the draws take their spread.
 _LEVEL = 0.95
 _SCORE_OF_LIMIT = NormalDist().inv_cdf((1 + _LEVEL) / 2)
-# A limit that was stopped at zero makes a step look more skewed than it is, so b is kept within this.
+# The skew b is kept within this size, since a limit that was stopped at zero makes a step look more skewed than it is.
 _MOST_SKEW = 0.6
+# A smaller skew is raised to this, since the formula divides by it.
 _LEAST_SKEW = 1e-9
 
 
 @dataclass(frozen=True)
 class Futures:
-    """`loadings` turn independent normal variables into the steps' scores. Values stay at or above `floor`."""
+    """The joint distribution of a series' future values.
+
+    `loadings` turn independent normal variables into the steps' scores. Values stay at or above `floor`.
+    """
 
     forecast: Forecast
     loadings: Floats
@@ -55,7 +59,10 @@ class Futures:
         return self.loadings.shape[1]
 
     def draw(self, uniforms: Floats) -> Floats:
-        """`uniforms` has a column for each trial. The result has a row for each step."""
+        """Turn uniform probabilities into future paths of the series.
+
+        `uniforms` has a column for each trial. The result has a row for each step.
+        """
         scores = self.loadings @ special().ndtri(uniforms)
         mean, lower, upper = (np.asarray(part)[:, None] for part in vars(self.forecast).values())
         if demand := self.rare_demand:

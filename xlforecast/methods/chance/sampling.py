@@ -17,7 +17,7 @@ from xlforecast.methods.checks import Floats
 
 # With this many replicates, a standard error is itself known to about 10%.
 _REPLICATES = 50
-# A larger hypercube gains next to nothing, and a block of trials must hold whole ones.
+# A replicate has at most this many trials. A larger one gains next to nothing, and a block must hold whole replicates.
 _LARGEST_REPLICATE = 500
 
 

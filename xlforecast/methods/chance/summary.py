@@ -8,7 +8,8 @@ from xlforecast.methods.chance.sampling import Design
 from xlforecast.methods.checks import Floats
 
 PERCENTS = (1, 5, 10, 25, 50, 75, 90, 95, 99)
-# Student's t for 95% with the 49 degrees of freedom that the replicates give at least, from 50 trials on.
+# A lead is significant if it exceeds this many standard errors. This is Student's t for 95% with 49 degrees of freedom,
+# which the replicates give from 50 trials on.
 CLEAR_LEAD = 2.01
 # Values that differ from the target by less than this share equal it, as they do in a spreadsheet.
 _ROUNDING = 1e-13
@@ -16,7 +17,7 @@ _ROUNDING = 1e-13
 
 @dataclass(frozen=True)
 class Summary:
-    """The figures are of the trials that gave a number. `errors` counts the others."""
+    """The statistics of an output, over the trials that gave a number. `errors` counts the other trials."""
 
     mean: float
     std_error: float
@@ -59,7 +60,10 @@ class Lead:
 
 
 def highest_mean(cases: Floats, design: Design) -> Lead | None:
-    """`cases` has a row of trials for each. They share their draws, so they are compared trial by trial."""
+    """Find the case with the highest mean, and its lead. Return None if fewer than two cases gave numbers.
+
+    `cases` has a row of trials for each case. They share their draws, so they are compared trial by trial.
+    """
     usable = [case for case, row in enumerate(cases) if not np.isnan(row).all()]
     if len(usable) < 2:
         return None

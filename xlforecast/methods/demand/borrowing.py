@@ -3,6 +3,8 @@
 A profile is the logarithm of a multiplicative seasonal index for each position in the cycle, with mean 0. Position 0 is
 the first period planned. A group's profile is the mean of its established members'. A new item takes the one that is
 expected to be nearest its own, judged both by how well such groups predict their members and by its own few values.
+
+The method is this project's own.
 """
 
 from dataclasses import dataclass
@@ -40,14 +42,20 @@ def profile_of(values: Floats, cycle: int) -> Floats | None:
 
 @dataclass(frozen=True)
 class Lenders:
-    """The profiles of one grouping's groups. `misfit` is the mean squared error of a member's, from the others'."""
+    """The mean seasonal profile of each group in one grouping of the items.
+
+    `misfit` is the mean squared error of predicting a member's profile from the others in its group.
+    """
 
     profiles: dict[str, Floats]
     misfit: float
 
     @classmethod
     def of(cls, profiles: Floats, groups: list[str]) -> "Lenders":
-        """`profiles` has a row for each established item, and `groups` names the group of each."""
+        """Average the established items' profiles by group.
+
+        `profiles` has a row for each established item, and `groups` names the group of each.
+        """
         names, members, counts = np.unique(groups, return_inverse=True, return_counts=True)
         sums = np.zeros((len(names), profiles.shape[1]))
         np.add.at(sums, members, profiles)

@@ -15,6 +15,7 @@ from xlforecast.methods.forecast import Forecast
 _HIDDEN_COMMON_SHARE = 0.02
 # The correlation that is assumed of items with too few errors to measure one.
 _ASSUMED_CORRELATION = 0.5
+# An item needs this many one-step errors to count in the measured correlation.
 _FEWEST_ERRORS = 6
 
 

@@ -14,7 +14,10 @@ from xlforecast.methods.forecast import Forecast
 
 
 def safety_stock(fitted: Fitted | None, lead_time: Forecast, level: float, service_level: float) -> float:
-    """`lead_time` is the forecast of each period of the lead time, with limits at `level`."""
+    """Return the stock to hold above the forecast demand over the lead time, to meet the service level.
+
+    `lead_time` is the forecast of each period of the lead time, with limits at `level`.
+    """
     expected = float(lead_time.mean.sum())
     if fitted and fitted.history and fitted.model == intermittent.MODEL:
         demand = intermittent.TotalDemand.of(fitted.history.values, len(lead_time.mean))

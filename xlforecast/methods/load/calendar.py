@@ -16,20 +16,27 @@ DAYS_FOR_YEAR = 400
 _DAYS_IN_YEAR = 365.25
 # Flags are given this size, so that the ridge penalty holds them back less than it does the other features.
 _FLAG_SIZE = 3.0
-# A holiday, and the return from one, are rare and have large effects, which the penalty must leave nearly whole.
+# The flags of a holiday and of the day after it are this many times larger still. They are rare and have large effects,
+# which the penalty must leave nearly whole.
 _OWN_HOLIDAY_WEIGHT = 4
+# The amplitude of the sines and cosines that describe the time of year.
 _WAVE_SIZE = _FLAG_SIZE / 2
-# The days, counted from the one forecast, whose load is among the features, and the day after it.
+# Holidays are flagged at these offsets in days from the day forecast: the next day, the day itself, and the days whose
+# load is among the features.
 _DAYS_THAT_COUNT = (1, 0, -1, -2, -7, -8)
+# The numbers of yearly harmonics in the model of changes, and in the model of levels.
 _WAVES_OF_CHANGE = 2
 _WAVES_OF_LEVEL = 6
-# Days of the same season count up to this much more in a fit, and those half a year away this much less.
+# A day at the same time of year has its weight in a fit raised by this share, and one half a year away lowered by it.
 _SEASONAL_WEIGHT = 0.8
 
 
 @dataclass(frozen=True)
 class Calendar:
-    """`dates` is a table of the steps' dates, of which `known_days` rows are in the past."""
+    """The calendar features of the load models.
+
+    `dates` is a table of the steps' dates, of which `known_days` rows are in the past.
+    """
 
     dates: np.ndarray
     days_off: DaysOff
@@ -41,7 +48,7 @@ class Calendar:
 
     @cached_property
     def _weekdays(self) -> np.ndarray:
-        """A working Saturday counts as the last working day of a week."""
+        """The weekday of each step. A working Saturday counts as the last working day of a week."""
         last_working_day = (self._first_day_off - 1) % 7
         return np.where(self.days_off.is_working_weekend(self.dates), last_working_day, weekdays_of(self.dates))
 
@@ -55,7 +62,7 @@ class Calendar:
 
     @cached_property
     def _days_from_new_year(self) -> np.ndarray:
-        """31 December is -1, and 1 January is 0."""
+        """Each step's distance in days from New Year, where 31 December is -1 and 1 January is 0."""
         return (self.dates - (self.dates + 31).astype("datetime64[Y]")).astype(int)
 
     def _waves(self, count: int) -> list[Floats]:
@@ -66,7 +73,7 @@ class Calendar:
         return self.days_off.is_holiday(days) & (self.days_off.is_weekend(days) == on_weekend)
 
     def change_features(self) -> list[Floats]:
-        """Describe each day, and the days whose load it is compared with."""
+        """Return the features for the model of changes, which describe each day and those it is compared with."""
         flags = [self._weekdays == day for day in range(7)]
         if self.days_off:
             for shift in _DAYS_THAT_COUNT:
@@ -93,7 +100,10 @@ class Calendar:
         return [self._is_holiday() & off_before, self._is_holiday() & off_after, is_bridge, in_last_week]
 
     def level_features(self) -> list[Floats]:
-        """Describe each day by itself. A holiday counts as the weekend's last day, with a difference of its own."""
+        """Return the calendar's features for the model of levels, which describe each day by itself.
+
+        A holiday counts as the weekend's last day, and has a flag of its own too.
+        """
         is_holiday, after, before = (self.days_off.is_holiday(self.dates + shift) for shift in (0, -1, 1))
         is_working, from_new_year = self.days_off.is_working_day(self.dates), self._days_from_new_year
         kinds = np.where(is_holiday, (self._first_day_off + len(self.days_off.weekend) - 1) % 7, self._weekdays)

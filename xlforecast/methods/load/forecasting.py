@@ -22,17 +22,20 @@ from xlforecast.methods.load.weather import Driver, drivers_by_day
 _MOST_DAYS = 1500
 # Logarithms are taken of a load that never falls below this share of its median.
 _LOWEST_SHARE_FOR_LOGS = 0.05
-# The errors have heavier tails than normal ones, however many days measure them.
+# The limits have at most this many degrees of freedom, since the errors have heavier tails than normal ones.
 _MOST_FREEDOM = 30
-# A day ahead misses by more than a day left out among its neighbours. Chosen on the year before the benchmark's.
+# Leave-one-out errors are multiplied by this factor, since true forecasts miss by more. It was chosen on the year
+# before the benchmark's.
 _OUT_OF_SAMPLE_FACTOR = 1.06
-# The model that finds an outage was itself bent by it, so the readings that replace it are estimated again.
+# Outages are replaced and the model refitted up to this many times, since an outage biases the model that finds it.
 _ROUNDS_OF_CLEANING = 3
 
 
 @dataclass(frozen=True)
 class LoadForecast:
-    """`set_aside` lists the steps whose readings were taken for outages, and `gross_outages` those beyond doubt.
+    """A forecast of load, with the readings that it left out.
+
+    `set_aside` lists the steps whose readings were taken for outages, and `gross_outages` those beyond doubt.
 
     `common_share` is the error of a day's sum, over the sum of the errors of its steps.
     """

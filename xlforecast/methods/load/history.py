@@ -20,7 +20,9 @@ _STEPS_SECONDS = (HOUR, HOUR // 2, HOUR // 4)
 
 @dataclass(frozen=True)
 class LoadHistory:
-    """`drivers` has a row for each value and for each step to forecast, as they were known in advance.
+    """The readings of load, with their drivers and days off.
+
+    `drivers` has a row for each value and for each step to forecast, as they were known in advance.
 
     `measured` has the same columns as they turned out, with NaN where there is no measurement. Only its rows up to the
     last value are ever used.

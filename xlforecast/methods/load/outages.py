@@ -1,4 +1,4 @@
-"""Readings that say nothing of tomorrow: an outage, a meter that read zero, or a false peak.
+"""Finding and replacing outliers in load: an outage, a meter that read zero, or a false peak.
 
 Gross ones are found anywhere in the history, without a model. Those of the last days, on which the forecast leans
 directly, are found by the model's own errors. A change that lasts is no outage, and is followed.
@@ -15,14 +15,17 @@ from xlforecast.methods.load.regression import LAGGED_DAYS, Model
 # A reading is a gross outage below this share of the usual one, and a false peak above this multiple of the highest.
 _GROSS_OUTAGE_SHARE = 0.5
 _FALSE_PEAK_FACTOR = 3.0
+# The usual reading of a weekday is its median over this many earlier weeks.
 _WEEKS_COMPARED = 3
-# Load that is this often far below its usual value, as a household's or a furnace's is, has no outages to speak of.
+# If more than this share of the readings look like outages, none is replaced. A household's or a furnace's load is
+# irregular by nature.
 _MOST_OUTAGES_SHARE = 0.03
 # A recent reading is set aside if it misses by this many standard deviations, and by this share of the expected load.
 _OUTAGE_SD = 6.0
 _LEAST_OUTAGE_SHARE = 0.1
 # The readings next to it belong to the same outage if they miss by this many.
 _SAME_OUTAGE_SD = 2.5
+# The standard deviation of a normal error, in median absolute errors.
 _SD_PER_MEDIAN_ERROR = 1.4826
 # A miss at the same time on so many days in a row is a new level.
 _DAYS_OF_NEW_LEVEL = 3
@@ -69,6 +72,6 @@ def _runs_with(is_member: np.ndarray, is_seed: np.ndarray) -> np.ndarray:
 
 
 def _has_lasted(is_odd: np.ndarray) -> np.ndarray:
-    """Mark the odd readings that have gone on at their time of day, for days enough and up to the last day."""
+    """Mark the outliers that are a new level: those that recur at their time of day on each of the last few days."""
     goes_on = np.logical_and.accumulate(is_odd[::-1], axis=0)[::-1]
     return goes_on & (goes_on.sum(axis=0) >= _DAYS_OF_NEW_LEVEL)

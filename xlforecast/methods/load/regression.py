@@ -2,6 +2,8 @@
 
 The model may have a baseline, which is what the calendar and the weather alone account for. The load's own recent
 changes are then measured from that.
+
+In the code, y is the scaled load, with a row for each day and a column for each time of day.
 """
 
 from dataclasses import dataclass
@@ -15,9 +17,9 @@ from xlforecast.methods.load.tables import all_day, back, daily_mean, mean_befor
 LAGGED_DAYS = 8
 # The prediction limits come from the errors of this many of the latest days.
 _DAYS_FOR_ERRORS = 90
-# The weight of a day beside the next.
+# In a fit, each day has this share of the weight of the day after it.
 _FORGETTING = 0.999
-# The penalties keep a short history from overfitting.
+# The ridge penalties, which are added to the diagonal of X'X. They keep a short history from being overfitted.
 _RIDGE = 2.0
 _RIDGE_OF_BASELINE = 0.3
 # An error larger than this many times the median one counts for less (Huber's weights).
@@ -55,7 +57,9 @@ class Baseline:
 
 @dataclass(frozen=True)
 class Model:
-    """`fixed` are the features that do not depend on the load, by time of day, day and feature.
+    """A fitted regression for each time of day.
+
+    `fixed` are the features that do not depend on the load, by time of day, day and feature.
 
     `misses` are the errors on the latest days, when each is left out of the fit.
     """
@@ -93,7 +97,10 @@ def _design(y: Floats, days: slice, fixed: Floats, baseline: Baseline) -> tuple[
 
 
 def _lag_features(y: Floats) -> list[Floats]:
-    """Describe how yesterday departs from the days before it: at this time, over the day, and in its last hours."""
+    """Return the features that say how yesterday's load differed from that of the days before it.
+
+    They measure that at the same time of day, over the whole day, and in its last hours.
+    """
     yesterday, hour = back(y, 1), y.shape[1] // 24
     change, weekly_change, unusual = yesterday - back(y, 2), yesterday - back(y, 8), yesterday - mean_before(y, 7)
     features = [back(y, 7) - back(y, 8), np.roll(unusual, hour, axis=1) + np.roll(unusual, -hour, axis=1)]

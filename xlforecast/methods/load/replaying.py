@@ -1,4 +1,4 @@
-"""Past days forecast again, each from what was known at the same lead as the forecast itself has."""
+"""A backtest of the load forecast: past days are forecast again, each from as far ahead as the real forecast is."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,9 @@ from xlforecast.progress import steps
 
 @dataclass(frozen=True)
 class Replay:
-    """`steps` and the parts of `forecast` have a row for each day. `sums` has a forecast of each day's sum.
+    """The backtest forecasts of the latest days.
+
+    `steps` and the parts of `forecast` have a row for each day. `sums` has a forecast of each day's sum.
 
     `lead` counts the steps between the last known value and the day.
     """

@@ -13,17 +13,19 @@ from xlforecast.methods.checks import Floats, is_constant
 from xlforecast.methods.load.history import LoadHistory
 from xlforecast.methods.load.tables import back, daily_mean, daily_range, mean_before, trailing_mean
 
+# A driver must have a value on this share of all the steps, and on the next share of the steps ahead.
 _LEAST_KNOWN_SHARE = 0.8
 _LEAST_KNOWN_SHARE_AHEAD = 0.5
 # A weather forecast's errors persist, so this share of the recent ones is added to it.
 _LASTING_SHARE_OF_ERROR = 0.5
 # The effect of a driver may bend at these quantiles of it, once there are days enough.
 _KNOT_QUANTILES = (0.2, 0.5, 0.75, 0.92)
+# A history of up to this many days gets one knot, at the median, and fewer features.
 _DAYS_FOR_ALL_FEATURES = 120
 # Buildings warm and cool slowly, so means over these hours count too.
 _SHORT_MEMORY_HOURS = 4
 _LONG_MEMORY_HOURS = 12
-# A driver's level counts for less than its change, so its features are penalised more.
+# The features of a driver's level are multiplied by this, so that the penalty shrinks them more than its changes.
 _LEVEL_SCALE = 0.3
 
 
@@ -61,7 +63,10 @@ class Driver:
         return float(np.diff(past, axis=0).std() or past.std())
 
     def change_features(self) -> list[Floats]:
-        """Describe how each day differs from the days before it, by lines that may bend at the knots."""
+        """Return the driver's features for the model of changes: how each day differs from the days before it.
+
+        The effects are piecewise linear, and may bend at the knots.
+        """
         today, past, knots = self.expected, self.actual, self._knots
         features = [
             np.maximum(now, knot) - back(np.maximum(before, knot), 1)
@@ -90,7 +95,7 @@ class Driver:
         return features
 
     def level_features(self) -> list[Floats]:
-        """Describe the level of each day and of the two before it."""
+        """Return the driver's features for the model of levels: its level on each day and on the two before it."""
         today, yesterday = self.expected, back(self.actual, 1)
         features = [today, trailing_mean(today, yesterday, _LONG_MEMORY_HOURS), daily_range(today)]
         features.append(daily_mean(back(self.actual, 2)))

@@ -17,7 +17,10 @@ from xlforecast.methods.optimization.program import LinearProgram, Solution
 
 
 def _portable(names: Sequence[str], letter: str) -> list[str]:
-    """Names that any reader accepts. The number keeps them distinct, and keeps them from reading as keywords."""
+    """Return names that any reader of .lp and .mps files accepts.
+
+    Each gets a letter and a number, which keep it distinct and keep it from being read as a keyword.
+    """
     return [
         f"{letter}{number}_{re.sub('[^A-Za-z0-9]+', '_', name)[:40]}".rstrip("_")
         for number, name in enumerate(names, 1)
@@ -26,13 +29,16 @@ def _portable(names: Sequence[str], letter: str) -> list[str]:
 
 @contextmanager
 def _in_scratch_folder() -> Iterator[str]:
-    """So that solvers get bare file names: on Windows HiGHS opens no Cyrillic path, and PuLP splits one at spaces."""
+    """Work in a temporary folder, so that solvers can be given bare file names.
+
+    On Windows HiGHS opens no Cyrillic path, and PuLP splits a path at spaces.
+    """
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder, chdir(folder):
         yield folder
 
 
 def exported(program: LinearProgram, suffix: str) -> bytes:
-    """The program in the format of a suffix. HiGHS writes it, as PuLP would drop the objective's constant."""
+    """Return the program as an .lp or .mps file. HiGHS writes it, as PuLP would drop the objective's constant."""
     import highspy
 
     if suffix.lower() not in (".lp", ".mps"):

@@ -12,14 +12,17 @@ from xlforecast.methods.optimization.program import LinearProgram
 
 
 def _scale(sizes: Floats | float, largest: float) -> Floats:
-    """Powers of two that bring sizes to between 1 and `largest`, since the solver's tolerances are absolute."""
+    """Return the powers of two that bring sizes to between 1 and `largest`, as the solver's tolerances are absolute."""
     size = np.where(np.asarray(sizes) > 0, sizes, 1.0)
     return np.exp2(np.ceil(np.log2(np.clip(size, 1, largest) / size)))
 
 
 @dataclass(frozen=True)
 class Scaling:
-    """HiGHS minimises `cost` times the objective, over variables `unit` times ours, with rows `rows` times ours."""
+    """The factors by which a program is scaled for HiGHS.
+
+    HiGHS minimises `cost` times the objective, over variables `unit` times ours, with rows `rows` times ours.
+    """
 
     cost: float
     unit: float
@@ -69,7 +72,7 @@ def as_highs(program: LinearProgram, scaling: Scaling) -> Any:
 
 
 def run(program: LinearProgram, seconds: float, **options: object) -> tuple[Any, str, Scaling]:
-    """The solver after its run, and its status without the leading k, such as "Optimal"."""
+    """Run HiGHS on a program, and return the solver, its status (such as "Optimal") and the scaling used."""
     scaling = Scaling.of(program)
     solver = new_solver(time_limit=max(seconds, 1e-3), **options)
     if solver.passModel(as_highs(program, scaling)).name == "kError":

@@ -14,6 +14,7 @@ from xlforecast.methods.optimization.program import LinearProgram, Solution, lin
 
 # The time limit, in seconds, of each extra calculation that explains a result, such as finding conflicting constraints.
 _SECONDS_TO_EXPLAIN = 10.0
+# HiGHS's tolerances for a second attempt, if the first answer fails the check.
 _TIGHT = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-10}
 
 
@@ -60,7 +61,7 @@ def solve(program: LinearProgram, time_limit: float = limits.SOLVER_SECONDS) -> 
 
 
 def _cleaned(program: LinearProgram, values: Floats) -> Floats | None:
-    """The values with integers exact, or None if they then break a constraint or were too good to be true."""
+    """Round the integer variables exactly, or return None if that breaks a constraint or worsens the objective."""
     rounded = np.where(program.integer, np.round(values), values)
     if program.integer.any() and not program.integer.all():
         # A binary of 1e-7 times a huge coefficient lets through what 0 would not, and the search's looser tolerance
@@ -93,7 +94,10 @@ def _feasibility(program: LinearProgram, rows: list[int], seconds: float) -> str
 
 
 def _without_optimum(program: LinearProgram, deadline: float) -> Solution | None:
-    """HiGHS does not always tell infeasible from unbounded. Without an objective, only one of them can happen."""
+    """Find out whether a program with no optimum is infeasible or unbounded, or return None if neither is shown.
+
+    HiGHS does not always tell which. So the program is solved without its objective, and then cannot be unbounded.
+    """
     status = _feasibility(program, list(range(len(program.limits))), deadline - monotonic())
     if status == "Infeasible":
         return Solution(program, "infeasible", culprits=conflict(program))
@@ -104,7 +108,7 @@ def _without_optimum(program: LinearProgram, deadline: float) -> Solution | None
 
 
 def conflict(program: LinearProgram) -> list[int]:
-    """Constraints that cannot hold together. None of them can be spared, unless time ran out."""
+    """Return a set of constraints that cannot hold together. It is irreducible, unless time ran out."""
     deadline = monotonic() + _SECONDS_TO_EXPLAIN
     rows = list(range(len(program.limits)))
     relaxed = replace(program, integer=np.zeros_like(program.integer))
@@ -123,7 +127,7 @@ def conflict(program: LinearProgram) -> list[int]:
 
 
 def _runaways(program: LinearProgram) -> list[int]:
-    """The variables of a shortest direction that improves the objective and that nothing blocks."""
+    """Return the variables that move along a shortest direction in which the objective improves without limit."""
     from scipy import sparse
 
     limited = np.flatnonzero(np.isfinite(program.limits))

@@ -16,7 +16,7 @@ Relation = Literal["<=", ">=", "="]
 VariableType = Literal["continuous", "integer", "binary"]
 Status = Literal["optimal", "time_limit", "infeasible", "unbounded"]
 
-# As in Solver, a bound or limit this large is none.
+# As in Solver, a bound or limit of this size counts as infinite.
 UNLIMITED = 1e30
 # The tolerance within which a constraint counts as met.
 FEASIBLE = 1e-6
@@ -24,7 +24,7 @@ FEASIBLE = 1e-6
 
 @dataclass(frozen=True)
 class LinearProgram:
-    """`matrix` is a scipy CSR array, with a row per constraint."""
+    """A linear or integer program. `matrix` is a scipy CSR array, with a row for each constraint."""
 
     objective: Floats
     matrix: Any
@@ -45,7 +45,7 @@ class LinearProgram:
         )
 
     def slack(self, values: Floats) -> Floats:
-        """How far each constraint is from its limit: 0 if it binds, and negative if it is broken."""
+        """Return each constraint's distance from its limit: 0 if it binds, and negative if it is broken."""
         activity, (low, high) = self.matrix @ values, self.row_bounds
         room = np.minimum(activity - low, high - activity)
         return np.where(np.abs(room) <= 1e-9 * (abs(self.matrix) @ np.abs(values)), 0.0, room)
@@ -63,7 +63,9 @@ class LinearProgram:
 
 @dataclass(frozen=True)
 class Solution:
-    """`culprits` are an infeasible program's conflicting constraints, or an unbounded one's runaway variables.
+    """The result of solving a program.
+
+    `culprits` are an infeasible program's conflicting constraints, or an unbounded one's runaway variables.
 
     With status "time_limit" the values are the best found, and `gap` is how much better the optimum might be.
     """
@@ -79,7 +81,7 @@ class Solution:
         return float(self.program.objective @ self.values + self.program.constant) if len(self.values) else np.nan
 
     def required(self) -> "Solution":
-        """This solution, or a refusal that says why there is none."""
+        """Return this solution if it has values, and otherwise raise a refusal that says why it has none."""
         if self.status == "unbounded":
             names = listed([self.program.variables[index] for index in self.culprits])
             raise NoSolution(
@@ -117,7 +119,7 @@ class NoSolution(Refusal):
 
 
 def _each(values: Any, count: int, name: str) -> np.ndarray:
-    """One value for all, or one each."""
+    """Return `count` values, from either that many or a single one that stands for all."""
     array = np.ravel(values)
     if len(array) not in (1, count):
         raise Refusal(

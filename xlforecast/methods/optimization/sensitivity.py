@@ -21,7 +21,10 @@ from xlforecast.methods.optimization.program import UNLIMITED, LinearProgram, So
 
 @dataclass(frozen=True)
 class Ranges:
-    """`marginal` is the objective's change per unit, and `given` is the coefficient or limit that may move."""
+    """The sensitivity figures of either the variables or the constraints.
+
+    `marginal` is the objective's change per unit, and `given` is the coefficient or limit that may move.
+    """
 
     value: Floats
     marginal: Floats
@@ -102,7 +105,7 @@ def sensitivity(program: LinearProgram, time_limit: float = limits.SOLVER_SECOND
 
 
 def solve_with_ranges(program: LinearProgram, time_limit: float) -> tuple[Solution, Sensitivity | None]:
-    """The solution, and its sensitivity if it has one."""
+    """Solve a program, and return the solution with its sensitivity analysis, or with None if it has none."""
     if not program.integer.any():
         with suppress(Refusal):
             ranges = sensitivity(program, time_limit, explain=False)

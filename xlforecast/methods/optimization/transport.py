@@ -21,7 +21,10 @@ from xlforecast.methods.optimization.sensitivity import sensitivity
 
 @dataclass(frozen=True)
 class TransportPlan:
-    """The prices are the change in cost per unit more of each source's supply and of each destination's demand."""
+    """The cheapest shipments, with their shadow prices.
+
+    The prices are the change in cost per unit more of each source's supply and of each destination's demand.
+    """
 
     shipments: Floats
     cost: float

@@ -1,4 +1,4 @@
-"""A shift of level that is beyond chance, but too gentle for a forecast to be changed for it."""
+"""Finding a level shift that is significant, but too small for a forecast to be adjusted for it."""
 
 import numpy as np
 
@@ -15,8 +15,9 @@ from xlforecast.methods.shocks.model import (
 )
 from xlforecast.methods.shocks.records import FEWEST_VALUES_AFTER_SHIFT, Screened, Shock
 
-# A shift that is only listed needs this margin, and in a short series this threshold and its part of that allowance.
+# Such a shift must exceed the largest error that chance would give by this many standard deviations.
 _GENTLE_SHIFT_MARGIN_SD = 0.7
+# It must also exceed this many standard deviations, plus the allowance below divided by the number of values.
 _GENTLE_SHIFT_LEAST_SD = 3.55
 _GENTLE_SHIFT_ALLOWANCE_SD = 88.0
 # It is not sought in this first share of a series, where early growth is steep in logarithms.

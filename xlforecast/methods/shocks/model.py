@@ -1,4 +1,8 @@
-"""A series with any set of shocks taken out, and how far each shock stands above the errors that remain."""
+"""A series with any set of shocks taken out, and how far each shock stands above the errors that remain.
+
+The series z is the data in logarithms or on a standard scale. Each shock adds columns to the regression of
+`local_level`. Its strength is about the square root of what they take off the sum of squares, in error variances.
+"""
 
 import numpy as np
 
@@ -11,9 +15,9 @@ from xlforecast.methods.shocks.records import Screened, Shock
 _SPIKE_MARGIN_SD = 0.9
 _EPISODE_MARGIN_SD = 1.25
 _MOVEMENT_MARGIN_SD = 2.5
-# A value this far off beside a shock is joined to it.
+# A value next to a shock joins it if it is off by this many standard deviations.
 BESIDE_SD = 2.3
-# What each further value of an episode must explain.
+# Each further value of an episode must take this many error variances off the sum of squares.
 COST_OF_VALUE_VARIANCES = 2.5
 # A variance measured on a few values is halved, or it would often be the largest by chance.
 _FEW_VALUES_DISCOUNT = 0.5
@@ -59,7 +63,10 @@ class ShockModel:
         return Shock.sizes_among(shocks, self.fit(shocks).coefficients)
 
     def usual_variance(self, fit: LevelFit, shock: Shock) -> float:
-        """The largest of three: the whole series', that around the shock, and that of its seasons."""
+        """Return the error variance against which a shock is judged.
+
+        It is the largest of the whole series' variance and, at a discount, those around the shock and in its seasons.
+        """
         count = len(self.z)
         squares = fit.errors**2 * count / fit.freedom
         nearby = squares[max(0, shock.start - _NEARBY_STEPS) : shock.stop + _NEARBY_STEPS]
@@ -69,7 +76,10 @@ class ShockModel:
         return max(squares.mean(), _FEW_VALUES_DISCOUNT * max(nearby.mean(), same_seasons.mean()), 1e-12)
 
     def strength(self, shock: Shock, among: list[Shock]) -> float:
-        """In standard deviations, once the others are set aside. It is marked down if few values measure those."""
+        """Return a shock's size in standard deviations, with the other shocks set aside.
+
+        It is reduced if few values are left to estimate the standard deviation.
+        """
         fit, first = self.fit(among), sum(other.length for other in among[: among.index(shock)])
         explained = fit.explained_by(first, shock.length) / self.usual_variance(fit, shock)
         squared = explained - COST_OF_VALUE_VARIANCES * (shock.length - 1)
@@ -81,6 +91,7 @@ class ShockModel:
         return kept if kept == shocks else self.standing(kept)
 
     def needed(self, shock: Shock) -> float:
+        """Return the strength, in standard deviations, that a suspect needs to count as a shock."""
         if shock.is_shift or shock.stop == len(self.z):
             return self.by_chance + _MOVEMENT_MARGIN_SD
         return self.by_chance + (_SPIKE_MARGIN_SD if shock.length == 1 else _EPISODE_MARGIN_SD)
@@ -94,7 +105,7 @@ def steps_up(fit: LevelFit) -> tuple[Floats, Floats]:
 
 
 def misses_of(fit: LevelFit) -> tuple[Floats, Floats]:
-    """How far each value is from what the others lead one to expect: as it is, and in standard deviations."""
+    """Return how far each value is from what the others predict, both as it is and in standard deviations."""
     count, decay = len(fit.errors), 1 - fit.alpha
     later_errors = (1 - decay ** (2 * np.arange(count - 1, -1, -1))) / (1 - decay**2)
     size = (1 + fit.alpha**2 * later_errors) * max(fit.freedom, 1) / count

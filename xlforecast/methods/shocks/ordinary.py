@@ -1,4 +1,4 @@
-"""What the search finds but a forecast should learn from, and what it misses at the end of a series."""
+"""Corrections to the shocks that were found: ordinary movement is left in, and an incomplete last period is added."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from xlforecast.methods.shocks.records import Shock
 
 # A last period is often incomplete, so a fall to this share of the expected value needs less proof.
 _INCOMPLETE_SHARE = 0.7
+# Such a fall needs a strength of only this many standard deviations.
 _INCOMPLETE_SD = 2.3
 # A peak of weekly data may come back a week early or late.
 _WEEKS_IN_YEAR = 52
@@ -16,14 +17,18 @@ _FEWEST_STEPS_OF_MOVE = 3
 _MOST_SHIFTS = 3
 # With a larger smoothing constant the level wanders, and a far last value may be its next move.
 _WANDERING_ALPHA = 0.5
-# How far off a last value must be, if it is not to be followed.
+# A last value is a shock only if it is off by this much in logarithms: the first number for a fall in a seasonal
+# series, and the second for any other move.
 _SLIGHT_FALL_LOG = 0.15
 _LARGE_MOVE_LOG = 0.5
 
 
 def ordinary_left_in(model: ShockModel, shocks: list[Shock], in_logs: bool) -> list[Shock]:
-    """Without those that the forecast should learn from: a new peak that has come back in the latest cycle, shifts that
-    keep coming, and a last value that may be the start of a move."""
+    """Return the shocks without those that the forecast should learn from.
+
+    Those are a new peak that has come back in the latest cycle, shifts that keep coming, and a last value that may be
+    the start of a move.
+    """
     count, period, fit = len(model.z), model.period, model.fit(shocks)
     sizes = {shock: size.mean() for shock, size in model.sizes(shocks).items()}
     slack = int(period == _WEEKS_IN_YEAR)
@@ -67,6 +72,7 @@ def before_latest_move(model: ShockModel, shocks: list[Shock]) -> list[Shock]:
 
 
 def with_incomplete_end(model: ShockModel, shocks: list[Shock]) -> list[Shock]:
+    """Add the last value to the shocks if it is so low that its period is probably incomplete."""
     last = Shock(len(model.z) - 1, len(model.z))
     before = model.fit(shocks)
     if any(shock.stop >= last.start for shock in shocks) or misses_of(before)[0][-1] > np.log(_INCOMPLETE_SHARE) / 2:

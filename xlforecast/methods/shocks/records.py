@@ -17,7 +17,10 @@ FEWEST_VALUES_AFTER_SHIFT = 3
 
 @dataclass(frozen=True)
 class Shock:
-    """The values from `start` to before `stop`. A shift has only its first value, and lasts."""
+    """A spike, an episode or a level shift, which covers the values from `start` to before `stop`.
+
+    A shift covers only its first value, though its effect lasts.
+    """
 
     start: int
     stop: int
@@ -51,8 +54,11 @@ class Shock:
 
 @dataclass(frozen=True)
 class Screened:
-    """`cleaned` has the expected values in place of spikes and episodes. In `levelled`, the values before each shift
-    are also moved to the level after it."""
+    """A series with the shocks that were found in it.
+
+    `cleaned` has the expected values in place of spikes and episodes. In `levelled`, the values before each shift
+    are also moved to the level after it.
+    """
 
     shocks: list[Shock]
     expected: Floats
@@ -102,7 +108,7 @@ class Screened:
         return values + (cleaned - levelled)
 
     def after(self, earlier: "Screened") -> "Screened":
-        """Joined to the part of the series before it."""
+        """Join this screened series to the screened part that comes before it."""
         now, was = self.levelled[0], self.cleaned[0]
         moved = earlier.levelled * (now / was) if self.in_logs and was else earlier.levelled + (now - was)
         return Screened(

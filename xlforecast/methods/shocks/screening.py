@@ -21,14 +21,19 @@ from xlforecast.methods.shocks.searching import search
 _MANY_YEARS = 45
 # A value of zero is taken as this share of the usual one, so that a closure has a logarithm.
 _NEARLY_NOTHING_SHARE = 0.01
+# A series is screened in logarithms only if at most this share of its values are zero.
 _MOST_ZEROS_SHARE = 0.2
+# Whole numbers are small counts if the least of them above zero is at most this many units.
 _SMALL_COUNT = 3
 # Beside logarithms, a positive series is measured by these powers. Cube roots make counts and gamma values near normal.
 _POWERS = (1 / 3, 1.0)
 
 
 def find_shocks(y: Floats, period: int, drivers: Floats | None = None) -> Screened:
-    """`drivers` has a row per driver: what they explain is no shock."""
+    """Find the spikes, episodes and level shifts in a series, and clean it of them.
+
+    `drivers` has a row for each driver. What they explain is no shock.
+    """
     known = varying_rows(drivers, len(y))
     if len(y) < FEWEST_VALUES or is_constant(y):
         return Screened.untouched(y)
@@ -50,13 +55,16 @@ def find_shocks(y: Floats, period: int, drivers: Floats | None = None) -> Screen
 
 
 def _stand_in_for_zero(y: Floats) -> float:
-    """A zero among small counts is an ordinary step below the next smallest value. Elsewhere it is nearly nothing."""
+    """Return the positive value that replaces zero when logarithms are taken.
+
+    It is a small share of the median, but at least one half among small counts, where a zero is ordinary.
+    """
     is_small_counts = not (y % 1).any() and y[y > 0].min() <= _SMALL_COUNT
     return max(_NEARLY_NOTHING_SHARE * float(np.median(y)), 1 / 2 if is_small_counts else 0)
 
 
 def _on_best_scale(in_logs: "ShockModel", shocks: list[Shock], known: Floats) -> list[Shock]:
-    """Keep the shocks that stand on the scale which explains the series best, once each shock is paid for."""
+    """Keep the shocks that are strong enough on the scale with the best likelihood, penalised for each shock."""
     logs = in_logs.z - in_logs.z.mean()
     variance_of_logs = in_logs.fit(shocks).variance + EXACT_VARIANCE
     models = {0.0: in_logs} | {

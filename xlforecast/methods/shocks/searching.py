@@ -14,9 +14,9 @@ from xlforecast.methods.shocks.model import (
 )
 from xlforecast.methods.shocks.records import Shock
 
-# A value this far off is tried as a shock.
+# A value that is off by this many standard deviations is tried as a shock.
 _SUSPECT_SD = 2.8
-# These bound the work of the search.
+# The search ends after this many suspects, or after the next number in a row prove too weak.
 _MOST_SHOCKS = 12
 _MOST_FAILED_SUSPECTS = 2
 _LONGEST_EPISODE_STEPS = 100
@@ -25,7 +25,10 @@ _EDGES_TRIED = 4
 
 
 def search(model: ShockModel) -> list[Shock]:
-    """The last suspect that proves a shock decides how many are kept."""
+    """Find the shocks by setting aside one suspect after another.
+
+    Shocks can mask each other, so all the suspects up to the last strong one are judged again together.
+    """
     suspects: list[Shock] = []
     kept, least_freedom = 0, max(LEAST_FREEDOM, model.fit([]).freedom // 2)
     while len(suspects) < min(_MOST_SHOCKS, kept + _MOST_FAILED_SUSPECTS):
@@ -40,8 +43,11 @@ def search(model: ShockModel) -> list[Shock]:
 
 
 def _likeliest(fit: LevelFit, taken: list[Shock]) -> Shock | None:
-    """The run of values whose moving together would take most off the sum of squares. One that reaches either end of
-    the series is a shift, unless it is a single value."""
+    """Return the likeliest next shock, or None if none is strong enough to try.
+
+    It is the run of values whose moving together would take most off the sum of squares. A run that reaches the end of
+    the series is a shift, unless it is a single value.
+    """
     count, decay = len(fit.errors), 1 - fit.alpha
     if fit.freedom <= LEAST_FREEDOM or fit.variance < EXACT_VARIANCE:
         return None
@@ -68,7 +74,10 @@ def _likeliest(fit: LevelFit, taken: list[Shock]) -> Shock | None:
 
 
 def _with_edges(model: ShockModel, shocks: list[Shock]) -> list[Shock]:
-    """A dip seldom ends at once, so odd values beside a shock join it. Shocks that touch become one."""
+    """Extend the shocks over the outlying values next to them, and merge shocks that touch.
+
+    A dip seldom ends at once.
+    """
     count = len(model.z)
     is_odd = np.zeros(count + 1, bool)
     for shock in shocks:

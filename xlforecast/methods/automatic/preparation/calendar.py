@@ -3,6 +3,9 @@
 A rule picks one day of each month or year: the 25th, the last working day, 1 January, the Friday after the fourth
 Thursday of November, the day before Easter. It is kept if the series was far from its neighbours on most such days, and
 in the same direction. A week stands for all its days.
+
+In the code, z is the series, in logarithms if it is positive, and a miss is a value's distance from the median around
+it, in robust standard deviations. The method is this project's own.
 """
 
 from collections.abc import Iterator
@@ -17,6 +20,7 @@ from xlforecast.methods.local_level import without_season
 # A value is compared with the median of so many days, or weeks, around it.
 _DAYS_AROUND = 29
 _WEEKS_AROUND = 7
+# The standard deviation of a normal variable, in median absolute deviations.
 _SD_PER_MEDIAN_DEVIATION = 1.4826
 # The constants below are set so that fewer than one in twenty series without such days gets one.
 # A rule's days must add up to this many standard deviations of their sum.
@@ -33,7 +37,9 @@ _FEWEST_MONTHS = 3
 _MOST_RULES = 30
 # A rule that is less usual must be this much stronger to be preferred.
 _PREFERENCE_FACTOR = 1.02
+# The days that are tried around a moving feast, counted from it.
 _DAYS_AROUND_FEAST = range(-3, 5)
+# Weekdays and months are numbered from 0, for Monday and January.
 _THURSDAY = 3
 _NOVEMBER = 10
 
@@ -58,7 +64,7 @@ def special_days(z: Floats, period: int, days: np.ndarray | None, steps: int) ->
 
 
 def special_weeks(z: Floats, first_days: np.ndarray) -> Floats:
-    """Return the same for weekly data, whose dates are taken for the weeks' first days.
+    """Return a row of flags for each rule that stands out in weekly data, dated by the weeks' first days.
 
     Weeks that keep their place in the year are left to the season, so only the moving feasts are tried of a year's
     rules.
@@ -86,7 +92,10 @@ def _monthly_rules(days: np.ndarray) -> Iterator[_Family]:
 
 
 def _yearly_rules(days: np.ndarray) -> Iterator[_Family]:
-    """Yield the families, the most usual first: a few years can fit several rules that differ in the next."""
+    """Yield the families of rules that pick one day of a year, the most usual first.
+
+    The order breaks ties, since a few years of data can fit several rules that differ in the next year.
+    """
     months = days.astype("datetime64[M]")
     month, day = months.astype(int) % 12, (days - months.astype("datetime64[D]")).astype(int)
     days_left = ((months + 1).astype("datetime64[D]") - days).astype(int) - 1
@@ -113,7 +122,10 @@ def _moving_feasts(days: np.ndarray) -> Iterator[_Family]:
 
 
 def _flags(misses: Floats, families: list[_Family]) -> Floats:
-    """Take the strongest rule, set its days aside, and repeat, so that no day is explained twice."""
+    """Return a row of flags for each rule that stands out.
+
+    The strongest rule is taken first and its days are set aside, so that no day is explained twice.
+    """
     rows: list[np.ndarray] = []
     is_free = np.ones(len(misses), bool)
     while len(rows) < _MOST_RULES:

@@ -43,6 +43,7 @@ def closed_seasons(y: Floats, period: int, steps: int) -> np.ndarray:
 
 
 def _is_closure(under_condition: Floats, others: Floats) -> bool:
+    """Tell whether the values under a condition are all zero, and chance is unlikely to have made them so."""
     rate_of_zeros = (np.count_nonzero(others == 0) + 0.5) / (len(others) + 1)
     is_beyond_chance = rate_of_zeros ** len(under_condition) < _MOST_CHANCE
     return bool(not under_condition.any() and others.any() and is_beyond_chance)

@@ -10,10 +10,12 @@ from xlforecast.methods.checks import Floats, as_whole
 from xlforecast.methods.season_length import log_p_of_season, season_length
 from xlforecast.methods.timeline import DAY, WEEK, Timeline
 
+# The steps in a day of hourly, half-hourly and quarter-hourly data.
 _STEPS_IN_DAY = (24, 48, 96)
 # A weekly cycle on top of a daily one is looked for only in at least this many weeks of data.
 _FEWEST_WEEKS = 3
 _TRADING_DAYS_IN_YEAR = DAYS_IN_YEAR * 5 / 7
+# The logarithm of the p-value below which a weekly cycle is accepted.
 _SIGNIFICANT = np.log(0.01)
 # Up to this length, the test for a period misses most seasons, so the usual ones are weighed with these prior chances.
 MOST_VALUES_TO_GUESS = 36
@@ -22,7 +24,10 @@ _USUAL_PERIODS = {1: 0.6, 12: 0.25, 4: 0.1, 7: 0.05}
 
 @dataclass(frozen=True)
 class Cycles:
-    """`period` is the season that has two full cycles, or 1. `nominal` is the one that the data would have.
+    """The seasonal cycles of a series.
+
+    `nominal` is the period that such data would have. `period` is the same if there are two full cycles, and otherwise
+    1.
 
     `day` is the steps in a day, for data by the hour or finer. `years` are the lengths of a year worth trying.
     `has_calendar` is false if a period of 1 was asked for, which rules special days out too. `last_month` is the month
@@ -38,7 +43,7 @@ class Cycles:
     last_month: int = 0
 
     def is_guessed(self, count: int) -> bool:
-        """Tell whether nothing is known of the period of so many values, which are too few to show that it has none."""
+        """Tell whether no period was given or found, though the values are too few to rule one out."""
         return self.is_detected and self.nominal == 1 and count <= MOST_VALUES_TO_GUESS
 
     def candidates(self, count: int) -> dict[int, float]:

@@ -1,4 +1,4 @@
-"""How far a driver's future lies outside its past. A regression says nothing of values that it has never seen.
+"""How far a driver's future values lie outside its past ones, where a regression would have to extrapolate.
 
 Distances are in ranges: a price that was between 10 and 12 is one range outside its past at 14.
 """
@@ -9,15 +9,19 @@ import numpy as np
 
 from xlforecast.methods.checks import Floats, is_constant
 
-# An effect is followed this far outside the past. A steady trend gets there in as many steps as the history has.
+# A driver's effect is extrapolated up to this many ranges outside its past. A steady trend gets there in as many steps
+# as the history has.
 TRUSTED_RANGES = 1.0
-# The limits allow for the effect this far. Past that a formula, which cannot warn, refuses.
+# The prediction limits allow for the effect up to this many ranges. Beyond that a formula refuses, as it cannot warn.
 FARTHEST_RANGES = 5.0
 
 
 @dataclass(frozen=True)
 class Excursion:
-    """The driver in the row `index` was from `lowest` to `highest`, and ahead it goes as far as `farthest`."""
+    """A driver whose future leaves the range of its past.
+
+    The driver in the row `index` was from `lowest` to `highest`, and ahead it goes as far as `farthest`.
+    """
 
     index: int
     lowest: float
@@ -40,7 +44,7 @@ def within_ranges(rows: Floats, count: int, ranges: float) -> Floats:
 
 
 def excursions(rows: Floats, count: int) -> list[Excursion]:
-    """List the rows that go farther outside their first `count` values than they are followed."""
+    """List the drivers that go more than `TRUSTED_RANGES` outside their first `count` values."""
     found = []
     for index, row in enumerate(rows):
         if not is_constant(past := row[:count]):

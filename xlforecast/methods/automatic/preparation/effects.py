@@ -1,4 +1,9 @@
-"""What drivers, special days and the yearly cycle add to a series. It is taken out, and put back on the forecast."""
+"""The effects of drivers, special days and the yearly cycle, which are removed before a forecast and restored after.
+
+The series y, or its logarithm z, is regressed on the drivers and special days by the model of `local_level`. The
+coefficients are multiplied by 1 - 1 / F, where F is the regression's F ratio, so that weak effects shrink. The yearly
+cycle is fitted to what is left.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -13,16 +18,22 @@ from xlforecast.methods.local_level import fit_level, gain_from_logs
 
 # Drivers are used if they explain this many times what as many random columns would.
 _LEAST_F_RATIO = 2.0
+# The regression must also leave this many degrees of freedom.
 _LEAST_FREEDOM = 3
 # A combination of drivers whose error is this many one-step variances only repeats the others, or the season.
 _UNMEASURED_VARIANCE = 1e4
+# The error of a future effect grows with the drivers' distance from their mean over this many of the latest steps.
 _RECENT_STEPS = 6
+# An effect in logarithms is clipped to this size, so that its exponential cannot overflow.
 _LARGEST_LOG = 50
 
 
 @dataclass(frozen=True)
 class Effects:
-    """In logs if `in_logs`. `std_error` is that of the future effect. `per_unit` has an entry for each driver.
+    """The effect of drivers and dates on each past and future step.
+
+    The effects are in logarithms if `in_logs`. `std_error` is that of the future effect. `per_unit` has the effect of
+    one unit of each driver.
 
     `year` is the length of the yearly cycle, if one was found, and `yearly` its part of the past and future effects.
     """
@@ -90,7 +101,10 @@ def find_effects(history: History, horizon: int) -> Effects:
 
 
 def _regression(z: Floats, period: int, columns: Floats) -> tuple[Floats, Floats]:
-    """Coefficients, shrunk by how far they stand above chance (James and Stein); and the future effect's error."""
+    """Return the columns' coefficients, and the standard error of their future effect.
+
+    The coefficients are shrunk toward zero by how little they stand above chance (James and Stein).
+    """
     count = len(z)
     plain, fit = fit_level(z, period), fit_level(z, period, columns[:, :count])
     f_ratio = (plain.sse - fit.sse) / len(columns) / (fit.variance + 1e-20 * z.var())

@@ -20,13 +20,15 @@ from xlforecast.methods.days_off import DaysOff
 from xlforecast.methods.shocks import Screened, Shock, find_shocks
 from xlforecast.methods.timeline import DAY, WEEK, Timeline
 
-# Leading zeros precede a launch if later zeros are this rare, so that such a run is no mere pause in demand.
+# Leading zeros are taken for the time before a launch if at most this share of the later values are zero.
 _FEW_ZEROS_SHARE = 0.2
+# So long a run of zeros must also have less than this probability, at the later rate of zeros.
 _UNLIKELY_RUN_CHANCE = 0.05
 _FEWEST_VALUES_AFTER_LAUNCH = 4
-# Older shocks hardly touch the forecast. Four cycles or years are screened if that is more.
+# This many of the latest values are screened for shocks, or four cycles or years if that is more. Older shocks hardly
+# affect the forecast.
 _SCREENED_VALUES = 400
-# A rule of the calendar needs three months.
+# Special days are sought only in a history of this many days, since a monthly rule must occur three times.
 _FEWEST_DAYS_FOR_CALENDAR = 60
 
 
@@ -50,7 +52,9 @@ class Context:
 
 @dataclass(frozen=True)
 class History:
-    """`values` are cleaned. They begin `start` steps into the series, and end `skipped` steps before its end.
+    """A series that is ready to forecast, with all that its preparation found.
+
+    `values` are cleaned. They begin `start` steps into the series, and end `skipped` steps before its end.
 
     `drivers` and `special_days` have a row each, from `start` to the end of the horizon, and `closed` marks the steps
     among those that are known to be zero. `closing_drivers` are the rows that say so. `screened` runs from `start` to
@@ -83,7 +87,7 @@ class History:
         return marks
 
     def at_own_level(self, fitted: Floats) -> Floats:
-        """Fitted values that end where `values` do, moved back from the level after the shifts."""
+        """Undo the adjustment for level shifts in fitted values that end where `values` do."""
         return fitted if self.cycles.day else self.screened.at_own_level(fitted, len(self.values))
 
     @property
@@ -114,7 +118,7 @@ class History:
 
 
 def launch_of(series: Floats) -> int:
-    """How many zeros came before the series began."""
+    """Return the number of leading zeros that came before the series began, or 0 if they may be a mere pause."""
     zeros = int(np.argmax(series != 0))
     later = series[zeros:]
     if not zeros or len(later) < _FEWEST_VALUES_AFTER_LAUNCH or later.min() < 0:
@@ -127,6 +131,7 @@ def launch_of(series: Floats) -> int:
 
 
 def prepare(series: Floats, horizon: int, period: int | None, context: Context) -> History:
+    """Find a series' launch, cycles, special days and shocks, and return it ready to forecast."""
     drivers = _checked_drivers(context.drivers, len(series), horizon)
     launch = launch_of(series)
     cycles = find_cycles(series[launch:], period, context.timeline)

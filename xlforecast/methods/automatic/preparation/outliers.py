@@ -1,4 +1,4 @@
-"""Every shock of a series, found as the automatic forecast finds its recent ones; and its gentle shifts."""
+"""Listing a series' outliers and level shifts, by the same screening that the automatic forecast uses."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -13,7 +13,10 @@ from xlforecast.methods.shocks import Shock, find_gentle_shift
 
 @dataclass(frozen=True)
 class Outliers:
-    """`cleaned` has the expected values in place of spikes and episodes. A shift of level is real, and stays."""
+    """The outliers of a series, and the value that was expected at each step.
+
+    `cleaned` has the expected values in place of spikes and episodes. A shift of level is real, and stays.
+    """
 
     shocks: list[Shock]
     expected: Floats

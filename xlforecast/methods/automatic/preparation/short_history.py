@@ -3,6 +3,9 @@
 With one or two values for each season, a fixed season cannot tell an outlier from a peak, nor which of two values is
 the odd one. So the usual search, with and without the season, only names suspects. A suspect is a shock if the
 structural models find the series far likelier with a free term for it.
+
+In the code, z is the transformed series, and a term is a regression column for a shock or a driver. The method is this
+project's own.
 """
 
 from collections.abc import Mapping
@@ -20,19 +23,23 @@ MOST_CYCLES = 3
 # period is often incomplete, so a fall there needs less proof.
 _LOG_ODDS_AGAINST = 6.0
 _LOG_ODDS_AGAINST_INCOMPLETE = 1.0
-# A shock's size is as likely in any of five powers of e, and of either sign.
+# The prior density of the logarithm of a shock's size: even over five powers of e, for either sign.
 _SIZE_DENSITY = 1 / 10
-# What a normal likelihood, whose variance is fitted, gains with each value that it loses.
+# The log likelihood that a normal model with a fitted variance gains when a term takes one value out of it.
 _GAIN_OF_TERM = (1 + np.log(2 * np.pi)) / 2
 # In a season that has been seen once, a smaller multiple of the median is taken for that season's peak.
 _LARGEST_PEAK_FACTOR = 6.0
+# The shocks must leave at least this many degrees of freedom.
 _LEAST_FREEDOM = 5
-# Keeps terms that repeat each other solvable.
+# This is added to the diagonal of the normal equations, so that they can be solved if terms repeat each other.
 _RIDGE = 1e-9
 
 
 def find_shocks_in_short_history(y: Floats, periods: Mapping[int, float], drivers: Floats) -> Screened:
-    """`periods` are those that the series may have, with their prior chances. What `drivers` explain is no shock."""
+    """Find the shocks in a history of under three cycles, and clean it of them.
+
+    `periods` are those that the series may have, with their prior probabilities. What `drivers` explain is no shock.
+    """
     period = max(periods, key=periods.__getitem__)
     searches = [find_shocks(y, lag, drivers) for lag in sorted({1, period}) if len(y) >= 2 * lag]
     found = {shock for search in searches for shock in search.shocks}
@@ -74,8 +81,11 @@ def _can_join(suspect: Shock, shocks: list[Shock], freedom: int) -> bool:
 
 @dataclass(frozen=True)
 class _Explanation:
-    """A set of shocks, and its posterior. The rest is the likeliest model's: its evidence, its place among the
-    models, and the size of each row of `terms`."""
+    """A set of shocks, with the logarithm of its posterior probability.
+
+    The other fields describe the likeliest model: its evidence, its index among the models, and the coefficient of each
+    row of `terms`.
+    """
 
     shocks: list[Shock]
     log_posterior: float

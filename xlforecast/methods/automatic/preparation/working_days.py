@@ -6,7 +6,7 @@ from xlforecast.methods.checks import Floats
 from xlforecast.methods.days_off import DaysOff
 from xlforecast.methods.timeline import DAY, Timeline
 
-# A longer step has about as many working days as any other.
+# Days off are ignored for a longer step than this, which has about as many working days as any other.
 _LONGEST_STEP_SECONDS = 100 * DAY
 
 
@@ -32,7 +32,10 @@ def working_day_effects(days_off: DaysOff, timeline: Timeline | None, count: int
 
 
 def _first_days(dates: np.ndarray, timeline: Timeline) -> np.ndarray:
-    """A week's date is taken for its first day. A month or a calendar quarter may be dated by any of its days."""
+    """Return the first day of the step that each date stands for.
+
+    A week's date is taken for its first day. A month or a calendar quarter may be dated by any of its days.
+    """
     if timeline.unit != "month":
         return dates
     months = dates.astype("datetime64[M]")

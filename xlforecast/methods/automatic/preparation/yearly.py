@@ -1,4 +1,8 @@
-"""The year in daily and weekly data. It is no whole number of steps, so it is fitted as waves."""
+"""The yearly cycle of daily and weekly data, fitted as Fourier terms because a year is no whole number of steps.
+
+Harmonic k is a sine and a cosine of 2 pi k t / year, for the step t. The weekly means of the series z are regressed on
+the harmonics by the model of `local_level`, and their number is chosen by a penalised likelihood.
+"""
 
 from functools import lru_cache
 
@@ -9,9 +13,11 @@ from xlforecast.methods.local_level import LevelFit, first_level, fit_whitened, 
 
 DAYS_IN_YEAR = 365.25
 WEEKS_IN_YEAR = DAYS_IN_YEAR / 7
-# Just under two, so that 104 weeks and 730 days are enough.
+# The cycle needs this many years of data. It is just under two, so that 104 weeks and 730 days are enough.
 _FEWEST_YEARS = 1.99
+# It is fitted to at most this many of the latest years.
 _MOST_YEARS = 10
+# The numbers of harmonics that are tried.
 _HARMONICS = (1, 2, 3, 5, 8, 13, 25)
 # What a wave's sine or cosine must add to twice the log likelihood, and what the cycle as a whole must add.
 _COST_OF_COLUMN = 3.0
@@ -23,7 +29,9 @@ def has_enough_years(count: int, year: float) -> bool:
 
 
 def yearly_cycle(z: Floats, horizon: int, years: tuple[float, ...]) -> tuple[Floats, float] | None:
-    """The cycle over the series and its future, and which of `years`, in steps, it has. None if none shows.
+    """Return the yearly cycle over the series and its future, and its length in steps, or None if none shows.
+
+    The length is the one of `years` that fits best.
 
     Days are averaged into weeks, where a slow wave stands out from weather and from the weekday.
     """
@@ -56,7 +64,7 @@ def yearly_cycle(z: Floats, horizon: int, years: tuple[float, ...]) -> tuple[Flo
 
 
 def _waves(t: np.ndarray, year: float, harmonics: int) -> Floats:
-    """The sine and the cosine of each harmonic in turn."""
+    """Return a row for the sine and a row for the cosine of each harmonic in turn."""
     angles = 2 * np.pi / year * np.outer(np.arange(1, harmonics + 1), t)
     return np.stack([np.sin(angles), np.cos(angles)], axis=1).reshape(-1, len(t))
 

@@ -33,14 +33,17 @@ from xlforecast.methods.forecast import with_limits
 
 Estimator = Callable[[Floats, Orders, int], Arma]
 
-# These keep the search quick: a longer season is taken out by decomposition, and older values are left out.
+# A season of more steps than this is taken out by decomposition, which keeps the search quick.
 LONGEST_SEASON = 12
+# The search uses at most this many of the latest values.
 MOST_VALUES = 600
+# It fits at most this many models.
 MOST_FITS = 14
 # A named model is one fit, and so can take more values in the same time.
 _MOST_VALUES_IF_NAMED = 20_000
+# The prediction limits allow for this many of the best models.
 _MOST_RIVALS = 5
-# As in R, the search passes over a model with a root this near the unit circle: it forecasts badly.
+# As in R, the search passes over a model with a root of smaller modulus than this, since it forecasts badly.
 _SMALLEST_ROOT = 1.01
 
 
@@ -157,7 +160,10 @@ def _differencing(orders: Orders, period: int) -> Floats:
 
 @dataclass(frozen=True)
 class _Fit:
-    """An ARMA model of z, where the differenced series is `centre + unit * z`. An exact fit needs none."""
+    """A fitted ARIMA model, with its AICc as `criterion`.
+
+    `arma` models z, where the differenced series is `centre + unit * z`. It is None if the fit is exact without it.
+    """
 
     orders: Orders
     differencing: Floats

@@ -5,6 +5,8 @@ benchmarks/report_speed.py shows the gain. The model is ar(B) (z - mean) = ma(B)
 ar(B) is applied to all but the first values, their covariance matrix is banded. Its Cholesky factor gives the
 likelihood and the forecast. Polynomials start with their constant, 1.
 
+In the code, z is the differenced and scaled series, e is the noise, and p and q are the degrees of `ar` and `ma`.
+
 Source: Ansley (1979), An algorithm for the exact likelihood of a mixed autoregressive-moving average process,
 Biometrika 66.
 """
@@ -31,7 +33,7 @@ _EXACT = (1e-11, 200)
 
 
 def continued(polynomial: Floats, past: Floats, inputs: Floats) -> Floats:
-    """The values after `past` for which polynomial(B) x = inputs. Values before the past count as zero."""
+    """Continue `past` with the values x that solve polynomial(B) x = inputs. Values before the past count as zero."""
     from scipy.linalg.lapack import dtbtrs
 
     recent = past[max(0, len(past) - len(polynomial) + 1) :]
@@ -123,7 +125,7 @@ class Arma:
 
     @cached_property
     def _filtered(self) -> tuple[Floats, Floats, float, float]:
-        """Errors of equal variance, and the log of what each was divided by; the mean, and its information."""
+        """Return the standardised errors, the logarithms of their scales, the estimated mean and its precision."""
         from scipy.linalg.lapack import dtbtrs
 
         count, p = len(self.z), len(self.ar) - 1

@@ -44,7 +44,7 @@ def _kpss_rejects(y: Floats) -> bool:
 
 
 def season_strength(y: Floats, period: int) -> float:
-    """The season's share of the variance around the trend."""
+    """Return the strength of the season, as its share of the variance around STL's trend."""
     count, trend = len(y), np.zeros(len(y))
     trend_window = int(np.ceil(1.5 * period / (1 - 1.5 / _STL_CYCLES))) | 1
     for _round in range(_STL_ROUNDS):

@@ -27,7 +27,10 @@ _NO_CONSTANT = re.compile(
 
 @dataclass(frozen=True)
 class Orders:
-    """The constant is the mean of the differenced series: a drift if there is a difference."""
+    """The orders of a seasonal ARIMA model.
+
+    The constant is the mean of the differenced series, which is a drift if there is a difference.
+    """
 
     p: int = 0
     d: int = 0

@@ -2,6 +2,9 @@
 
 Theta, a damped trend and Holt-Winters always do. Coarse Theta joins them where the cycle is short. Where it is long,
 as in hourly and weekly data, their mean is blended with ridge autoregressions.
+
+In the code, y is the series, a member is one method of the blend, and a spread is a standard error. The blend is this
+project's own.
 """
 
 from collections.abc import Callable
@@ -40,7 +43,9 @@ _EXACT_STEPS = 2048
 
 @dataclass(frozen=True)
 class Blend:
-    """`spread` is the standard error, and `log_spread` that of the logarithm if logs were used.
+    """The smoothers' blended forecast.
+
+    `spread` is its standard error, and `log_spread` that of its logarithm if logarithms were used.
 
     `fitted` are one-step predictions of the last so many values.
     """
@@ -86,6 +91,7 @@ def _solved(y: Floats, horizon: int, cycles: Cycles, period: int) -> Blend:
 
 
 def _suits_logs(y: Floats, period: int) -> bool:
+    """Tell whether the series should be forecast in logarithms."""
     if y.min() <= 0 or np.abs(np.log(y[period:] / y[:-period])).max() >= np.log(WIDEST_JUMP):
         return False
     # A rate moves as much near zero as far from it.
@@ -93,7 +99,7 @@ def _suits_logs(y: Floats, period: int) -> bool:
 
 
 def _ridge_shapes(count: int, cycles: Cycles) -> list[tuple[int, int]]:
-    """For each autoregression, its lags and the span of the changes that it predicts.
+    """List the autoregressions to fit, each as its number of lags and the span of the changes that it predicts.
 
     The lags reach just past the longest cycle. Hourly data also get two short ones, on changes over a day and a week.
     """

@@ -1,4 +1,8 @@
-"""The smoothers' forecast of a prepared history, with limits that are checked on the series' own past."""
+"""The prediction limits of the smoothers' blend, calibrated by backtests on the series' own past.
+
+A limit lies Student's t times the blend's standard error from the forecast. That distance is multiplied by the root
+mean square of the backtests' standardised errors. The method is this project's own.
+"""
 
 from dataclasses import replace
 
@@ -12,12 +16,13 @@ from xlforecast.methods.forecast import Forecast, t_quantile
 
 # The constants below were chosen on origins inside the public sets' histories, and on M1 and Tourism.
 _BACKTESTS = 2
-# The nominal limits count as this many of the series' own backtests.
+# The model's own standard error has the weight of this many backtests.
 _TRUST_IN_MODEL = 2
-# The least share that backtests may leave of the limits. The autoregressions' own limits are the more cautious.
+# Backtests may narrow the limits to no less than this share of their width. The autoregressions' own limits are the
+# more cautious, so they may narrow more.
 _NARROWEST_SHARE = 0.9
 _NARROWEST_SHARE_WITH_RIDGE = 0.75
-# The most that one backtest counts for, in variances.
+# One backtest's mean squared error counts as at most this many forecast variances.
 _WORST_BACKTEST = 25.0
 
 

@@ -27,12 +27,14 @@ from xlforecast.methods.forecast import with_limits
 
 # The values of beta that are tried, as shares of alpha.
 _SHARES = (0, 0.03, 0.08, 0.2, 0.4, 0.7, 1)
+# The values of alpha that are tried in a model with a trend.
 _ALPHAS = np.concatenate([[0.001, 0.02], np.linspace(0.05, 1, 20)])
 _GRIDS = {
     "N": Grid.of(np.linspace(0.001, 1, 200), [(0, 0)]),
     "A": Grid.of(_ALPHAS, [(share, 1) for share in _SHARES]),
     "Ad": Grid.of(_ALPHAS, [(share, phi) for share in _SHARES for phi in (0.8, 0.86, 0.92, 0.95, 0.98)]),
 }
+# The values of gamma that are tried, as shares of 1 - alpha.
 _GAMMAS = np.array([0, 0.05, 0.15, 0.3, 0.6])
 # The shortlist has this many of the grid's best points, and about as many again spread evenly over its ranking.
 _SHORTLIST = 60
@@ -40,7 +42,11 @@ _SHORTLIST = 60
 
 @dataclass(frozen=True)
 class _Candidate:
-    """`mean` is the forecast with the best parameters. `expected` and `variance` are the future's, over all of them."""
+    """One fitted ETS model.
+
+    `mean` is the forecast with the best parameters. `expected` and `variance` are the mean and the variance of the
+    future, averaged over all the likely parameters.
+    """
 
     criterion: float
     name: str
@@ -53,7 +59,7 @@ class _Candidate:
 
 
 def _letters(model: str | None) -> tuple[list[str], ...]:
-    """The errors, trends and seasons allowed. Z, or no model, leaves the choice open."""
+    """Return the kinds of error, trend and season that a model's name allows. Z, or no name, allows every kind."""
     typed = re.sub(r"^ETS|[\s(),]", "", (model or "ZZZ").upper()).translate(str.maketrans("АМ", "AM"))
     if not (found := re.fullmatch(r"([AMZ])(AD|[NAZ])([NAMZ])", typed)):
         raise Refusal(
@@ -121,7 +127,10 @@ def ets(
 
 
 def _fit(y: Floats, horizon: int, period: int, errors: list[str], trend: str, season: str) -> list[_Candidate]:
-    """The best parameters for each kind of error, which changes the likelihood and not the recursions."""
+    """Fit one trend and season, and return the best candidate for each kind of error.
+
+    The kind of error changes the likelihood but not the recursions, so one pass over the data serves both kinds.
+    """
     count, ratios, period = len(y), season == "M", 1 if season == "N" else period
     size = {"N": 2, "A": 4, "Ad": 5}[trend] + (period if period > 1 else 0)
     if count <= size:
@@ -144,7 +153,7 @@ def _fit(y: Floats, horizon: int, period: int, errors: list[str], trend: str, se
     stands_for = np.where(np.isin(point, ranked[:_SHORTLIST]), 1, stride)
 
     def future(chosen: np.ndarray, error: str) -> tuple[Floats, Floats]:
-        """Paths, and their variances in one-step variances."""
+        """Return the forecasts at the chosen points, and their variances as multiples of the one-step variance."""
         line = run.level[chosen, None] + run.slope[chosen, None] * grid[chosen].reach(horizon)
         ahead = run.seasons[chosen][:, np.arange(horizon) % period]
         paths, ratio = (line * ahead, ahead) if ratios else (line + ahead, np.ones_like(ahead))
@@ -179,6 +188,6 @@ def _fit(y: Floats, horizon: int, period: int, errors: list[str], trend: str, se
 
 
 def _running_products(first: Floats, second: Floats) -> Floats:
-    """The start of the convolution of each pair of rows."""
+    """Convolve each row of `first` with the same row of `second`, and keep as many terms as a row has."""
     length = first.shape[1]
     return np.abs(np.fft.irfft(np.fft.rfft(first, 2 * length) * np.fft.rfft(second, 2 * length))[:, :length])

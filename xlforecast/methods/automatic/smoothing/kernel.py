@@ -2,6 +2,9 @@
 
 The one-step errors of a smoother with an additive, damped trend are a linear filter of the data and the initial
 states. The filters are computed once; each series then costs one matrix product. benchmarks/m3.py shows the gain.
+
+For the series y, the one-step error is e = y - (level + phi * slope). The level then becomes level + phi * slope +
+alpha * e, and the slope becomes phi * slope + beta * e.
 """
 
 from bisect import bisect_left
@@ -15,7 +18,7 @@ import numpy as np
 from xlforecast.methods.checks import Floats
 
 _OfLength = TypeVar("_OfLength", bound=Callable[..., Any])
-# Older values have no say in a smoother's forecast.
+# A smoother uses at most this many of the latest values, since older ones do not affect its forecast.
 LONGEST = 2048
 # Up to this many steps, results are cached and a convolution is a matrix product. Longer ones use the FFT.
 _SHORT = 256
@@ -23,7 +26,7 @@ _SHORT = 256
 _KEPT_LENGTHS = (24, 40, 72, 104, 136, 200, _SHORT + 8, LONGEST + 8)
 # A prior precision of the initial slope that is too small to shrink it, but keeps the equations solvable.
 FLAT_PRIOR = 1e-9
-# Smaller numbers become subnormal, which slows every product.
+# Smaller responses than this are set to zero, since subnormal numbers slow every product.
 _NEGLIGIBLE = 1e-30
 
 
@@ -55,7 +58,10 @@ class Grid:
         return np.repeat(self.phi[:, None], horizon, axis=1).cumprod(axis=1).cumsum(axis=1)
 
     def carry_over(self, horizon: int, reach: Floats | None = None) -> Floats:
-        """How much of an error is still in the forecast 0, 1, ... steps later. Pass the `reach` if it is at hand."""
+        """Return the share of an error that is still in the forecast 0, 1, ... steps later.
+
+        Pass the result of `reach` if it has already been computed.
+        """
         slopes = self.reach(horizon - 1) if reach is None else reach[:, :-1]
         carried = np.ones((len(self.phi), horizon))
         carried[:, 1:] = self.alpha[:, None] + self.beta[:, None] * slopes
@@ -63,7 +69,7 @@ class Grid:
 
 
 def kept_if_short(function: _OfLength) -> _OfLength:
-    """Remembers some results of a function whose first argument is a length. Long ones would crowd the memory."""
+    """Cache a function's results when its first argument, a length, is short. Long ones would take too much memory."""
     kept = lru_cache(maxsize=128)(function)
     return cast(_OfLength, lambda length, *rest: (kept if length <= _SHORT else function)(length, *rest))
 
@@ -77,7 +83,7 @@ def growth_ahead(horizon: int, grid: Grid) -> tuple[Floats, Floats]:
 
 @cache
 def _responses(grid: Grid, length: int) -> Floats:
-    """The errors that follow a unit first value, a unit initial level and a unit initial slope; and powers of phi.
+    """Return the errors that follow a unit first value, initial level and initial slope, and the powers of phi.
 
     The powers fall to the zeroth, as they weigh the errors. A product with a reversed view would be much slower.
     """
@@ -104,8 +110,11 @@ def _responses_of_length(grid: Grid, count: int) -> tuple[Floats, Floats]:
 
 @lru_cache(maxsize=512)
 def _products_of_responses(grid: Grid, count: int) -> tuple[Floats, ...]:
-    """Level with level, level with slope, slope with slope; and how much of the first slope is in the last, directly
-    and through the errors too."""
+    """Return the sums of products that the least-squares initial states need, and the first slope's effect on the last.
+
+    The first three results are the products of the responses: level with level, level with slope, and slope with slope.
+    The other two are the share of the first slope that is left in the last, without and with its effect on the errors.
+    """
     (_impulse, by_level, by_slope), decay = _responses_of_length(grid, count)
     surviving = decay[:, 0] * grid.phi
     return (
@@ -135,13 +144,13 @@ class Smoothed:
 
 
 def filtered(grid: Grid, y: Floats) -> tuple[Floats, Floats]:
-    """The errors from initial states of zero, and the responses cut to the series' length."""
+    """Return the one-step errors from initial states of zero, and the responses cut to the series' length."""
     responses = _responses_of_length(grid, len(y))[0]
     return _convolved(responses[0], y), responses
 
 
 def _convolved(impulse_responses: Floats, y: Floats) -> Floats:
-    """The series through each filter. A row of responses is as long as the series."""
+    """Apply each filter to the series. A filter is a row of `impulse_responses`, as long as the series."""
     count = len(y)
     if count > _SHORT:
         size = 1 << (2 * count).bit_length()
@@ -182,7 +191,7 @@ def smooth(grid: Grid, y: Floats, slope_precision: Floats | float = FLAT_PRIOR) 
 
 
 def error_from_first_states(grid: Grid, points: np.ndarray, count: int, horizon: int) -> Floats:
-    """What the error of the fitted initial states adds to each step's variance, in one-step variances."""
+    """Return the variance that estimating the initial states adds to each step's forecast, in one-step variances."""
     every_response, every_decay = _responses_of_length(grid, count)
     chosen, responses, decay = grid[points], every_response[1:, points].transpose(1, 0, 2), every_decay[points]
     last_level = -(1 - chosen.alpha[:, None]) * responses[:, :, -1]

@@ -1,4 +1,9 @@
-"""The methods that the combination averages. Each averages over its parameters by their posterior probability."""
+"""The members of the smoothers' blend: Theta, coarse Theta, a damped trend and Holt-Winters.
+
+Each is run on a grid of parameters, and its forecasts are averaged by the parameters' posterior probability. Alpha,
+beta and gamma smooth the level, the slope and the season, and phi damps the slope, as in `kernel`. The series is y, and
+z is the same on a standard scale.
+"""
 
 from dataclasses import dataclass, field, replace
 
@@ -9,6 +14,7 @@ from xlforecast.methods.automatic.smoothing.seasons import RECENT, carry_over, s
 from xlforecast.methods.automatic.task import Scale
 from xlforecast.methods.checks import Floats
 
+# The values of alpha that are tried. In the grids below, a share is beta / alpha.
 _ALPHAS = np.array([0.03, 0.07, 0.12, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0])
 _LEVELS = Grid.of(_ALPHAS, [(0, 0)])
 _TRENDS = Grid.of(
@@ -18,8 +24,9 @@ _TRENDS = Grid.of(
 _SEASONAL = Grid.of(
     np.array([0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1]), [(share, phi) for share in (0, 0.1) for phi in (0.9, 0.98)]
 )
+# The values of gamma that are tried, as shares of 1 - alpha.
 _GAMMAS = np.array([0.05, 0.15, 0.3, 0.5])
-# Every point of that grid with every gamma, which is a share of what the level leaves of an error.
+# These three arrays pair every point of the seasonal grid with every gamma.
 _SEASONAL_POINT = np.tile(np.arange(len(_SEASONAL.alpha)), len(_GAMMAS))
 _WITH_GAMMA = _SEASONAL[_SEASONAL_POINT]
 _GAMMA = np.repeat(_GAMMAS, len(_SEASONAL.alpha)) * np.maximum(1 - _WITH_GAMMA.alpha, 0.2)
@@ -43,7 +50,7 @@ class Prediction:
 
 
 def _posterior(sse: Floats, log_volume: Floats, count: int) -> tuple[np.ndarray, Floats]:
-    """The likeliest points of a grid, and their probabilities."""
+    """Return the indices of a grid's likeliest points, and their posterior probabilities."""
     deviance = (count - 1) * np.log(sse + 1e-20) + log_volume
     likeliest = deviance.argsort(kind="stable")[:_LIKELIEST]
     weights = np.exp((deviance[likeliest[0]] - deviance[likeliest]) / 2)
@@ -51,12 +58,16 @@ def _posterior(sse: Floats, log_volume: Floats, count: int) -> tuple[np.ndarray,
 
 
 def _mixed(weights: Floats, paths: Floats, variances: Floats) -> tuple[Floats, Floats]:
+    """Return the mean and the standard deviation of a weighted mixture of forecasts."""
     mean = weights @ paths
     return mean, np.sqrt(weights @ (variances + (paths - mean) ** 2))
 
 
 def theta(y: Floats, horizon: int) -> Prediction:
-    """Simple smoothing, plus half the slope of the least-squares line. The other members give the spread."""
+    """Forecast by simple smoothing plus half the slope of the least-squares line.
+
+    The standard error is left at zero, since the blend takes it from the other members.
+    """
     start, slope, alpha, errors = _level_and_drift(y, share=0.5)
     lag = (1 - (1 - alpha) ** np.arange(len(y))) / alpha
     return Prediction(start + slope * np.arange(horizon), np.zeros(horizon), y + slope * lag - errors, {"alpha": alpha})
@@ -77,7 +88,10 @@ def _level_and_drift(y: Floats, share: float) -> tuple[float, float, float, Floa
 
 
 def coarse_theta_path(y: Floats, horizon: int, span: int) -> Floats:
-    """Theta with the whole slope, on means of `span` values, which show a level that single values' noise hides."""
+    """Forecast by Theta with the whole slope, fitted to means of `span` values.
+
+    Averaging shows a level that the noise of single values hides.
+    """
     if span < 2 or len(y) < 3 * span:
         span = 1
     means = y[len(y) % span :].reshape(-1, span).sum(axis=1) / span

@@ -1,4 +1,8 @@
-"""Seasonal adjustment for forecasting, and smoothing with a season that moves."""
+"""Seasonal adjustment for forecasting, and smoothing with a season that moves.
+
+The seasonal indices of the series y are weighted means of its ratios to, or differences from, a centred moving average.
+In Holt-Winters, gamma is the share of an error by which an index moves. `kernel` explains alpha, beta and phi.
+"""
 
 from dataclasses import dataclass
 from itertools import cycle
@@ -9,14 +13,15 @@ from xlforecast.methods.automatic.smoothing.kernel import Grid, kept_if_short
 from xlforecast.methods.checks import Floats
 from xlforecast.methods.seasonal import moving_average
 
-# The weight of a cycle beside the one after it.
+# In the seasonal indices, each cycle has this share of the weight of the one after it.
 RECENT = 0.75
 
 
 def seasonal_pattern(y: Floats, period: int, multiplicative: bool, recency: float = RECENT) -> Floats:
-    """Indices by the moving average, each harmonic shrunk by how far it stands above the noise.
+    """Estimate the seasonal indices from a centred moving average.
 
-    So a weak season fades out, with no test to fail. `recency` below 1 favours late cycles; above 1, early ones.
+    Each harmonic is shrunk by how little it stands above the noise, so a weak season fades out and needs no test. A
+    `recency` below 1 favours late cycles, and one above 1 favours early ones.
     """
     if period == 1:
         return np.array([float(multiplicative)])
@@ -35,8 +40,11 @@ def seasonal_pattern(y: Floats, period: int, multiplicative: bool, recency: floa
 
 @kept_if_short
 def _weighting(count: int, period: int, recency: float) -> tuple[slice, np.ndarray, Floats, float]:
-    """The values that have a centred average, their seasons, and their shares in those seasons' means; and the
-    variance of such a mean, in variances of a value."""
+    """Return how the values are weighted in the means of their seasons.
+
+    The results are the slice of values that have a centred average, their seasons, their weights, and the variance of a
+    season's mean as a multiple of one value's.
+    """
     known = slice(period // 2, count - period // 2)
     t = np.arange(count)[known]
     season, age = t % period, (t[-1] - t if recency <= 1 else t[0] - t) / period
@@ -57,7 +65,10 @@ def _shrunk(pattern: Floats, noise: float) -> Floats:
 
 @dataclass(frozen=True)
 class Adjustment:
-    """A pattern laid over a series and its future: ratios if every value is above zero, else differences."""
+    """The seasonal indices for each step of a series and of its future.
+
+    Unless told otherwise, they are ratios if every value is above zero, and differences if not.
+    """
 
     past: Floats
     future: Floats
@@ -100,7 +111,7 @@ class SeasonalPass:
 def seasonal_pass(
     y: Floats, grid: Grid, gamma: Floats, level: Floats, slope: Floats, pattern: Floats, multiplicative: bool = False
 ) -> SeasonalPass:
-    """Holt-Winters from given initial states, for every point of the grid at once."""
+    """Run Holt-Winters from the given initial states, for every point of the grid at once."""
     level, slope, alpha, beta, phi = level.copy(), slope.copy(), grid.alpha, grid.beta, grid.phi
     seasons = np.repeat(pattern[:, None], len(gamma), axis=1)
     predictions = np.empty((len(y), len(gamma)))
@@ -125,5 +136,5 @@ def carry_over(grid: Grid, gamma: Floats, period: int, horizon: int) -> Floats:
 
 
 def recent(y: Floats, period: int, longest: int) -> Floats:
-    """The latest values: `longest` of them, or three cycles if that is more."""
+    """Return the latest `longest` values, or three cycles if that is more."""
     return y[-max(longest, 3 * period) :]

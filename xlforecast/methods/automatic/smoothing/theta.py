@@ -27,6 +27,7 @@ from xlforecast.methods.forecast import with_limits
 from xlforecast.methods.seasonal import fit_line
 
 Variant = Literal["standard", "optimized"]
+# The values of the smoothing constant alpha that are tried.
 _GRID = Grid.of(np.linspace(0.01, 1, 100), [(0, 0)])
 
 

@@ -20,17 +20,21 @@ from xlforecast.methods.forecast import Forecast, t_quantile
 # For speed, only the likeliest models are solved: at most so many, and none with less than this posterior chance.
 _MOST_MODELS = 24
 _LEAST_CHANCE = 0.004
+# This is subtracted from the probability of each pair of a period and a transform, which drops the unlikely ones.
 _LEAST_CHANCE_OF_TRANSFORM = 0.05
 # Real errors have a sharper peak and heavier tails than normal ones. Student's distribution is given the scale and the
 # degrees of freedom with which the limits hold on the training series of benchmarks/real_series.py.
 _STUDENT_SCALE = 0.95
+# The degrees of freedom are the first number, plus the second for each value.
 _LEAST_FREEDOM = 2.8
 _FREEDOM_PER_VALUE = 1 / 6
 
 
 @dataclass(frozen=True)
 class StructuralAverage:
-    """`std_error` is in the series' units, and `fitted` are one-step predictions of the last so many values.
+    """The averaged forecast of the structural models.
+
+    `std_error` is in the series' units, and `fitted` are one-step predictions of the last so many values.
 
     `period` is the likeliest one. `shares` say how much of the models' variance is in each of their parts.
     """

@@ -1,6 +1,9 @@
 """A hedge of the structural forecast toward the last cycle, while the history has few cycles.
 
 Real seasons have sharper peaks than normal models expect, and one cycle cannot show the models wrong.
+
+Each step of the forecast moves by a weight times its distance from the same season's last value. The method is this
+project's own.
 """
 
 from dataclasses import dataclass
@@ -16,7 +19,9 @@ _BEGINS_AT_CYCLES = 0.5
 
 @dataclass(frozen=True)
 class Hedge:
-    """`weight` is that of the last cycle when the history has just one, and it falls to nothing at `ends_at_cycles`.
+    """A rule for how strongly a forecast is pulled toward the last cycle.
+
+    `weight` is that of the last cycle when the history has just one, and it falls to nothing at `ends_at_cycles`.
 
     If it `needs_evidence`, it is multiplied by the share of the models' variance that is in their seasons.
     """

@@ -1,4 +1,4 @@
-"""The structural models that are averaged, and what each expects of a series' changes.
+"""The structural time series models that are averaged, and the autocovariances that each gives a series' changes.
 
 A model is the sum of five independent parts: noise; a random walk; a rough season, with a value of its own for each
 step of the cycle; a smooth season of a few waves; and a slope. The seasons lose a share of themselves each cycle, and
@@ -34,8 +34,11 @@ _LENDERS = {48: 24}
 # The constants below were chosen on the training series of benchmarks/real_series.py.
 _MODELS = 512
 _FEWEST_VALUES_REMEMBERED = 60
+# The models see this many of the latest cycles, or the number of values above if that is more.
 _CYCLES_REMEMBERED = 2.5
+# The simple models together have this prior probability.
 _SIMPLE_MODELS_PRIOR_SHARE = 0.25
+# In a simple model, each number is set to zero with this probability.
 _CHANCE_OF_DROPPING_A_PART = 0.55
 # The simple models know little of a series' size of changes: this is the spread of its logarithm.
 _SIMPLE_MODELS_SIZE_SD = 2.0
@@ -44,10 +47,11 @@ _WAVE_VARIANCE_EXPONENT = -1.3
 _STEPS_IN_SHORTEST_WAVE = 4
 # A little noise keeps every model's covariance matrix far from singular.
 _LEAST_NOISE_SHARE = 0.01
+# Noise that is dropped is multiplied by a factor between this and 1, and is not set to zero.
 _FAINTEST_NOISE_FACTOR = 0.001
 # The table of predictors takes at most 32 MB.
 _MOST_PREDICTOR_CELLS = 4_000_000
-# One for each random choice that makes a model.
+# The sampling sequence needs one prime for each random choice that makes a model.
 _PRIMES = np.array([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59, 61])
 
 
@@ -61,7 +65,10 @@ class Prior:
 
     @classmethod
     def for_period(cls, period: int) -> "Prior":
-        """Hours lend their prior to half hours. Months lend theirs, but not their growth, to any other cycle."""
+        """Read the prior for a seasonal period.
+
+        Half-hourly data use the hourly prior. Any other period that has none uses the monthly one, without its growth.
+        """
         fitted = json.loads(PRIORS.read_bytes())
         found = fitted.get(str(_LENDERS.get(period, period))) or fitted["12"] | {"growth": 0.0}
         spreads = np.array(found["log_spreads"])
@@ -72,7 +79,7 @@ class Prior:
 
 @dataclass(frozen=True, eq=False)
 class Models:
-    """Each array has a row for each model.
+    """A sample of structural models for one period. Each array has a row for each model.
 
     `numbers` are the `PARTS` and the `RATES`. The parts are known only up to a common factor, the size, whose
     logarithm has a normal prior around zero with the variance `size_variance`. `growth` is the change that a model
@@ -140,7 +147,9 @@ class Models:
 
 @dataclass(frozen=True, eq=False)
 class Predictors:
-    """For each model, `whitening` turns changes into one-step errors of variance 1, by dividing each by its `error_sd`.
+    """The one-step predictors of every model.
+
+    For each model, `whitening` turns changes into one-step errors of variance 1, by dividing each by its `error_sd`.
 
     It is lower triangular, so its top left corner serves a shorter series.
     """

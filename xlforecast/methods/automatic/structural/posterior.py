@@ -1,8 +1,11 @@
-"""How likely each structural model is, given a series, and what the likely ones foretell.
+"""The posterior probability of each structural model given a series, and each model's forecast.
 
 Under each model the series' changes are jointly normal, so its likelihood and its forecast are exact. Taking changes
 removes the unknown level. A series is tried as it is and under a few transforms, and one with no known period is
 tried with several. All of these compete in one posterior.
+
+In the code, y is the series, z is the transformed series, and sse is the sum of a model's squared standardised one-step
+errors.
 """
 
 from collections.abc import Mapping
@@ -36,7 +39,7 @@ _LARGEST_LOG = 50.0
 
 @dataclass(frozen=True)
 class Transform:
-    """A series in units of its usual size, in a form on which its errors may be even.
+    """A transform that scales a series to its usual size, and may make the variance of its errors constant.
 
     Logarithms suit changes in proportion, and roots suit counts. The inverse hyperbolic sine tames large values of
     either sign. `has_natural_zero` says that the series keeps to one side of zero, so that the prior knows how large
@@ -90,7 +93,10 @@ def transforms_of(y: Floats) -> dict[Transform, float]:
 
 @dataclass(frozen=True)
 class Evidence:
-    """What a transformed series `z` says of the models for one period. `chance` is the prior one of both together."""
+    """The fit of all the models of one period to a transformed series `z`.
+
+    `chance` is the prior probability of that period and that transform together.
+    """
 
     predictors: Predictors
     transform: Transform

@@ -1,7 +1,11 @@
-"""Going downhill in the continuous variables: by SLSQP where there are slopes, and by Nelder and Mead where not.
+"""Local minimisation over the continuous variables: by SLSQP where there are slopes, and otherwise by Nelder-Mead.
 
-SLSQP often claims success too early on a badly scaled model. So it is restarted from its own answer, with the
-variables, the objective and the constraints scaled afresh, until that gains nothing.
+SLSQP is sequential least squares programming. It often claims success too early on a badly scaled model. So it is
+restarted from its own answer, with the variables, the objective and the constraints scaled afresh, until that gains
+nothing.
+
+In the code, x holds the variables, u is their scaled move from the start, and a box is their lower and upper bounds. A
+wall is a point at which the model cannot be calculated.
 """
 
 import warnings
@@ -26,16 +30,20 @@ _ROUGH_PRECISION = 1e-8
 _FORWARD_NUDGE = 1e-7
 # The same for a two-sided slope.
 _CENTRAL_NUDGE = 1e-5
-# What SLSQP is told at a wall, in units of the objective's scale.
+# The objective that SLSQP is given where the model cannot be calculated, in units of the objective's scale.
 _WALL = 1e4
-# No variable goes farther, so that an unbounded model ends.
+# No variable may exceed this size, so that the search of an unbounded model ends.
 FARTHEST = 1e15
 
 
 def slopes(
     trials: Trials, at: Trial, free: np.ndarray, sizes: Floats, box: tuple[Floats, Floats], central: bool
 ) -> Floats:
-    """Of the objective and each excess, a row each, by each free variable. A bound or a wall is stepped away from."""
+    """Estimate the Jacobian by finite differences, with a column for each free variable.
+
+    The first row is the objective's, and the others are the constraints'. No difference is taken across a bound or a
+    wall.
+    """
     here, found = np.append(at.objective, at.excess), np.zeros((1 + len(at.excess), len(free)))
     for column, (index, size) in enumerate(zip(free, sizes, strict=True)):
         nudge = (_CENTRAL_NUDGE if central else _FORWARD_NUDGE) * max(size, abs(at.x[index]))
@@ -54,7 +62,10 @@ def slopes(
 def descend(
     trials: Trials, start: Trial, free: np.ndarray, box: tuple[Floats, Floats], restarts: int = _RESTARTS
 ) -> Trial:
-    """`free` are the indices of the variables that may move, within the `box`."""
+    """Return the best point that SLSQP and its restarts reach from `start`.
+
+    `free` are the indices of the variables that may move, within the `box`.
+    """
     best, free = start, free[box[0][free] < box[1][free]]
     for restart in range(restarts if len(free) and not start.is_wall else 0):
         found = _slsqp(trials, best, free, box, central=restart > 1)
@@ -67,7 +78,7 @@ def descend(
 
 
 def sizes_of(x: Floats, lower: Floats, upper: Floats) -> Floats:
-    """A variable at or near zero takes its size from the others."""
+    """Return a typical size for each variable, to scale it by. One at or near zero takes its size from the others."""
     usual = float(np.median(np.abs(x[x != 0]))) if x.any() else 1.0
     return np.minimum(
         np.where(np.abs(x) > 1e-6 * usual, np.maximum(np.abs(x), min(0.1 * usual, 1)), usual), upper - lower
@@ -136,8 +147,9 @@ def _slsqp(trials: Trials, start: Trial, free: np.ndarray, box: tuple[Floats, Fl
 
 
 def _independent(jacobian: Floats, chosen: np.ndarray) -> np.ndarray:
-    """Rows of the chosen constraints, without those that follow from the others, as a balanced transport's last
-    does.
+    """Return the Jacobian's rows for the chosen constraints, without those that follow from the others.
+
+    The last constraint of a balanced transportation problem is one that follows.
     """
     from scipy.linalg import qr
 
@@ -151,7 +163,11 @@ def _independent(jacobian: Floats, chosen: np.ndarray) -> np.ndarray:
 
 
 def crawl(trials: Trials, start: Trial, free: np.ndarray, reach: float, most_trials: int) -> Trial:
-    """Nelder and Mead's simplex needs no slopes, so it crosses steps and kinks. `reach` is a share of each size."""
+    """Return the best point that the Nelder-Mead method reaches from `start`.
+
+    It needs no slopes, so it crosses steps and kinks. `reach` is the first simplex's edge, as a share of each
+    variable's size.
+    """
     from scipy.optimize import minimize
 
     problem, best = trials.problem, start

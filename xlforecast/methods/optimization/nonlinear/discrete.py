@@ -1,4 +1,8 @@
-"""Whole numbers and orders: branch and bound where fractions can be evaluated, and moves between neighbours."""
+"""The search over integer variables and permutations, by branch and bound and by moves to neighbouring points.
+
+Branch and bound needs a model that can be calculated at fractions. In the code, x holds the variables, and an order is
+a group of them that must be a permutation of 1 to n.
+"""
 
 from collections.abc import Iterator
 from itertools import combinations, islice
@@ -30,7 +34,10 @@ def with_best_continuous(trials: Trials, x: Floats, restarts: int = 3) -> Trial:
 
 
 def branch_and_bound(trials: Trials, start: Trial, seconds: float) -> Trial:
-    """Depth first, nearer side first. Its bounds are local optima, so it proves nothing."""
+    """Search for a better integer point by branch and bound, depth first and on the nearer side first.
+
+    Its bounds are only local optima, so the result is not proven best.
+    """
     problem, best, deadline = trials.problem, start, trials.elapsed + seconds
     free, waiting = np.flatnonzero(~problem.in_order), [(start.x, problem.lower, problem.upper)]
     for node in range(_MOST_NODES):
@@ -52,7 +59,10 @@ def branch_and_bound(trials: Trials, start: Trial, seconds: float) -> Trial:
 
 
 def improve(trials: Trials, start: Trial, random: np.random.Generator) -> Trial:
-    """Takes the first better neighbour, and repeats its move while that pays, until none is better."""
+    """Move to better neighbouring points until there is none, and return the last.
+
+    The first better neighbour is taken, and its move is doubled for as long as that gains.
+    """
     problem, best = trials.problem, start
     while True:
         tried = (trials.at(x) for x in _neighbours(problem, best.x, random) if problem.allows(x))
@@ -83,9 +93,9 @@ def _neighbours(problem: Problem, x: Floats, random: np.random.Generator) -> Ite
 
 
 def _reordered(values: Floats, first: int, last: int) -> Iterator[Floats]:
-    """A stretch reversed, its ends swapped, or one end moved to the other.
+    """Yield the permutations that reverse a stretch, swap its ends, or move one end to the other.
 
-    The cells may list the items in order, or give each item its place, so each is done in both senses.
+    The cells may list the items in order, or give each item its place, so each move is made in both senses.
     """
     stretch = np.arange(first, last + 1)
     swapped = np.array([last, *stretch[1:-1], first])

@@ -12,7 +12,8 @@ from xlforecast.progress import announce
 
 # A constraint holds if it is off by no more than this share of its right side, or of 1. Solver allows as much.
 TOLERANCE = 1e-6
-# What such a miss is charged, as a share of the objective, so that no point wins by its tolerance.
+# A violation within the tolerance is charged at this many times its size, as a share of the objective, so that no point
+# wins by using the tolerance.
 _PRICE_OF_MISS = 100.0
 # About this many tried points of 100 variables are remembered, and more of fewer.
 _POINTS_KEPT = 20_000
@@ -22,7 +23,10 @@ _SECONDS_BETWEEN_NEWS = 0.1
 
 @dataclass(frozen=True)
 class Problem:
-    """`evaluate` gives the objective to minimise, and each constraint's left and right side. NaN is a wall.
+    """A non-linear problem to minimise.
+
+    `evaluate` gives the objective, and each constraint's left and right side. NaN marks a wall, which is a point at
+    which the model cannot be calculated.
 
     The variables of each of `orders` take the values 1 to their number, once each. `start` may be None.
     """
@@ -51,7 +55,11 @@ class Problem:
 
 @dataclass(frozen=True)
 class Trial:
-    """`excess` is above zero where an inequality fails, and is not zero where an equality does."""
+    """A point that was evaluated.
+
+    `excess` is above zero where an inequality fails, and is not zero where an equality does. `miss` is the sum of the
+    constraints' relative violations.
+    """
 
     x: Floats
     objective: float
@@ -68,7 +76,7 @@ class Trial:
 
     @property
     def rank(self) -> tuple[float, float]:
-        """Lower is better. Any feasible point beats any other."""
+        """The key by which points are compared. Lower is better, and any feasible point beats any infeasible one."""
         if not self.is_feasible:
             return self.miss, self.objective
         return 0.0, self.objective + _PRICE_OF_MISS * self.miss * abs(self.objective)
@@ -79,7 +87,10 @@ class Enough(Exception):
 
 
 class Trials:
-    """Every evaluation goes through this, so `best` is always a point that was really evaluated."""
+    """The evaluator of a problem's points, which caches them, keeps the best and enforces the time limit.
+
+    Every evaluation goes through it, so `best` is always a point that was really evaluated.
+    """
 
     def __init__(self, problem: Problem, seconds: float) -> None:
         self.problem, self.count = problem, 0

@@ -1,4 +1,8 @@
-"""Local searches from many starts, until enough of them agree or more of them stop paying."""
+"""Multistart search: local searches from many points, until enough of them agree or further ones gain nothing.
+
+`starts` chooses the points, `descent` searches the continuous variables x, and `discrete` the integer ones. The rules
+for stopping are this project's own.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -39,7 +43,9 @@ _ROUNDING = 1e-11
 
 @dataclass(frozen=True)
 class Found:
-    """`best` may be infeasible, or None if no point could be evaluated. `agreeing` of the `starts` ended at its value.
+    """The result of a search.
+
+    `best` may be infeasible, or None if no point could be evaluated. `agreeing` of the `starts` ended at its value.
 
     `multipliers` say how the objective changes with each right side, and `reduced` with each variable at its bound.
     """
@@ -63,7 +69,7 @@ def _has_run_away(trial: Trial) -> bool:
 
 
 def search(problem: Problem, time_limit: float, seed: int = 0) -> Found:
-    """A KeyboardInterrupt ends it early, with the best point so far."""
+    """Search for the best point within the time limit. A KeyboardInterrupt ends it with the best point so far."""
     if not time_limit > 0:
         raise Refusal(_("time_limit: it must be above zero. Enter a number of seconds."))
     import scipy.optimize  # noqa: F401  Before the clock starts.
@@ -94,7 +100,7 @@ def _agree(one: Trial, other: Trial) -> bool:
 
 
 def _search(trials: Trials, random: np.random.Generator, ends: list[Trial]) -> None:
-    """`ends` gets the end of each search from an independent start."""
+    """Run local searches until a stopping rule holds, and add to `ends` the result of each independent start."""
     problem, leader, gained_at, idle = trials.problem, None, 0.0, 0
     is_easy = problem.is_smooth and not problem.integer.any()
     for turn, (start, is_independent) in enumerate(starts(trials, random)):
@@ -154,7 +160,7 @@ def _start_if_as_good(trials: Trials, best: Trial) -> Trial:
 
 
 def _tidied(trials: Trials, best: Trial) -> Trial:
-    """With as few digits as cost nothing, so that 122.5 does not show as 122.500001."""
+    """Round the best point to as few digits as leave it as good, so that 122.5 does not show as 122.500001."""
     problem, size = trials.problem, np.abs(best.x).max() or 1.0
     is_start = problem.start is not None and (best.x == problem.start).all()
     allowed = best.objective + (0 if is_start else _NO_LOSS * abs(best.objective))
@@ -167,7 +173,10 @@ def _tidied(trials: Trials, best: Trial) -> Trial:
 
 
 def _multipliers(trials: Trials, at: Trial) -> tuple[Floats | None, Floats | None]:
-    """From the conditions of Karush, Kuhn and Tucker. None if they do not hold, or the slopes differ on two sides."""
+    """Return the Lagrange multipliers and the reduced gradients, from the Karush-Kuhn-Tucker conditions.
+
+    Both are None if the conditions do not hold, or if the slopes differ on the two sides of the point.
+    """
     problem, every = trials.problem, np.arange(len(at.x))
     box, sizes = (problem.lower, problem.upper), sizes_of(at.x, np.full(len(at.x), -np.inf), np.full(len(at.x), np.inf))
     central, forward = (slopes(trials, at, every, sizes, box, is_central) for is_central in (True, False))

@@ -1,4 +1,4 @@
-"""Points to start from: the sheet's own, plain ones, random ones of many sizes, and the best so far, shaken."""
+"""Starting points for the search: the sheet's own values, random points, and random changes to the best so far."""
 
 from collections.abc import Iterator
 from itertools import count
@@ -10,7 +10,7 @@ from xlforecast.methods.optimization.nonlinear.descent import slopes
 from xlforecast.methods.optimization.nonlinear.discrete import rounded
 from xlforecast.methods.optimization.nonlinear.problem import Problem, Trial, Trials
 
-# An unbounded variable's size is unknown, so each is tried.
+# The sizes of random values that are tried in turn, since an unbounded variable's size is unknown.
 _SIZES = (1.0, 10.0, 0.1, 100.0, 3.0, 1e3, 0.01, 1e4, 1e-4, 1e6)
 # A random start is the best of this many random points.
 _DRAWS_FOR_A_START = 10
@@ -19,7 +19,10 @@ _DRAWS_IN_DESPAIR = 300
 
 
 def starts(trials: Trials, random: np.random.Generator) -> Iterator[tuple[Trial, bool]]:
-    """Each with whether it owes nothing to the earlier ones. It ends only if nothing can be evaluated."""
+    """Yield starting points, each with whether it is independent of the earlier ones.
+
+    The sequence ends only if no point can be evaluated.
+    """
     problem = trials.problem
     if problem.start is not None and not (own := trials.at(rounded(problem, problem.start))).is_wall:
         yield own, True
@@ -41,7 +44,10 @@ def starts(trials: Trials, random: np.random.Generator) -> Iterator[tuple[Trial,
 
 
 def revived(trials: Trials, end: Trial, random: np.random.Generator) -> Trial:
-    """Variables that have no effect, as a cluster centre far from all points has none, are moved beside others."""
+    """Move the variables that have no effect close to the values of others, and return the best such point.
+
+    A cluster centre that is far from all the data is one such variable.
+    """
     problem, every = trials.problem, np.arange(len(end.x))
     sizes, box = np.maximum(np.abs(end.x), 1), (problem.lower, problem.upper)
     is_idle = ~slopes(trials, end, every, sizes, box, central=False).any(axis=0)
@@ -65,7 +71,10 @@ def _drawn(trials: Trials, size: float, random: np.random.Generator) -> Trial:
 
 
 def _shaken(problem: Problem, best: Floats, random: np.random.Generator) -> Floats:
-    """Some variables get new values: near their own, or near those of other variables, as cluster centres need."""
+    """Return the best point with some of its variables changed at random.
+
+    A new value is near the variable's own, or near another variable's, as cluster centres need.
+    """
     x, total = best.copy(), len(best)
     length = int(random.integers(1, max(2, total // 2) + 1))
     part = (
