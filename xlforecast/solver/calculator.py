@@ -1,4 +1,4 @@
-"""Something that calculates a workbook: a formula engine over a file, or a running spreadsheet."""
+"""The interface to whatever calculates a workbook: a formula engine over a file, or a running spreadsheet."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -49,7 +49,7 @@ class Calculator(Protocol):
     def sheet_names(self) -> list[str]: ...
 
     def defined_names(self, sheet: str) -> dict[str, str]:
-        """The names that a sheet sees, in lower case, with their formulas in Excel's syntax and without the =."""
+        """Map the lower-case names that a sheet sees to their formulas, in Excel's syntax and without the =."""
 
     def used_area(self, sheet: str) -> Area: ...
 
@@ -59,7 +59,7 @@ class Calculator(Protocol):
     def values(self, area: Area) -> Rows: ...
 
     def formulas(self, area: Area) -> Rows:
-        """Each cell's formula with its =, or None."""
+        """Return each cell's formula with its =, or None for a cell that has none."""
 
     def calculate(self, changes: Sequence[tuple[Spot, float]], wanted: Sequence[Area | Expression]) -> list[Cell]:
         """Set cells, recalculate, and give the wanted values in one list, each area row by row."""

@@ -13,7 +13,7 @@ from xlforecast.i18n import _
 from xlforecast.limits import SHEET_COLUMNS
 from xlforecast.solver.calculator import Expression, Spot, Unsupported
 
-# With one of these, a result may rightly change its size, and a search that passed over such points would be misled.
+# The result of these functions may rightly change its size, so a search must not skip such a point as an error.
 _OF_VARYING_SIZE = ("FILTER", "UNIQUE", "SEQUENCE", "TAKE", "DROP", "OFFSET", "INDIRECT")
 
 
@@ -66,7 +66,10 @@ class FileCalculator:
         return Box(self._sheet_numbers[part.sheet or ""], part.top, part.left, part.bottom, part.right).cell_keys()
 
     def values(self, area: Area) -> Rows:
-        """A cell that cannot be calculated is blank here. So is a data table, which is slow and holds no labels."""
+        """Return an area's values, with a blank for any cell that cannot be calculated.
+
+        A data table's cells are blank too, since they are slow to calculate and hold no labels.
+        """
         keys, formulas = self._keys(area), self.book.formulas
         tables = {key for key in formulas.keys() & keys if formulas[key].kind == "table"}
         values = self.engine.values([-1 if key in tables else key for key in keys] if tables else keys)
@@ -102,7 +105,10 @@ class FileCalculator:
         return self.engine.values(wanted)
 
     def _is_index_out_of_table(self, value: Value) -> bool:
-        """Whether a lookup of one cell gave a whole line, as INDEX does for a row of 0. Such a point is no answer."""
+        """Tell whether a value failed because INDEX gave a whole line where one cell was meant.
+
+        INDEX does that for a row of 0. Such a trial point is treated as an error, and not as an unsupported model.
+        """
         if type(value) is not Failure or value.obstacle != "spill":
             return False
         box, called = self.book.formulas[value.origin].box, functions_called(self.book, value.origin)
@@ -110,7 +116,7 @@ class FileCalculator:
 
 
 def _cell(value: Cell) -> Cell:
-    """A spreadsheet gives an error as its text."""
+    """Convert an error value to its text, as a running spreadsheet gives it."""
     return value.text if type(value) is CellError else value
 
 

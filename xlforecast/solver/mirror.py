@@ -13,6 +13,7 @@ from xlforecast.solver.linear.probe import Probe, sample_points
 from xlforecast.solver.model import Model, References
 from xlforecast.solver.tracing import Tracer
 
+# Sheets with more cells than this in all are not copied.
 _MOST_CELLS = 2_000_000
 
 

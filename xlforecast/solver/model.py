@@ -1,4 +1,4 @@
-"""A stated model as cells."""
+"""Resolving the addresses and names of a stated model into its variable, objective and constraint cells."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -25,6 +25,7 @@ Term = Spot | Expression | float
 
 _UNION_PART = re.compile(r"(?:'(?:[^']|'')*'|[^',;~])+")
 _NAME = re.compile(r"(?:('(?:[^']|'')+'|[\w.]+|\[0\])!)?([^\W\d][\w.\\?]*)")
+# A name that stands for another name is followed through at most this many of them.
 _DEEPEST_NAME = 20
 
 
@@ -47,7 +48,7 @@ class Model:
 
     @property
     def terms(self) -> list[Spot | Expression]:
-        """What must be calculated."""
+        """The cells and expressions that must be calculated: the objective and the constraints' sides."""
         sides = [*(side for one in self.constraints for side in (one.left, one.right)), self.objective]
         variables = set(self.variables)
         return list(
@@ -75,7 +76,7 @@ class References:
         return self._names[sheet]
 
     def meaning(self, text: str, sheet: str) -> str:
-        """The text, or what it stands for if it is a name."""
+        """Return the formula that a defined name stands for, or the text itself if it is no name."""
         for _depth in range(_DEEPEST_NAME):
             text = text.strip().removeprefix("=")
             found = _NAME.fullmatch(text)
@@ -88,7 +89,7 @@ class References:
         return text
 
     def areas(self, text: str, sheet: str, depth: int = 0) -> list[Area] | None:
-        """The areas of a reference, a name or a union of them. None if it is something else."""
+        """Return the areas of a reference, a name or a union of them, or None if the text is something else."""
         text = self.meaning(text, sheet)
         parts = _UNION_PART.findall(text[1:-1] if text.startswith("(") and text.endswith(")") else text)
         if len(parts) == 1 and re.fullmatch(AREA, parts[0].strip()):
@@ -124,7 +125,7 @@ class References:
             )
 
     def hidden(self, cells: list[Spot]) -> set[Spot]:
-        """Those of the cells that a merged cell covers."""
+        """Return those of the cells that a merged cell covers, apart from its first."""
         covered = set()
         for sheet in {spot.sheet for spot in cells}:
             here = [spot for spot in cells if spot.sheet == sheet]
@@ -146,7 +147,11 @@ class References:
 
 
 def sheet_statement(sheet: str, references: References) -> Statement:
-    """The model saved in a sheet. A template's is stated with its true objective, and the goal that was typed."""
+    """Read the model that is saved in a sheet.
+
+    A template saves its objective times a sign. That is turned back into the true objective and the goal that was
+    typed.
+    """
     names = references.names(sheet)
     _refuse_faulty_inputs(sheet, references)
     saved = saved_statement(sheet, names)

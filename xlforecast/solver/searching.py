@@ -1,4 +1,4 @@
-"""A model that is not linear, as a problem to search, and the answer checked in the sheet."""
+"""Searching for the best point of a non-linear model, and verifying it in the sheet."""
 
 import re
 from dataclasses import dataclass

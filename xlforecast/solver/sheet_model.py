@@ -65,7 +65,7 @@ class SheetModel:
         return np.array([values[spot] for spot in self.model.variables]), values[objective[0]] if objective else np.nan
 
     def _broken_now(self) -> list[Constraint]:
-        """The constraints that the present values of the variables fail, by more than Solver's own results do."""
+        """Return the constraints that the variables' present values break by more than Solver's own tolerance."""
         values = Probe(self.references.calculator, [], self.model.terms).at(np.empty(0))
         _objective, left, right = self.sides(values, self.original_values)
         fails = self.excess(left, right) > _CLEARLY_BROKEN * np.maximum(1, np.abs(right))
@@ -130,7 +130,10 @@ class SheetModel:
 
     @cached_property
     def _sides(self) -> tuple[np.ndarray, Floats]:
-        """Where the objective and each side are among the probe's values, the variables, and these constants."""
+        """The positions of the objective and of each constraint's sides, and the constants among them.
+
+        A position counts through the probe's values, then the variables, then those constants.
+        """
         sides = [getattr(constraint, side) for side in ("left", "right") for constraint in self.constraints]
         terms = [self.model.objective or np.nan, *sides]
         places = [
@@ -139,7 +142,7 @@ class SheetModel:
         return np.array(places), np.array([term if isinstance(term, float) else 0.0 for term in terms])
 
     def sides(self, values: Floats, point: Floats) -> tuple[float, Floats, Floats]:
-        """The objective, the left sides and the right sides, from the probe's values at a point."""
+        """Return the objective, the left sides and the right sides, from the probe's values at a point."""
         places, constants = self._sides
         found, count = np.concatenate([values, point, constants])[places], len(self.constraints)
         return float(found[0]), found[1 : 1 + count], found[1 + count :]

@@ -29,7 +29,10 @@ NO_ANSWER = ("infeasible", "unbounded", "not_found")
 
 @dataclass(frozen=True)
 class Case:
-    """One solving. With no answer, the objective is NaN, there are no variables, and `message` says why."""
+    """The result of solving the model for one combination of the inputs.
+
+    If there is no answer, the objective is NaN, there are no variables, and `message` says why.
+    """
 
     inputs: tuple[float, ...]
     status: str
@@ -40,7 +43,10 @@ class Case:
 
 @dataclass(frozen=True)
 class Sweep:
-    """`cases` go through the second input's values for each of the first's. `unread` are inputs with no effect."""
+    """The results of solving the model for every combination of the inputs.
+
+    `cases` go through the second input's values for each of the first's. `unread` are inputs with no effect.
+    """
 
     model: Model
     cells: list[Spot]
@@ -51,7 +57,7 @@ class Sweep:
 
 
 def input_cells(variations: Sequence[Variation], model: Model, references: References) -> list[Spot]:
-    """The cells to vary, after checking that each is one input of the model."""
+    """Return the cells to vary, after checking that each is a single cell that holds an input."""
     if len(variations) > MOST_INPUTS:
         raise Refusal(_("At most two cells can be varied at once. Leave one out."))
     check_variation_count(prod(len(variation.values) for variation in variations))

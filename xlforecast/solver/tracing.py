@@ -20,14 +20,15 @@ from xlforecast.solver.calculator import Calculator, Expression, Spot
 from xlforecast.solver.file_calculator import FileCalculator, key_in, term_in
 from xlforecast.solver.model import References
 
+# A fault is traced back through at most this many cells.
 _DEEPEST = 200
-# A larger range is followed only as far as its formulas, when a fault is traced.
+# In a range of more cells than this, only the formulas are examined when a fault is traced.
 _SMALL = 10_000
 Term = Spot | Expression
 
 
 def _empty_copy(references: References) -> Book:
-    """The sheets and names of a running spreadsheet, with no cells yet."""
+    """Return a book with the sheets and names of a running spreadsheet, and no cells yet."""
     book = Book()
     for sheet in references.calculator.sheet_names():
         number = book.add_sheet(sheet)
@@ -36,7 +37,11 @@ def _empty_copy(references: References) -> Book:
 
 
 class Tracer:
-    """`book` is a file's own. For a running spreadsheet it is a copy, whose sheets are read as they are reached."""
+    """Follows a model's cells back to their precedents.
+
+    For a file, `book` is the file's own. For a running spreadsheet it is a copy, whose sheets are read as they are
+    reached.
+    """
 
     def __init__(self, references: References) -> None:
         calculator: Calculator = references.calculator
@@ -76,7 +81,7 @@ class Tracer:
         return "=" + self.book.formula_text(key) if key in self.book.formulas else None
 
     def origin(self, term: Term, faulty: Callable[[list[Spot]], list[Spot]]) -> Term:
-        """The furthest cell back that has the same fault. `faulty` picks those that have it."""
+        """Trace a fault back to the earliest precedent that has it. `faulty` picks out the cells that do."""
         seen, formulas_on = {term}, self._formulas_by_sheet()
         while len(seen) < _DEEPEST and self.formula(term):
             boxes = boxes_mentioned(self.book, self.key(term))
@@ -90,13 +95,13 @@ class Tracer:
         return term
 
     def precedents(self, terms: Sequence[Term]) -> list[int]:
-        """The keys of the terms and of every cell that they may read, if it has a formula."""
+        """Return the keys of the formulas among the terms and among all the cells that they may read."""
         if (which := tuple(terms)) not in self._precedents:
             self._precedents[which] = precedents(self.book, list(map(self.key, terms)), self._formulas_by_sheet())
         return self._precedents[which]
 
     def functions(self, terms: Sequence[Term]) -> dict[str, Term]:
-        """Each function that the terms depend on, with a cell that calls it."""
+        """Map each function that the terms depend on to a cell that calls it."""
         keys = {name: key for key in reversed(self.precedents(terms)) for name in functions_called(self.book, key)}
         return {name: term_in(self.book, key) for name, key in keys.items()}
 
@@ -109,7 +114,10 @@ class Tracer:
         )
 
     def varying_functions(self, terms: Sequence[Term], variables: Sequence[Spot]) -> set[str]:
-        """The functions whose arguments may change with the variables. Of IF and CHOOSE, only the first counts."""
+        """Return the functions whose arguments may change with the variables.
+
+        Of IF and CHOOSE, only the first argument counts.
+        """
         keys = list(map(self.key, variables))
         formulas = dependents(self.book, keys, self.precedents(terms))
         varying = FilledCells([*keys, *formulas])

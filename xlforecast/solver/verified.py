@@ -11,7 +11,10 @@ from xlforecast.solver.model import Constraint, Model
 
 @dataclass(frozen=True)
 class Verified:
-    """The figures are the sheet's own. `rows` are the constraints that are more than a bound on one variable."""
+    """A solution whose figures were calculated by the sheet's own formulas.
+
+    `rows` are the indices of the constraints that are more than a bound on one variable.
+    """
 
     # Less room than this share of a right side, or of 1, is none.
     tolerance: ClassVar[float]

@@ -13,6 +13,7 @@ from xlforecast.solver.model import Model, References
 from xlforecast.solver.statement import has_model
 from xlforecast.solver.tracing import Tracer
 
+# A warning names at most this many cells that differ from their saved values.
 _DIFFERENCES_SHOWN = 3
 # A model's own cell is refused only if it differs by more than this, as Solver's own precision leaves that much.
 _REFUSED_DIFFERENCE = 1e-6

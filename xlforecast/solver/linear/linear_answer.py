@@ -1,4 +1,4 @@
-"""From a model's cells to a verified answer."""
+"""Deriving a linear program from a model's cells, solving it, and verifying the answer in the sheet."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,6 +17,7 @@ from xlforecast.solver.model import Term
 from xlforecast.solver.sheet_model import SheetModel
 from xlforecast.solver.verified import Verified
 
+# Linearity is tested again at these distances from the solution, in the variables' own units.
 _NEARBY = np.array([0.3, 3.0, 30.0])
 # A constraint holds if it is off by no more than this share of its terms.
 _TOLERANCE = 1e-6

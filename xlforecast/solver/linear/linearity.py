@@ -18,11 +18,14 @@ from xlforecast.solver.linear.probe import Probe
 from xlforecast.solver.model import Model, References
 from xlforecast.solver.tracing import Tracer
 
-# A long step keeps a small coefficient's digits beside a large constant, and a power of two divides exactly.
+# A variable moves by this many units when its coefficients are measured. A long step keeps a small coefficient's digits
+# beside a large constant, and a power of two divides exactly.
 _STEP = 1024.0
+# A cell is linear if it departs from its prediction by no more than this share of its terms.
 _TOLERANCE = 1e-9
 # The shares of the way to a point at which a bend is looked for.
 _REACHES = (1.0, 1e-3, 1e-6)
+# Linearity is tested at a random point within each of these distances of the origin.
 _TEST_SCALES = np.geomspace(4.0**-2, 4.0**15, 18)
 
 

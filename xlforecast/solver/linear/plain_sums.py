@@ -15,6 +15,7 @@ from xlforecast.solver.linear.probe import Probe, covering
 from xlforecast.solver.model import References
 
 _CALL = re.compile(r"=\+?(SUM|SUMPRODUCT)\(([^()]+)\)", re.IGNORECASE)
+# The shortcut is not taken for a range of more cells than this.
 _LARGEST_AREA = 1_000_000
 
 
