@@ -1,1 +1,1 @@
-"""The one boundary between cells and arrays."""
+"""The conversion of spreadsheet cells to arrays, and of results back to cells."""

@@ -16,7 +16,7 @@ AREA = rf"(?:{_SHEET})?(?:{_COLUMN}{_ROW}(?::{_COLUMN}{_ROW})?|{_COLUMN}:{_COLUM
 
 @dataclass(frozen=True)
 class Area:
-    """Rows and columns count from 0, and both ends are included."""
+    """A rectangle of cells. Rows and columns count from 0, and both ends are included."""
 
     sheet: str | None
     top: int

@@ -21,7 +21,7 @@ ALSO_WORDS = frozenset({"gen", "mag", "set", "out", "ago", "ara", "kas", "lip", 
 
 
 def _key(name: str) -> str:
-    """Without case or accents, which exports often lose."""
+    """Return a name without its case or accents, which exports often lose."""
     letters = unicodedata.normalize("NFD", name.casefold().replace("ı", "i"))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 

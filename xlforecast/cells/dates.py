@@ -90,7 +90,10 @@ def _clock(found: re.Match[str]) -> timedelta:
 
 
 def read_date(cell: Cell, day_first: bool = True) -> datetime | None:
-    """The moment in a cell, on the wall clock. A month, a quarter or an interval counts as its start."""
+    """Return the date and time in a cell, ignoring any time zone, or None if it holds none.
+
+    A month, a quarter or an interval counts as its start.
+    """
     if isinstance(cell, datetime):
         # Workbooks store time as a fraction of a day, which can come back a microsecond short.
         return (cell + timedelta(milliseconds=500)).replace(microsecond=0, tzinfo=None)
@@ -100,7 +103,7 @@ def read_date(cell: Cell, day_first: bool = True) -> datetime | None:
 
 
 def utc_offset(cell: Cell) -> timedelta | None:
-    """The offset that a time such as 18:00+03:00 or 15:00Z states."""
+    """Return the offset from UTC that a time such as 18:00+03:00 or 15:00Z states, or None."""
     found = _CLOCK.search(cell.strip().casefold()) if isinstance(cell, str) and ":" in cell else None
     if not found or not found[5]:
         return timedelta() if found and found[0].endswith("z") else None
@@ -108,7 +111,7 @@ def utc_offset(cell: Cell) -> timedelta | None:
 
 
 def months_covered(text: Cell) -> int:
-    """6, 3 or 1 if a date names a half-year, a quarter, or a month and no day; and otherwise 0."""
+    """Return 6, 3 or 1 if a date names a half-year, a quarter, or a month with no day, and otherwise 0."""
     if not isinstance(text, str):
         return 0
     words = re.findall(r"[^\W\d]+|\d+", _YEAR_WORD.sub("", _in_one_language(_folded(text))))
@@ -181,7 +184,10 @@ def is_date(cell: Cell) -> bool:
 
 
 def read_dates(cells: Sequence[Cell], order: str | None = None) -> list[datetime | None]:
-    """A column of dates. `order` is "dmy" or "mdy"; without it the column must show which it is."""
+    """Read a column of dates, with None for each cell that holds none.
+
+    `order` is "dmy" or "mdy". Without it, the column itself must show whether the day or the month comes first.
+    """
     as_dmy = [read_date(cell) for cell in cells]
     if order == "dmy" or not any(isinstance(cell, str) for cell in cells):
         return as_dmy
@@ -214,7 +220,7 @@ def _is_even(moments: Sequence[datetime | None]) -> bool:
 
 
 def read_moments(cells: Sequence[Cell], argument: str) -> list[datetime | None]:
-    """A column of dates or serial numbers, with None for a blank."""
+    """Read a column of dates or serial numbers, with None for a blank. Refuse any other cell."""
     try:
         moments = read_dates(cells)
     except Unanswered as question:

@@ -65,7 +65,7 @@ class Declaration:
 
     @property
     def details(self) -> list[str]:
-        """The method and its limits, for the reference."""
+        """The docstring's later paragraphs, which describe the method and its limits for the reference."""
         return self._paragraphs[1:]
 
     @property
@@ -75,7 +75,7 @@ class Declaration:
 
     @cached_property
     def arguments(self) -> tuple[Argument, ...]:
-        """The body's parameters, but for positional-only ones, which the user does not give."""
+        """The arguments that a user gives, which are all the body's parameters but the positional-only ones."""
         listing = inspect.cleandoc(self.body.__doc__ or "").partition("Args:")[2]
         parts = re.split(r"\n    (\w+): ", listing)[1:]
         helps = {name: " ".join(text.split()) for name, text in zip(parts[::2], parts[1::2], strict=True)}

@@ -1,4 +1,4 @@
-"""A range of drivers beside a series. It runs on past the series' end."""
+"""Reading a range of drivers, which stands beside a series and continues past its end."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A range of pairwise judgements."""
+"""Reading a range of pairwise judgements for the analytic hierarchy process."""
 
 from datetime import date
 

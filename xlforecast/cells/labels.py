@@ -1,4 +1,4 @@
-"""The labels of results, and option words, in plain words. The catalogue translates those."""
+"""The plain English wording of results' labels and of option words, which the message catalogue translates."""
 
 from xlforecast.i18n import N_
 

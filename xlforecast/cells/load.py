@@ -1,4 +1,4 @@
-"""Ranges as a history of load."""
+"""Reading ranges as a history of load."""
 
 from collections import Counter
 from datetime import datetime
@@ -18,7 +18,10 @@ from xlforecast.methods.timeline import Timeline, fit_timeline
 
 
 def read_history(timestamps: Series, load: Series, drivers: Range | None, holidays: Range | None) -> LoadHistory:
-    """Rows are counted below each range's name. Timestamps, drivers and holiday flags may run on past the load."""
+    """Read the timestamps, load, drivers and holidays of a load forecast.
+
+    Rows are counted from below each range's name. Timestamps, drivers and holiday flags may continue past the load.
+    """
     lead, stop = load.lead, load.lead + len(load.values)
     if len(timestamps.cells) < stop:
         raise Refusal(_("timestamps: there are fewer of them than values of load. Select ranges for the same rows."))
@@ -27,7 +30,7 @@ def read_history(timestamps: Series, load: Series, drivers: Range | None, holida
     timeline, slots = _even(moments, lead)
 
     def on_timeline(column: Floats) -> Floats:
-        """The mean of a repeated hour, and NaN for a skipped one."""
+        """Lay a column on the timeline, with the mean for a repeated hour and NaN for a skipped one."""
         counts = np.bincount(slots)
         past = np.bincount(slots, column[: len(slots)]) / np.where(counts, counts, np.nan)
         return np.concatenate([past, column[len(slots) :]])
@@ -71,7 +74,7 @@ def _even(moments: list[datetime], lead: int) -> tuple[Timeline, np.ndarray]:
 
 
 def _holidays(source: Range, lead: int, moments: list[datetime], timeline: Timeline) -> DaysOff:
-    """A list of dates, or a flag of 0 or 1 beside each timestamp."""
+    """Read the days off from a list of dates, or from a flag of 0 or 1 beside each timestamp."""
     cells = source.line()
     given = [cell for cell in cells if not is_missing(cell)]
     if all(is_name(cell) and not is_date(cell) for cell in given):

@@ -28,7 +28,7 @@ class AmbiguousNumber(Exception):
 
 
 def readings(text: str) -> dict[str, float]:
-    """What the text means under each decimal mark that can read it."""
+    """Map each decimal mark with which the text can be read to the number that it then means."""
     if _SIMPLE.fullmatch(text):
         return {".": float(text)} if "." in text else dict.fromkeys(".,", float(text))
     body = _CURRENCY.sub("", text.translate(_PLAIN)).strip()
@@ -51,7 +51,7 @@ def readings(text: str) -> dict[str, float]:
 
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
-    """The decimal marks that some of these cells can only be read with."""
+    """Return the decimal marks that these cells prove to be in use, as some can be read with no other."""
     marks: set[str] = set()
     for cell in cells:
         if isinstance(cell, str) and ("," in cell or "." in cell) and len(found := readings(cell)) == 1:
@@ -66,7 +66,7 @@ def is_number(cell: Cell) -> bool:
 
 
 def read_number(cell: Cell, marks: set[str]) -> float | None:
-    """The number in a cell, or None. `marks` is what `decimal_marks` found in the rest of its column."""
+    """Return the number in a cell, or None. `marks` is what `decimal_marks` found in the cell's column."""
     if not isinstance(cell, str):
         try:
             return float(cell) if is_number(cell) else None

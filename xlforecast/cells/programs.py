@@ -1,4 +1,4 @@
-"""Ranges as a linear program."""
+"""Reading ranges as a linear program."""
 
 from collections.abc import Sequence
 from typing import get_args
@@ -25,7 +25,7 @@ def refuse_errors(source: Range) -> None:
 
 
 def read_amounts(source: Range) -> Floats:
-    """A row or column of numbers after any name, with NaN for a blank."""
+    """Read a row or a column of numbers, skipping any name at its start. A blank becomes NaN."""
     refuse_errors(source)
     cells = source.line()
     return read_numbers(cells[len(cells) > 1 and is_name(cells[0]) :], source.argument, item)

@@ -15,7 +15,7 @@ from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.checks import Floats, no_numbers, refuse_gaps
 
-# A range this long is a whole column or row, whose blank end is not part of the data.
+# A range of this many cells in length is taken for a whole column or row, whose blank end is not part of the data.
 WHOLE_LINE = limits.SHEET_COLUMNS
 
 
@@ -31,7 +31,7 @@ class Range:
         return len(self.rows), len(self.rows[0])
 
     def line(self) -> list[Cell]:
-        """The cells of a single column or row."""
+        """Return the cells of a single column or row, and refuse a table."""
         if min(self.shape) > 1:
             raise Refusal(_("{name}: this is a table. Select one column or one row.", name=self.argument))
         return self.rows[0] if len(self.rows) == 1 else [row[0] for row in self.rows]
@@ -98,7 +98,10 @@ def plain_numbers(cells: Sequence[Cell]) -> Floats | None:
 
 
 def read_numbers(cells: Sequence[Cell], argument: str, place: Callable[[int], str], dates: bool = False) -> Floats:
-    """One number per cell, NaN where it is missing. `place` words a cell's position for a message."""
+    """Read one number from each cell, with NaN where it is missing.
+
+    `place` turns a cell's index into the words for its position in a message.
+    """
     if (plain := plain_numbers(cells)) is not None:
         return plain
     marks = decimal_marks(cells)
@@ -132,7 +135,7 @@ def not_a_number(argument: str, place: str, cell: Cell) -> Refusal:
 
 
 def describe(cell: Cell) -> str:
-    """What a cell holds instead of a number."""
+    """Say in words what a cell holds instead of a number, for a message."""
     if is_blank(cell):
         return _("blank")
     if error := error_text(cell):
@@ -164,17 +167,17 @@ class Series:
 
     @property
     def lead(self) -> int:
-        """Missing cells before the first number."""
+        """The number of missing cells before the first number."""
         return int(self._known[0])
 
     @property
     def values(self) -> Floats:
-        """From the first number to the last."""
+        """The cells from the first number to the last."""
         return self.cells[self.lead : self._known[-1] + 1]
 
 
 def read_observations(value: object, argument: str) -> Series:
-    """A series that may have gaps."""
+    """Read a column or a row as a series that may have gaps."""
     source = read_range(value, argument)
     cells = source.line()
     first = next((index for index, cell in enumerate(cells) if not is_missing(cell)), 0)
@@ -186,7 +189,7 @@ def read_observations(value: object, argument: str) -> Series:
 
 
 def read_series(value: object, argument: str) -> Series:
-    """A time series, which has no gaps."""
+    """Read a column or a row as a time series, and refuse it if it has a gap."""
     series = read_observations(value, argument)
     refuse_gaps(series.values, argument, series.lead)
     return series

@@ -22,7 +22,7 @@ def vector(values: Iterable[Cell], across: bool = False) -> Rows:
 
 
 def aligned(values: Floats, like: Series) -> Rows:
-    """One result beside each cell of the input.
+    """Lay out one result beside each cell of the input series.
 
     The name is repeated beside itself: as #N/A it would count as season 1 of whatever reads this result.
     """

@@ -12,7 +12,7 @@ from xlforecast.errors import Refusal
 from xlforecast.i18n import _
 from xlforecast.methods.checks import check_choice
 
-# Accepted in every language, so that a workbook computes the same everywhere.
+# Other spellings of each option word. All are accepted in every language, so a workbook computes the same everywhere.
 _SYNONYMS = {
     "multiplicative": "мультипликативная мультипликативный мультипликативное мульт",
     "additive": "аддитивная аддитивный аддитивное адд",

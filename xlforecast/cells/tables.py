@@ -14,7 +14,7 @@ from xlforecast.methods.checks import Floats, check_same_length, no_numbers, ref
 
 @dataclass(frozen=True)
 class Columns:
-    """`cells` has a row per row below the names, NaN where a cell is missing."""
+    """Named columns of numbers. `cells` holds the rows below the names, with NaN where a cell is missing."""
 
     argument: str
     names: list[str]
@@ -23,7 +23,7 @@ class Columns:
 
     @property
     def filled(self) -> Floats:
-        """Without the empty rows at either end."""
+        """The cells without the empty rows at either end."""
         used = np.flatnonzero(~np.isnan(self.cells).all(axis=1))
         return self.cells[used[0] : used[-1] + 1]
 
@@ -46,7 +46,7 @@ def read_cells(rows: Rows, argument: str, dates: bool = False) -> Floats:
 
 
 def read_columns(source: Range, across: bool = False, prefix: str = "x") -> Columns:
-    """Variables in columns, or in rows if `across`. Blank columns on the right are not variables."""
+    """Read a range with a variable in each column, or in each row if `across`. Blank ones at the end are dropped."""
     rows = transposed(source.rows) if across else source.rows
     first = next((index for index, row in enumerate(rows) if not all(map(is_blank, row))), 0)
     top = first + 1 if _is_header(rows[first]) else 0
@@ -83,7 +83,7 @@ def factors_lie_across(y: Series, x: Range) -> bool:
 
 
 def observations(y: Series, x: Range | Columns) -> tuple[Floats, Floats, list[str]]:
-    """A target and its factors, without the rows at either end that hold nothing."""
+    """Return the target, its factors and their names, without the empty rows at either end."""
     factors = x if isinstance(x, Columns) else read_columns(x, factors_lie_across(y, x))
     target, table = side_by_side(as_columns(y), factors)
     used = np.flatnonzero(~(np.isnan(target[:, 0]) & np.isnan(table).all(axis=1)))
@@ -92,7 +92,7 @@ def observations(y: Series, x: Range | Columns) -> tuple[Floats, Floats, list[st
 
 
 def common_span(table: Floats, names: list[str]) -> Floats:
-    """The rows in which every time series has begun and none has ended. A gap among them is refused."""
+    """Return the rows in which every time series has begun and none has ended. Refuse a gap among them."""
     known = ~np.isnan(table)
     start, stop = known.argmax(axis=0).max(), len(table) - known[::-1].argmax(axis=0).max()
     for name, column in zip(names, table[start:stop].T, strict=True):
@@ -114,7 +114,7 @@ def series_with_factors(y: Series, x: Range | Columns) -> tuple[Floats, Floats, 
 
 
 def read_points(source: Range, names: list[str], across: bool = False) -> Floats:
-    """New values of named factors. If they are named alike, their order does not matter."""
+    """Read new values of the factors. Columns that have the factors' names may be in any order."""
     if min(source.shape) == 1:
         across = (source.shape[1] > 1) == (len(names) == 1)
     points = read_columns(source, across)
@@ -134,7 +134,7 @@ class Matrix:
 
 
 def split_labels(rows: Rows) -> tuple[Rows, list[str], list[str]]:
-    """The body of a table, the names of its rows, and those of its columns."""
+    """Split a table into its body, the names of its rows, and the names of its columns."""
     beside = len(rows[0]) > 1 and _is_header([row[0] for row in rows[len(rows) > 1 :]])
     above = len(rows) > 1 and _is_header(rows[0][beside:])
     body = [row[beside:] for row in rows[above:]]
@@ -147,12 +147,12 @@ def read_matrix(source: Range) -> Matrix:
 
 
 def named(given: list[str], count: int, pattern: str) -> list[str]:
-    """A name for each of `count` things: the given one, or its number in the pattern."""
+    """Return `count` names, using the pattern with the item's number wherever no name is given."""
     return [(given[index] if index < len(given) else "") or pattern.format(index + 1) for index in range(count)]
 
 
 def read_date_series(value: object, argument: str) -> Series:
-    """Dates as a series of serial numbers, so that they can stand beside their values."""
+    """Read dates as a series of serial numbers, so that they can be aligned with their values."""
     source = read_range(value, argument)
     cells = source.line()
     top = int(is_name(cells[0]) and not is_date(cells[0]))

@@ -69,7 +69,7 @@ def timeline_of(values: Series, dates: TimeCells) -> Timeline | None:
 
 
 def dated_values(values: Series, timeline: TimeCells) -> tuple[Floats, Floats]:
-    """The times and the values of the rows that have a value."""
+    """Return the times and the values of the rows that have a value."""
     times, numbers = beside(values, timeline.series), values.cells
     # Whole columns arrive without their empty ends, so only a value with no date shows a wrong selection.
     if len(times) < values.lead + len(values.values):

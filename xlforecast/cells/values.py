@@ -39,17 +39,17 @@ def is_blank(cell: Cell) -> bool:
 
 
 def is_missing(cell: Cell) -> bool:
-    """Blank, #N/A, or NaN from Python."""
+    """Tell whether a cell is blank, #N/A, or NaN from Python."""
     return is_blank(cell) or (isinstance(cell, float) and cell != cell) or error_text(cell) == NA.text
 
 
 def is_moment(cell: object) -> bool:
-    """A date, a time or a duration: whatever has a serial number."""
+    """Tell whether a cell holds a date, a time or a duration."""
     return isinstance(cell, date | time | timedelta)
 
 
 def serial_number(moment: date | time | timedelta) -> float:
-    """A date or time as spreadsheets count it, in days."""
+    """Return a date or a time as a spreadsheet's serial number, in days."""
     if isinstance(moment, time):
         moment = datetime.combine(EPOCH, moment)
     if isinstance(moment, date):
@@ -59,7 +59,7 @@ def serial_number(moment: date | time | timedelta) -> float:
 
 
 def label(cell: Cell) -> str:
-    """A cell as the name of something."""
+    """Return a cell's content as a name: a whole number has no decimals, and a date has no time of midnight."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     if isinstance(cell, datetime) and cell.time() == time():
@@ -68,20 +68,20 @@ def label(cell: Cell) -> str:
 
 
 def quoted(cell: Cell) -> str:
-    """A cell for a message, cut short if it is long."""
+    """Return a cell's text for a message, cut short if it is long."""
     text = label(cell)
     return text if len(text) <= 40 else text[:39] + "…"
 
 
 def transposed(rows: Rows) -> Rows:
-    """Rows of equal length as columns. Slicing is several times quicker than `zip` for a long table."""
+    """Turn rows of equal length into columns. Slicing is several times quicker than `zip` for a long table."""
     cells, width = list(chain.from_iterable(rows)), len(rows[0]) if rows else 0
     assert len(cells) == width * len(rows)
     return [cells[column::width] for column in range(width)]
 
 
 def column_letters(index: int) -> str:
-    """A for 0, AA for 26."""
+    """Return a column's letters, such as A for 0 and AA for 26."""
     quotient, remainder = divmod(index, 26)
     return (column_letters(quotient - 1) if quotient else "") + chr(ord("A") + remainder)
 
@@ -94,5 +94,5 @@ def column_index(letters: str) -> int:
 
 
 def address(row: int, column: int) -> str:
-    """A1 for (0, 0)."""
+    """Return a cell's address, such as A1 for row 0 and column 0."""
     return f"{column_letters(column)}{row + 1}"
