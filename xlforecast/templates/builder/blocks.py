@@ -47,15 +47,18 @@ class Block:
         )
 
     def body(self, column: int = 0) -> "Block":
-        """A column below its header."""
+        """Return one of the block's columns, without its header."""
         return self.rows(1).columns(column)
 
     def first(self, count: object, columns: object = None) -> str:
-        """So many of its rows, and of its columns, as a formula decides."""
+        """Return a reference to the block's first `count` rows and `columns` columns, which may be formulas."""
         return f"{self.cell(0)}:INDEX({self},{count},{columns or self.width})"
 
     def named(self, name: str) -> str:
-        """The value of one of these pairs. It becomes a plain reference once the pairs are calculated."""
+        """Return a placeholder for the value beside the label `name` in this block of pairs.
+
+        It is replaced by a plain reference once the pairs have been calculated.
+        """
         return f"<{name} in {self}>"
 
 
@@ -73,7 +76,7 @@ def literal(text: str) -> str:
 
 
 def sentence(text: str, **formulas: object) -> str:
-    """A formula for a sentence with live fields."""
+    """Return a formula that builds a sentence, with each field replaced by the result of its formula."""
     parts = []
     for words, name, _format, _conversion in string.Formatter().parse(text):
         parts += [literal(words)] * bool(words) + ([str(formulas[name])] if name else [])
@@ -81,7 +84,7 @@ def sentence(text: str, **formulas: object) -> str:
 
 
 def is_word(cell: Block, word: str) -> str:
-    """An option may be typed in English too."""
+    """Return a formula that tests whether a cell holds an option word, in English or translated."""
     return f"OR({','.join(f'{cell}={literal(text)}' for text in dict.fromkeys((word, _(word))))})"
 
 
@@ -90,5 +93,8 @@ def either(condition: str, yes: str, no: str) -> str:
 
 
 def says_yes(cell: object) -> str:
-    """Calc finds an add-in's text equal to no other, until it has been joined to something."""
+    """Return a formula that tests whether a cell says "yes".
+
+    The cell is joined to an empty text first, since Calc otherwise finds an add-in's text equal to no other.
+    """
     return f'{cell}&""={literal(_("yes"))}'

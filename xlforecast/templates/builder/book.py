@@ -24,6 +24,7 @@ from xlforecast.templates.builder.blocks import (
 from xlforecast.templates.builder.checks import Check, Checks, Stage
 from xlforecast.templates.builder.conclusion import CONCLUSION_LINES, Conclusion
 
+# The height of a chart, in rows.
 CHART_ROWS = 17
 # A name, its x and y cells, and a role as in a report's chart.
 Line = tuple[str, Block, Block, str]
@@ -53,7 +54,10 @@ class Result:
 
 @dataclass
 class Page:
-    """Blocks go down a page of text, or across a page of long tables. Helpers after `print_end` are not printed."""
+    """One sheet of a template.
+
+    Blocks go down a page of text, or across a page of long tables. Helper cells after `print_end` are not printed.
+    """
 
     book: "Book"
     name: str
@@ -80,7 +84,7 @@ class Page:
         self.row += 1
 
     def introduce(self, title: str, task: str, note: str = "") -> None:
-        """The title, the task, and room for the conclusion and the chart."""
+        """Write the title and the task, and leave room for the conclusion."""
         self.text(title, "title")
         self.text(task)
         self.text(
@@ -108,7 +112,7 @@ class Page:
                 self.names[INPUT_FAULT_NAME] = Block(self.name, self.hidden_rows[-1], 0)
 
     def remark(self, formula: str) -> None:
-        """A live sentence at this place."""
+        """Add a sentence that a formula builds, and that is blank if the formula fails."""
         self.cells[self.row, 0] = Entry(formula=f'IFERROR({formula},"")', look="text")
         self.paragraphs.add(self.row)
         self.row += 1
@@ -137,7 +141,7 @@ class Page:
         shown: str = GENERAL,
         is_optional: bool = False,
     ) -> Block:
-        """A labelled input, or a labelled formula. An option word is given in English."""
+        """Add a labelled input or a labelled formula, and return its cell. An option word is given in English."""
         self.cells[self.row, 0] = Entry(label)
         self.cells[self.row, 1] = Entry(_(value) if choices else value, formula, "cell" if formula else "input", shown)
         block = Block(self.name, self.row, 1)
@@ -151,7 +155,10 @@ class Page:
         return block
 
     def _place(self, title: str, captions: Sequence[str], height: int, width: int, headed: bool = True) -> Block:
-        """On a page of tables every block's data start on the same row, right below their headings."""
+        """Reserve the next block under a title and captions, and return it.
+
+        On a page of tables, every block's data start on the same row, right below their headings.
+        """
         if self.across:
             top, left = 0, self.column
             self.column += width + 1
@@ -169,7 +176,7 @@ class Page:
     def inputs(
         self, title: str, rows: Rows, height: int, width: int, captions: Sequence[str] = (), headed: bool = True
     ) -> Block:
-        """Marked cells with room to spare. If they are `headed`, the first row is for names."""
+        """Add a block of yellow input cells with room to spare. If it is `headed`, the first row is for names."""
         block = self._place(title, captions, height, width, headed)
         for column in range(width):
             dated = column < len(rows[-1]) and hasattr(rows[-1][column], "hour")
@@ -186,20 +193,20 @@ class Page:
         return block
 
     def data(self, title: str, rows: Rows, height: int, captions: Sequence[str]) -> Block:
-        """Inputs that are columns of numbers or dates, each below its name."""
+        """Add input columns of numbers or dates, each below its name, with the checks that they need."""
         block = self.inputs(title, rows, height, len(captions), captions)
         self.checks.names_above(block)
         self.checks.numbers_only(block.rows(1))
         return block
 
     def table(self, title: str, formula: str, height: int, formats: Sequence[str]) -> Block:
-        """One of our functions whose result has a row of headings."""
+        """Add a call of one of our functions whose result has a row of headings."""
         return self._result(
             self._place(title, (), height, len(formats)), formula, formats, has_labels=True, headed=True
         )
 
     def pairs(self, title: str, formula: str, height: int, shown: str = PRECISE, stage: Stage = Stage.REFUSAL) -> Block:
-        """One of our functions whose result has a label beside each figure."""
+        """Add a call of one of our functions whose result has a label beside each figure."""
         block = self._place(title, (), height, 2, False)
         return self._result(block, formula, [GENERAL, shown], has_labels=True, stage=stage)
 
@@ -213,7 +220,7 @@ class Page:
         has_labels: bool = False,
         stage: Stage = Stage.REFUSAL,
     ) -> Block:
-        """One of our functions whose result has no headings, with a number format for each column."""
+        """Add a call of one of our functions whose result has no headings. Each column has a number format."""
         block = self._place(title, captions, height, len(formats), False)
         return self._result(block, formula, formats, has_labels, stage=stage)
 
@@ -245,7 +252,7 @@ class Page:
         shown: str | Sequence[str] = GENERAL,
         headed: bool = False,
     ) -> Block:
-        """Ordinary formulas, a row at a time."""
+        """Add a table of ordinary formulas, which `row_of` gives a row at a time."""
         width = len(row_of(0))
         block, formats = (
             self._place(title, captions, height, width, headed),
@@ -259,7 +266,7 @@ class Page:
         return block
 
     def working(self, title: str, height: int, *steps: Step) -> Block:
-        """A table of ordinary formulas, a column at a time. They may refer to each other."""
+        """Add a table of ordinary formulas, with a column for each step. The steps may refer to each other."""
         block = self._place(title, [caption for caption, *_rest in steps], height, len(steps), False)
         for column, (_caption, shown, formula_of) in enumerate(steps):
             for row in range(height):
@@ -268,9 +275,11 @@ class Page:
         return block
 
     def compare(self, *figures: tuple[str, object, object], when: str = "TRUE") -> None:
-        """Each is a label, the figure from the ordinary formulas, and that from one of our functions.
+        """Add a table that checks the step-by-step figures against the add-in's functions.
 
-        `when` says whether the steps are for the model that the inputs choose. If not, nothing is compared.
+        Each of `figures` is a label, the figure from the ordinary formulas, and the figure from one of our functions.
+        `when` is a formula that says whether the steps are for the model that the inputs choose. If not, nothing is
+        compared.
         """
 
         def row_of(row: int, table: Block) -> list[str]:
@@ -300,7 +309,7 @@ class Page:
     def forecast(
         self, formula: str, horizon: Block, height: int, time: Step, limits: bool = True
     ) -> tuple[Block, Block]:
-        """The times ahead, and a forecast of at most `height` of them."""
+        """Add a column of future times and a forecast of at most `height` steps, and return both blocks."""
         caption, shown, formula_of = time
         steps = self.working(
             "", height, (caption, shown, lambda row, me: f"IF({horizon}>={row + 1},{formula_of(row, me)},NA())")
@@ -317,7 +326,7 @@ class Page:
         return steps, result
 
     def join(self) -> None:
-        """Leaves no gap before the next block."""
+        """Leave no empty column before the next block."""
         self.column -= 1
         del self.widths[self.column]
 
@@ -329,14 +338,14 @@ class Book:
     results: list[Result] = field(default_factory=list)
 
     def page(self, name: str, across: bool = False, part_of: Page | None = None) -> Page:
-        """A refusal on it is shown on the page that it is `part_of`."""
+        """Add a page. Its failed checks are shown on the page that it is `part_of`, if one is given."""
         self.pages.append(Page(self, name, across, checks=part_of.checks if part_of else Checks()))
         return self.pages[-1]
 
     def task(
         self, task: str, note: str = "", names: tuple[str, str] | None = None, title: str = ""
     ) -> tuple[Page, Page]:
-        """The usual pair of pages: the task with its conclusion, and the data with the steps."""
+        """Add the usual pair of pages: the task with its conclusion, and the data with the steps."""
         first, second = names or (_("Task"), _("Data and steps"))
         main = self.page(first)
         main.introduce(title or self.title, task, note)

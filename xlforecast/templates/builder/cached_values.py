@@ -30,7 +30,10 @@ _P_VALUES = re.compile(r"\w*p_value|p_mean|p_variance")
 
 
 def calculate(book: Book) -> None:
-    """Our functions by `evaluate`, in the order in which they were added, and the rest by the formula engine."""
+    """Calculate every formula of a template, and store its value in its cell.
+
+    Our functions are run by `evaluate`, in the order in which they were added, and the rest by the formula engine.
+    """
     cells, pages = Cells(), {page.name: page for page in book.pages}
     numbers = {name: cells.add_sheet(name) for name in pages}
 
@@ -80,7 +83,7 @@ def calculate(book: Book) -> None:
 
 
 def _checked(values: list[Cell]) -> list[Cell]:
-    """With errors as their text. A template must have no formula that the engine cannot calculate."""
+    """Return the values with errors as their text, and assert that the engine could calculate them all."""
     assert not any(isinstance(value, Failure) for value in values), values
     return [value.text if isinstance(value, CellError) else value for value in values]
 

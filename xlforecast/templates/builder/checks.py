@@ -8,7 +8,7 @@ from xlforecast.templates.builder.blocks import Block, literal, sentence
 
 
 class Stage(IntEnum):
-    """The order in which faults are told. An earlier one names the cause more nearly."""
+    """The order in which faults are reported. An earlier stage names the cause more exactly."""
 
     SETTING = 1
     REFUSAL = 2
@@ -21,7 +21,10 @@ class Stage(IntEnum):
 
 @dataclass(frozen=True)
 class Check:
-    """`condition` is true when something is wrong. Both it and `message` are formulas."""
+    """One check of a template's inputs.
+
+    `condition` is true when something is wrong. Both it and `message` are formulas.
+    """
 
     stage: Stage
     condition: str
@@ -63,7 +66,7 @@ class Checks:
         self.add(Stage.DATA, f'SUMPRODUCT(--ISTEXT({cells}),--({cells}<>""))>0', text)
 
     def names_above(self, table: Block) -> None:
-        """The steps count the data from the second row, so each column that has any needs a name in the first."""
+        """Check that each column with data has a name in its first row, since the steps start from the second."""
         unnamed = (
             f"AND(COUNT({table.columns(index)})>0,NOT(ISTEXT({table.cell(0, index)})))" for index in range(table.width)
         )
@@ -74,7 +77,7 @@ class Checks:
         self.add(Stage.SETTING, f"OR({','.join(unnamed)})", text)
 
     def names_beside(self, table: Block) -> None:
-        """A function would take a number in the first column for data."""
+        """Check that each row with data starts with a name, since a function would take a number there for data."""
         unnamed = (f"AND(COUNT({table.rows(row, 1)})>0,NOT(ISTEXT({table.cell(row)})))" for row in range(table.height))
         text = _(
             '{cells} of the sheet "{sheet}" is for names. Give each row one, in words.', **_place(table.columns(0))
@@ -90,7 +93,7 @@ class Checks:
         self.add(Stage.DATA, f"COUNT({first})<>COUNT({second})", text)
 
     def complete_rows(self, table: Block) -> None:
-        """Each column that is in use has a number in every row, down to the first column's last."""
+        """Check that each column in use has a number in every row, down to the first column's last."""
         count, columns = f"COUNT({table.columns(0)})", list(map(table.columns, range(table.width)))
         ragged = (f"AND(COUNT({one})>0,OR(COUNT({one})<>{count},COUNT({one.first(count)})<{count}))" for one in columns)
         last_row = f"SUMPRODUCT(MAX(ISNUMBER({table})*ROW({table})))"
@@ -103,7 +106,10 @@ class Checks:
         self.items.append(Check(Stage.DATA, f"OR({','.join(ragged)})", message))
 
     def unchanged_size(self, cells: Block) -> None:
-        """A function's range grows with an inserted row, but the steps and Solver's model get no formulas for it."""
+        """Check that no row or column was inserted or deleted among the cells.
+
+        A function's range grows with an inserted row, but the steps and Solver's model get no formulas for it.
+        """
         text = _(
             'Rows or columns were inserted or deleted among the yellow cells of the sheet "{sheet}". '
             "Undo that, and use the spare yellow cells.",

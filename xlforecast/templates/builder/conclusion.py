@@ -1,4 +1,4 @@
-"""A template's conclusion, and the red line below it: the first check that fails. While that shows, the rest does not.
+"""A template's conclusion, and the red line below it that shows the first failed check in the conclusion's place.
 
 Each check and each sentence is worked out in a hidden row of its own, so one that cannot be calculated hides no other.
 """
@@ -16,13 +16,19 @@ _NO_SENTENCE = '"x"'
 
 @dataclass(frozen=True)
 class Conclusion:
-    """`lines` are the cells that show the sentences. The red line is the cell below them."""
+    """The sentences that state a template's answer.
+
+    `lines` are the cells that show the sentences. The red line is the cell below them.
+    """
 
     lines: Block
     sentences: list[str] = field(default_factory=list)
 
     def laid_out(self, checks: Checks, first_hidden_row: int) -> tuple[dict[tuple[int, int], Entry], range]:
-        """The cells, and the rows to hide. The last of those holds the first fault of the inputs, for Solve."""
+        """Return the conclusion's cells, and the rows to hide.
+
+        The last hidden row holds the first fault of the inputs, which the Solve button reads.
+        """
         assert len(self.sentences) <= self.lines.height
         drafts = Block(self.lines.sheet, first_hidden_row, 0, len(self.sentences))
         unexplained = _("These inputs give no answer. Look for a gap, too few values, or values that never change.")

@@ -16,15 +16,16 @@ from xlforecast.templates.builder.book import CHART_ROWS, Page
 
 # A4 inside its margins, in pixels.
 _SHORT_SIDE, _LONG_SIDE = 690, 1010
+# A page of tables is printed at no more than this scale, in percent.
 _TABLES_SCALE = 62
 _PAGE_NUMBER = "&R&8&A · &P"
-# Without Excel's font, Calc makes columns up to this much wider.
+# Without Excel's font, Calc makes columns up to this many times as wide.
 _WIDER = 1.3
 # Longer data are for the screen: one page of them is printed.
 _MOST_ROWS, _ROWS_OF_SAMPLE = 150, 60
 # So many rows of a page of tables are printed in any case. They fit on one sheet of paper.
 _LEAST_ROWS = 45
-# A page of text that would shrink more than this is turned on its side.
+# A page of text that would shrink by more than this factor is printed in landscape.
 _MOST_SHRINKING = 1.7
 
 
@@ -86,7 +87,7 @@ def _warn_if_filled(sheet: Any, styles: Styles, place: tuple[int, int], beyond: 
 
 
 def _breaks(starts: list[int], sizes: list[int], room: float) -> list[int]:
-    """Before each block that would not fit on its page."""
+    """Return the page breaks, with one before each block that would not fit on its page."""
     edges, breaks = [0, *accumulate(sizes)], [0]
     starts = sorted(start for start in starts if start < len(sizes))
     for start, stop in zip(starts, [*starts[1:], len(sizes)], strict=False):

@@ -18,9 +18,11 @@ from xlforecast.templates.builder.book import Book, Drawing, Page, Result
 from xlforecast.templates.builder.cached_values import calculate
 from xlforecast.templates.builder.printing import set_up_printing
 
+# These sizes are in pixels.
 _FIRST_WIDTH, _WIDTH, _TABLE_WIDTH, _TEXT_WIDTH, _ROW_HEIGHT = 250, 118, 116, 800, 20
 # Excel's macros cannot enter an array formula that is longer in R1C1 notation, so the add-in could not connect it.
 _LONGEST_ARRAY_FORMULA = 255
+# A text of more characters than this is aligned on the left.
 _SHORT_WORDS = 16
 # A merged cell does not grow with its text, and a reason may take this many lines.
 _PROBLEM_LINES = 2
@@ -130,7 +132,7 @@ def _array_formula(result: Result, own_sheet: str) -> str:
 
 
 def length_in_r1c1(formula: str, row: int, column: int) -> int:
-    """The length of a formula in this cell, with its relative references written as offsets, such as R[-3]C[2]."""
+    """Return the length that a formula in this cell has in R1C1 notation, such as R[-3]C[2]."""
 
     def offsets(found: re.Match[str]) -> str:
         if not found["letters"]:
@@ -142,7 +144,7 @@ def length_in_r1c1(formula: str, row: int, column: int) -> int:
 
 
 def _placing(page: Page, column: int, entry: Entry) -> dict[str, object]:
-    """Numbers and their captions on the right; labels and words on the left, clear of their neighbours."""
+    """Return a cell's alignment: numbers and their captions on the right, and labels and long texts on the left."""
     side = "right" if column or page.across else "left"
     if entry.look in ("header", "input"):
         return {"align": side, "shrink": entry.look == "input"}
@@ -172,7 +174,7 @@ def _chart(workbook: Any, drawing: Drawing, width: int) -> Any:
 
 
 def is_same_workbook(first: bytes, second: bytes) -> bool:
-    """Alike in everything but the last digits of their numbers."""
+    """Tell whether two xlsx files are alike in everything but the last digits of their numbers."""
     try:
         one, other = (zipfile.ZipFile(io.BytesIO(content)) for content in (first, second))
         if one.namelist() != other.namelist():
