@@ -10,13 +10,16 @@ from xlforecast.methods.automatic.preparation.history import Context
 from xlforecast.methods.checks import Floats
 from xlforecast.reports.model import PERCENT, Column, Finding, Table
 
-# A smaller change of the error is no evidence either way.
+# A driver must change the backtest error by more than this share to count as helping or harming.
 _NOTICEABLE = 0.02
 
 
 @dataclass(frozen=True)
 class DriverTrial:
-    """`effect` is per unit of the driver: a share of the series if `is_share`. The errors are mean absolute ones."""
+    """The result of backtesting a forecast with and without one driver.
+
+    `effect` is per unit of the driver: a share of the series if `is_share`. The errors are mean absolute ones.
+    """
 
     name: str
     effect: float
@@ -43,7 +46,7 @@ def try_drivers(
     period: int | None,
     context: Context,
 ) -> list[DriverTrial]:
-    """Each is left out in turn, from the same origins."""
+    """Backtest the forecast with all the drivers and with each left out in turn, from the same origins."""
     assert fitted.history
     with_all, without = np.nan, [np.nan] * len(names)
     if origins:

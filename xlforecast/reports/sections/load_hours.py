@@ -18,7 +18,7 @@ class WholeDays:
     timeline: Timeline
 
     def positions(self, count: int) -> np.ndarray:
-        """Where the first steps, past or ahead, fall on that clock."""
+        """Return the positions of the first `count` steps, past or future, on the clock that never closes."""
         moments = self.timeline.moments
         if not self.timeline.opening_hours:
             return np.arange(count)
@@ -26,14 +26,14 @@ class WholeDays:
         return (seconds - seconds[0]) // self.timeline.step
 
     def spread(self, table: Floats) -> Floats:
-        """The rows of a table on that clock, with NaN in the closed steps."""
+        """Lay a table's rows on the clock that never closes, with NaN in the closed steps."""
         known = self.positions(len(table))
         spread = np.full((known[-1] + 1, table.shape[1]), np.nan)
         spread[known] = table
         return spread
 
     def filled(self, series: TimeSeries) -> TimeSeries:
-        """The series with a value in every closed step too, on a line between its neighbours."""
+        """Return the series with its closed steps filled by linear interpolation."""
         if not self.timeline.opening_hours:
             return series
         known = self.positions(len(series.values))
@@ -44,7 +44,7 @@ class WholeDays:
         )
 
     def steps_in_a_day(self) -> int:
-        """The open steps in the day that follows the next opening."""
+        """Count the open steps in the 24 hours from the next opening."""
         count, per_day = len(self.timeline.moments), int(DAY // self.timeline.seconds)
         ahead = self.positions(count + per_day)[count:]
         return int((ahead < ahead[0] + per_day).sum())

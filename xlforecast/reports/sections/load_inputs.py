@@ -20,13 +20,15 @@ from xlforecast.methods.timeline import HOUR
 _HOLIDAY = re.compile("holiday|праздн|выходн", re.IGNORECASE)
 _FORECAST_WORD = re.compile(r"[\W_]*(?:forecast|pred(?:icted)?|прогноз)[\W_]*", re.IGNORECASE)
 _MEASURED_WORD = re.compile(r"[\W_]*(?:actual|measured|observed|факт\w*)[\W_]*", re.IGNORECASE)
-# A forecast that was kept for fewer of the past steps than this cannot show how it would have served.
+# A driver's forecasts must have been kept for this share of the past steps, or its past counts as hindsight.
 _KEPT_SHARE = 0.5
 
 
 @dataclass(frozen=True)
 class LoadDrivers:
-    """`foretold` has a column for each name, and a row for each value and for each step that all are known ahead.
+    """The drivers of a load report, as forecast and as measured.
+
+    `foretold` has a column for each name, and a row for each value and for each step that all are known ahead.
 
     `measured` has the same shape, with NaN where there is no measurement. `in_hindsight` names the drivers whose past
     values are not known to have been forecasts.

@@ -19,7 +19,10 @@ _DAYS_CHARTED = 7
 
 @dataclass(frozen=True)
 class ScoredReplay:
-    """`unscored` are the steps that are left out of the scores: closed hours, and outages that nobody could foresee."""
+    """A backtest of the load forecast, with its scores.
+
+    `unscored` are the steps that are left out of the scores: closed hours, and outages that nobody could foresee.
+    """
 
     history: LoadHistory
     replay: Replay
@@ -41,7 +44,10 @@ class ScoredReplay:
 
     @cached_property
     def results(self) -> dict[str, Any]:
-        """The naive forecast is the better of last week's load and that of the last day that was known whole."""
+        """The backtest's scores, beside those of a naive forecast.
+
+        The naive forecast repeats last week's load or the last whole day's, whichever did better.
+        """
         forecast, latest = self.replay.forecast, 1 + bool(self.replay.lead)
         repeats = {days: self._repeating(days) for days in (latest, 7)}
         days_back = min(repeats, key=lambda days: repeats[days]["mae"])

@@ -9,7 +9,7 @@ from xlforecast.methods.automatic.comparison import CRITERIA, ORIGINS, Compariso
 from xlforecast.methods.checks import Floats
 from xlforecast.reports.model import COEFFICIENT, Block, Chart, Column, Finding, Findings, Plot, Table, marked_rows
 
-# A smaller difference would read as 0%.
+# Errors that differ by less than this share count as equal, since the difference would read as 0%.
 _SAME = 0.005
 # A backtest of fewer forecasts than this says more of luck than of the methods.
 _FEWEST_TESTED_FORECASTS = 6
@@ -95,7 +95,7 @@ def comparison_blocks(used: str, comparison: Comparison) -> list[Block]:
 
 
 def past_forecasts(used: str, comparison: Comparison, count: int) -> Floats:
-    """Beside each value, what the method forecast for it, from the latest origins that do not overlap."""
+    """Return the method's backtest forecast beside each value, from the latest origins that do not overlap."""
     laid, free = np.full(count, np.nan), count
     paths = next((trial.forecasts for trial in comparison.trials if trial.method == used), None)
     for origin, path in reversed(list(zip(comparison.origins, () if paths is None else paths, strict=False))):

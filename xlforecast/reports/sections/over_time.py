@@ -14,7 +14,9 @@ from xlforecast.methods.forecast import Forecast
 from xlforecast.methods.timeline import DAY, HOUR, WEEK, Timeline
 from xlforecast.reports.model import PERCENT, WHOLE, Block, Chart, Column, Finding, Page, Plot, Table
 
+# A chart shows at most this many points of a series.
 CHART_POINTS = 1500
+# A forecast of more rows than this gets a page of its own.
 ROWS_ON_FIRST_PAGE = 40
 
 
@@ -61,7 +63,7 @@ class TimeAxis:
 
     @property
     def each_step(self) -> str:
-        """As in "it rises by 5 a month"."""
+        """The words for one step, such as "a month" in "it rises by 5 a month"."""
         timeline = self.timeline
         if timeline and timeline.unit == "month":
             return {1: _("a month"), 3: _("a quarter"), 12: _("a year")}.get(timeline.step) or _("a step")
@@ -69,7 +71,7 @@ class TimeAxis:
         return (timeline and words.get(int(timeline.seconds))) or _("a step")
 
     def season_names(self, period: int) -> list[str]:
-        """A name for each season, starting with the first record's."""
+        """Return a name for each season, starting with the first record's."""
         timeline = self.timeline
         if timeline and period == timeline.period:
             first = [self.moments[(season - self.lead) % period] for season in range(period)]
@@ -99,7 +101,7 @@ def forecast_chart(
     fitted: Floats | None = None,
     others: Sequence[Plot] = (),
 ) -> Chart:
-    """The recent past and the forecast. A long past is left out, so that the forecast can be seen.
+    """Chart the recent past and the forecast. A long past is cut short, so that the forecast can be seen.
 
     `others` have a value for each of the series'.
     """
@@ -145,7 +147,7 @@ def forecast_blocks(
     fitted: Floats | None = None,
     others: Sequence[Plot] = (),
 ) -> tuple[list[Block], list[Page]]:
-    """The chart and table for the first page, and a page for the whole table if it is long."""
+    """Return the chart and the table for the first page, and a page for the whole table if it is long."""
     chart, table = forecast_chart(series, axis, forecast, level, fitted, others), forecast_table(axis, forecast, level)
     if table.height <= ROWS_ON_FIRST_PAGE:
         return [chart, table], []
@@ -198,7 +200,7 @@ def residual_chart(axis: TimeAxis, errors: Floats) -> Chart:
 
 
 def residual_table(axis: TimeAxis, actual: Floats, fitted: Floats, stop: int | None = None) -> Table:
-    """For as many steps as were fitted, which end before `stop` or else with the series."""
+    """Tabulate the residuals of the fitted steps, which end before `stop` or else with the series."""
     stop = stop or axis.count
     return Table(
         _("Residuals"),

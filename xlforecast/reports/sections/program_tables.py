@@ -65,7 +65,7 @@ def plan_findings(
 
 
 def largest_bars(title: str, names: Sequence[str], values: np.ndarray, axes: tuple[str, str]) -> Chart:
-    """`axes` say what the names are, and what the values measure."""
+    """Chart the largest values as bars. `axes` say what the names are, and what the values measure."""
     shown = np.sort(np.argsort(-np.abs(values), kind="stable")[:MOST_BARS])
     if len(values) > MOST_BARS:
         title = _("{title}: the largest", title=title)
@@ -82,7 +82,10 @@ def status_columns(slack: np.ndarray) -> list[Column]:
 
 
 def sensitivity_tables(ranges: Sensitivity, variables: Sequence[Column], constraints: Sequence[Column]) -> list[Block]:
-    """`variables` and `constraints` are the columns that name the rows."""
+    """Return the sensitivity tables of the variables and of the constraints.
+
+    `variables` and `constraints` are the columns that name the rows.
+    """
 
     def table(title: str, names: Sequence[Column], part: Ranges, marginal: str, given: str, note: str) -> Table:
         titles = (_("Final value"), marginal, given, _("Allowable increase"), _("Allowable decrease"))

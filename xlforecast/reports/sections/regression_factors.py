@@ -9,7 +9,8 @@ from xlforecast.files.series.dataset import Dataset
 from xlforecast.i18n import _, listed
 from xlforecast.methods.checks import Floats
 
-# Unasked, a column with more words or more blanks than this is taken for names or comments.
+# A column of text is a factor by default only if it has at most so many different words, so many rows for each word,
+# and this share of its cells filled. Any other is taken for names or comments.
 _MOST_WORDS, _ROWS_PER_WORD, _LEAST_FILLED = 30, 3, 0.9
 
 
@@ -24,7 +25,10 @@ def factor_names(data: Dataset, target: str, wanted: str | None, otherwise: list
 
 
 def default_factors(data: Dataset, target: str) -> list[str]:
-    """A column that counts the rows may be a trend. An order's or a customer's number explains nothing."""
+    """Return the columns that are factors unless the user names others: numbers, and text with few words.
+
+    Identifiers, such as an order's number, are left out. A column that counts the rows stays, as it may be a trend.
+    """
     if identifiers := [name for name in data.numeric if name != target and data.is_identifier(name)]:
         data.note(_("Not used as factors, since they identify the records: {names}.", names=listed(identifiers)))
     usable = {*data.numeric, *(name for name in data.text_columns if _has_few_words(data, name))} - set(identifiers)
@@ -45,7 +49,7 @@ def _has_few_words(data: Dataset, name: str) -> bool:
 
 
 def factor_table(data: Dataset, names: list[str], records: list[int], intercept: bool) -> tuple[Floats, list[str]]:
-    """The factors in these records, and a name for each column."""
+    """Return the factors' values in these records, with words as indicators, and a name for each column."""
     columns, terms, has_base, bases = [], [], intercept, {}
     for name in names:
         if not _is_worded(data, name):

@@ -99,7 +99,7 @@ def heat_map(title: str, names: Sequence[str], matrix: Floats, note: str = "") -
 
 
 def scatter(title: str, x: Column, y: Column, line: Plot | None = None) -> Chart:
-    """With many points, an even sample of them."""
+    """Draw a scatter chart, of an even sample of the points if they are many."""
     shown = np.argsort(x.values)[:: -(-len(x.values) // CHART_POINTS)]
     plots = [Plot(y.title, np.asarray(y.values)[shown], "points")]
     if line:
@@ -124,7 +124,7 @@ def chance_warning(p_value: float) -> list[Finding]:
 
 
 def p_value_of_best(model: Regression, candidates: int) -> float:
-    """How often the best of so many unrelated factors would do as well as this model's best (Bonferroni)."""
+    """Return the model's smallest p-value, multiplied by the number of candidate factors (Bonferroni)."""
     return float(candidates * np.fmin.reduce(model.p_values[model.has_intercept :], initial=np.nan))
 
 

@@ -14,6 +14,7 @@ from xlforecast.reports.model import PERCENT, Block, Column, Finding, Findings, 
 from xlforecast.reports.sections.over_time import TimeAxis
 from xlforecast.reports.sections.regression_tables import tests_table
 
+# The Durbin-Watson test allows for the seasons only if their columns have at most this many cells.
 _MOST_SEASON_COLUMNS = 2_000_000
 
 
@@ -24,7 +25,7 @@ class Checks:
     results: dict[str, object] = field(default_factory=dict)
 
     def screen(self, series: TimeSeries, period: int, threshold: float, replace: bool) -> Floats:
-        """The values to fit: as they are, unless anomalies are to be replaced."""
+        """Report the series' anomalies, and return the values to fit, with anomalies replaced if `replace` is set."""
         if len(series.values) < 3 or is_constant(series.values):
             return series.values
         found, axis = diagnostics.irwin(series.values, threshold, period), TimeAxis(series)
@@ -105,6 +106,6 @@ class Checks:
 
 
 def _fails_clearly(test: diagnostics.Test, among: int) -> bool:
-    """One of several tests often fails by chance, and that is no ground for a warning."""
+    """Tell whether a test fails even after Bonferroni's correction, since one of several often fails by chance."""
     is_two_tailed = test.name == "durbin_watson"
     return is_significant(2 * min(test.p_value, 1 - test.p_value) if is_two_tailed else test.p_value, among)

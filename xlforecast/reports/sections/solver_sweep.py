@@ -19,7 +19,7 @@ _MOST_LINES = 10
 
 
 def unanswered_report(sweep: Sweep, reason: Refusal, doubts: Sequence[str], source: str) -> Report:
-    """For a model that has no answer with its inputs as they are, though it may have with others."""
+    """Start the report of a model that has no answer with its present inputs, though it may with others."""
     warnings = [_("With the inputs as they are, there is no answer.") + f" {reason}", *doubts]
     page = Page(_("Answer"), [Findings(_("Conclusion"), [Finding(text, warning=True) for text in warnings])])
     results: dict[str, object] = {
@@ -32,7 +32,7 @@ def unanswered_report(sweep: Sweep, reason: Refusal, doubts: Sequence[str], sour
 
 
 def with_sweep(report: Report, sweep: Sweep, calculator: Calculator) -> Report:
-    """The sweep's findings join the conclusion, and its chart and tables make the second page."""
+    """Add a sweep to a report: its findings to the conclusion, and its chart and tables as the second page."""
     model, shown = sweep.model, _SweepView(sweep, calculator)
     findings = shown.findings()
     first, *later = report.pages
@@ -130,7 +130,7 @@ class _SweepView:
         return [np.nan if case.variables is None else case.variables[index] for case in self._sweep.cases]
 
     def _shown_variables(self) -> list[int]:
-        """All of a few, and otherwise the first of those that change from case to case."""
+        """Choose the variables to show: all if they are few, and otherwise the first that differ between cases."""
         indices = list(range(len(self._variables)))
         if len(indices) <= _MOST_VARIABLES_SHOWN or not self._answered:
             return indices[:_MOST_VARIABLES_SHOWN]
@@ -170,7 +170,7 @@ class _SweepView:
         return [self._chart(title, [plots[index] for index in drawn]), Table(heading, crossed), table]
 
     def _chart(self, name: str, plots: list[Plot]) -> Chart:
-        """A scatter chart, so that uneven steps are drawn to scale."""
+        """Chart the cases against the first input, as a scatter chart so that uneven steps are drawn to scale."""
         order = np.argsort(self._sweep.values[0])
         lines = [replace(plot, values=np.asarray(plot.values)[order]) for plot in plots]
         title = _("{name} as {input} changes", name=name, input=self._inputs[0])

@@ -13,7 +13,7 @@ from xlforecast.solver.verified import Verified
 
 
 class Naming:
-    """The model's cells by the labels around them."""
+    """Names a model's cells by the labels around them."""
 
     def __init__(self, answer: Verified, calculator: Calculator) -> None:
         self.model = model = answer.model
@@ -33,7 +33,7 @@ class Naming:
 
 
 def verification(doubts: Sequence[str]) -> list[Finding]:
-    """Putting an answer back through formulas proves nothing where those are themselves in doubt."""
+    """Return the finding that the solution was verified, or the warnings if the sheet's formulas are in doubt."""
     if doubts:
         return [Finding(doubt, warning=True) for doubt in doubts]
     return [

@@ -1,4 +1,4 @@
-"""The one writer: a report as a workbook of values and native charts, which needs no add-in."""
+"""Writing a report as a workbook of values and native charts, which needs no add-in."""
 
 import io
 import re
@@ -16,7 +16,7 @@ from xlforecast.version import __version__
 
 
 def legal_sheet_name(wanted: str, taken: Iterable[str]) -> str:
-    """A name that Excel accepts and that no other sheet has."""
+    """Return a sheet name like the wanted one, which Excel accepts and no other sheet has."""
     base = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", wanted).strip(" '") or _("Sheet")
     used = {name.casefold() for name in taken} | {"history"}
     name, number = base[:31].rstrip(" '"), 1
@@ -36,7 +36,10 @@ def new_workbook(stream: io.BytesIO, title: str, date_1904: bool = False) -> Any
 
 
 def render(report: Report, one_sheet: str | None = None, date_1904: bool = False) -> bytes:
-    """The xlsx file. With `one_sheet`, everything is on a sheet of that name, for a host to copy into a workbook."""
+    """Return a report as the bytes of an xlsx file.
+
+    With `one_sheet`, everything is on a sheet of that name, for a host to copy into a workbook.
+    """
     stream = io.BytesIO()
     book = new_workbook(stream, report.title, date_1904)
     styles = Styles(book)
@@ -69,7 +72,7 @@ def render(report: Report, one_sheet: str | None = None, date_1904: bool = False
 
 
 def _merged(report: Report, name: str) -> Page:
-    """All pages as one, with charts before the long table that they stand beside on a page of their own."""
+    """Join all the pages into one. Charts that stood beside a long table are put before it."""
     blocks = []
     for page in report.pages:
         beside = PageWriter.has_charts_beside(page)

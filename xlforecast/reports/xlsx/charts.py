@@ -20,6 +20,7 @@ from xlforecast.reports.xlsx.styles import (
     write_value,
 )
 
+# The height of a chart, in pixels.
 CHART_HEIGHT = 320
 _FONT = {"size": 9, "color": "#404040"}
 _LINES: dict[str, dict[str, Any]] = {
@@ -153,7 +154,7 @@ def _value_axis(chart: Chart) -> dict[str, Any]:
 
 
 def _floor(numbers: np.ndarray) -> dict[str, float]:
-    """A round start for an axis of numbers far from zero, where Excel would leave most of the chart empty."""
+    """Return a round minimum for an axis of numbers far from zero, where Excel would leave the chart mostly empty."""
     if not len(numbers) or not 0 < np.ptp(numbers) < numbers.min():
         return {}
     unit = 10 ** np.floor(np.log10(np.ptp(numbers)))

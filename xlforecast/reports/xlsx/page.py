@@ -22,14 +22,16 @@ from xlforecast.reports.xlsx.styles import (
     write_value,
 )
 
-# A4 inside half-inch margins.
+# A4 inside half-inch margins, in pixels.
 PAGE_WIDTH, PAGE_HEIGHT = 700, 1000
 # Of a table for the screen that has more rows than this, a page's worth is printed.
 _LONGEST_PRINTED = 150
 _ROWS_OF_SAMPLE = 40
 # Cyrillic letters are wider, and more so in the font of a document that a report is copied into.
 _WIDER_IF_CYRILLIC = 1.15
+# The bounds of a column's width, in characters.
 _NARROWEST, _WIDEST = 10, 44
+# The least widths of a setting's label and value, in pixels.
 _SETTING_WIDTHS = (175, 150)
 # Excel's limit for a list written into a cell's validation.
 _LONGEST_LIST = 255
@@ -87,19 +89,22 @@ class PageWriter:
         self.page_height = shape * max(self.printed_width, PAGE_HEIGHT if self.landscape else PAGE_WIDTH)
 
     def _runs_on(self, table: Table) -> bool:
-        """Whether its last column is words that can span the columns left free, and not widen another table's."""
+        """Tell whether a table's last column is text that can span the free columns on its right.
+
+        It then does not widen a column of another table.
+        """
         return len(table.columns) + 2 <= max(len(other.columns) for other in self.tables) and _is_text(
             table.columns[-1]
         )
 
     def _span(self, table: Table, index: int) -> tuple[int, int]:
-        """The last sheet column of a table's column, and its width."""
+        """Return the last sheet column that a table's column spans, and its width in pixels."""
         last = len(self.widths) - 1 if index == len(table.columns) - 1 and self._runs_on(table) else index
         return last, sum(self.widths[index : last + 1])
 
     @staticmethod
     def has_charts_beside(page: Page) -> bool:
-        """A table followed only by charts has them on its right, so that its header can be frozen."""
+        """Tell whether a page is one long table and its charts, which go on its right so its header can freeze."""
         first, *rest = page.blocks
         return (
             isinstance(first, Table)

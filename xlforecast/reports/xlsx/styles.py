@@ -47,7 +47,7 @@ class Styles:
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-    """Text stays text, whatever it begins with."""
+    """Write a text as text, even if it looks like a formula or a number."""
     # XlsxWriter would copy a string in this form into the file as raw XML.
     safe = text + " " if text.startswith("<r>") and text.endswith("</r>") else text
     sheet.write_string(row, column, safe[:_LONGEST_TEXT], style)
@@ -87,7 +87,7 @@ def numbers_in(values: list[Cell]) -> np.ndarray:
 
 
 def suitable_format(numbers: np.ndarray, digits: int = 4) -> str:
-    """The same decimals for a whole column: enough for `digits` digits of its larger numbers."""
+    """Return one number format for a column, with enough decimals to show `digits` digits of its larger numbers."""
     sizes = np.abs(numbers[np.abs(numbers) != UNLIMITED])
     if not sizes.any():
         return "General"
