@@ -21,7 +21,7 @@ _TABLES_SCALE = 62
 _PAGE_NUMBER = "&R&8&A · &P"
 # Without Excel's font, Calc makes columns up to this many times as wide.
 _WIDER = 1.3
-# Longer data are for the screen: one page of them is printed.
+# Of a table with more rows than the first number, only the second number of rows is printed.
 _MOST_ROWS, _ROWS_OF_SAMPLE = 150, 60
 # So many rows of a page of tables are printed in any case. They fit on one sheet of paper.
 _LEAST_ROWS = 45
