@@ -54,12 +54,12 @@ _FORMULA, _GAP_ROW = '=SEASONAL_INDEX(A1:A8,2,"additive")', 4
 
 
 class _Unexpected(Exception):
-    """Its text says what was expected, and what was found."""
+    """A step gave a wrong result. The text says what was expected, and what was found."""
 
 
 @dataclass(frozen=True)
 class _Step:
-    """`run` returns what it saw. A step that `needs_previous` is not run if that one failed."""
+    """One step of the check-up. `run` returns what it saw. If it `needs_previous`, it is skipped when that fails."""
 
     title: str
     run: Callable[[ExaminedHost], str]

@@ -109,7 +109,7 @@ def commands() -> list[Command]:
 
 
 def fingerprint() -> str:
-    """Differs when an installed add-in no longer matches this package."""
+    """Return a checksum of the version, functions and commands, which shows if an installed add-in is out of date."""
     offered = [*(function.signature for function in FUNCTIONS.values()), *(command.name for command in commands())]
     return f"{__version__}-{crc32(' '.join(offered).encode()):08x}"
 
@@ -134,7 +134,7 @@ def run_command(name: str, host: Host, answers: Mapping[str, object] | None = No
 
 
 def _left_to_the_spreadsheet(host: Host, answers: Answers) -> None:
-    """Only an add-in of an earlier version asks Python for this."""
+    """Refuse a command that the spreadsheet runs by itself. Only an outdated add-in sends it to Python."""
     raise Refusal(_("The add-in was built by another version of xlforecast.") + " " + _("Install it again."))
 
 

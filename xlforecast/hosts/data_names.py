@@ -29,7 +29,7 @@ def name_areas(host: Host, text: str, areas: Sequence[Area]) -> None:
 
 
 def present_areas(host: Host, text: str) -> list[Area]:
-    """Where the cells are now that the active sheet's Data setting names."""
+    """Return the present place of the cells that the active sheet's Data setting names."""
     written, sheets = _written_areas(text), host.sheet_names()
     sheet = next((name for name in sheets if name.casefold() == (written[0].sheet or "").casefold()), None)
     followed = _followed_areas(host, text, len(written))
@@ -70,7 +70,10 @@ def _written_areas(text: str) -> list[Area]:
 
 
 def _followed_areas(host: Host, text: str, count: int) -> list[Area]:
-    """Nothing if a name is missing, or its cells were deleted or are now in another workbook."""
+    """Return the areas that the report's defined names now point to.
+
+    The list is empty if a name is missing, or if its cells were deleted or are now in another workbook.
+    """
     names = host.defined_names(host.active_sheet())
     references = [names.get(_name(text, number), "") for number in range(1, count + 1)]
     if not all(re.fullmatch(AREA, reference) for reference in references):

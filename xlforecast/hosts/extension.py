@@ -11,7 +11,7 @@ _CALLS = [f"{name}(" for name in FUNCTIONS]
 
 
 def our_functions(workbook: Path | None = None) -> Extension:
-    """The workbook may call them through a link to the add-in."""
+    """Return our worksheet functions for the formula engine, which a workbook may call through a link too."""
     links = add_in_links(workbook) if workbook else []
 
     def rewrite(formula: str) -> str:

@@ -20,7 +20,10 @@ class Cancelled(Exception):
 
 @dataclass(frozen=True)
 class Selection:
-    """`region` is the table around the active cell, and `used` is the part of the sheet that holds anything."""
+    """What the user has selected.
+
+    `region` is the table around the active cell, and `used` is the part of the sheet that holds anything.
+    """
 
     areas: list[Area]
     region: Area
@@ -48,7 +51,7 @@ class Host(Calculator, Protocol):
     def counts_dates_from_1904(self) -> bool: ...
 
     def scratch_folder(self) -> str | None:
-        """Where the spreadsheet may read temporary files, if not in the usual place."""
+        """Return the folder where the spreadsheet may read temporary files, or None for the usual one."""
 
     def save_copy(self, path: Path) -> None:
         """Write the workbook as it now is to this file, and leave it open and unchanged."""
@@ -63,10 +66,10 @@ class Host(Calculator, Protocol):
         """Open a copy as a new, unsaved workbook."""
 
     def ask(self, question: str, choices: Sequence[str]) -> str | None:
-        """One of the choices, or any text if there are none. None if the user cancels."""
+        """Ask a question, and return one of the choices, or any text if there are none. A cancel gives None."""
 
     def ask_cells(self, question: str, or_number: bool = False) -> str | None:
-        """A reference in Excel's syntax. None if the user cancels."""
+        """Ask for cells, and return their reference in Excel's syntax, or None if the user cancels."""
 
     def tell(self, message: str) -> None: ...
 
@@ -82,13 +85,13 @@ class ExaminedHost(Host, Protocol):
     """
 
     def diagnose(self, built: str) -> list[Check]:
-        """What `xlforecast doctor` finds. `built` is the fingerprint of the running add-in, if it gave one."""
+        """Run the checks of `xlforecast doctor`. `built` is the running add-in's fingerprint, if it gave one."""
 
     def record(self, step: str, outcome: Outcome, details: str) -> None:
         """Add a row to the sheet of results."""
 
     def close_opened_workbook(self) -> None:
-        """Close it without saving, and return to the workbook of results."""
+        """Close the opened workbook without saving, and return to the workbook of results."""
 
     def add_sheet(self, name: str) -> None:
         """Add an empty sheet, and show it."""
@@ -96,9 +99,9 @@ class ExaminedHost(Host, Protocol):
     def select(self, area: Area) -> None: ...
 
     def enter_formula(self, area: Area, formula: str) -> None:
-        """Enter it as a user of this spreadsheet would. Its result is to fill the area."""
+        """Enter a formula as a user of this spreadsheet would, so that its result fills the area."""
 
     def clear(self, area: Area) -> None: ...
 
     def count_charts(self) -> int:
-        """How many the active sheet has."""
+        """Count the charts on the active sheet."""

@@ -83,7 +83,7 @@ def _as_html(text: str, name: str, pages: set[str]) -> str:
 
 
 def _point_at_html(link: Any, folder: str, pages: set[str]) -> None:
-    """A link to a file of the repository that is no page becomes plain text."""
+    """Point a link at the HTML version of its page. A link to any other file of the repository loses its target."""
     target, mark, anchor = link.attrs["href"].partition("#")
     if posixpath.normpath(posixpath.join(folder, target)) in pages:
         link.attrs["href"] = _page_name(target) + mark + anchor

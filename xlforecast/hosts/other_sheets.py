@@ -15,13 +15,16 @@ _MOST_SHEETS = 60
 
 
 def _heading(rows: Rows, sheet: str) -> tuple[int, list[str]]:
-    """The row with the most names, and those names without the sheet's own: Sales 2023 goes on as Sales 2024."""
+    """Return the index of the row with the most names, and those names.
+
+    The sheet's own name is cut from them, so that "Sales 2023" on one sheet matches "Sales 2024" on the next.
+    """
     index = max(range(len(rows)), key=lambda row: sum(map(is_name, rows[row])))
     return index, [label(cell).replace(sheet, "").strip().casefold() for cell in rows[index] if is_name(cell)]
 
 
 def sheets_alike(host: Host, chosen: Chosen) -> list[str]:
-    """The other sheets with the same headings in the same cells."""
+    """List the other sheets that have the same headings in the same cells."""
     first = chosen.areas[0]
     top = chosen.sheet.rows[:_HEADING_ROWS]
     own = _heading(top, first.sheet or "")
@@ -41,12 +44,15 @@ def sheets_alike(host: Host, chosen: Chosen) -> list[str]:
 
 
 def are_named_for_periods(chosen: Chosen, others: list[str]) -> bool:
-    """Such sheets are likely to continue one another. Others, such as branches, are joined only if the user says so."""
+    """Tell whether all the sheets are named for periods, and so are likely to continue one another.
+
+    Other sheets, such as those of branches, are joined only if the user says so.
+    """
     return bool(others) and all(period_named(name) for name in (chosen.areas[0].sheet or "", *others))
 
 
 def read_sheets(host: Host, chosen: Chosen, others: list[str]) -> list[Sheet]:
-    """The selected columns of each sheet, down to the end of its own table."""
+    """Read the selected columns of each sheet, down to the end of its own table."""
     sheets = []
     for name in host.sheet_names():
         if name == chosen.areas[0].sheet:

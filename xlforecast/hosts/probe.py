@@ -39,7 +39,7 @@ def is_right(result: object) -> bool:
 
 
 def broken_libraries() -> dict[str, str]:
-    """Those that cannot be imported, each with the cause. One that only lacks another is not listed."""
+    """Map each library that cannot be imported to the cause. One that only lacks another is left out."""
     broken: dict[str, str] = {}
     for library, module in LIBRARIES.items():
         try:

@@ -21,7 +21,7 @@ _RUN_INSTALLER = N_("Close the spreadsheet, and run xlforecast's installer again
 
 
 class ScriptFailed(Exception):
-    """Its text is the cause."""
+    """A checking script did not finish. The text is the cause."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,10 @@ class Check:
 
 
 def isolation_flags() -> list[str]:
-    """Flags that keep the current folder, which may be a workbook's, and the environment off the import path."""
+    """Return Python's flags that keep the environment and the current folder off the import path.
+
+    The current folder may be a workbook's.
+    """
     installed_for_user = Path(xlforecast.__file__).is_relative_to(site.getusersitepackages())
     return ["-E", "-P"] if installed_for_user else ["-I"]
 
@@ -47,14 +50,14 @@ def _is_from_installer() -> bool:
 
 
 def reinstall_advice(host: str) -> str:
-    """How to set a spreadsheet up again. The Windows installer puts no command on the path."""
+    """Return the advice on how to install the add-in again. The Windows installer puts no command on the path."""
     if _is_from_installer():
         return _(_RUN_INSTALLER)
     return _("Run: {command}", command=f"xlforecast install {host}")
 
 
 def repair_advice(host: str) -> str:
-    """What a spreadsheet says when it cannot reach this Python. It is translated when the add-in is built."""
+    """Return what a spreadsheet says when it cannot reach this Python. It is translated when the add-in is built."""
     if _is_from_installer():
         return _RUN_INSTALLER
     if host == "calc":

@@ -12,7 +12,7 @@ from xlforecast.i18n import _
 
 @dataclass(frozen=True)
 class Chosen:
-    """`areas` lie side by side. `ends_table` says that nothing stands right below them."""
+    """The cells that a button reads. `areas` lie side by side, and `ends_table` says that nothing is right below."""
 
     areas: list[Area]
     sheet: Sheet
@@ -32,7 +32,7 @@ def selected_cells(host: Host) -> Chosen:
 
 
 def cells_in(host: Host, areas: list[Area], may_grow: bool) -> Chosen:
-    """The areas are on one sheet. If they `may_grow`, the filled rows right below them are read too."""
+    """Read areas of one sheet. If they `may_grow`, the filled rows right below them are read too."""
     used = host.used_area(areas[0].sheet or "")
     if may_grow and (added := _filled_rows_below(host, areas, used.bottom)):
         areas = [replace(area, bottom=area.bottom + added) for area in areas]

@@ -20,7 +20,7 @@ _STEPPED_OVER = r""""(?:[^"]|"")*"|'(?:[^']|'')*'|\[[^\]]*\]"""
 
 
 def rebound(formula: str, links: Sequence[int] = ()) -> str | None:
-    """The formula with our functions under their plain names, or None if it calls none of them.
+    """Return the formula with our functions under their plain names, or None if it calls none of them.
 
     `links` are the numbers under which the workbook's file refers to our add-in, as in [1]!NAME.
     """
@@ -40,7 +40,7 @@ def rebound(formula: str, links: Sequence[int] = ()) -> str | None:
 
 
 def add_in_links(workbook: Path) -> list[int]:
-    """Which of an xlsx file's external links, counted from 1, lead to our add-in on any machine."""
+    """Return the numbers, from 1, of an xlsx file's external links that lead to our add-in on any machine."""
     import zipfile
     from xml.etree import ElementTree
 

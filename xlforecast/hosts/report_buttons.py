@@ -118,14 +118,17 @@ def headings(chosen: Chosen) -> list[str]:
 
 
 def _with_settings(report: Report, settings: Settings) -> Report:
-    """Below the conclusion and its chart."""
+    """Insert the settings into a report, below the conclusion and its chart."""
     first, *later = report.pages
     shown = 2 if len(first.blocks) > 1 and isinstance(first.blocks[1], Chart) else 1
     return replace(report, pages=[Page(first.name, [*first.blocks[:shown], settings, *first.blocks[shown:]]), *later])
 
 
 def show_report(host: Host, report: Report, sheet_name: str) -> None:
-    """The host copies a finished sheet, so the one writer serves it too and no existing cell is touched."""
+    """Add a report to the workbook as a new sheet.
+
+    The host copies a finished sheet from a file, so the same writer serves it and no existing cell is touched.
+    """
     content = render(report, legal_sheet_name(sheet_name, host.sheet_names()), host.counts_dates_from_1904())
     with scratch_file(host, content) as path:
         host.copy_sheet_from(path)
@@ -138,7 +141,7 @@ def open_copy(host: Host, content: bytes) -> None:
 
 @contextmanager
 def scratch_file(host: Host, content: bytes) -> Iterator[Path]:
-    """Under a name that no open workbook has."""
+    """Write the content to a temporary xlsx file, under a name that no open workbook has."""
     with TemporaryDirectory(prefix="xlforecast-", dir=host.scratch_folder(), ignore_cleanup_errors=True) as folder:
         path = Path(folder, f"{Path(folder).name}.xlsx")
         write_bytes(path, content)

@@ -33,7 +33,7 @@ _BETWEEN_CONDITIONS = " & "
 
 @dataclass(frozen=True)
 class Request:
-    """What to run. `may_grow` says that rows added right below the range belong to it."""
+    """The report to run, its range and its settings. `may_grow` says that rows added right below belong to it."""
 
     report: str
     range: str
@@ -44,7 +44,10 @@ class Request:
 def settings_block(
     kind: ReportKind, request: Request, report: Report, columns: Sequence[str], offered: Mapping[str, Sequence[str]]
 ) -> Settings:
-    """A way of reading has a row if the user has answered for it, or if some advice has `offered` it."""
+    """Build the block of yellow settings for a report's sheet.
+
+    An option for reading the data has a row only if the user has answered it, or if some advice has `offered` it.
+    """
     grows = _("Rows added right below it are taken too.") if request.may_grow else _("The cells to read.")
     rows = [
         Setting(_("Report"), _(kind.label), f"{_HEAD}: {kind.name}", is_input=False),
@@ -86,7 +89,7 @@ def _setting(name: str, value: Cell, text: str, choices: Sequence[Cell] = (), fo
 
 
 def read_request(rows: Rows, kinds: Mapping[str, ReportKind]) -> Request:
-    """From a sheet's first three columns."""
+    """Read a report's kind, range and settings from a sheet's first three columns."""
     entries = [(value, *str(text).partition(": ")[::2]) for _label, value, text in rows]
     first = next((i for i, (_value, key, text) in enumerate(entries) if key == _HEAD and text in kinds), None)
     if first is None:
@@ -107,7 +110,7 @@ def read_request(rows: Rows, kinds: Mapping[str, ReportKind]) -> Request:
 
 
 def conditions(text: str) -> tuple[str, ...]:
-    """The conditions that one cell or one choice lists."""
+    """Split the text of one cell or one choice into the conditions that it lists."""
     return tuple(re.split(_BETWEEN_CONDITIONS + r"(?=[^&]+=)", text))
 
 

@@ -28,7 +28,7 @@ _VARIED_CELLS = ("vary", "vary2")
 
 
 def simulate_selection(host: Host, answers: dict[str, Any]) -> None:
-    """The selected cells are the outputs. If they hold no formula, the user is asked for others."""
+    """Simulate with the selected cells as outputs, or ask for others if they hold no formula."""
     announce(_("Simulating"))
     file, sheet = _copy_of_workbook(host), host.active_sheet()
     if not answers.get("cells"):
@@ -48,7 +48,7 @@ def simulate_selection(host: Host, answers: dict[str, Any]) -> None:
 
 
 def simulate_again(host: Host, typed: dict[str, Cell]) -> None:
-    """`typed` are the settings on the active sheet. The cells that they name are followed if they have moved."""
+    """Simulate with the settings `typed` on the active sheet, following any cells that have moved."""
     announce(_("Simulating"))
     for name in ("cells", *_VARIED_CELLS):
         if not is_blank(typed.get(name)):
@@ -85,7 +85,10 @@ def _simulate(host: Host, file: WorkbookFile, typed: dict[str, Cell], sheet: str
 
 
 def _copy_of_workbook(host: Host) -> WorkbookFile:
-    """The copy has the edits that are not saved yet, and says which formulas are arrays, spills and data tables."""
+    """Have the spreadsheet save a private copy of the workbook, and load it.
+
+    The copy has the edits that are not saved yet, and says which formulas are arrays, spills and data tables.
+    """
     with TemporaryDirectory(prefix="xlforecast-", dir=host.scratch_folder(), ignore_cleanup_errors=True) as folder:
         host.save_copy(path := Path(folder, "copy.xlsx"))
         return WorkbookFile.of(path.read_bytes(), path, our_functions(path))

@@ -29,7 +29,7 @@ def _labels_and_help() -> dict[str, tuple[str, str]]:
 
 
 def with_simulation_settings(report: Report, typed: dict[str, Cell]) -> Report:
-    """Right below the conclusion, where Run again finds them however long the report is."""
+    """Insert the settings right below the conclusion, where Run again finds them however long the report is."""
     rows = [Setting(_("Report"), _("Simulate"), _HEAD, is_input=False)]
     rows += [
         Setting(label, typed.get(name), f"{name}: {text}", _TRIAL_CHOICES if name == "trials" else ())
@@ -42,7 +42,7 @@ def with_simulation_settings(report: Report, typed: dict[str, Cell]) -> Report:
 
 
 def read_simulation_settings(rows: Rows) -> dict[str, Cell] | None:
-    """Read them from a sheet's first three columns. None if it is not the Simulate button's report."""
+    """Read the settings from a sheet's first three columns, or return None if it is no simulation's report."""
     start = next((number for number, row in enumerate(rows) if row[2] == _HEAD), None)
     if start is None:
         return None

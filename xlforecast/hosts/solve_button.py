@@ -74,7 +74,10 @@ def _answer(host: Host, cells: SheetModel) -> Answer | Searched:
 
 
 def _solved(host: Host, model: Model, references: References, answers: dict[str, Any]) -> Report:
-    """The variable cells end with the solution if the user keeps it, and otherwise as they were."""
+    """Solve the model, ask whether to keep the solution, and return the report.
+
+    If it is not kept, the variable cells get their former values back.
+    """
     keep = False
     host.remember(covering(model.variables))
     try:
@@ -93,7 +96,7 @@ def _solved(host: Host, model: Model, references: References, answers: dict[str,
 
 
 def _swept(host: Host, model: Model, references: References, request: SolveRequest) -> Report:
-    """The inputs and the variable cells always end as they were."""
+    """Solve the model for each value of the inputs, restore all the cells, and return the report."""
     variations = request.variations()
     host.remember(covering([*model.variables, *input_cells(variations, model, references)]))
     try:
@@ -139,7 +142,7 @@ def _asked(host: Host, sheet: str, answers: dict[str, Any]) -> Statement:
 
 
 def _pointed_conditions(host: Host) -> list[Condition]:
-    """One constraint at a time, as in Solver's own dialog."""
+    """Ask for the constraints one at a time, as Solver's own dialog does."""
     kinds = {
         _("At most (<=)"): "<=",
         _("At least (>=)"): ">=",

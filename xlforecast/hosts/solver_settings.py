@@ -20,7 +20,10 @@ _STATED = ("objective", "sense", "variables", "constraints")
 
 @dataclass(frozen=True)
 class SolveRequest:
-    """`stated` holds the answers that describe a model which its sheet has not saved, and `typed` the yellow cells."""
+    """What the Solve button is asked to do.
+
+    `stated` holds the answers that describe a model which its sheet has not saved, and `typed` the yellow cells.
+    """
 
     sheet: str
     stated: dict[str, str] = field(default_factory=dict)
@@ -55,7 +58,7 @@ def stated_answers(statement: Statement) -> dict[str, str]:
 
 
 def with_solve_settings(report: Report, request: SolveRequest) -> Report:
-    """Right below the conclusion, where Run again finds them however long the answer is."""
+    """Insert the settings right below the conclusion, where Run again finds them however long the answer is."""
     cell_help = _("An input of the model, such as a price or a limit: its address or its name.")
     values_help = _("A start, an end and a step, like 10 to 50 by 10, or a list like 1; 2; 5.")
     texts = {
@@ -85,7 +88,7 @@ def with_solve_settings(report: Report, request: SolveRequest) -> Report:
 
 
 def read_solve_request(rows: Rows) -> SolveRequest | None:
-    """From a sheet's first three columns. None if it is not the Solve button's report."""
+    """Read the settings from a sheet's first three columns, or return None if it is no report of Solve."""
     start = next((number for number, row in enumerate(rows) if row[2] == _HEAD), None)
     if start is None:
         return None

@@ -16,7 +16,10 @@ _IN_LIBREOFFICE = "os.path.realpath('/proc/self/exe').endswith(('/soffice.bin', 
 
 
 def expose_uno(environment: Path) -> None:
-    """Does nothing where it is not needed, or where the environment cannot be written to."""
+    """Write the .pth file that shows LibreOffice's Python where the `uno` module is.
+
+    Nothing is done outside a virtual environment, or if the environment cannot be written to.
+    """
     if not (environment / "pyvenv.cfg").exists():
         return
     with suppress(OSError, subprocess.CalledProcessError):

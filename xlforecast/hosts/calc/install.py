@@ -59,18 +59,21 @@ def _listing() -> str:
 
 
 def _stamp(listing: str) -> list[str]:
-    """The interpreter and the fingerprint. They are in the description, the one part that unopkg prints."""
+    """Return the installed extension's interpreter and fingerprint, or an empty list.
+
+    They are kept in its description, which is the one part that unopkg prints.
+    """
     lines = [line for line in listing.splitlines() if package.STAMP in line]
     return json.loads(lines[0].partition(package.STAMP)[2]) if lines else []
 
 
 def interpreter() -> str | None:
-    """The Python that the extension starts."""
+    """Return the path of the Python that the extension starts, or None if it is not installed."""
     return next(iter(_stamp(_listing())), None)
 
 
 def _python_support() -> Check:
-    """Linux distributions package LibreOffice's Python support separately."""
+    """Check that LibreOffice can run Python extensions, which Linux distributions package separately."""
     program = Path(_unopkg_path() or "").resolve().parent
     if (program / "soffice.bin").exists() and not (program / "pythonloader.py").exists():
         return Check(

@@ -39,7 +39,7 @@ _TEXTS = {
 
 
 def interface_source() -> str:
-    """The IDL that functions.rdb is compiled from. Calc takes an argument for optional if its type is `any`."""
+    """Return the IDL that functions.rdb is compiled from. Calc takes an argument of type `any` for optional."""
 
     def parameters(function: Function) -> str:
         kinds = ("any" if argument.optional else _TABLE for argument in function.arguments)
@@ -173,7 +173,10 @@ def _jobs() -> str:
 
 
 def _services() -> str:
-    """Listed here, they are registered without being loaded: at that time Calc does not yet know our interface."""
+    """Return the XML that lists the extension's services.
+
+    Listed there, they are registered without being loaded, at a time when Calc does not yet know our interface.
+    """
     names = (f"{IDENTIFIER}.{service}" for service in ("Functions", "Commands", "Rebind"))
     services = "".join(f'<implementation name="{name}"><service name="{name}"/></implementation>' for name in names)
     return (

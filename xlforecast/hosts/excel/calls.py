@@ -22,7 +22,7 @@ def worksheet_function(name: str, lang: Rows, *arguments: Rows) -> Rows:
 
 
 def rebind(formulas: Rows) -> Rows:
-    """For a row of formulas, each with plain names, or no text if it calls none of our functions."""
+    """Rewrite a row of formulas with our functions' plain names. One that calls none of them gives an empty text."""
     return [[rebound(formula) or "" for formula in formulas[0]]]
 
 

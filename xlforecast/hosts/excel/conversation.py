@@ -90,7 +90,7 @@ class Conversation:
             self._is_interrupted = True
 
     def stop(self) -> None:
-        """The command ends at its next macro or report of progress. A waiting one has time to remove its files."""
+        """Make the command end at its next macro or report of progress, and wait briefly for it to remove its files."""
         self._is_stopped = True
         self._replies.put(Cancelled())
         self._thread.join(_PATIENCE_SECONDS)

@@ -46,7 +46,7 @@ def _interpreter_key() -> str:
 
 
 def _settings_encoding() -> str:
-    """VBA reads the file in the system's code page."""
+    """Return the encoding of the settings file, which VBA reads in the system's code page."""
     return "mbcs" if sys.platform == "win32" else "utf-8"
 
 
@@ -72,12 +72,15 @@ def _write_settings(interpreter: str | None) -> None:
 
 
 def interpreter() -> str | None:
-    """The Python that the add-in starts."""
+    """Return the path of the Python that the add-in starts, or None if none is set."""
     return next((value for key, value in _read_settings() if key.upper() == _interpreter_key()), None)
 
 
 def _unreachable(*paths: object) -> list[Check]:
-    """VBA and xlwings' DLL pass paths in the system's code page, and the DLL expands $(...) in them."""
+    """Return a failed check for each path that Excel's macros cannot pass on.
+
+    VBA and xlwings' DLL pass paths in the system's code page, and the DLL expands $(...) in them.
+    """
     checks = []
     for path in map(str, paths):
         if path.encode(_settings_encoding(), "replace").decode(_settings_encoding()) != path:
@@ -134,7 +137,10 @@ def uninstall() -> str:
 
 
 def diagnose(tries_server: bool = True) -> list[Check]:
-    """The Check-up button has no need to try a server, since it runs inside one."""
+    """Check the add-in's installation, and the settings that could block it.
+
+    The Check-up button turns `tries_server` off, since it already runs inside a server.
+    """
     _require_supported_system()
     checks = _installation_checks(reinstall_advice("excel"), tries_server)
     return [*checks, *policies.diagnose(places.add_in_path())] if sys.platform == "win32" else checks

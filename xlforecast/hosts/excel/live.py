@@ -40,7 +40,7 @@ class LiveExcel:
             ) from None
 
     def _list(self, macro: Macro) -> list[Cell]:
-        """The result of a macro that gives one row, or nothing."""
+        """Run a macro that gives one row or nothing, and return its cells."""
         [[items]] = self._run(macro)
         return [] if items == [None] else items
 
@@ -106,12 +106,12 @@ class LiveExcel:
         self._run(("XfAllowEarlyFinish",))
 
     def scratch_folder(self) -> str | None:
-        """Excel's own, since a Mac's sandbox allows no other."""
+        """Return Excel's own temporary folder, since a Mac's sandbox allows no other."""
         folder = self._text(("XfScratchFolder",))
         return folder if folder and Path(folder).is_dir() else None
 
     def save_copy(self, path: Path) -> None:
-        """Excel writes the copy in the workbook's own format, whatever the path's ending."""
+        """Save a copy of the workbook. Excel writes it in the workbook's own format, whatever the path's ending."""
         if fault := self._text(("XfSaveCopy", str(path))):
             text = _("Excel cannot make a working copy ({fault}). Save the workbook as xlsx, and try again.")
             raise Refusal(text.format(fault=fault))

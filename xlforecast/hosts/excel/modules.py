@@ -53,7 +53,7 @@ def workbook_module(stock: str) -> str:
 
 
 def xlwings_module(stock: str) -> str:
-    """xlwings' licence and DLL declarations, the procedures that we need, and our stand-ins."""
+    """Build the VBA module from xlwings' licence, DLL declarations and needed procedures, and our stand-ins."""
     stock = stock.replace("\r\n", "\n")
     head = re.match(r"(Attribute VB_Name.*?\n)(.*?)^Public Const PROJECT_NAME\b", stock, re.DOTALL | re.MULTILINE)
     kept = [

@@ -69,7 +69,10 @@ def build_add_in() -> bytes:
 
 
 def _with_project_name(macros: bytes) -> bytes:
-    """Excel shows this name in its editor and in some errors. pyopenvba has no call to change it."""
+    """Rename the VBA project, whose name Excel shows in its editor and in some errors.
+
+    pyopenvba has no call for that, so the streams are edited directly.
+    """
     from pyopenvba.cfb import CFB
     from pyopenvba.vba import compress, decompress
 
@@ -86,7 +89,7 @@ def _with_project_name(macros: bytes) -> bytes:
 
 
 def stamp() -> str:
-    """What an add-in built now depends on: our functions and macros, and the DLL of this version of xlwings."""
+    """Return the versions that an add-in built now depends on: ours, and that of xlwings' DLL."""
     return f"{own_version()} {version('xlwings')}"
 
 
@@ -96,7 +99,7 @@ def own_version() -> str:
 
 
 def read_stamp(add_in: Path) -> list[str]:
-    """Our version and the version of xlwings that an add-in was built with, or nothing if it is damaged."""
+    """Return the versions of xlforecast and xlwings that an add-in was built with, or nothing if it is damaged."""
     try:
         with zipfile.ZipFile(add_in) as archive:
             found = re.search(r"<dc:description>(\S+) (\S+)</", archive.read(_PROPERTIES).decode())

@@ -14,12 +14,12 @@ def system() -> str:
 
 
 def mac_sandbox() -> Path:
-    """The one folder that Excel for Mac reads without asking the user."""
+    """Return the one folder that Excel for Mac reads without asking the user."""
     return Path.home() / "Library/Containers/com.microsoft.Excel/Data"
 
 
 def add_in_path() -> Path:
-    """The user's start-up folder, which Excel loads and trusts by default."""
+    """Return the add-in's path in the user's start-up folder, which Excel loads and trusts by default."""
     if system() == "darwin":
         office = Path.home() / "Library/Group Containers/UBF8T346G9.Office"
         return office / "User Content.localized/Startup.localized/Excel" / FILE_NAME
@@ -31,18 +31,18 @@ def settings_path() -> Path:
 
 
 def mac_scripts_folder() -> Path:
-    """The only scripts that Excel for Mac may run are here."""
+    """Return the only folder from which Excel for Mac may run scripts."""
     return Path.home() / "Library/Application Scripts/com.microsoft.Excel"
 
 
 def is_private_copy(path: Path) -> bool:
-    """The Microsoft Store's Python keeps what it writes to AppData in a folder of its own, which Excel never sees."""
+    """Tell whether a file went to the private AppData of the Microsoft Store's Python, which Excel never sees."""
     folders = [folder.lower() for folder in path.resolve().parts]
     return "packages" in folders and "localcache" in folders
 
 
 def xlwings_folder() -> Path:
-    """Found without importing xlwings, which on Windows starts COM."""
+    """Find xlwings' folder without importing it, which on Windows would start COM."""
     spec = find_spec("xlwings")
     assert spec and spec.origin
     return Path(spec.origin).parent

@@ -37,7 +37,7 @@ _DEFENDER_RULES = {
 
 @dataclass(frozen=True)
 class _Setting:
-    """`label` is its wording in Excel's dialogs. It stops the add-in when its value is 1."""
+    """A registry setting that stops the add-in when its value is 1. `label` is its wording in Excel's dialogs."""
 
     key: str
     name: str
@@ -53,7 +53,7 @@ _SETTINGS = (
 
 
 def read_values(key: str) -> dict[str, object]:
-    """A registry key's values, by their names in lower case. A key that is missing or closed to us has none."""
+    """Return a registry key's values by their lower-case names, or none if the key cannot be read."""
     if sys.platform != "win32":
         return {}
     import winreg
@@ -83,7 +83,7 @@ def _request(obstacle: str, add_in: Path) -> str:
 
 
 def _deciding_value(setting: _Setting, version: str) -> tuple[str, object]:
-    """The key whose value counts, and that value."""
+    """Return the registry key that decides a setting, and its value there."""
     for root in _OFFICE_ROOTS:
         key = rf"{root}\{version}\{setting.key}"
         if (value := read_values(key).get(setting.name.lower())) is not None:
@@ -106,7 +106,10 @@ def _trust_center_faults(add_in: Path) -> Iterator[Check]:
 
 
 def _disabled_items(add_in: Path) -> Iterator[Check]:
-    """Excel lists an add-in here after a crash. Each entry is binary, with the path in UTF-16."""
+    """Yield a failed check if Excel has disabled the add-in, as it does after a crash.
+
+    Each entry of its list is binary, with the path in UTF-16.
+    """
     name = add_in.name.lower().encode("utf-16-le")
     for version in _OFFICE_VERSIONS:
         entries = read_values(rf"{_OWN_SETTINGS}\{version}\Excel\Resiliency\DisabledItems").values()

@@ -9,19 +9,19 @@ LONGEST_PROMPT = 255
 NEXT_PAGE = "0"
 
 _LONGEST_CHOICE = 60
-# What leaves room for one choice and the line that turns the page.
+# A question is cut to this many characters, which leaves room for one choice and the line that turns the page.
 _LONGEST_HEADING = 160
 
 
 def heading(question: str, choices: Sequence[str] = ()) -> str:
-    """The question, or its beginning if it would not leave room for the choices."""
+    """Return the question, cut short if it would not leave room for the choices."""
     if length_in_excel("\n".join([question, *_numbered(choices)])) <= LONGEST_PROMPT:
         return question
     return shortened(question, _LONGEST_HEADING if choices else LONGEST_PROMPT)
 
 
 def pages(question: str, choices: Sequence[str]) -> list[str]:
-    """Prompts that list the choices, numbered from 1 across all the pages."""
+    """Split the choices into prompts that fit the box, numbering them from 1 across all the pages."""
     top, lines = heading(question, choices), _numbered(choices)
     if length_in_excel(whole := "\n".join([top, *lines])) <= LONGEST_PROMPT:
         return [whole]

@@ -15,14 +15,20 @@ _HEADER_OFFSET_AT, _HEADER_OF_32_BITS = 0x3C, b"PE\0\0\x4c\x01"
 
 
 def server_command(interpreter: str, environment: Mapping[str, str]) -> str:
-    """The command line of XLPyCommand in vba/xlwings.bas, with no console. A test keeps the two alike."""
+    """Return the command line that starts the COM server, with no console.
+
+    It is that of XLPyCommand in vba/xlwings.bas, and a test keeps the two alike.
+    """
     folders = "".join(f'set "{name}={environment.get(name, "")}"&& ' for name in _FOLDER_VARIABLES)
     python = f'"{interpreter}" {" ".join(isolation_flags())} -c "import xlwings; xlwings.serve(\'$(CLSID)\')"'
     return f'{environment.get("COMSPEC", "")}  /D /C "{folders}{python}"'
 
 
 def diagnose(interpreter: str, built_with: str, found: str, reinstall: str, tries_server: bool) -> list[Check]:
-    """`built_with` and `found` are the versions of xlwings that the add-in names and that the interpreter has."""
+    """Check xlwings' version and DLLs, and try a call through the server if `tries_server` is set.
+
+    `built_with` and `found` are the versions of xlwings that the add-in names and that the interpreter has.
+    """
     if built_with != found:
         text = _("The add-in needs xlwings {needed}, and {found} is installed.", needed=built_with, found=found)
         return [Check(text, reinstall)]
@@ -42,7 +48,7 @@ def diagnose(interpreter: str, built_with: str, found: str, reinstall: str, trie
 
 
 def _looks_like_32_bit_dll(path: Path) -> bool:
-    """A 64-bit Python cannot load it, so only its header is read."""
+    """Tell from its header whether a file is a 32-bit DLL, since a 64-bit Python cannot load one."""
     try:
         content = path.read_bytes()
         return content.startswith(_HEADER_OF_32_BITS, struct.unpack_from("<I", content, _HEADER_OFFSET_AT)[0])

@@ -26,7 +26,10 @@ _MAY_LEAVE = 0x800 | 0x1000
 
 
 def _is_confined() -> bool:
-    """The DLL starts the server outside the caller's job object, which some terminals and schedulers forbid."""
+    """Tell whether this process is in a job object that its children may not leave.
+
+    The DLL starts the server outside the caller's job object, which some terminals and schedulers forbid.
+    """
     if sys.platform != "win32":
         return False
     limits = (ctypes.c_uint32 * _LIMITS_WORDS)()

@@ -40,12 +40,12 @@ def _mended(cell: int | datetime) -> Cell:
 
 
 def text_of(table: Rows) -> str:
-    """A single text. An empty one arrives as a blank."""
+    """Return the text in a table of one cell. An empty text arrives as a blank."""
     return table[0][0] or ""
 
 
 def to_excel(rows: Rows) -> Rows:
-    """A function's result. VBA turns the names of errors into errors."""
+    """Convert a function's result for Excel. Errors travel as their names, which VBA turns back into errors."""
     return [[_shown(cell) for cell in row] for row in rows]
 
 
@@ -58,7 +58,7 @@ def _shown(cell: Cell) -> Cell:
 
 
 def length_in_excel(text: str) -> int:
-    """Excel counts UTF-16 units, of which an emoji takes two."""
+    """Return a text's length as Excel counts it: in UTF-16 units, of which an emoji takes two."""
     return len(text.encode("utf-16-le", "surrogatepass")) // 2
 
 

@@ -42,7 +42,10 @@ for _name in bridge.SETTINGS["functions"]:
 
 
 class Commands(unohelper.Base, XInitialization, XDispatchProvider, XDispatch):
-    """The menu. A macro may dispatch these URLs too, with the answers to questions as arguments."""
+    """The handler of the menu's commands.
+
+    A macro may dispatch these URLs too, with the answers to questions as arguments.
+    """
 
     def __init__(self, context: Any, *arguments: Any) -> None:
         self.context = context
@@ -93,7 +96,7 @@ class Commands(unohelper.Base, XInitialization, XDispatchProvider, XDispatch):
 
 
 class Rebind(unohelper.Base, XJob):
-    """Runs when a document has loaded."""
+    """The job that runs when a spreadsheet has loaded: it rebinds our formulas and starts the document's listeners."""
 
     def __init__(self, context: Any) -> None:
         self.context = context

@@ -12,7 +12,7 @@ _REPLY_SECONDS = 120
 
 
 def exchange(link: str, request: str) -> str:
-    """The reply of the command whose folder the link leads to, or no text if its process has ended."""
+    """Send a request to the command's process, and return its reply, or an empty text if it has ended."""
     assert sys.platform != "win32"
     try:
         with socket.socket(socket.AF_UNIX) as connection:

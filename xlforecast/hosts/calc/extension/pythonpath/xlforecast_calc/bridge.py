@@ -29,7 +29,10 @@ _FOREIGN_VARIABLES = ("PYTHONHOME", "PYTHONPATH", "LD_LIBRARY_PATH", "DYLD_LIBRA
 
 
 class WorkerFailed(Exception):
-    """Its text is for the user. `log` is the end of what Python printed, or why it could not be started."""
+    """The worker died, hung or could not be started. The text is for the user.
+
+    `log` is the end of what Python printed, or the reason that it could not be started.
+    """
 
     def __init__(self, message: str, log: list[str]) -> None:
         super().__init__(f"{message} ({log[-1][:200]})" if log else message)
@@ -87,7 +90,7 @@ class Worker:
         self._listener: threading.Thread | None = None
 
     def ask(self, request: dict[str, Any], language: str, document: Any = None) -> Any:
-        """The worker's answer. Meanwhile it may call the methods of `document`."""
+        """Send a request to the worker, and return its answer. Meanwhile it may call the methods of `document`."""
         with self._lock:
             try:
                 # A command is not repeated: it may have changed the document already.
@@ -182,7 +185,7 @@ def _keep(stream: IO[bytes], lines: deque[bytes]) -> None:
 
 
 class Recent:
-    """The last few results of functions. Measuring a result calls its function again, and must not cost as much."""
+    """A cache of the last few results of functions, since measuring a result's size calls its function again."""
 
     def __init__(self) -> None:
         self.calls = 0

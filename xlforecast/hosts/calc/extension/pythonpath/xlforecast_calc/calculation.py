@@ -83,7 +83,7 @@ class Calculation:
         return rows
 
     def calculate(self, changes: list[Any], wanted: list[list[Any]]) -> list[Any]:
-        """A wanted item is an area, or a sheet and a formula."""
+        """Set cells, recalculate, and return the wanted values. A wanted item is an area, or a sheet and a formula."""
         for (sheet, row, column), value in changes:
             put_unrecorded(self.model.Sheets.getByName(sheet).getCellByPosition(column, row), value)
         self.model.calculate()
@@ -91,7 +91,7 @@ class Calculation:
         return [cell for table in tables for row in table for cell in row]
 
     def _evaluate(self, sheet: str, formula: str) -> list[list[Any]]:
-        """In an empty cell past everything, which is emptied again."""
+        """Calculate a formula in an empty cell beyond the used area, and clear that cell again."""
         *_corner, bottom, right = self.used_area(sheet)
         area = [sheet, bottom + 1, right + 1, bottom + 1, right + 1]
         cells = self._range(area)

@@ -104,7 +104,7 @@ class CheckUp(Document):
         self.step, self._parser = Step(model), None
 
     def open_workbook(self, url: str) -> None:
-        """The steps that follow work on it."""
+        """Open a copy of a workbook, and make it the one that the following steps work on."""
         self._work_on(self._load(url, AsTemplate=True))
 
     def close_opened_workbook(self) -> None:
@@ -121,7 +121,7 @@ class CheckUp(Document):
         self.frame.Controller.select(self._range(area))
 
     def enter_formula(self, area: list[Any], formula: str) -> None:
-        """It is typed into the first cell, and must find the others by itself."""
+        """Type a formula into the area's first cell, and let it expand to the others as a user's would."""
         corner = self._range(area).getCellByPosition(0, 0)
         corner.Formula = formula.replace(",", ";")
         self.frame.Controller.select(corner)

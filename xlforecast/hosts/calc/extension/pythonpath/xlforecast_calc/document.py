@@ -37,7 +37,7 @@ class Document(Calculation):
         return self.frame.Controller.ActiveSheet.Name
 
     def selection(self) -> list[list[Any]]:
-        """The selected areas, then the table around the first, then the used part of the sheet."""
+        """Return the selected areas, then the table around the first, then the used part of the sheet."""
         selected, sheet = self.model.CurrentSelection, self.frame.Controller.ActiveSheet
         areas = []
         if hasattr(selected, "RangeAddresses"):
@@ -51,7 +51,7 @@ class Document(Calculation):
         return [*areas, self._area(region.RangeAddress), self._area(used.RangeAddress)]
 
     def read(self, area: list[Any]) -> list[list[Any]]:
-        """The values, with those that Calc shows as dates or times marked as such."""
+        """Return an area's values, marking those that Calc shows as dates or times."""
         rows = self.values(area)
         null = self.model.NullDate
         epoch = datetime(null.Year, null.Month, null.Day)
@@ -126,7 +126,10 @@ class Document(Calculation):
         self.model.setModified(True)
 
     def _page_style_like(self, original: Any) -> str:
-        """Calc copies a sheet's page breaks, but not the page that they were placed for."""
+        """Return the name of a page style like the original, and create it if it is missing.
+
+        Calc copies a sheet's page breaks, but not the page style that they were placed for.
+        """
         name, styles = "xlforecast " + ("landscape" if original.IsLandscape else "portrait"), _page_styles(self.model)
         if not styles.hasByName(name):
             styles.insertByName(name, self.model.createInstance("com.sun.star.style.PageStyle"))
@@ -161,7 +164,7 @@ class Document(Calculation):
         self._stoppable_from = self._stoppable_from or monotonic() + _SECONDS_BEFORE_STOP_BUTTON
 
     def show_progress(self, task: str, percent: int) -> bool:
-        """The result says whether the user has asked to stop."""
+        """Show a task's progress, and tell whether the user has asked to stop."""
         if self._indicator is None:
             self._indicator = self.frame.createStatusIndicator()
             self._indicator.start(task, 100)
@@ -180,7 +183,7 @@ class Document(Calculation):
             self._indicator = None
 
     def finish(self) -> None:
-        """Leave things in order, even if the worker died."""
+        """End a command, even if the worker died: restore trial values, record the Undo step and clear the progress."""
         self.release(restore=True)
         self.step.record()
         self.clear_progress()

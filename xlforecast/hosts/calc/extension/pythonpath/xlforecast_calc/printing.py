@@ -24,4 +24,4 @@ class CalculateBeforePrinting(unohelper.Base, XDocumentEventListener):
                 sheet.queryFormulaCells(ERROR)
 
     def disposing(self, event: Any) -> None:
-        """It holds nothing of the document."""
+        """Do nothing, since this listener holds no part of the document."""

@@ -62,19 +62,22 @@ class Watcher(unohelper.Base, XChangesListener, XModifyListener, XCallback):
         self._look_later()
 
     def modified(self, event: Any) -> None:
-        """Calc tells of some edits in no other way, among them Ctrl+Shift+Enter. It also calls this after a save."""
+        """Schedule a check of the results' sizes after any change to the document.
+
+        Calc tells of some edits in no other way, among them Ctrl+Shift+Enter. It also calls this after a save.
+        """
         if self._model.isModified():
             self._look_later()
 
     def _look_later(self) -> None:
-        """Calc is still in the middle of the edit."""
+        """Ask Calc to call `notify` once it has finished the present edit."""
         if (self._entered or self._pasted or self._corners) and not (self._is_busy or self._is_called_back):
             self._is_called_back = True
             self._later.addCallback(self, None)
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        """During a command, whose trial values must not resize anything."""
+        """Suspend the resizing of results during a command, whose trial values must not resize anything."""
         self._is_busy = True
         try:
             yield
@@ -109,12 +112,15 @@ class Watcher(unohelper.Base, XChangesListener, XModifyListener, XCallback):
         self._calls_seen = bridge.recent.calls
 
     def _shows_its_whole_result(self, corner: Any) -> bool:
-        """A copy of an expanded result does. An array that was sized by hand may be cut short on purpose."""
+        """Tell whether an array formula is exactly as large as its result.
+
+        A copy of an expanded result is. An array that was sized by hand may be cut short on purpose.
+        """
         cells = _cells_of(corner)
         return self._measured(corner, bare(corner.Formula)) == (cells.Rows.Count, cells.Columns.Count, "")
 
     def expand_selected(self) -> str | None:
-        """The menu's command. Returns the key of a message if there is nothing to expand."""
+        """Expand the selected cell's result. Return the key of a message if that cannot be done."""
         selected = self._model.CurrentSelection
         cell = selected.getCellByPosition(0, 0) if hasattr(selected, "RangeAddress") else None
         if cell is None or SERVICE not in cell.Formula:
@@ -166,7 +172,10 @@ class Watcher(unohelper.Base, XChangesListener, XModifyListener, XCallback):
         return None
 
     def _enter_array(self, cells: Any, formula: str) -> None:
-        """Calc's own Redo reads the formula as if it had been typed, and then knows none of our functions in it."""
+        """Enter an array formula, with a step of Redo that enters it again.
+
+        Calc's own Redo reads the formula as if it had been typed, and then knows none of our functions in it.
+        """
         cells.setArrayFormula(formula)
         sheet, place = cells.Spreadsheet, cells.RangeAddress
         corners = place.StartColumn, place.StartRow, place.EndColumn, place.EndRow
@@ -181,7 +190,10 @@ class Watcher(unohelper.Base, XChangesListener, XModifyListener, XCallback):
         step.record()
 
     def _measured(self, corner: Any, formula: str) -> tuple[int, int, str]:
-        """The result's size, and the reason if it is a refusal. They are found in an empty cell past everything."""
+        """Return a formula's rows and columns, and the reason if its result is a refusal.
+
+        They are calculated in an empty cell beyond the used area.
+        """
         sheet, result = corner.Spreadsheet, formula[1:]
         used = sheet.createCursor()
         used.gotoEndOfUsedArea(False)
@@ -253,7 +265,7 @@ def _has_our_note(cell: Any) -> bool:
 
 
 def _set_note(cell: Any, text: str) -> None:
-    """A note of the user's own stays."""
+    """Set our note on a cell, or remove it if the text is empty. A note of the user's own is left alone."""
     present, notes = cell.Annotation.String, cell.Spreadsheet.Annotations
     if (present and not _has_our_note(cell)) or present == (text and _NOTE + text):
         return

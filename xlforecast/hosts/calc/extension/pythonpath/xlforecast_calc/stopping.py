@@ -13,7 +13,10 @@ _WIDTH, _MARGIN, _BUTTON_WIDTH, _LINE = 180, 8, 60, 14
 
 
 class StopWindow(unohelper.Base, XActionListener):
-    """Calc takes clicks while it is shown, so the document's own window is switched off for that time."""
+    """A window that shows a command's progress and a Stop button.
+
+    Calc handles clicks while it is shown, so the document's own window is disabled for that time.
+    """
 
     def __init__(self, context: Any, frame: Any, button_label: str) -> None:
         self._window, self._is_pressed = frame.ContainerWindow, False

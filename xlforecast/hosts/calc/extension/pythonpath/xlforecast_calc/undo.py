@@ -15,7 +15,10 @@ _last_run = NamedValue()
 
 @contextmanager
 def unrecorded(model: Any) -> Iterator[None]:
-    """Good for one change: many calls turn Calc's recording back on as they end."""
+    """Keep one change out of the Undo history.
+
+    It serves for one change only, since many calls turn Calc's recording back on as they end.
+    """
     model.UndoManager.lock()
     try:
         yield
@@ -24,13 +27,17 @@ def unrecorded(model: Any) -> Iterator[None]:
 
 
 def lock_again(model: Any) -> None:
-    """Inside `unrecorded`, before a further change."""
+    """Turn the recording of Undo off again, before a further change inside `unrecorded`."""
     model.UndoManager.unlock()
     model.UndoManager.lock()
 
 
 def put_unrecorded(cell: Any, value: float | str) -> None:
-    """A lock does not stop setValue being recorded if a conditional format repaints. Charts' setData never is."""
+    """Write a value into a cell without a step of Undo.
+
+    Numbers go through the charts' setData, which is never recorded. A lock does not stop setValue being recorded if a
+    conditional format repaints.
+    """
     if not isinstance(value, str):
         cell.setData(((value,),))
     elif value:
