@@ -25,7 +25,10 @@ _TOLERANCE = 1e-8
 
 
 def trials_to_check(outputs: Floats) -> list[int]:
-    """`outputs` has a row for each output. The extremes are where a rare branch shows."""
+    """Choose the trials to check in the ordinary engine: the first few, the extremes and one with an error.
+
+    `outputs` has a row for each output. The extremes are where a rare branch shows.
+    """
     last, has_error = np.nan_to_num(outputs[-1]), np.isnan(outputs).any(axis=0)
     chosen = [*range(min(_FIRST_TRIALS, len(last))), last.argmin(), last.argmax(), has_error.argmax()]
     return list(dict.fromkeys(map(int, chosen)))
@@ -73,7 +76,7 @@ def find_fault(ordinary: OrdinaryEngine, formulas: FilledCells, output: int, ind
 
 
 def saved_value_warnings(book: Book, functions: Mapping[str, Function], model: Iterable[int]) -> list[str]:
-    """Take the workbook as it was saved for one more trial: from its draws, the model must give its other values."""
+    """Warn if the model does not reproduce the workbook's saved values from its saved draws."""
     engine, cells = Engine(book, functions), [key for key in model if key in book.formulas]
     drawing = {key for key in cells if not functions_called(book, key).isdisjoint(DRAWING)}
     if not drawing <= book.saved.keys():

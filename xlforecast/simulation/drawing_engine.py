@@ -131,7 +131,7 @@ class DrawingEngine(Engine):
 
     @cached_property
     def _trials(self) -> Engine:
-        """A data table is calculated only if it draws nothing. One that draws is itself a simulation."""
+        """The engine for data tables, which refuses to draw. A table that draws is itself a simulation."""
 
         def refuse(*_arguments: Any) -> Value:
             text = _("The table holds trials of its own. Choose as the output the cell that it repeats.")

@@ -43,13 +43,13 @@ def takes_ranges(name: str) -> bool:
 
 
 class Draws:
-    """Draws for one call. A result is `Trials`, or an `Array` of them. Fitted sources are kept from call to call."""
+    """Makes the draws of calls, as `Trials` or an `Array` of them. Fitted sources are kept from call to call."""
 
     def __init__(self) -> None:
         self._fitted: dict[str, Any] = {}
 
     def of(self, name: str, arguments: Sequence[Value], stream: Stream) -> Value:
-        """An omitted argument is `Omitted`."""
+        """Draw the result of one call from its stream. An omitted argument is `Omitted`."""
         given = [argument for argument in arguments if not isinstance(argument, Omitted)]
         if name in _FROM_RANGES:
             return self._from_ranges(name, [None if isinstance(one, Omitted) else one for one in arguments], stream)
@@ -104,7 +104,7 @@ def _source(name: str, first: Any, second: Any, third: Any = None) -> Any:
 
 
 def _quantile(distribution: Distribution, at: Value, values: Sequence[Value]) -> Trials:
-    """Parameters that are impossible give an error in their trials."""
+    """Return a distribution's quantiles at these probabilities, with an error wherever parameters are impossible."""
     chances, parameters = np.atleast_1d(numbers_of(at)), list(map(numbers_of, values))
     is_possible = distribution.is_possible(*parameters) & (chances >= 0) & (chances <= 1)
     if is_possible.all():

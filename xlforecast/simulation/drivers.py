@@ -25,7 +25,9 @@ from xlforecast.simulation.draws import DRAWING
 from xlforecast.simulation.labels import Labels
 from xlforecast.simulation.streams import StreamName, Streams
 
+# At most this many inputs are listed for an output.
 _DRIVERS_KEPT = 20
+# A series has at least this many cells.
 _SHORTEST_SERIES = 3
 # Ranks are taken from no more trials than this, which gives a correlation to about 0.01, and no more values in all.
 _MOST_TRIALS = 20_000
@@ -34,7 +36,7 @@ _MOST_VALUES = 20_000_000
 
 @dataclass(frozen=True)
 class Driver:
-    """A series runs from `cell` to `last_cell`."""
+    """An input and its rank correlation with an output. A series runs from `cell` to `last_cell`."""
 
     cell: int
     rank_correlation: float

@@ -19,7 +19,10 @@ class Labels:
         return {key: name.rstrip(" :=") for (key, _label), name in zip(found.values(), names, strict=True)}
 
     def headings(self, keys: Iterable[int]) -> dict[int, Label]:
-        """Where tables stand side by side, a row's label belongs only to the first, and a column's heading is used."""
+        """Return the text beside and above each cell.
+
+        Where tables stand side by side, a row's label belongs only to the first, and a column's heading is used.
+        """
         spots = {key: self._spot(key) for key in keys}
         labels, apart = cell_labels(self._calculator, spots.values()), set(self._in_later_tables(spots))
         return {
@@ -32,7 +35,10 @@ class Labels:
         return Spot(self._book.sheets[sheet], row, column)
 
     def _in_later_tables(self, keys: Iterable[int]) -> Iterator[int]:
-        """Give the cells, in the rows of these, that a value and then a gap part from the nearest text to the left."""
+        """Yield the cells of these rows that belong to a later table than the nearest text on their left.
+
+        Such a cell has a value and then a gap between that text and itself.
+        """
         book = self._book
         for start, end in {key - place_of(key)[2]: key for key in sorted(keys)}.items():
             has_value = has_gap = False

@@ -19,7 +19,7 @@ _DEEPEST_NAME = 20
 
 
 def name_and_number(numbered_name: str) -> tuple[str, int]:
-    """A call in a named LAMBDA has no number of its own, and is given 0."""
+    """Split a numbered call into its name and number. A call in a named LAMBDA has none, and is given 0."""
     name, _mark, number = numbered_name.partition(_MARK)
     return name, int(number or 0)
 

@@ -21,7 +21,10 @@ DEFAULT_TRIALS = 10_000
 
 @dataclass(frozen=True)
 class Request:
-    """`cells` are the outputs, as addresses or names. `sheet` is where an address that names no sheet is."""
+    """What to simulate, and how.
+
+    `cells` are the outputs, as addresses or names. `sheet` is where an address that names no sheet is.
+    """
 
     cells: Sequence[str]
     trials: float = DEFAULT_TRIALS
@@ -66,7 +69,10 @@ class WorkbookCells:
         return [dict(zip(keys, values, strict=True)) for values in cases] if keys else []
 
     def _boxes(self, text: str, sheet: str | None, filled: Iterable[int], usual_sheet: str | None = None) -> list[Box]:
-        """With no sheet given, an address means the one sheet on which its cells are among the `filled`."""
+        """Resolve an address or a name into its ranges.
+
+        With no sheet given, an address means the one sheet on which its cells are among the `filled`.
+        """
         sheets = [sheet] if sheet else self._calculator.sheet_names()
         found = {name: areas for name in sheets if (areas := self._references.areas(text, name))}
         meanings = {tuple(map(self._box, areas)): name for name, areas in found.items()}

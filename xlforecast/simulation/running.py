@@ -32,12 +32,15 @@ _BLOCK_TRIALS = 10_000
 # take more memory, up to 400 MB.
 _EFFICIENT_TRIALS = 1_000
 _LARGE_BLOCK_VALUES = 50_000_000
+# For each output, the error is traced to its source in at most this many trials.
 _ERRORS_EXAMINED = 10
 
 
 @dataclass
 class Run:
-    """`values` has a table for each case, with a row for each output. NaN stands where an output was no number.
+    """The raw results of a simulation's trials.
+
+    `values` has a table for each case, with a row for each output. NaN stands where an output was no number.
 
     `obstacle` is the cell that kept the whole model from being calculated in arrays, if one did.
     """
@@ -59,7 +62,7 @@ def run_trials(
     cases: Sequence[Mapping[int, float]],
     design: Design,
 ) -> Run:
-    """Every case has the same draws. The inputs are those of the first."""
+    """Run all the trials for each case, on the same draws. The inputs' values are gathered from the first case."""
     with np.errstate(all="ignore"):
         runner = _Runner(book, functions, outputs, cases, design)
         try:
@@ -161,5 +164,5 @@ class _Runner:
 
 
 def _number(value: Value) -> float:
-    """TRUE counts as 1, so the mean of a test is its chance."""
+    """Convert an output to a number, or to NaN. TRUE counts as 1, so the mean of a test is its probability."""
     return float(value) if type(value) in (float, bool) else np.nan

@@ -46,7 +46,10 @@ class Cell:
 
 @dataclass(frozen=True)
 class Output:
-    """`drivers` are the inputs with their rank correlations, strongest first. `values` has one for each trial."""
+    """The results for one output cell.
+
+    `drivers` are the inputs with their rank correlations, strongest first. `values` has one for each trial.
+    """
 
     cell: Cell
     values: Floats
@@ -64,7 +67,11 @@ class Case:
 
 @dataclass(frozen=True)
 class Simulation:
-    """`ranges` are the shapes of the ranges that the outputs came in. `ranked_trials` are behind the drivers."""
+    """The results of a simulation.
+
+    `ranges` are the ranges that the outputs came in. `ranked_trials` counts the trials from which the drivers' rank
+    correlations were computed.
+    """
 
     request: Request
     design: Design
@@ -156,7 +163,7 @@ def _fault_text(file: WorkbookFile, faults: Counter[Fault]) -> str:
 
 
 def _error_warnings(file: WorkbookFile, keys: Sequence[int], run: Run) -> list[str]:
-    """With several cases, an output's count is that of its worst."""
+    """Warn of the outputs that gave errors. With several cases, an output's count is that of its worst."""
     counts = np.isnan(run.values).sum(axis=2)
     spoilt = [(key, own) for key, own in zip(keys, counts.T.tolist(), strict=True) if any(own)]
     warnings = []

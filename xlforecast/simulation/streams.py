@@ -15,7 +15,10 @@ _MOST_KEPT_BYTES = 250_000_000
 
 
 class StreamName(NamedTuple):
-    """`run` counts the times that a call in a LAMBDA has run. `item` is a place in the array that a call gives."""
+    """The identity of one stream of random numbers.
+
+    `run` counts the times that a call in a LAMBDA has run. `item` is a place in the array that a call gives.
+    """
 
     cell: int
     call: int
@@ -24,7 +27,9 @@ class StreamName(NamedTuple):
 
 
 class Streams:
-    """`model_sheets` are the numbers of the sheets that have formulas, in order.
+    """The streams of uniform probabilities for one block of trials, drawn as they are needed.
+
+    `model_sheets` are the numbers of the sheets that have formulas, in order.
 
     A stream depends on its sheet's place among those alone, so a seed still repeats after a report's sheet is added.
     """

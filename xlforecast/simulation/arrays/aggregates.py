@@ -28,7 +28,7 @@ from xlforecast.simulation.arrays.trials import (
 )
 
 _CRITERION = re.compile(r"(<=|>=|<>|<|>|=|)(.*)", re.DOTALL)
-# As many as a float has binary digits.
+# IRR's interval is halved this many times, which is as many as a float has binary digits.
 _HALVINGS = 52
 
 
@@ -138,7 +138,7 @@ def _matrix_product(left: Value, right: Value) -> Array:
 
 
 def _internal_rate(flows: Value, _guess: Value = None) -> Trials:
-    """Halve an interval around the rate. Flows that change sign once have no other."""
+    """Find the internal rate of return by bisection. Flows that change sign once have only one such rate."""
     table = _table([flows])
     signs = np.sign(table)
     has_turned = np.logical_or.accumulate(signs == -signs[0], axis=0)

@@ -44,7 +44,10 @@ _TESTS: dict[str, Callable[[Trials, Texts], Trials]] = {
 
 
 def over_trials(name: str, letters: Sequence[str], ordinary: Call, texts: Texts) -> Call:
-    """`ordinary` calls the function on ordinary values. `letters` are those of `calculation.signatures`."""
+    """Wrap a worksheet function so that it also takes arguments that differ from trial to trial.
+
+    `ordinary` calls the function on ordinary values. `letters` are those of `calculation.signatures`.
+    """
     singles = [place for place, letter in enumerate(letters) if letter in SINGLE_VALUES]
     others = [place for place in range(len(letters)) if place not in singles]
 
@@ -86,7 +89,7 @@ def over_trials(name: str, letters: Sequence[str], ordinary: Call, texts: Texts)
 
 
 def _as_arrays(arguments: Sequence[Any]) -> list[Value]:
-    """A single cell stays an array, because a function skips the text in a reference."""
+    """Convert ranges to arrays. A single cell becomes one too, because a function skips the text in a reference."""
     if RangeArray in map(type, arguments):
         raise TrialByTrial
     parts = (part for argument in arguments for part in (argument if type(argument) is Union else [argument]))

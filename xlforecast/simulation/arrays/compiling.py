@@ -55,7 +55,7 @@ class _ArrayForms(SpecialForms):
         return super().call(name, arguments, scope)
 
     def function(self, arguments: Arguments, scope: Scope) -> Code:
-        """The functions that call a LAMBDA expect ordinary values from it."""
+        """Compile a LAMBDA into code that falls back to single trials, since its callers expect ordinary values."""
 
         def refuse(_at: int) -> Value:
             raise TrialByTrial

@@ -39,14 +39,14 @@ def _multiple(number: Any, step: Any, is_upward: Any) -> Any:
 
 
 def _either_way(is_upward: bool) -> Callable[..., Any]:
-    """CEILING.MATH and FLOOR.MATH, whose last argument turns the direction for negative numbers."""
+    """Return CEILING.MATH or FLOOR.MATH, whose last argument reverses the direction for negative numbers."""
     return lambda number, step=1.0, mode=0: (
         _multiple(number, np.abs(step), is_upward ^ ((mode != 0) & (number < 0))) + 0 * mode
     )
 
 
 def _annuity(rate: Any, periods: Any, in_advance: Any) -> tuple[Any, Any]:
-    """Return what 1 now, and 1 in each period, grow to."""
+    """Return the future values of 1 paid now, and of 1 paid in each period."""
     growth = (1 + rate) ** periods
     paid = np.where(rate == 0, periods, (growth - 1) / rate * (1 + rate * (in_advance != 0)))
     return _only((rate > -1) & (in_advance == in_advance), growth), paid

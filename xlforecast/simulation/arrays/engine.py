@@ -29,7 +29,7 @@ class _Stopped(BaseException):
 
 
 class ArrayEngine(DrawingEngine):
-    """`slow_cells` are those that were calculated trial by trial."""
+    """Calculates a block of trials at once. `slow_cells` are those that had to go trial by trial."""
 
     def __init__(self, ordinary: OrdinaryEngine) -> None:
         super().__init__(ordinary.book, ordinary.added_functions, ordinary.draws)

@@ -17,11 +17,12 @@ from xlforecast.simulation.arrays.trials import NUMBER, Texts, TrialByTrial, Tri
 LOOKUPS = frozenset(("VLOOKUP", "HLOOKUP", "LOOKUP", "XLOOKUP", "MATCH", "XMATCH"))
 # These tell one error from another, which the arrays do not.
 _TELLS_ERRORS_APART = frozenset(("ISNA", "ISERR", "ERROR.TYPE"))
+# With more distinct values than this, the formula is calculated trial by trial.
 _MOST_CALLS = 2_000
 
 
 def searched_part(name: str, table: Value) -> Value:
-    """The cells that a lookup compares its key with. It only passes the others on."""
+    """Return the cells that a lookup compares its key with. The table's other cells are only returned."""
     if type(table) not in (Range, Array) or name not in ("VLOOKUP", "HLOOKUP"):
         return table
     return table.part(0, 0, table.height, 1) if name == "VLOOKUP" else table.part(0, 0, 1, table.width)

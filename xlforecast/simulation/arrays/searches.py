@@ -11,7 +11,7 @@ from xlforecast.calculation.scalars import Value
 from xlforecast.simulation.arrays.operators import SAME_SHARE
 from xlforecast.simulation.arrays.trials import FIRST_TEXT, NUMBER, Texts, TrialByTrial, Trials, numbers_of
 
-# A whole column would make a table of a million rows for each trial.
+# A line of more cells than this is searched trial by trial, since each cell would need a row of all the trials.
 _LONGEST_LINE = 20_000
 
 
@@ -36,7 +36,10 @@ def _places(texts: Texts, key: Value, cells: Value, order: Value) -> Any:
 
 
 def _bisected(table: Any, key: Any, is_descending: bool) -> Any:
-    """In a sorted line, a binary search finds the last item that is not past the key. Other types are passed over."""
+    """Return the place that a binary search finds in each trial: the last item that is not past the key.
+
+    Items of other types are skipped. A line that is not sorted is left to the ordinary engine.
+    """
     is_known = ~np.isnan(table)
     if (table < np.fmax.accumulate(table)).any():
         raise TrialByTrial

@@ -27,7 +27,10 @@ class TrialByTrial(Exception):
 
 
 class Trials:
-    """`tags` is one tag for all the trials, or an array of them. The number of a text is NaN, and of a blank 0."""
+    """A cell's values over a block of trials.
+
+    `tags` is one tag for all the trials, or an array of them. The number of a text is NaN, and of a blank 0.
+    """
 
     __slots__ = ("numbers", "tags")
 
@@ -55,7 +58,7 @@ def numbers_of(value: Value) -> Any:
 
 
 def finite(numbers: Any) -> Trials:
-    """A spreadsheet has an error where numpy has an infinity."""
+    """Wrap numbers as `Trials`, with an error in place of each infinity, as in a spreadsheet."""
     return Trials(numbers if np.isfinite(numbers).all() else np.where(np.isfinite(numbers), numbers, np.nan))
 
 
