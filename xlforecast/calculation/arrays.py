@@ -40,7 +40,7 @@ class Array:
         return self.height * self.width
 
     def padded(self, count: int) -> list[Value]:
-        """At least the first `count` items."""
+        """Return the items, extended with `rest` to at least `count` of them."""
         if count <= len(self.items):
             return self.items
         check_size(count)
@@ -50,7 +50,7 @@ class Array:
         return self.padded(self.height * self.width)
 
     def filled(self) -> list[Value]:
-        """Every item, except perhaps for blanks at the end."""
+        """Return every item, though blanks at the end may be left out."""
         return self.items if self.rest is None else self.every_item()
 
     def rows(self) -> list[list[Value]]:
@@ -66,7 +66,7 @@ class Array:
         return self.items[place] if place < len(self.items) else self.rest
 
     def stretched_item(self, row: int, column: int) -> Value:
-        """The item when the array fills a larger area: a single row or column repeats, and the rest is #N/A."""
+        """Return an item of the array as it fills a larger area: one row or column repeats, and the rest is #N/A."""
         row, column = row * (self.height > 1), column * (self.width > 1)
         return self.item(row, column) if row < self.height and column < self.width else NA
 
@@ -78,7 +78,7 @@ class Array:
         return self
 
     def view(self, make: Callable[["Array"], View]) -> View:
-        """What `make` derives from the array, such as an index. It is made once for all the formulas that need it."""
+        """Return `make(self)`, such as an index of the array, computed once for all the formulas that need it."""
         if make not in self.views:
             self.views[make] = make(self)
         return self.views[make]

@@ -30,7 +30,7 @@ def key_of(sheet: int, row: int, column: int) -> int:
 
 
 def place_of(key: int) -> tuple[int, int, int]:
-    """The sheet's number, the row and the column, all from 0."""
+    """Return a key's sheet number, row and column, all counted from 0."""
     return key // SHEET_STEP, key % SHEET_STEP // ROW_STEP, key % ROW_STEP
 
 
@@ -44,7 +44,7 @@ class Box(NamedTuple):
     right: int
 
     def cell_keys(self) -> list[int]:
-        """Row by row."""
+        """Return the keys of the box's cells, row by row."""
         sheet, top, left, bottom, right = self
         first = sheet * SHEET_STEP + top * ROW_STEP + left
         starts = range(first, first + (bottom - top) * ROW_STEP + 1, ROW_STEP)
@@ -90,7 +90,7 @@ class Table:
     total_rows: int
 
     def part(self, specifier: str, formula_row: int) -> Box | None:
-        """The cells that a specifier such as [#Totals],[price] means, or None if the table has no such part."""
+        """Return the cells that a specifier such as [#Totals],[price] means, or None if there is no such part."""
         is_this_row, specifier = specifier.startswith("@"), specifier.removeprefix("@")
         items = _TABLE_ITEM.findall(specifier) if specifier.lstrip()[:1] == "[" else [specifier]
         names = [re.sub("'(.)", r"\1", item).casefold() for item in items if item and item[0] != "#"]
@@ -112,7 +112,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Iteration:
-    """A workbook's leave to calculate circles: so many rounds, until values change by less than so much."""
+    """A workbook's settings for circular references: the most rounds, and the change at which they stop."""
 
     rounds: int
     change: float
@@ -120,7 +120,10 @@ class Iteration:
 
 @dataclass(eq=False)
 class Book:
-    """The workbook's own sheets come first. After them come the copies that it keeps of other workbooks' sheets."""
+    """A workbook's sheets, cells, names and calculation settings.
+
+    The workbook's own sheets come first. After them come the copies that it keeps of other workbooks' sheets.
+    """
 
     sheets: list[str] = field(default_factory=list)
     own_sheet_count: int = 0
@@ -163,19 +166,19 @@ class Book:
         return self._numbers.get(name.casefold())
 
     def sheet_numbers(self, name: str) -> range:
-        """The sheets that a reference's prefix means: one, a run such as Jan:Mar, or none if there is no such sheet."""
+        """Return the sheets that a reference's prefix means: one, a run such as Jan:Mar, or none if it is unknown."""
         ends = [self.sheet_number(end) for end in name.split(":")]
         known = [end for end in ends if end is not None]
         return range(min(known), max(known) + 1) if len(known) == len(ends) else range(0)
 
     def cell_name(self, key: int) -> str:
-        """Such as Sheet1!A1. The sheet is in quotes only if it has more than letters and digits."""
+        """Return a cell's address, such as Sheet1!A1, with the sheet in quotes if its name needs them."""
         sheet, row, column = place_of(key)
         name = self.sheets[sheet]
         return (f"{name}!" if re.fullmatch(r"\w+", name) else sheet_prefix(name)) + address(row, column)
 
     def formula_cells(self) -> list[int]:
-        """In the order of sheets, rows and columns."""
+        """Return the keys of the cells with formulas, in the order of sheets, rows and columns."""
         return sorted(self.formulas.keys() - self._loose.values())
 
     def loose_formula(self, sheet: int, text: str) -> int:
@@ -195,7 +198,7 @@ class Book:
         return formula.tree
 
     def formula_text(self, key: int) -> str:
-        """The formula of a cell as it reads there, without its =."""
+        """Return a cell's formula as it reads in that cell, without its =."""
         formula = self.formulas[key]
         if formula.kind == "table":
             inputs = (formula.row_input, formula.column_input)
@@ -204,7 +207,10 @@ class Book:
         return formula.text if formula.box else moved_text(formula.text, row - home_row, column - home_column)
 
     def definition(self, sheet: str | None, name: str, home: int) -> str | None:
-        """The formula that a name stands for, with this prefix, in a formula on the sheet numbered `home`."""
+        """Return the formula that a name stands for, or None if it is not defined.
+
+        `sheet` is the name's prefix, and `home` is the number of the sheet whose formula uses it.
+        """
         if sheet and sheet.startswith("[") and sheet != "[0]":
             return self.names.get((None, f"{sheet.partition(']')[0]}]{name}"))
         scope = self.sheet_number(sheet) if sheet else home

@@ -62,7 +62,10 @@ class _CellTag(NamedTuple):
 
 
 class CellScanner:
-    """`formats` holds the number format of each style, where it matters. `linked_data` is asked only if needed."""
+    """Reads the cells of sheets into a `Book`.
+
+    `formats` holds the number format of each style, where it matters. `linked_data` is asked only if needed.
+    """
 
     def __init__(
         self, book: Book, strings: list[str], formats: list[str | None], linked_data: Callable[[], list[Fields]]
@@ -144,7 +147,10 @@ class CellScanner:
         return float(text)
 
     def _spread(self, formula: Formula) -> None:
-        """A file holds the formula of an array or a data table in its first cell only, and values in the others."""
+        """Give an array formula or a data table to every cell of its range.
+
+        A file holds the formula in the first cell only, and values in the others.
+        """
         assert formula.box
         if formula.box.size > limits.RANGE_CELLS:
             name, limit = self._book.cell_name(formula.home), float(limits.RANGE_CELLS)

@@ -55,7 +55,7 @@ class CellStore(ABC):
 
     @abstractmethod
     def _resolved(self, key: int) -> Value:
-        """The value of a formula's cell that holds none now."""
+        """Return the value of a formula's cell that is stale, is being calculated or has failed."""
 
     def read(self, key: int) -> Value:
         self._readers[key].add(self._reader)
@@ -68,7 +68,7 @@ class CellStore(ABC):
         return array if array is not None else self._gathered(box, self._peek(box))
 
     def known_block(self, box: Box) -> Array | None:
-        """The range, if it has been read whole since it last changed. Nothing is calculated for it."""
+        """Return a range's values if they are cached, and otherwise None. Nothing is calculated."""
         return self.block(box) if box in self._cached else None
 
     def summary(self, box: Box) -> Summary:
@@ -89,7 +89,7 @@ class CellStore(ABC):
         return self._cached[node]
 
     def contents(self, box: Box) -> list[Value]:
-        """The values of a range, row by row, from which any of its blanks may be left out."""
+        """Return a range's values row by row. Any of its blanks may be left out."""
         if box.size <= _LARGE_RANGE or self.filled_height(box) * box.shape[1] <= _LARGE_RANGE:
             return self.block(box).items
         self._readers[box].add(self._reader)
@@ -97,7 +97,10 @@ class CellStore(ABC):
         return list(map(self.read, sorted(self._filled.within(box))))
 
     def pick(self, box: Box, places: Sequence[int]) -> list[Value]:
-        """The items at these places of a range. Its other cells are not calculated, so they can make no circle."""
+        """Return the items at these places of a range.
+
+        Its other cells are not calculated, so they can make no circular reference.
+        """
         if box not in self._cached:
             # Reading it whole pays once many of its cells are wanted, by this formula or by several.
             self._picked[box] += len(places)
@@ -121,7 +124,7 @@ class CellStore(ABC):
         return FilledCells(self._values)
 
     def _peek(self, box: Box) -> list[Any]:
-        """What the cells of a range hold now, down to its last filled row."""
+        """Return what a range's cells hold now, down to its last filled row, without calculating them."""
         if keys := self._keys_read_again.get(box):
             return list(map(self._values.get, keys))
         height, width = self.filled_height(box), box.right - box.left + 1

@@ -36,7 +36,7 @@ class Difference:
 
 
 def stored_value(value: Value) -> Value:
-    """A value as a file holds it. It has no place for the two newest errors."""
+    """Return a value as a file stores it, where #SPILL! and #CALC! become #VALUE!."""
     return VALUE if type(value) is CellError and value in (SPILL, CALC) else value
 
 
@@ -47,12 +47,15 @@ def agree(saved: Value, calculated: Value, tolerance: float = _ABSOLUTE_TOLERANC
 
 
 def is_placeholder(book: Book, key: int) -> bool:
-    """A library that cannot calculate saves 0 or nothing for a formula, and asks for a recalculation."""
+    """Tell whether a cell's saved value only stands in for a result.
+
+    A library that cannot calculate saves 0 or nothing for a formula, and asks for a recalculation.
+    """
     return book.asks_for_recalculation and book.saved.get(key) in (0.0, "") and book.saved[key] is not False
 
 
 def differences(engine: Engine, calculated: Mapping[int, Value]) -> list[Difference]:
-    """The cells whose value is not the saved one, with those where a difference begins first."""
+    """List the cells whose calculated value is not the saved one. Those where a difference begins come first."""
     book = engine.book
     tolerance = max(book.iteration.change, _ABSOLUTE_TOLERANCE) if book.iteration else _ABSOLUTE_TOLERANCE
     differing = {

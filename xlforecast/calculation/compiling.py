@@ -37,7 +37,7 @@ _ON_REFERENCES = (":", " ", ",")
 
 
 def _failing(obstacle: Uncalculable) -> Code:
-    """A part that cannot be calculated does no harm until it is reached."""
+    """Return code that raises the obstacle, so that a part that cannot be calculated fails only if it is reached."""
 
     def fail(_at: int) -> Any:
         raise Uncalculable(obstacle.reason, obstacle.obstacle)
@@ -50,7 +50,7 @@ def _is_one_cell(node: Node) -> bool:
 
 
 def _of_one_number(declared: Function, argument: Code, call: Callable[[list[Any]], Any]) -> Code:
-    """A shortcut for calls such as EXP(A1). Anything but a number in and a number out goes the usual way."""
+    """Return quick code for a call such as EXP(A1). Anything but a number in and out goes the usual way."""
     implementation, is_finite = declared.implementation, math.isfinite
 
     def apply(at: int) -> Any:
@@ -76,14 +76,14 @@ class Compiler:
         self._forms = SpecialForms(self._value, self._raw)
 
     def formula(self, tree: Node, sheet: int, takes_arrays: bool) -> Code:
-        """The code of a whole formula. It gives one value or an `Array`."""
+        """Compile a whole formula into code that gives one value or an `Array`."""
         scope = Scope(sheet, takes_arrays)
         if isinstance(tree, Chain) and tree.steps[0][0] not in _ON_REFERENCES:
             return self._operations(tree, scope, self._last_operators)
         return self._value(tree, scope)
 
     def _value(self, node: Node, scope: Scope) -> Code:
-        """Code for a place that wants one value. It may still give an `Array`, but never a reference."""
+        """Compile a node where one value is wanted. The code may still give an `Array`, but never a reference."""
         match node:
             case Reference() if (code := self._one_cell(node, scope)) is not None:
                 return code
@@ -106,7 +106,7 @@ class Compiler:
         return lambda at: result if type(result := raw(at)) is float else intersected_value(result, at)
 
     def _raw(self, node: Node, scope: Scope) -> Code:
-        """Code that leaves a reference as a reference."""
+        """Compile a node into code that leaves a reference as a reference."""
         try:
             match node:
                 case Constant(value):
@@ -150,7 +150,7 @@ class Compiler:
         return apply_in_turn
 
     def _one_cell(self, node: Reference, scope: Scope) -> Code | None:
-        """A shortcut for the commonest node of all."""
+        """Return quick code for a reference to one cell, the commonest node, or None for any other reference."""
         sheet = scope.sheet if node.sheet is None else self._book.sheet_number(node.sheet)
         if sheet is None or scope.is_in_name or not _is_one_cell(node):
             return None
@@ -204,7 +204,10 @@ class Compiler:
         return constant(NAME)
 
     def _definition(self, text: str, sheet: int) -> Code:
-        """A name's formula is always an array formula. It is compiled when first reached, as it may use itself."""
+        """Return the code of a defined name's formula, which is always an array formula.
+
+        It is compiled when it is first reached, since it may refer to itself.
+        """
 
         def evaluate(at: int) -> Any:
             if (text, sheet) not in self._names:

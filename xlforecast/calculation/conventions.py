@@ -22,7 +22,10 @@ _DAY_ZERO = date(1899, 12, 30).toordinal()
 
 @dataclass(frozen=True)
 class Conventions:
-    """None is a setting that is not known. The language is that of the names of months, and of the codes in TEXT."""
+    """A workbook's date system and regional settings. None is a setting that is not known.
+
+    The language is that of the names of months, and of the codes in TEXT.
+    """
 
     from_1904: bool = False
     language: Literal["english", "russian"] | None = "english"
@@ -44,7 +47,10 @@ def depends_on_region(text: object) -> Uncalculable:
 
 
 def is_russian(text: object) -> bool:
-    """Whether words are Russian and not English. `text` is what needs to know, for the message."""
+    """Tell whether the workbook's language is Russian and not English.
+
+    If that is not known, the formula cannot be calculated, and the message quotes `text`.
+    """
     language = CONVENTIONS.get().language
     if language is None:
         raise depends_on_region(text)
@@ -63,7 +69,7 @@ def days_after_1900() -> int:
 
 
 def calendar_day(serial: float) -> tuple[int, int, int]:
-    """The year, month and day of a serial number."""
+    """Return the year, month and day of a serial number."""
     days = int(serial + 0.5 / SECONDS_IN_DAY) + days_after_1900()
     require(serial >= 0 and days <= LAST_SERIAL)
     if days in (0, _FALSE_LEAP_DAY):
@@ -73,7 +79,7 @@ def calendar_day(serial: float) -> tuple[int, int, int]:
 
 
 def day_serial(year: int, month: int, day: int) -> float:
-    """The serial number of a day. A month or a day past its end runs on into the next."""
+    """Return the serial number of a day. A month or a day past its end runs on into the next."""
     year, month = year + (month - 1) // 12, (month - 1) % 12 + 1
     require(1 <= year <= 9999)
     first = date(year, month, 1).toordinal() - _DAY_ZERO
@@ -87,7 +93,7 @@ def days_in_month(year: int, month: int) -> int:
 
 
 def weekday(serial: float) -> int:
-    """0 for Monday."""
+    """Return a serial number's day of the week, with 0 for Monday."""
     require(serial >= 0)
     return (int(serial + 0.5 / SECONDS_IN_DAY) + days_after_1900() - 2) % 7
 

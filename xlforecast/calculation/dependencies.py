@@ -39,18 +39,18 @@ class FilledCells:
                 yield keys, start, bisect_right(keys, key_of(box.sheet, box.bottom, column))
 
     def within(self, box: Box) -> list[int]:
-        """Column by column."""
+        """Return the keys of the set's cells inside the box, column by column."""
         return [key for keys, start, stop in self._runs(box) for key in keys[start:stop]]
 
     def take(self, box: Box) -> list[int]:
-        """The cells within the box, which leave the set."""
+        """Remove the cells inside the box from the set, and return them."""
         found = self.within(box)
         for keys, start, stop in self._runs(box) if found else ():
             del keys[start:stop]
         return found
 
     def height_within(self, box: Box) -> int:
-        """The number of the box's rows, down to the last that has a cell."""
+        """Count the box's rows down to the last that has a cell of the set."""
         last = max((keys[stop - 1] for keys, start, stop in self._runs(box) if stop > start), default=None)
         return 0 if last is None else place_of(last)[1] - box.top + 1
 
@@ -67,7 +67,7 @@ class BoxIndex:
         self._found: dict[int, list[Box]] = {}
 
     def add(self, box: Box) -> None:
-        """It is filed only when a search needs it, so a single calculation pays nothing."""
+        """Add a range. It is indexed only when a search needs it, so a single calculation pays nothing."""
         if box not in self._known:
             self._known.add(box)
             self._waiting.append(box)
@@ -101,7 +101,7 @@ class BoxIndex:
 
 
 def nodes_of(book: Book, tree: Node, sheet: int) -> Iterator[Node]:
-    """Every node of a tree, and of the formulas that its names stand for."""
+    """Yield every node of a tree, and of the formulas that its names stand for."""
     waiting, seen = [tree], set[str]()
     while waiting:
         for node in walk(waiting.pop()):
@@ -121,7 +121,7 @@ def _parsed(book: Book, text: str) -> list[Node]:
 
 
 def formula_nodes(book: Book, key: int) -> list[Node]:
-    """Every node of a cell's formula and of the names that it uses. One that cannot be read has none."""
+    """Return every node of a cell's formula and of the names that it uses, or none if it cannot be read."""
     formula = book.formulas[key]
     try:
         if formula.kind == "table":
@@ -135,7 +135,7 @@ def formula_nodes(book: Book, key: int) -> list[Node]:
 
 
 def functions_called(book: Book, key: int) -> set[str]:
-    """The functions in a cell's formula and in the names that it uses."""
+    """Return the names of the functions in a cell's formula and in the defined names that it uses."""
     return {node.name for node in formula_nodes(book, key) if isinstance(node, Call)}
 
 
@@ -145,7 +145,7 @@ def has_computed_references(book: Book, key: int) -> bool:
 
 
 def boxes_mentioned(book: Book, key: int) -> list[Box]:
-    """The ranges that a cell's formula mentions, whether or not it reads them with the present inputs."""
+    """Return the ranges that a cell's formula mentions, whether or not it reads them with the present inputs."""
     formula = book.formulas[key]
     if formula.box and formula.kind == "table":
         sheet, row, column = place_of(key)
@@ -186,7 +186,7 @@ def boxes_in(book: Book, nodes: Iterable[Node], at: int) -> list[Box]:
 
 
 def precedents(book: Book, keys: Iterable[int], formulas_on: Callable[[int], FilledCells]) -> list[int]:
-    """Those of these cells that hold formulas, and every formula that they may read, nearest first.
+    """Return the formulas among these cells, and every formula that they may read, nearest first.
 
     `formulas_on` gives a sheet's formulas that have not been reached yet. They are taken out as they are reached.
     """
@@ -201,7 +201,7 @@ def precedents(book: Book, keys: Iterable[int], formulas_on: Callable[[int], Fil
 
 
 def dependents(book: Book, keys: Iterable[int], among: Iterable[int]) -> set[int]:
-    """Those of the formulas that may depend on these cells. One with a computed reference may depend on any."""
+    """Return the formulas in `among` that may depend on these cells. One with a computed reference always may."""
     waiting = list(keys)
     if not waiting:
         return set()

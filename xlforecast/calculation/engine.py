@@ -47,7 +47,10 @@ class _TooDeep(Exception):
 
 
 class Engine(CellStore):
-    """`functions` are added to Excel's. `stand_ins` are values for cells whose own formula cannot be calculated."""
+    """Calculates a workbook's cells on demand.
+
+    `functions` are added to Excel's. `stand_ins` are values for cells whose own formula cannot be calculated.
+    """
 
     def __init__(
         self, book: Book, functions: Mapping[str, Function] | None = None, stand_ins: Mapping[int, Value] | None = None
@@ -74,7 +77,7 @@ class Engine(CellStore):
     # What callers use.
 
     def values(self, keys: Iterable[int]) -> list[Value]:
-        """The values of these cells, calculated as needed. One that cannot be calculated gives a `Failure`."""
+        """Return the values of these cells, calculated as needed. One that cannot be calculated gives a `Failure`."""
         known, token = self._values, CONVENTIONS.set(self.book.conventions)
         try:
             return [value if (value := known.get(key)) is not STALE else self._settled(key) for key in keys]
@@ -99,7 +102,7 @@ class Engine(CellStore):
         self._store(restored | self.inputs)
 
     def own_result(self, key: int) -> Value:
-        """What the formula of a cell that is set as an input would give, from the present values of the others."""
+        """Return what the formula of a cell that is set as an input would give, from the other cells' values."""
         formula = self.book.formulas[key]
         cells = {key} if formula.box is None or formula.home in self._results else {key, formula.home}
         former = {cell: self.inputs.pop(cell) for cell in cells if cell in self.inputs}
@@ -115,15 +118,15 @@ class Engine(CellStore):
         return key
 
     def twin(self) -> "Engine":
-        """Another engine for the same workbook, with no inputs set and nothing calculated."""
+        """Return another engine for the same workbook, with no inputs set and nothing calculated."""
         return Engine(self.book, self.added_functions, self._stand_ins)
 
     def guessed_cells(self) -> list[int]:
-        """The cells from which the iteration of a circle has started."""
+        """Return the cells from which the iteration of a circular reference has started."""
         return list(self._guesses)
 
     def calculated_cells(self) -> list[int]:
-        """The formulas that have been needed since their inputs last changed."""
+        """Return the formulas that have been calculated since their inputs last changed."""
         return [
             key for key in self.book.formulas if self._values.get(key, STALE) is not STALE and key not in self.inputs
         ]
@@ -137,7 +140,11 @@ class Engine(CellStore):
         return self._values[key]
 
     def _calculate(self, key: int) -> None:
-        """`_path` holds the cells under way. When it grows too long, its last cell is calculated from here."""
+        """Calculate a cell and the cells that it needs, without overflowing Python's stack.
+
+        `_path` holds the cells under way. When it grows too long, the stack unwinds and its last cell is calculated
+        from here.
+        """
         path = self._path
         path.append(key)
         try:
@@ -170,7 +177,7 @@ class Engine(CellStore):
         return value
 
     def _finish(self, key: int) -> Value:
-        """Calculate the last cell of the path, and take it off."""
+        """Calculate the last cell of `_path`, store its value, and remove it from the path."""
         self._values[key] = BUSY
         reader, self._reader = self._reader, key
         try:
@@ -222,7 +229,7 @@ class Engine(CellStore):
         return value
 
     def _array_cell(self, key: int, formula: Formula) -> Value:
-        """The first cell calculates the whole array, and the others pick their items from it."""
+        """Return one cell of an array formula. The first cell calculates the whole array, and the others read it."""
         assert formula.box
         if key != formula.home:
             self.read(formula.home)
@@ -244,7 +251,7 @@ class Engine(CellStore):
 
     @cached_property
     def _trials(self) -> "Engine":
-        """Where data tables try their values, so that this engine's cells stay as they are."""
+        """The separate engine in which data tables try their values, so that this engine's cells stay as they are."""
         engine = Engine(self.book, self.added_functions)
         engine._table_depth = self._table_depth + 1
         return engine
@@ -273,7 +280,10 @@ class Engine(CellStore):
     # Circles.
 
     def _circular_value(self, key: int) -> Value:
-        """What a cell is read as while it is itself being calculated."""
+        """Return the value to use for a cell that is read while it is itself being calculated.
+
+        That is the present guess if the workbook allows iteration. Otherwise every cell of the circle fails.
+        """
         if self.book.iteration:
             self._guessed.add(key)
             saved = self.book.saved.get(key, self.first_guess)
@@ -285,7 +295,10 @@ class Engine(CellStore):
         raise _ReadFailure(self._circles[key])
 
     def _outcome(self, head: int) -> Value:
-        """What a cell that was guessed at has come to. A later cell of an array formula may still hold its guess."""
+        """Return this round's result for a cell whose value was guessed.
+
+        A later cell of an array formula may still hold its guess, so its result is taken from the array.
+        """
         formula = self.book.formulas[head]
         if formula.box is None or formula.kind == "table" or head == formula.home or self._values[head] is STALE:
             return self._values[head]

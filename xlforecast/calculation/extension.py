@@ -21,7 +21,10 @@ _LAST_DATE = 2_900_000
 
 @dataclass(frozen=True)
 class Extension:
-    """Functions of rows of cells, and a rewriting of each formula so that it calls them by their plain names."""
+    """Functions to add to the engine, which take and return rows of cells.
+
+    `rewrite` changes each formula so that it calls them by their plain names.
+    """
 
     functions: Mapping[str, Callable[..., Rows]] = field(default_factory=dict)
     rewrite: Callable[[str], str] | None = None
@@ -43,7 +46,7 @@ def _as_value(cell: Cell) -> Value:
 
 
 def as_rows(argument: Any) -> Rows:
-    """As Excel passes them: a cell in a date format is a date, and a whole column ends with its data."""
+    """Convert an argument to rows as Excel passes them: with dates as dates, and a whole column cut at its data."""
     if type(argument) is not Range:
         value = whole_value(argument)
         return value.rows() if type(value) is Array else [[value]]
@@ -66,7 +69,10 @@ def _shows_day(code: str) -> bool:
 
 
 def random_functions(seed: int) -> dict[str, Function]:
-    """RAND and its kin. An engine without them names their cells, since no one value of theirs is the right one."""
+    """Return RAND, RANDBETWEEN and RANDARRAY, drawing from this seed.
+
+    An engine without them reports their cells as failures, since no one value of theirs is the right one.
+    """
     draws = random.Random(seed)
 
     def between(lowest: float, highest: float) -> int:

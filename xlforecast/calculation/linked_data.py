@@ -10,7 +10,10 @@ Fields = dict[str, Value]
 
 
 def read_linked_data(part: Callable[[str], Element]) -> list[Fields]:
-    """In the order in which cells refer to them. `part` gives a part of the file by its name."""
+    """Read the fields of each linked value, in the order in which cells refer to them.
+
+    `part` gives a part of the file by its name.
+    """
     metadata, structures = part("xl/metadata.xml"), part("xl/richData/rdrichvaluestructure.xml")
     records: list[Fields] = []
     for record in part("xl/richData/rdrichvalue.xml").findall("{*}rv"):

@@ -51,7 +51,7 @@ class _Loader:
         return self._book
 
     def _xml(self, part: str) -> ElementTree.Element:
-        """A part of the file, or an empty element if it is not there."""
+        """Parse a part of the file, or return an empty element if it is not there."""
         is_there = part in self._archive.namelist()
         return ElementTree.fromstring(self._archive.read(part)) if is_there else ElementTree.Element("none")
 
@@ -121,7 +121,7 @@ class _Loader:
             self._book.pivots[box_at(sheet, location.attrib["ref"])] = read_pivot(table, self._pivot_cache(source))
 
     def _read_link(self, number: int, link: ElementTree.Element) -> None:
-        """Excel keeps the cells that it last read from another workbook, and uses them while that one is closed."""
+        """Load the cells that Excel last read from another workbook, which it uses while that one is closed."""
         names = [entry.get("val", "") for entry in link.findall(".//{*}sheetName")]
         for data in link.findall(".//{*}sheetData"):
             if len(data) or data.get("refreshError") not in TRUE_WORDS:

@@ -12,7 +12,7 @@ _DIFFERENCES_SHOWN = 5
 
 
 def shown(value: Value) -> str:
-    """A value for a message."""
+    """Write a value for a message."""
     if type(value) is float:
         return amount(value, 9)
     return f'"{value[:60]}"' if type(value) is str else str(value).upper()
@@ -26,7 +26,7 @@ def described(difference: Difference, name: str) -> str:
 
 
 def possible_causes(book: Book) -> str:
-    """What is known of why cells differ although the formulas that they read do not."""
+    """Return the advice on why cells may differ from their saved values though their precedents do not."""
     if book.is_calculated_by_hand or book.asks_for_recalculation:
         return _(
             "The file says that its saved values may be out of date. If you have not changed their inputs, "
@@ -62,7 +62,7 @@ def difference_warnings(book: Book, found: list[Difference]) -> list[str]:
 
 
 def difference_notes(book: Book, found: list[Difference]) -> list[str]:
-    """Differences that are the purpose of recalculating."""
+    """Return notes on the expected differences: new results of our functions, and of today's date."""
     texts = {
         "refreshed": _("xlforecast's functions gave new results in {cells}."),
         "clock": _("Today's date gave new results in {cells}."),

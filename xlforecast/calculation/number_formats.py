@@ -62,7 +62,7 @@ def shows_date(code: str) -> bool:
 
 
 def _section_for(number: float, code: str) -> tuple[list[str], bool]:
-    """The part of the format that shows this number, and whether a minus sign must be added."""
+    """Return the section of a format that shows this number, and whether a minus sign must be added."""
     sections = [section for section in _sections(code)[:3] if "@" not in section] or [["General"]]
     conditions = [next(filter(None, map(_CONDITION.fullmatch, section)), None) for section in sections]
     if any(conditions):
@@ -79,7 +79,7 @@ def _unsupported(code: str) -> Uncalculable:
 
 
 def _layout(tokens: list[str]) -> tuple[int, int, int]:
-    """Where the whole part ends, where the fraction ends, and the power of ten by which the number is scaled."""
+    """Return where a format's whole part and fraction end, and the power of ten that scales the number."""
     end = next((place for place, token in enumerate(tokens) if token.lower() in ("e+", "e-")), len(tokens))
     point = tokens.index(".") if "." in tokens[:end] else end
     bare = "".join(token if len(token) == 1 else " " for token in tokens[:end])
@@ -88,7 +88,7 @@ def _layout(tokens: list[str]) -> tuple[int, int, int]:
 
 
 def as_displayed(number: float, code: str) -> float:
-    """The number rounded to the digits that the format shows."""
+    """Round a number to the digits that its format shows."""
     tokens = _section_for(number, code)[0]
     if any(map(_is_date_code, tokens)) or not any(token in _DIGITS for token in tokens):
         return number
@@ -106,7 +106,7 @@ def formatted_text(text: str, code: str) -> str:
 
 
 def formatted(number: float, code: str) -> str:
-    """The number as TEXT shows it. The format is written as the workbook's author would type it."""
+    """Format a number as TEXT does. The format is written as the workbook's author would type it."""
     tokens, needs_minus = _section_for(number, code)
     language = CONVENTIONS.get().language
     if language != "english" and any(token[0].lower() in "yd" for token in tokens):
@@ -129,7 +129,7 @@ def formatted(number: float, code: str) -> str:
 
 
 def _in_general_format(number: float) -> str:
-    """At most eleven characters, with an exponent for a number that they cannot show."""
+    """Write a number in the General format: in at most eleven characters, with an exponent if it needs one."""
     if number >= 1e11 or (0 < number < 1e-4 and round(number, 9) != number):
         digits, _mark, exponent = f"{number:.5E}".partition("E")
         return f"{to_text(float(digits))}E{exponent}"
@@ -137,7 +137,7 @@ def _in_general_format(number: float) -> str:
 
 
 def _with_english_marks(tokens: list[str], code: str) -> tuple[list[str], str]:
-    """The format with a decimal point and a grouping comma, and the two marks that its result has for them."""
+    """Rewrite a format with a decimal point and a grouping comma, and return the result's own two marks too."""
     between_digits = {
         place for place in range(1, len(tokens) - 1) if {tokens[place - 1], tokens[place + 1]} <= {*_DIGITS}
     }
@@ -159,7 +159,10 @@ def _literal(token: str) -> str:
 
 
 def _digits(number: float, tokens: list[str], marks: str) -> tuple[str, bool]:
-    """The text of a number that is not negative, and whether it rounds to zero. `marks` are the point and the comma."""
+    """Format a number that is not negative, and tell whether it rounds to zero.
+
+    `marks` are the decimal mark and the thousands separator.
+    """
     point, end, scale = _layout(tokens)
     places = [sum(token in _DIGITS for token in part) for part in (tokens[:point], tokens[point:end])]
     number, ending = number * 10.0**scale if scale >= 0 else number / 10.0**-scale, ""
@@ -181,7 +184,7 @@ def _digits(number: float, tokens: list[str], marks: str) -> tuple[str, bool]:
 
 
 def _whole(digits: str, tokens: list[str], comma: str = "") -> str:
-    """Fill the places from the right. The first place takes all the digits that are left."""
+    """Fill a format's digit places from the right. The first place takes all the digits that are left."""
     places = [place for place, token in enumerate(tokens) if token in _DIGITS]
     if not places:
         return "".join(map(_literal, tokens)) + digits

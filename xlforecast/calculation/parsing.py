@@ -52,7 +52,7 @@ class Parser:
         self._trees: dict[tuple[Token, ...], Node] = {}
 
     def parse(self, text: str, row: int = 0, column: int = 0) -> Node:
-        """The tree of a formula, without its =, as written in this cell."""
+        """Parse a formula, given without its =, as it is written in this cell."""
         tokens = _tokens(text, row, column)
         if tokens not in self._trees:
             self._trees[tokens] = _Descent(tokens).whole()
@@ -87,7 +87,7 @@ def _tokens(text: str, row: int, column: int) -> tuple[Token, ...]:
 
 
 def _is_broken_exponent(token: Token) -> bool:
-    """The tokenizer splits 1e-3 at its sign, though not 1E-3."""
+    """Tell whether a token is the start of a number such as 1e-3, which the tokenizer splits at its sign."""
     return token[0] == "Range" and bool(_BROKEN_EXPONENT.fullmatch(token[1]))
 
 
@@ -98,7 +98,7 @@ def split_sheet(text: str) -> tuple[str | None, str]:
 
 @lru_cache(maxsize=16_384)
 def _corner(text: str) -> tuple[int | None, int | None, bool, bool] | None:
-    """A row and a column, either of which may be missing, and whether each is fixed."""
+    """Parse one corner of an address into its row, its column and whether each is fixed. Either may be missing."""
     found = _CORNER.fullmatch(text)
     if not found or not text:
         return None
@@ -109,7 +109,7 @@ def _corner(text: str) -> tuple[int | None, int | None, bool, bool] | None:
 
 
 def reference_in(text: str, row: int = 0, column: int = 0) -> Reference | None:
-    """An address in A1 notation as seen from this cell, or None if the text is something else."""
+    """Parse an address in A1 notation as seen from this cell, or return None if the text is something else."""
     sheet, cells = split_sheet(text)
     start, colon, end = cells.partition(":")
     first, last = _corner(start), _corner(end if colon else start)
@@ -133,7 +133,7 @@ def reference_in(text: str, row: int = 0, column: int = 0) -> Reference | None:
 
 
 def moved_text(text: str, down: int, across: int) -> str:
-    """A formula's text after it is copied so many rows down and columns across."""
+    """Return a formula's text after it is copied so many rows down and columns across."""
 
     def moved_corner(corner: str) -> str:
         row, column, row_fixed, column_fixed = _corner(corner) or (None, None, True, True)
@@ -160,7 +160,7 @@ def plain_name(name: str) -> str:
 
 
 class _Descent:
-    """Recursive descent, by the ranks of the operators."""
+    """A recursive-descent parser that follows the precedence of the operators."""
 
     def __init__(self, tokens: tuple[Token, ...]) -> None:
         self._waiting = [_END, _END, *reversed(tokens)]
@@ -235,7 +235,7 @@ class _Descent:
                 raise unreadable()
 
     def _commas_as_separators(self) -> None:
-        """The tokenizer takes the commas of LAMBDA(...)(1,2) for unions."""
+        """Mark the commas of a call such as LAMBDA(...)(1,2) as separators. The tokenizer takes them for unions."""
         depth = 0
         for place in reversed(range(len(self._waiting))):
             kind, text = self._waiting[place]

@@ -16,7 +16,9 @@ Line = dict[int, int]
 
 @dataclass(frozen=True)
 class Pivot:
-    """`names` leads from a field's name, in lower case, to its number, and `figures` from a figure's name to its own.
+    """The layout of a pivot table on its sheet.
+
+    `names` leads from a field's name, in lower case, to its number, and `figures` from a figure's name to its own.
 
     `items` holds each field's items, each with its value and any new name. `page` is the items chosen in filters.
     """
@@ -32,7 +34,7 @@ class Pivot:
 
 
 def read_pivot(table: Element, cache: Element) -> Pivot | None:
-    """None for one that draws on a data model, whose items the file does not list."""
+    """Read a pivot table's layout, or return None if it draws on a data model, whose items the file lacks."""
     location, sources = table.find("{*}location"), cache.findall("{*}cacheFields/{*}cacheField")
     fields = table.findall("{*}pivotFields/{*}pivotField")
     if location is None or cache.find("{*}cacheHierarchies") is not None or len(fields) != len(sources):
@@ -73,7 +75,7 @@ def _item_value(item: Element) -> Value:
 
 
 def _lines(table: Element, axis: str) -> list[Line]:
-    """A line gives only the items that differ from those of the line before it."""
+    """Read the items that each row or column shows. The file lists only those that differ from the line before."""
     fields = [int(field.attrib["x"]) for field in table.findall(f"{{*}}{axis}Fields/{{*}}field")]
     lines: list[Line] = []
     items: list[int] = []

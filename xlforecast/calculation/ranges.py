@@ -72,7 +72,7 @@ Grid = Range | Array
 
 
 def as_grid(value: Any) -> Grid:
-    """A range or an array as it is, and a single value as an array of one."""
+    """Return a range or an array as it is, and a single value as an array of one item."""
     kind = type(value)
     if kind is Range or kind is Array:
         return value
@@ -86,7 +86,7 @@ def as_array(value: Any) -> Array:
 
 
 def whole_value(value: Any) -> Value:
-    """What a reference holds, in an array formula: one value, or an `Array` of several."""
+    """Read a reference as an array formula does: as one value, or as an `Array` of several."""
     kind = type(value)
     if kind is Range:
         return value.item(0, 0) if value.height == 1 == value.width else value.array()
@@ -98,7 +98,7 @@ def whole_value(value: Any) -> Value:
 
 
 def intersected_value(value: Any, at: int) -> Value:
-    """What a reference holds, in a plain formula: the cell in the formula's own row or column."""
+    """Read a reference as a plain formula does: as the cell in the formula's own row or column."""
     if type(value) is not Range:
         return whole_value(value)
     cell = intersection(value, at)
@@ -114,11 +114,14 @@ def intersection(cells: Range, at: int) -> Range | None:
 
 
 def require_open(grid: Grid) -> None:
-    """For the functions that give a result in Excel while the other workbook is open, and #VALUE! once it is closed."""
+    """Fail if a range is in another workbook.
+
+    Some functions give a result in Excel while that workbook is open, and #VALUE! once it is closed.
+    """
     if isinstance(grid, Range) and grid.box.sheet >= grid.cells.book.own_sheet_count:
         raise Uncalculable(_("its result depends on whether another workbook is open"), "link")
 
 
 def first_value(value: Any) -> Value:
-    """The one value that stands for a result inside an array."""
+    """Return the first item of a range or an array, which stands for it inside another array."""
     return value.item(0, 0) if type(value) is Range or type(value) is Array else whole_value(value)

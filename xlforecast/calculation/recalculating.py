@@ -18,7 +18,10 @@ from xlforecast.i18n import _
 
 @dataclass(frozen=True)
 class Recalculated:
-    """`failed` gives the reason for each cell that cannot be calculated. `emptied` counts its dependents too."""
+    """A recalculated copy of a workbook, and what was found on the way.
+
+    `failed` gives the reason for each cell that cannot be calculated. `emptied` counts its dependents too.
+    """
 
     content: bytes
     calculated: int
@@ -53,7 +56,7 @@ def recalculated(file: WorkbookFile, as_values: bool = False, may_use_office: bo
 
 
 def _undetermined(engine: Engine, values: Mapping[int, Value]) -> dict[int, Failure]:
-    """Failures for the cells whose values depend on where a circle with no saved values was started."""
+    """Return failures for the cells whose values depend on the first guess of a circle with no saved values."""
     book, other = engine.book, engine.twin()
     starts = [key for key in engine.guessed_cells() if key not in book.saved]
     if not starts or book.iteration is None:
@@ -73,7 +76,7 @@ def _undetermined(engine: Engine, values: Mapping[int, Value]) -> dict[int, Fail
 
 
 def with_inputs(file: WorkbookFile, inputs: Mapping[int, float]) -> Recalculated:
-    """A copy with these values in their cells. Only the formulas that depend on them change."""
+    """Return a copy of the workbook with these values in their cells. Only their dependents change."""
     book, engine = file.book, file.engine()
     cells = [key for key in book.formula_cells() if key not in inputs]
     before = dict(zip(cells, engine.values(cells), strict=True))

@@ -10,7 +10,7 @@ from xlforecast.cells.values import CellError
 
 
 def combined(operator: str, parts: list[Any]) -> Any:
-    """The union of references, the rectangle that spans them, or the cells that they share."""
+    """Apply a reference operator: return the union, the rectangle that spans the parts, or their intersection."""
     for part in parts:
         if type(part) is not Range and type(part) is not Union:
             return whole_value(part) if type(whole_value(part)) is CellError else VALUE

@@ -17,7 +17,7 @@ _COMMA_CURRENCY = re.compile(r'0\\? ?_?"?(?:€|₽|₴|₺|₫|zł|Kč|kr|Ft|TL
 
 
 def likely_conventions(word_for_sheets: str, number_formats: Iterable[str], from_1904: bool) -> Conventions:
-    """What the language of its Excel suggests. What that leaves open stays None."""
+    """Infer a workbook's regional settings from the language of its Excel. What stays unknown is None."""
     if word_for_sheets == "Листы":
         return Conventions(from_1904, "russian", has_decimal_comma=True, puts_day_first=True)
     if word_for_sheets in _WITH_COMMA:
@@ -28,7 +28,7 @@ def likely_conventions(word_for_sheets: str, number_formats: Iterable[str], from
 
 
 def completions(known: Conventions) -> Iterator[Conventions]:
-    """Each way to settle what is open, to be tried against the saved values."""
+    """Yield each way to fill in the unknown settings, to be tried against the saved values."""
     for language in (known.language,) if known.language else ("english", "russian", None):
         for comma in (False, True) if known.has_decimal_comma is None else (known.has_decimal_comma,):
             for day_first in (False, True) if known.puts_day_first is None else (known.puts_day_first,):

@@ -32,7 +32,7 @@ _ORDERS_KEPT = 512
 
 
 class Replay(Engine):
-    """Use `replay_of` to make one, and only `results` to calculate with it."""
+    """An engine that recalculates in a fixed order. Make one with `replay_of`, and use only its `results`."""
 
     def __init__(self, source: Engine, readers: Mapping[int, list[int]], order: list[int]) -> None:
         super().__init__(source.book, source.added_functions)
@@ -44,7 +44,10 @@ class Replay(Engine):
         self._steps = lru_cache(_ORDERS_KEPT)(self._steps_after)
 
     def results(self, changes: Mapping[int, Value], wanted: Iterable[int]) -> list[Value] | None:
-        """The wanted cells after these changes. After None, which means a cell had no value, it must not be used."""
+        """Apply the changes and return the wanted cells.
+
+        None means that a cell could not be calculated, and the replay must not be used again.
+        """
         values, token = self._values, CONVENTIONS.set(self.book.conventions)
         try:
             steps, is_touched = self._steps(tuple(changes))
@@ -63,7 +66,7 @@ class Replay(Engine):
         return list(map(values.get, wanted))
 
     def _steps_after(self, changed: tuple[int, ...]) -> tuple[list[tuple[int, Code]], Callable[[Any], bool]]:
-        """The formulas to calculate, and a test of whether a range or a total that is kept holds a changing cell."""
+        """Return the formulas to calculate after these cells change, and a test for the caches that go stale."""
         reached, waiting = set(changed), list(changed)
         while waiting:
             new = set(self._cell_readers.get(waiting.pop(), ())) - reached
@@ -86,7 +89,10 @@ def _reads_unmentioned_cells(book: Book, key: int) -> bool:
 
 
 def replay_of(engine: Engine, inputs: Sequence[int], formulas: Sequence[int]) -> Replay | None:
-    """For changing `inputs`. `formulas` are all that the results may read. None if they have no fixed order."""
+    """Return a replay for changes to `inputs`, or None if the formulas have no fixed order.
+
+    `formulas` are all those that the results may read.
+    """
     book = engine.book
     if len(formulas) > _MOST_FORMULAS or any(_reads_unmentioned_cells(book, key) for key in formulas):
         return None

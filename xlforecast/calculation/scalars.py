@@ -72,7 +72,7 @@ def not_error(value: Value) -> Value:
 
 
 def number_text(number: float) -> str:
-    """A number to 15 significant digits, with an exponent only where it would otherwise be too long."""
+    """Write a number to 15 significant digits, with an exponent only where it would otherwise be too long."""
     text = f"{number + 0.0:.15G}"
     if "E" in text and len((plain := f"{Decimal(text):f}").lstrip("-")) <= _LONGEST_PLAIN_NUMBER:
         return plain
@@ -89,7 +89,7 @@ def decimal_rounded(number: float, digits: int, rounding: str = ROUND_HALF_UP) -
 
 
 def cancelled(total: float, last_term: float) -> float:
-    """The result of a last addition, which Excel makes 0 if only rounding error is left."""
+    """Return the result of a formula's last addition, which Excel makes 0 if only rounding error is left."""
     return 0.0 if abs(total) < _CANCELLED_ULPS * math.ulp(last_term) else total
 
 
@@ -111,7 +111,7 @@ def _without_accent(letter: str) -> str:
 
 
 def sort_key(value: Value) -> tuple[int, Any]:
-    """Numbers, then text in any case, then truth values, then errors, then blanks."""
+    """Return a key for Excel's order: numbers, text in any case, truth values, errors, and then blanks."""
     kind = type(value)
     if value is None or kind is CellError:
         return _TYPE_ORDER.get(kind, len(_TYPE_ORDER)), ERROR_NUMBERS.get(value, 0)
@@ -119,7 +119,7 @@ def sort_key(value: Value) -> tuple[int, Any]:
 
 
 def compare(first: Value, second: Value) -> int:
-    """The sign of first minus second, as the comparison operators see it. A blank is 0, "" or FALSE, as needed."""
+    """Return -1, 0 or 1 as the comparison operators order two values. A blank is 0, "" or FALSE, as needed."""
     not_error(first)
     not_error(second)
     if first is None:
@@ -133,6 +133,6 @@ def compare(first: Value, second: Value) -> int:
 
 
 def identity_key(value: Value) -> Value:
-    """A key that is equal for values that an exact lookup takes as the same. Python alone would take TRUE for 1."""
+    """Return a key that is equal for values that an exact lookup matches. Python alone would take TRUE for 1."""
     kind = type(value)
     return value.lower() if kind is str else (value,) if kind is bool else value

@@ -35,7 +35,7 @@ NOT_IN_OFFICE = frozenset(
 
 
 def office_values(content: bytes, book: Book, calculated: Mapping[int, Value]) -> dict[int, Value]:
-    """Values for cells that failed here. There are none if LibreOffice is not installed, or could do no better."""
+    """Return LibreOffice's values for cells that failed here, or none if it is absent or can do no better."""
     failed = {key: value for key, value in calculated.items() if type(value) is Failure}
     known = {*built_in_functions(), *SPECIAL_FORMS, "INDIRECT", *ONLY_IN_OFFICE} - NOT_IN_OFFICE - {*CLOCK_FUNCTIONS}
 

@@ -11,7 +11,7 @@ _LONGEST_NAME = 31
 
 
 def named_cell(call: Call) -> Node | None:
-    """The reference whose sheet is named, if this call is one of those formulas."""
+    """Return the reference whose sheet a call names, if the call is one of those formulas, or else None."""
     match call:
         case Call("TEXTAFTER", (path, mark)) if mark == _BRACKET:
             return _cell_in(path)

@@ -75,7 +75,7 @@ class Function:
         return [one.default for one in parameters if one.kind is not one.VAR_POSITIONAL]
 
     def parameters(self, count: int) -> list[str]:
-        """The letter of each of so many arguments."""
+        """Return the declared letter for each of `count` arguments."""
         fixed, _star, repeated = (_PARAMETER.findall(part) for part in self.letters.partition("*"))
         letters = fixed + repeated * count
         if not self.defaults.count(inspect.Parameter.empty) <= count <= len(letters):
@@ -98,7 +98,7 @@ def function(names: str, letters: str, gives_references: bool = False) -> Callab
 
 
 def as_result(value: Any) -> Any:
-    """What Python or numpy gave, as a cell's value."""
+    """Convert a Python or numpy result to a cell's value. A number that is not finite becomes #NUM!."""
     if isinstance(value, float) or type(value) is int:
         return float(value) if math.isfinite(value) else NUM
     return value
@@ -110,7 +110,10 @@ def _not_truth_value(value: Any) -> Any:
 
 
 def caller(declared: Function, letters: Sequence[str]) -> Callable[[list[Any]], Any]:
-    """A function of the evaluated arguments. The letter e stands for any that need no converting."""
+    """Return a function that converts the evaluated arguments by their letters and calls the implementation.
+
+    The letter e stands for any argument that needs no converting.
+    """
     implementation, is_finite = declared.implementation, math.isfinite
     conversions = [(place, _CONVERTERS[one.lower()]) for place, one in enumerate(letters) if one.lower() in _CONVERTERS]
     if _FROM_TOOLPAK.fullmatch(declared.name):

@@ -37,7 +37,7 @@ class Reference(NamedTuple):
     fixed: tuple[bool, bool, bool, bool]
 
     def edges(self, row: int, column: int) -> tuple[int, int, int, int]:
-        """The top, left, bottom and right, for a formula in this cell. As in Excel, they wrap round the sheet."""
+        """Return the top, left, bottom and right for a formula in this cell. As in Excel, they wrap round the sheet."""
         _sheet, top, left, bottom, right, fixed = self
         top = top if fixed[0] else (top + row) % SHEET_ROWS
         left = left if fixed[1] else (left + column) % SHEET_COLUMNS
@@ -58,7 +58,10 @@ class Name:
 
 @dataclass(frozen=True, slots=True)
 class TablePart:
-    """Such as Goods[price]. The table's name is in lower case, and empty for the table that holds the formula."""
+    """A structured reference, such as Goods[price].
+
+    The table's name is in lower case, and is empty for the table that holds the formula.
+    """
 
     table: str
     specifier: str
@@ -66,7 +69,7 @@ class TablePart:
 
 @dataclass(frozen=True, slots=True)
 class Call:
-    """The function's name is in upper case, without a prefix such as _xlfn."""
+    """A call of a function, whose name is in upper case and has no prefix such as _xlfn."""
 
     name: str
     arguments: tuple["Node", ...]
@@ -82,7 +85,7 @@ class Invocation:
 
 @dataclass(frozen=True, slots=True)
 class Unary:
-    """The operator is a sign, "%", or "(" for brackets."""
+    """An operation on one operand. The operator is a sign, "%", or "(" for brackets."""
 
     operator: str
     operand: "Node"
@@ -113,7 +116,7 @@ def children(node: Node) -> tuple[Node, ...]:
 
 
 def walk(tree: Node) -> Iterator[Node]:
-    """Every node of the tree, each before its children."""
+    """Yield every node of the tree, each before its children."""
     waiting = [tree]
     while waiting:
         yield (node := waiting.pop())

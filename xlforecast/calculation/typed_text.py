@@ -39,7 +39,7 @@ _LAST_SHORT_YEAR = 29
 
 
 def typed_number(text: str) -> float | None:
-    """The number that Excel reads from the text, or None if it reads none."""
+    """Return the number that Excel reads from the text, or None if it reads none."""
     if not _DIGIT.search(text):
         return None
     is_indented, text = text[0] == " ", text.strip(" ")
@@ -51,7 +51,10 @@ def typed_number(text: str) -> float | None:
 
 
 def criterion_number(text: str) -> float | None:
-    """The same, where text that is no date in the author's region gives no error, but silently matches nothing."""
+    """Read a criterion's text as a number, and fail if that depends on whether the day comes first.
+
+    A date in the wrong order gives no error in a criterion, but silently matches nothing.
+    """
     conventions = CONVENTIONS.get()
     if conventions.puts_day_first is not None or not _NUMERIC_DATE.search(text):
         return typed_number(text)
@@ -94,7 +97,7 @@ def _amount(text: str) -> float | None:
 
 
 def typed_moment(text: str) -> float | None:
-    """The serial number of a date, a time, or both."""
+    """Read a date, a time or both as a serial number, or return None."""
     text, time = text.strip(" ").lower(), 0.0
     if clock := _CLOCK.search(text):
         hours, half = int(clock[1]), clock[4]

@@ -7,7 +7,10 @@ from xlforecast.cells.values import Cell, CellError
 
 
 def unsaved_values(content: bytes) -> Callable[[str, int, int, bool], Cell]:
-    """A function of a sheet, a row, a column and whether a date is meant. It gives #NAME? where the engine fails."""
+    """Return a function that calculates a cell from its sheet, row, column and whether a date is meant.
+
+    It gives #NAME? where the engine fails.
+    """
     from xlforecast.calculation.book import key_of
     from xlforecast.calculation.engine import Engine, Failure
     from xlforecast.calculation.extension import random_functions

@@ -16,14 +16,14 @@ _SPAN_IN_WORDS = re.compile(r"(?:from |от )?(\S+) (?:to|до) (\S+?),? (?:by|s
 
 @dataclass(frozen=True)
 class Variation:
-    """`cell` is an address or a name, as the user wrote it."""
+    """An input cell and the values to try in it. `cell` is an address or a name, as the user wrote it."""
 
     cell: str
     values: list[float]
 
 
 def parse_variation(text: str) -> Variation:
-    """Such as `B2=10:50:10` or `B2=1,2,5`."""
+    """Parse a cell and its values, such as `B2=10:50:10` or `B2=1,2,5`."""
     cell, _sign, values = text.rpartition("=")
     if not cell.strip():
         raise Refusal(_('"{text}" does not name a cell and its values. Write it like B2=10:50:10.', text=text))
@@ -31,7 +31,10 @@ def parse_variation(text: str) -> Variation:
 
 
 def parse_values(text: str) -> list[float]:
-    """A start, an end and a step, or a list. Where semicolons or colons separate them, a comma is a decimal mark."""
+    """Parse a start, an end and a step, or a list of values.
+
+    Where semicolons or colons separate them, a comma is a decimal mark.
+    """
     if span := _SPAN_IN_WORDS.fullmatch(text.strip()):
         text = ":".join(span.groups())
     separator = ":" if ":" in text else ";" if ";" in text else ","

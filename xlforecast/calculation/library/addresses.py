@@ -69,7 +69,7 @@ def _offset(start: Grid, down: int, across: int, height: int | None = None, widt
 
 @function("TRIMRANGE", "Gi?i?")
 def _trimmed(grid: Grid, rows: int = 3, columns: int = 3) -> Grid:
-    """Without its blank rows and columns: 1 drops those at the start, 2 those at the end, and 3 both."""
+    """Trim a range's blank rows and columns: 1 drops those at the start, 2 those at the end, and 3 both."""
     require(0 <= rows <= 3 and 0 <= columns <= 3, VALUE)
     filled = [divmod(place, grid.width) for place, item in enumerate(grid.array().filled()) if item is not None]
     require(filled, REF)
@@ -121,7 +121,7 @@ def _address(row: int, column: int, kind: int = 1, is_a1: bool = True, sheet: st
 
 
 def from_r1c1(text: str, row: int, column: int) -> str:
-    """An address in R1C1 notation, seen from this cell, in A1 notation. A name stays as it is."""
+    """Convert an address from R1C1 notation, as seen from this cell, to A1 notation. A name stays as it is."""
     sheet, mark, cells = text.rpartition("!")
     corners = []
     for corner in cells.split(":"):

@@ -13,7 +13,11 @@ _DAYS_IN_HALF_YEAR = 182
 
 
 class _Coupons(NamedTuple):
-    """The coupon dates around the settlement, the coupons left, and the days of the period, before it and after it."""
+    """The coupon period that holds the settlement date.
+
+    The fields are its first and last dates, the number of coupons left, its length in days, and its days before and
+    after the settlement.
+    """
 
     previous: float
     following: float
@@ -51,7 +55,7 @@ for _name, _fact in zip(
 
 
 def _present_values(coupons: _Coupons, coupon: float, rate: float, redemption: float) -> dict[float, float]:
-    """The worth now of each payment, by the periods until it. The coupon and the rate are those of one period."""
+    """Map the periods until each payment to its present value. The coupon and the rate are per period."""
     times = [index + 1 - coupons.before / coupons.period for index in range(coupons.left)]
     return {time: (coupon + redemption * (time == times[-1])) / (1 + rate) ** time for time in times}
 
@@ -140,7 +144,10 @@ def _bill_yield(settlement: int, maturity: int, price: float) -> float:
 
 @function("TBILLEQ", "iin")
 def _bond_equivalent_yield(settlement: int, maturity: int, discount: float) -> float:
-    """A bill of more than half a year is compared with a bond that pays one coupon on the way."""
+    """Return a Treasury bill's bond-equivalent yield.
+
+    A bill of more than half a year is compared with a bond that pays one coupon on the way.
+    """
     days, price = _bill_days(settlement, maturity, discount), _bill_price(settlement, maturity, discount)
     require(price)
     years, gain = days / max(days, 365), 100 / price - 1
@@ -150,7 +157,7 @@ def _bond_equivalent_yield(settlement: int, maturity: int, discount: float) -> f
 
 
 def _fraction_scale(denominator: float) -> float:
-    """What turns the digits after the point, read as a numerator, into a decimal fraction."""
+    """Return the factor that turns the digits after the point, read as a numerator, into a decimal fraction."""
     require(denominator >= 0)
     require(denominator >= 1, DIV0)
     return 10 ** math.ceil(math.log10(int(denominator))) / int(denominator)

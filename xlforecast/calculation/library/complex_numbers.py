@@ -40,7 +40,7 @@ def _text(real: float, imaginary: float, unit: str = "") -> str:
 
 
 def _applied(operation: Callable[..., complex], *values: Value) -> str:
-    """The result is written with the i or the j of the arguments."""
+    """Apply an operation to complex numbers, and write the result with the i or the j of the arguments."""
     numbers = list(map(_number, values))
     units = {value[-1] for value in values if type(value) is str and value.endswith(("i", "j"))}
     require(len(units) < 2, VALUE)

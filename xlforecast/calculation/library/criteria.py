@@ -21,7 +21,7 @@ _MOST_KEPT = 2048
 
 
 def _kept(owner: Array, question: Hashable, find: Callable[[], Found]) -> Found:
-    """The answer is kept with the array, and so is forgotten when any of its cells changes."""
+    """Return `find()`, cached with the array so that it is forgotten when any of its cells changes."""
     if len(owner.items) <= _WORTH_KEEPING:
         return find()
     answers = owner.views.setdefault(_kept, {})
@@ -33,17 +33,17 @@ def _kept(owner: Array, question: Hashable, find: Callable[[], Found]) -> Found:
 
 
 def _question(pairs: Sequence[Any]) -> tuple[Any, ...]:
-    """Equal only for the same criteria on the same unchanged ranges."""
+    """Return a cache key that is equal only for the same criteria on the same unchanged ranges."""
     return tuple(grid.array() for grid in pairs[::2]), tuple((type(given), given) for given in pairs[1::2])
 
 
 def _are_ranges(pairs: Sequence[Any]) -> bool:
-    """An array that a formula makes is new each time, so nothing that is kept for it would be asked for again."""
+    """Tell whether all the tested arguments are ranges. An array from a formula is new each time, so is not cached."""
     return all(isinstance(grid, Range) for grid in pairs[::2])
 
 
 def _matches(pairs: Sequence[Any], target: Grid | None = None) -> tuple[Sequence[int], int]:
-    """The places that meet every criterion, and how many more do so among the blanks that end whole columns."""
+    """Return the places that meet every criterion, and how many more do among the blanks that end whole columns."""
     require(len(pairs) % 2 == 0, VALUE)
     shape = (pairs[0].height, pairs[0].width)
     require(all((grid.height, grid.width) == shape for grid in (*pairs[::2], target or pairs[0])), VALUE)
@@ -68,7 +68,7 @@ def _matches(pairs: Sequence[Any], target: Grid | None = None) -> tuple[Sequence
 
 
 def _total(summarise: Callable[[list[float]], float], target: Grid, *pairs: Any) -> float:
-    """One figure of the target's numbers at the places that meet the criteria."""
+    """Apply `summarise` to the target's numbers at the places that meet the criteria."""
 
     def find() -> float:
         return summarise(_matching_numbers(target, pairs))
@@ -90,7 +90,7 @@ def _matching_numbers(target: Grid, pairs: Sequence[Any]) -> list[float]:
 
 
 def _shaped_like(tested: Grid, target: Grid | None) -> Grid:
-    """SUMIF takes only the first cell of its last argument, and the shape of its first."""
+    """Return the range that SUMIF adds: it starts at the target's first cell, and has the tested range's shape."""
     if isinstance(target, Range):
         return target.part(0, 0, tested.height, tested.width)
     return target or tested
@@ -127,7 +127,7 @@ def _field(table: Array, field: Value) -> int:
 
 
 def _records(table: Array, conditions: Array) -> list[int]:
-    """The rows that meet every condition of some row of conditions. Plain text matches the start of a cell."""
+    """Return the rows that meet every condition of some row of conditions. Plain text matches a cell's start."""
     headings, *alternatives = conditions.rows()
     found: set[int] = set()
     for alternative in alternatives:

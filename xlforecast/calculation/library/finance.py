@@ -20,7 +20,7 @@ _LONGEST_SCHEDULE = 1_000_000
 
 
 def _annuity(rate: float, periods: float, is_in_advance: bool) -> float:
-    """What a payment of 1 in every period has grown to at the end."""
+    """Return the future value of a payment of 1 in every period."""
     if rate == 0:
         return periods
     growth = math.expm1(periods * math.log1p(rate)) if rate > -1 else power(1 + rate, periods) - 1
@@ -90,7 +90,7 @@ def _periods(rate: float, payment: float, present: float, future: float = 0.0, a
 
 
 def rate_where_zero(worth: Callable[[float], float], guess: float) -> float:
-    """The root that Newton's method reaches from the guess, as in Excel, or else the only root that there is."""
+    """Return the root that Newton's method reaches from the guess, as in Excel, or else the only root there is."""
     rate = guess
     try:
         for _step in range(_NEWTON_STEPS):

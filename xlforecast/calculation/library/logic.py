@@ -1,4 +1,4 @@
-"""Logical functions, and those that ask what kind of value a cell holds. IF and its kin are in `compiling.py`."""
+"""Logical functions, and those that ask what kind of value a cell holds. IF is in `special_forms.py`."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ _TYPE_NUMBERS = {str: 2, bool: 4, CellError: 16, Array: 64}
 
 
 def _truths(arguments: tuple[Any, ...]) -> list[bool]:
-    """Text is passed over, and so are the blanks of a range."""
+    """Gather the truth values of the arguments, skipping text and the blanks of a range."""
     truths = []
     for argument in arguments:
         if grids := grids_in(argument):

@@ -17,7 +17,10 @@ _BINARY_SEARCH = 2
 
 
 def _place(value: Value, line: Grid, order: float) -> int:
-    """The place of the value in a row or a column. `order` is 0 for an exact match, and else the sign of the order."""
+    """Return the index of a value in a row or a column.
+
+    `order` is 0 for an exact match, positive for an ascending line, and negative for a descending one.
+    """
     require(value is not None or order, NA)
     if order:
         place = sorted_place(0.0 if value is None else value, line.array(), order < 0)
@@ -71,7 +74,7 @@ def _lookup(value: Value, table: Grid, results: Grid | None = None) -> Value:
 
 
 def _bisected_place(value: Value, array: Array, mode: int, is_descending: bool) -> int | None:
-    """XLOOKUP's binary search, which trusts the order that it is told of."""
+    """Find a value by XLOOKUP's binary search, which assumes that the items are in the stated order."""
     items, wanted = array.view(Array.filled), sort_key(value)
     low, high, found = 0, len(items) - 1, None
     # The nearest smaller and larger items that were met.

@@ -24,7 +24,10 @@ def has_wildcards(value: Value) -> bool:
 
 @lru_cache(maxsize=1024)
 def wildcard_pattern(text: str) -> re.Pattern[str]:
-    """Each * but the last is an atomic group, so that many of them cannot make the search run for ever."""
+    """Compile a text with wildcards into a regular expression.
+
+    Each * but the last is an atomic group, so that many of them cannot make the search run for ever.
+    """
     runs = [""]
     for part in re.findall(r"~[*?~]|.", text, re.DOTALL):
         if part == "*":
@@ -59,7 +62,7 @@ def _places_by_type(array: Array) -> dict[type, list[int]]:
 
 
 def sorted_place(value: Value, array: Array, is_descending: bool = False) -> int | None:
-    """The last item that is not past the value, by Excel's binary search. It passes over items of other types."""
+    """Find the last item that is not past the value, by Excel's binary search, which skips other types."""
     items, places = array.view(Array.filled), array.view(_places_by_type).get(type(value), [])
     key: Callable[[Value], Value] = collation_key if type(value) is str else float
     low, high, found = 0, (places[-1] if places else -1), None
@@ -84,7 +87,10 @@ def sorted_place(value: Value, array: Array, is_descending: bool = False) -> int
 
 
 class Criterion(NamedTuple):
-    """`equals` lists the values that alone meet it, if it is so simple. `bound` is a relation and a number."""
+    """A condition of COUNTIF and its kin, with what is known of it that allows a quick search.
+
+    `equals` lists the values that alone meet it, if it is so simple. `bound` is a relation and a number.
+    """
 
     test: Callable[[Value], bool]
     equals: tuple[Value, ...] | None = None
@@ -99,7 +105,7 @@ def _number_in(text: str) -> float | None:
 
 
 def _criterion_key(item: Value) -> Value:
-    """For "equal to", a number as text is that number."""
+    """Return an item's key for a criterion of equality, under which a number as text equals that number."""
     if type(item) is str and (number := _number_in(item)) is not None:
         return number
     return identity_key(item)
@@ -165,7 +171,7 @@ def _operand(text: str, among: Array, is_ordering: bool) -> Value:
 
 
 def places_meeting(wanted: Criterion, array: Array, count: int) -> Sequence[int]:
-    """The places, in order, of those among the first `count` items that meet the criterion."""
+    """Return, in order, the places of those among the first `count` items that meet the criterion."""
     if wanted.equals and not (count > len(array.items) and wanted.test(array.rest)):
         lists = [array.view(_places_by_criterion).get(key, []) for key in wanted.equals]
         return lists[0] if len(lists) == 1 else sorted(place for places in lists for place in places)

@@ -58,7 +58,7 @@ def _identity(size: int) -> Array:
 
 @dataclass(frozen=True)
 class _Fit:
-    """A column that adds nothing gets a slope of 0, as in Excel."""
+    """A least-squares fit. A redundant column gets a slope of 0, as in Excel."""
 
     y: np.ndarray
     x: np.ndarray
@@ -71,7 +71,7 @@ class _Fit:
 
 
 def _observations(ys: Array, xs: Array | None) -> np.ndarray:
-    """A row for each observation, and a column for each factor."""
+    """Return the factors with a row for each observation, and a column for each factor."""
     if xs is None:
         return np.arange(1.0, ys.size + 1)[:, None]
     x = xs.view(_numeric)

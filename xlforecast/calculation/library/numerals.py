@@ -87,7 +87,10 @@ function("BITXOR", "nn")(_bitwise(operator.xor))
 
 @function("ROMAN", "iv?")
 def _roman(number: int, given_form: Value = 0.0) -> str:
-    """Each form past 0 lets a letter be lessened by one that is a step smaller, as in 499: CDXCIX, LDVLIV, ... ID."""
+    """Write a number in Roman numerals.
+
+    Each form above 0 allows a smaller letter to be subtracted, so that 499 goes from CDXCIX through LDVLIV to ID.
+    """
     form = _SHORTEST_ROMAN_FORM * (not given_form) if type(given_form) is bool else to_integer(given_form)
     require(0 <= number <= _LARGEST_ROMAN and 0 <= form <= _SHORTEST_ROMAN_FORM, VALUE)
     letters, text = list(_ROMAN), ""

@@ -20,7 +20,7 @@ def _transposed(array: Array) -> Array:
 
 @function("TRANSPOSE", "@r")
 def _transposed_argument(context: Context, given: Any) -> Value:
-    """Unlike the other functions of arrays, it takes one cell of a range unless it is part of an array formula."""
+    """Transpose an array. Outside an array formula, a range gives only the cell in the formula's row or column."""
     if type(given) is Range and not context.takes_arrays:
         return intersected_value(given, context.at)
     return _transposed(as_array(given))
@@ -67,7 +67,7 @@ def _unique(array: Array, by_column: bool = False, exactly_once: bool = False) -
 
 
 def _sorted_by(lines: Lines, keys: Sequence[tuple[list[Value], int]]) -> Lines:
-    """Blanks come last in either direction."""
+    """Sort lines by several keys, each with its direction. Blanks come last in either direction."""
     order = list(range(len(lines)))
     for values, direction in reversed(keys):
         require(direction in (1, -1), VALUE)
@@ -187,7 +187,7 @@ def _one_value(operation: Any, *arguments: Any) -> Value:
 
 
 def _cells(grid: Grid) -> Array:
-    """Each cell of a range as a reference of its own, so that a LAMBDA may ask where it is."""
+    """Return each cell of a range as a reference of its own, so that a LAMBDA may ask where it is."""
     if isinstance(grid, Array):
         return grid
     check_size(grid.size)

@@ -24,7 +24,7 @@ def _mean(numbers: Numbers) -> float:
 
 
 def _moment(numbers: Numbers, order: int) -> float:
-    """The sum of the deviations from the mean, each to this power."""
+    """Return the sum of the deviations from the mean, each raised to this power."""
     mean = _mean(numbers)
     return 0.0 if min(numbers) == max(numbers) else sum([(number - mean) ** order for number in numbers])
 
@@ -147,7 +147,7 @@ def _trimmed_mean(data: Any, share: float) -> float:
 
 
 def _ranks(number: float, data: Any, is_ascending: bool) -> tuple[int, int]:
-    """The first and the last rank of the values that equal the number. Errors among the data are passed over."""
+    """Return the first and the last rank of the values that equal the number. Errors in the data are skipped."""
     ordered = data.array().view(_in_order_without_errors) if type(data) in (Range, Array) else _ordered(data)
     below, through = bisect_left(ordered, number), bisect_right(ordered, number)
     require(through > below, NA)
@@ -182,7 +182,7 @@ function("PERCENTRANK.EXC", "rni?")(_percent_rank(True))
 
 @function("FREQUENCY", "RR")
 def _frequency(data: Any, bins: Any) -> Array:
-    """The counts come in the order of the bins as given. Of equal bins, the first takes the count."""
+    """Count the values in each bin, in the order in which the bins are given. Of equal bins, the first counts."""
     ordered, limits = _ordered(data), gathered([bins]) or [0.0]
     counts, counted = [0.0] * len(limits), 0
     for place in sorted(range(len(limits)), key=limits.__getitem__):

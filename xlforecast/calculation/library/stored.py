@@ -11,7 +11,7 @@ from xlforecast.i18n import _
 
 
 def _not_known(function_name: str) -> Uncalculable:
-    """Like a link, such a cell keeps its saved value: no calculation could change it."""
+    """Return the obstacle for data that the file has not kept. As with a link, the cell keeps its saved value."""
     return Uncalculable(
         _("{function} asks for something that the workbook has not kept", function=function_name), "link"
     )
@@ -73,7 +73,7 @@ def _pivot_figure(figure: str, cells: Grid, *pairs: Value) -> Value:
 
 @function("_FV", "gtb")
 def _field_value(cell: Grid, field: str, _is_formatted: bool = False) -> Value:
-    """A field of a linked data type, such as a share's price, as it was last fetched."""
+    """Return a field of a linked data type, such as a share's price, as it was last fetched."""
     require(cell.size == 1, VALUE)
     fields = cell.cells.book.linked_data.get(cell.key(), {}) if isinstance(cell, Range) else {}
     if field.lower() not in fields:

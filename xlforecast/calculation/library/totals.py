@@ -28,11 +28,12 @@ _NUMBERED = (
 )  # fmt: skip
 _LAST_SUBTOTAL = 11
 _FIRST_WITH_RANK = 14
+# SUMPRODUCT uses numpy from this many items on.
 _WORTH_NUMPY = 64
 
 
 def grids_in(argument: Any) -> Sequence[Grid]:
-    """The ranges or the array that an argument is. A single value has none."""
+    """Return the ranges or the array that an argument consists of. A single value has none."""
     kind = type(argument)
     if kind is Range or kind is Array:
         return (argument,)
@@ -43,7 +44,7 @@ def grids_in(argument: Any) -> Sequence[Grid]:
 
 
 def checked_numbers(array: Array) -> list[float]:
-    """The numbers of an array that holds no error. The list is shared, and must not be changed."""
+    """Return an array's numbers, or raise its first error. The list is shared, and must not be changed."""
     not_error(array.view(first_error))
     return array.view(numbers_in)
 
@@ -59,7 +60,7 @@ def gathered(arguments: Sequence[Any]) -> list[float]:
 
 
 def gathered_with_text(arguments: Sequence[Any]) -> list[float]:
-    """For AVERAGEA and its kin, which take text in a range as 0 and truth values as 0 and 1."""
+    """Gather numbers as AVERAGEA does: text in a range counts as 0, and truth values as 0 and 1."""
     numbers: list[float] = []
     for argument in arguments:
         for grid in (grids := grids_in(argument)):
@@ -104,7 +105,7 @@ function("SUMSQ", "*r")(lambda *arguments: sum([number * number for number in ga
 
 
 def _whole_numbers(arguments: Sequence[Any]) -> list[int]:
-    """Unlike other totals, these read the text in a range as numbers, and refuse truth values."""
+    """Gather whole numbers as GCD does: text in a range is read as a number, and a truth value is an error."""
     grids = [grid for one in arguments for grid in grids_in(one) or [Array(1, 1, [one])]]
     items = [item for grid in grids for item in grid.array().filled() if item is not None]
     require(items and bool not in map(type, items), VALUE)
@@ -163,7 +164,7 @@ function("COUNTBLANK", "g")(lambda grid: _count_of(None, grid.array()) + _count_
 
 
 def _factors(array: Array) -> list[float]:
-    """Each item as a number, with 0 for whatever is not one."""
+    """Return each item as a number, with 0 for text, truth values and blanks."""
     items = array.filled() if type(array.rest) is float and array.rest else array.items
     if set(map(type, items)) == {float} and type(array.rest) is not CellError:
         return items
@@ -189,7 +190,7 @@ def _sum_of_products(first: Array, *others: Array) -> float:
 
 
 def number_pairs(first: Array, second: Array) -> tuple[list[float], list[float]]:
-    """The items at the places where both arrays hold a number."""
+    """Return the items of two arrays at the places where both hold a number."""
     require(first.size == second.size, NA)
     not_error(first.view(first_error) or second.view(first_error))
     both = zip(first.filled(), second.filled(), strict=False)
