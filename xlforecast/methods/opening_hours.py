@@ -17,7 +17,7 @@ _WEEK_SECONDS = 7 * _DAY_SECONDS
 _A_MONDAY = datetime(1900, 1, 1)
 # A closed time may still have a value this often, as a working Saturday does.
 _MOST_EXCEPTIONS_SHARE = 0.1
-# A time counts as closed only if it was observed on at least this many days.
+# A time counts as closed only if the timeline passes it on at least this many days.
 _FEWEST_CLOSED_DAYS = 2
 # The chance of finding a closed time among gaps that fall at random.
 _FALSE_ALARMS = 0.02

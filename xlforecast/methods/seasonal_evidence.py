@@ -1,4 +1,8 @@
-"""Tests of whether a classical decomposition's trend and season are statistically significant."""
+"""Tests of whether a classical decomposition's trend and season are statistically significant.
+
+The trend's slope gets a t-test, and the season means an F-test. In the code, r is the lag-1 autocorrelation of the
+residuals.
+"""
 
 import numpy as np
 

@@ -19,6 +19,7 @@ from xlforecast.methods.forecast import Forecast, t_quantile
 
 # Between these numbers of cycles, the structural models' share falls from all to their lasting share.
 _SHARE_FALLS_BETWEEN_CYCLES = (2, 4)
+# The structural models' share of the forecast once the history has that many cycles.
 LASTING_STRUCTURAL_SHARE = 0.35
 # A shorter cycle, or none, is counted as this many steps.
 _SHORTEST_COUNTED_CYCLE = 3

@@ -1,4 +1,9 @@
-"""Solving a program, checking the answer, and finding out why there is none."""
+"""Solving a program with HiGHS, checking the answer, and explaining an infeasible or an unbounded one.
+
+Conflicting constraints are found by deletion: groups of constraints are dropped for as long as the rest stay
+infeasible. The variables that are unbounded are found by a second linear program, for a direction that improves the
+objective and that no constraint blocks.
+"""
 
 from dataclasses import replace
 from time import monotonic

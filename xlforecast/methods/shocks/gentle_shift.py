@@ -1,4 +1,8 @@
-"""Finding a level shift that is significant, but too small for a forecast to be adjusted for it."""
+"""Finding a level shift that is significant, but too small for a forecast to be adjusted for it.
+
+The step up or down that takes most off the sum of squares of the model in `model` is tested, both with a straight trend
+and with one that bends.
+"""
 
 import numpy as np
 

@@ -10,8 +10,8 @@ from xlforecast.methods.checks import Floats, is_constant
 from xlforecast.methods.local_level import LevelFit, first_level, fit_whitened, whitened
 from xlforecast.methods.shocks.records import Screened, Shock
 
-# How far a shock must stand beyond the largest error that chance would give. A shift, and a rise at the very end, are
-# so often real movement that they need more before a forecast is changed for them.
+# A shock must exceed the largest error that chance would give by this many standard deviations. A shift, and a move at
+# the very end, are so often real that they need the largest margin.
 _SPIKE_MARGIN_SD = 0.9
 _EPISODE_MARGIN_SD = 1.25
 _MOVEMENT_MARGIN_SD = 2.5

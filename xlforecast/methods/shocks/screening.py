@@ -1,4 +1,8 @@
-"""The screening of a series for shocks, on the scale that suits it."""
+"""The screening of a series for shocks, on the scale that suits it.
+
+The series y is searched as z: its logarithm if it is not negative and seldom zero, and otherwise y over its standard
+deviation. Shocks that were found in logarithms are judged again on the cube root and on the plain scale.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""The search for shocks: the likeliest is set aside, and the model is fitted again."""
+"""The search for shocks: the likeliest is set aside, and the model is fitted again.
+
+Each single value, each shift, and the runs that start or end at the strongest shifts are scored by what they would take
+off the sum of squares of the model in `model`. The best is the next suspect.
+"""
 
 import numpy as np
 

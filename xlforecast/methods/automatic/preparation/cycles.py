@@ -1,4 +1,8 @@
-"""Which cycles a series has: from the period given, from its dates, or from its values."""
+"""Finding a series' seasonal cycles: from the period given, from its dates, or from its values.
+
+A period is counted in steps of the series y. One that is neither given nor shown by the dates is detected by
+`season_length`. Hourly data are also tested for a weekly cycle on top of the daily one.
+"""
 
 from dataclasses import dataclass
 
@@ -17,8 +21,9 @@ _FEWEST_WEEKS = 3
 _TRADING_DAYS_IN_YEAR = DAYS_IN_YEAR * 5 / 7
 # The logarithm of the p-value below which a weekly cycle is accepted.
 _SIGNIFICANT = np.log(0.01)
-# Up to this length, the test for a period misses most seasons, so the usual ones are weighed with these prior chances.
+# Up to this many values, the test for a period misses most seasons, so the usual periods are weighed instead.
 MOST_VALUES_TO_GUESS = 36
+# Each usual period, in steps, with its prior probability.
 _USUAL_PERIODS = {1: 0.6, 12: 0.25, 4: 0.1, 7: 0.05}
 
 

@@ -1,4 +1,8 @@
-"""A series made ready to forecast: from its launch, with its cycles known and its shocks set aside."""
+"""Preparing a series for the automatic forecast.
+
+The zeros before its launch are skipped, and its cycles and special days are found. Closed steps are then filled, and
+shocks are replaced by their expected values. In the code, y is the part of the series that is used.
+"""
 
 from dataclasses import dataclass, field, replace
 
@@ -24,6 +28,7 @@ from xlforecast.methods.timeline import DAY, WEEK, Timeline
 _FEW_ZEROS_SHARE = 0.2
 # So long a run of zeros must also have less than this probability, at the later rate of zeros.
 _UNLIKELY_RUN_CHANCE = 0.05
+# At least this many values must follow a launch.
 _FEWEST_VALUES_AFTER_LAUNCH = 4
 # This many of the latest values are screened for shocks, or four cycles or years if that is more. Older shocks hardly
 # affect the forecast.

@@ -14,7 +14,8 @@ from xlforecast.methods.automatic.smoothing.blend import WIDEST_JUMP, Blend, ble
 from xlforecast.methods.checks import is_constant
 from xlforecast.methods.forecast import Forecast, t_quantile
 
-# The constants below were chosen on origins inside the public sets' histories, and on M1 and Tourism.
+# The constants below were chosen on origins inside the public sets' histories, and on M1 and Tourism. The first is the
+# number of backtests that are run.
 _BACKTESTS = 2
 # The model's own standard error has the weight of this many backtests.
 _TRUST_IN_MODEL = 2

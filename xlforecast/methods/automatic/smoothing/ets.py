@@ -29,6 +29,7 @@ from xlforecast.methods.forecast import with_limits
 _SHARES = (0, 0.03, 0.08, 0.2, 0.4, 0.7, 1)
 # The values of alpha that are tried in a model with a trend.
 _ALPHAS = np.concatenate([[0.001, 0.02], np.linspace(0.05, 1, 20)])
+# The parameters that are tried for each kind of trend. Each pair is beta / alpha and phi.
 _GRIDS = {
     "N": Grid.of(np.linspace(0.001, 1, 200), [(0, 0)]),
     "A": Grid.of(_ALPHAS, [(share, 1) for share in _SHARES]),

@@ -31,10 +31,12 @@ EXACT_STEPS = 160
 # The period whose prior serves for another.
 _LENDERS = {48: 24}
 
-# The constants below were chosen on the training series of benchmarks/real_series.py.
+# The constants below were chosen on the training series of benchmarks/real_series.py. The first is the number of models
+# that are sampled.
 _MODELS = 512
+# The models see this many of the latest values.
 _FEWEST_VALUES_REMEMBERED = 60
-# The models see this many of the latest cycles, or the number of values above if that is more.
+# They see this many cycles if that is more.
 _CYCLES_REMEMBERED = 2.5
 # The simple models together have this prior probability.
 _SIMPLE_MODELS_PRIOR_SHARE = 0.25
@@ -44,8 +46,9 @@ _CHANCE_OF_DROPPING_A_PART = 0.55
 _SIMPLE_MODELS_SIZE_SD = 2.0
 # A smooth season of months has three waves, whose variances are about as 4 to 2 to 1.
 _WAVE_VARIANCE_EXPONENT = -1.3
+# A smooth season has no wave of fewer steps than this, apart from its first.
 _STEPS_IN_SHORTEST_WAVE = 4
-# A little noise keeps every model's covariance matrix far from singular.
+# The noise is at least this share of a model's largest part, which keeps its covariance matrix far from singular.
 _LEAST_NOISE_SHARE = 0.01
 # Noise that is dropped is multiplied by a factor between this and 1, and is not set to zero.
 _FAINTEST_NOISE_FACTOR = 0.001

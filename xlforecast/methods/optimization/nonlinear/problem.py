@@ -1,4 +1,7 @@
-"""A non-linear problem, and the record of the points tried on it."""
+"""A non-linear problem, and the record of the points tried on it.
+
+A point x holds the variables. A constraint's excess is its left side less its right, with the sign reversed for >=.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
