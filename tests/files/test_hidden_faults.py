@@ -5,11 +5,9 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from tests.files.reading import months, series_of, source_of
+from tests.files.reading import months, series_of
 from tests.files.test_ledgers_and_logs import two_a_month, warned
 from tests.files.test_rows import SALES
-from xlforecast.errors import Unanswered
-from xlforecast.files.advice import naming_choices
 
 
 def run_of_days(start, count):
@@ -62,13 +60,12 @@ def test_sound_dates_are_not_taken_for_swapped_ones():
         assert not warned(series_of(log_of(dates), by="month", aggregate="sum")[1], "swapped")
 
 
-def test_minus_one_among_large_amounts_is_a_gap():
+def test_minus_one_among_large_amounts_is_kept_with_a_warning_until_gaps_are_filled():
     rows = [["Month", "Sales"], *([month, 1000.0 + 10 * step] for step, month in enumerate(months(12)))]
     rows[5][1] = -1.0
-    source = source_of(rows)
-    with pytest.raises(Unanswered) as question, naming_choices(source.notes):
-        source.dataset(None).series("Sales")
-    assert "-1 was taken to mean no value" in question.value.other_way
+    series, notes = series_of(rows)
+    assert series.values[4] == -1
+    assert warned(notes, "--gaps fill")
     assert series_of(rows, gaps="fill")[0].values[4] == pytest.approx(1040)
 
 

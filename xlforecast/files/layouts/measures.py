@@ -26,6 +26,8 @@ _SMALLEST_CODE = 1000
 _FEWEST_CODES = 8
 _SMALLEST_LONG_CODE = 1_000_000
 _SHARE_THAT_RECURS = 0.2
+_SMALLEST_ACCOUNT_NUMBER = 100_000_000
+_DIGITS_OF_PREFIX = 4
 
 
 class Measure(IntEnum):
@@ -134,3 +136,13 @@ def are_recurring_codes(numbers: np.ndarray) -> bool:
         return False
     returns = 1 + np.count_nonzero(np.diff(known)) - len(np.unique(known))
     return bool(returns >= _SHARE_THAT_RECURS * len(known) and np.mean(known % 100 == 0) < 0.5)
+
+
+def are_account_numbers(numbers: np.ndarray) -> bool:
+    """Whether they are long, whole and exact, and most have one length and the same first digits."""
+    known = np.unique(numbers[np.isfinite(numbers)])
+    long = known[known >= _SMALLEST_ACCOUNT_NUMBER]
+    if len(long) < _FEWEST_CODES or (known % 1).any() or np.mean(known % 100 == 0) >= 0.5:
+        return False
+    scales = 10 ** (np.floor(np.log10(long)) + 1 - _DIGITS_OF_PREFIX)
+    return bool(2 * np.unique(long // scales * scales, return_counts=True)[1].max() > len(known))

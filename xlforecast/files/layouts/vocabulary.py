@@ -64,6 +64,9 @@ OTHER_DATE = _words(
     r"|отгруз|достав|оплат|срок|закрыт|отмен|измен|рожд|liefer|versand|fällig|geburt|livraison|échéance|naissance"
     r"|entrega|env[ií]o|venc|nacimiento|nascimento|consegna|scadenza|dostaw|teslim|zahl|gültig|valid|pag[oa]|paie)"
 )
+# Beside a date on which it falls due, a record's registration is its own and not a customer's.
+DUE_DATE = _words(r".*(?:(?<![^\W_])due|срок|fällig|échéance|venc|scadenza)")
+REGISTRATION = _words(r"(?!.*(?:custom|client|user|member|клиент)).*(?:regist|регистрац)")
 PERIOD_END = _words(r".*(?:(?<![^\W_])(?:end|ende|ending|ended|to|fin|по)(?![^\W_])|конец|оконч)")
 
 COUNTER = _words(

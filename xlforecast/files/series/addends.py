@@ -69,6 +69,7 @@ def tell_of_doubtful_records(data: Dataset, name: str, amounts: Floats, keys: li
             raise Unanswered(text + " " + _("Which records are to be added up?"), "where", choices)
         advice = remedy(options, data.notes, "where", *status.leaving_out)
         data.warn(text + " " + _("To leave them out, {remedy}.", remedy=advice))
+    is_money = measure_named(name) in (Measure.REVENUE, Measure.MONEY, Measure.SIDE_AMOUNT)
     documents = statuses.other_documents(data.table, settled)
     if documents and amounts[documents.records].any():
         text = _(
@@ -78,16 +79,17 @@ def tell_of_doubtful_records(data: Dataset, name: str, amounts: Floats, keys: li
             remedy=remedy(options, data.notes, "where", documents.conditions[0]),
         )
         data.warn(text)
-    elif flows := statuses.opposite_flows(data.table, settled, are_signed=bool((amounts < 0).any())):
+    elif flows := statuses.opposite_flows(
+        data.table, settled, are_signed=bool((amounts < 0).any()), are_goods=not is_money
+    ):
         text = _(
             '"{name}" marks both what comes in and what goes out, and they were added up: {labels}. '
             "To keep one kind, {remedy}.",
             name=flows.column,
-            labels=first_few([*flows.doubtful, *flows.sound], str),
+            labels=first_few([label for label in (*flows.doubtful, *flows.sound) if label], str),
             remedy=remedy(options, data.notes, "where", flows.conditions[0]),
         )
         data.warn(text)
-    is_money = measure_named(name) in (Measure.REVENUE, Measure.MONEY, Measure.SIDE_AMOUNT)
     if is_money and (column := statuses.currency_column(data.table, name)) and column not in settled:
         _tell_of_currencies(data, column, amounts)
 

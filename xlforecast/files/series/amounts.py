@@ -9,6 +9,7 @@ from xlforecast.cells.numbers import decimal_marks, is_number, readings
 from xlforecast.cells.ranges import plain_numbers, read_numbers
 from xlforecast.cells.values import Cell, error_text, quoted
 from xlforecast.errors import Unanswered
+from xlforecast.files.advice import remedy
 from xlforecast.files.layouts import marks
 from xlforecast.files.layouts.cell_kinds import Cells, Kind, factorised
 from xlforecast.files.layouts.table import Table
@@ -19,7 +20,7 @@ from xlforecast.methods.checks import Floats, as_floats
 
 # Weather services write these for a reading that they lack.
 _CODES_FOR_NO_VALUE = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, 999.9, 9999.9)
-# Among amounts that are all at least this large, -1 is such a code too.
+# Among amounts that are all at least this large, -1 may be such a code too.
 _FAR_ABOVE_MINUS_ONE = 100
 _OUT_OF_PROPORTION = 1000
 _MOST_SHARE_OUT_OF_PROPORTION = 0.05
@@ -134,8 +135,7 @@ class Amounts:
 
     def _without_codes(self, name: str, numbers: Floats) -> Floats:
         """A code counts as one only if it lies farther from the other values than they do from each other."""
-        is_minus_one = numbers == -1
-        is_minus_one &= np.array_equal(is_minus_one, numbers < _FAR_ABOVE_MINUS_ONE)
+        is_minus_one = self._minus_ones_to_fill(name, numbers)
         is_code = np.isin(numbers, _CODES_FOR_NO_VALUE) | is_minus_one
         others = numbers[~is_code & ~np.isnan(numbers)] if is_code.any() else ()
         if len(others) < 3:
@@ -152,6 +152,21 @@ class Amounts:
             self._notes.warn(text)
             self._notes.choices[f"codes in {name}"] = text
         return np.where(is_code, np.nan, numbers)
+
+    def _minus_ones_to_fill(self, name: str, numbers: Floats) -> np.ndarray:
+        """Among large amounts -1 may be a code or a value, so it stands, with a warning, unless gaps are filled."""
+        found = numbers == -1
+        found &= np.array_equal(found, numbers < _FAR_ABOVE_MINUS_ONE)
+        if self._options.gaps == "fill" or not found.any():
+            return found
+        text = _(
+            'In "{name}", -1 stands among large amounts, and was kept: {places}. If it means no value, {remedy}.',
+            name=name,
+            places=first_few(np.flatnonzero(found).tolist(), self._table.place_of),
+            remedy=remedy(self._options, self._notes, "gaps", "fill"),
+        )
+        self._notes.warn(text)
+        return np.zeros_like(found)
 
     def _warn_of_huge_values(self, name: str, numbers: Floats) -> None:
         """Name the few values, such as a meter's false readings, that are a thousand times larger than any other."""

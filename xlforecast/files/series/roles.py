@@ -8,7 +8,7 @@ from xlforecast.files.layouts import vocabulary
 from xlforecast.files.layouts.axis.numeric import are_dates, are_timestamps
 from xlforecast.files.layouts.cell_kinds import Kind, rough_numbers, taken
 from xlforecast.files.layouts.long import series_codes
-from xlforecast.files.layouts.measures import Measure, are_recurring_codes, measure_named
+from xlforecast.files.layouts.measures import Measure, are_account_numbers, are_recurring_codes, measure_named
 from xlforecast.files.layouts.table import Table
 from xlforecast.i18n import _
 
@@ -145,14 +145,16 @@ class Roles:
         return len(numbers) > 2 and numbers[0] in (0, 1) and bool((steps == 1).all())
 
     def identifies(self, name: str) -> bool:
-        """Whole numbers under a name such as OrderID, or long ones that recur as telephone numbers do."""
+        """Whole numbers under a name such as OrderID, or long ones that recur or begin alike, as accounts do."""
         if self._table.traits:
             return False
         if vocabulary.IDENTIFIER.match(name):
             return not (np.nan_to_num(self._numbers(name)) % 1).any()
         if measure_named(name) != Measure.UNKNOWN:
             return False
-        return are_recurring_codes(rough_numbers(self._table.cells(name)[:_CODES_SAMPLE]))
+        numbers, axis = rough_numbers(self._table.cells(name)[:_CODES_SAMPLE]), self._table.axis
+        # A series with one value a date, such as a meter's readings, may well keep its first digits.
+        return are_recurring_codes(numbers) or bool(are_account_numbers(numbers) and axis and axis.repeats)
 
     def _tells_time(self, name: str) -> bool:
         if name in self._ignored_time:

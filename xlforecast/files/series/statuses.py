@@ -157,9 +157,10 @@ def doubtful_statuses(table: Table, settled: set[str]) -> list[Status]:
     return found
 
 
-def opposite_flows(table: Table, settled: set[str], are_signed: bool) -> Status | None:
-    """A column that marks some records as coming in and others as going out. The rarer kind is the one in doubt.
+def opposite_flows(table: Table, settled: set[str], are_signed: bool, are_goods: bool) -> Status | None:
+    """A column that marks some records as coming in and others as going out.
 
+    Of goods, what goes out is the demand, so what comes in is in doubt. Of money, the rarer kind is.
     With signs they add up to a balance, which may well be meant, unless some records are marked as neither.
     """
     for name in filterfalse(_WAY_TO_PAY.match, _columns_of_few_labels(table, settled, Kind.TEXT)):
@@ -171,6 +172,8 @@ def opposite_flows(table: Table, settled: set[str], are_signed: bool) -> Status 
         if incoming and outgoing and not (are_signed and set(labels) <= {*incoming, *outgoing, ""}):
             counts = dict(zip(labels, np.bincount(codes).tolist(), strict=True))
             rarer = min(incoming, outgoing, key=lambda kind: sum(counts[label] for label in kind))
+            if are_goods:
+                return _status(table, name, [label for label in labels if label not in outgoing])
             return _status(table, name, rarer if len(incoming) + len(outgoing) == len(labels) else incoming)
     return None
 

@@ -83,6 +83,8 @@ def _likeliest(block: Block, columns: list[Column], axes: list[Axis]) -> list[Ax
         return headings[axis.columns[0]]
 
     def fitness(axis: Axis) -> int:
+        if vocabulary.REGISTRATION.match(name(axis)) and any(vocabulary.DUE_DATE.match(name(a)) for a in axes):
+            return 0
         return -1 if vocabulary.OTHER_DATE.match(name(axis)) else int(bool(vocabulary.DATE_OF_EVENT.match(name(axis))))
 
     def merits(axis: Axis) -> tuple[bool, bool, int]:
