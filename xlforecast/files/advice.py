@@ -69,7 +69,8 @@ def remedy(options: ReadOptions, notes: Notes, option: str, *values: str) -> str
     if options.can_ask:
         shown = " & ".join(values) if option == "where" else choice_label(option, values[0])
         return _('set "{label}" to "{value}"', label=_(SETTING_LABELS[option]), value=shown)
-    typed = [f'"{value}"' if any(sign in value for sign in " *&|;()<>") else value for value in values]
+    escaped = [value.replace('"', '\\"') for value in values]
+    typed = [f'"{value}"' if any(sign in value for sign in " *&|;()<>\"'") else value for value in escaped]
     return _("add {option}", option=" ".join(f"{flag(option)} {value}" for value in typed))
 
 

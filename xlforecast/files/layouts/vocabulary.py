@@ -95,6 +95,8 @@ CASE = _words(
     rf"(?:{_NUMBER_OF})?(?:ticket|call|case|incident|chamado|llamada|appel|anruf)[\W_]?{_NUMBER}?\.?$"
     r"|(?:№|номер|id) ?(?:обращения|заявки|звонка|инцидента)$"
 )
+# So does one that names who called.
+CALLER = _words(r"(?:caller|callee|calling[\W_]?party|clid|anrufer|кто звонил)[\W_]?(?:id|name|num|number)?$")
 SERIES_KEY = _words(r"(?:.*[\W_])?(?:id|sku|key|code|series|item|store|код|артикул|ряд)(?:[\W_].*)?$")
 PRODUCT = _words(
     r".*(?:product|item|sku|article|stock ?code|товар|номенклатур|продук|артикул|produ[ki]?t|artikel|art[ií]culo"

@@ -76,7 +76,7 @@ def tell_of_doubtful_records(data: Dataset, name: str, amounts: Floats, keys: li
             '"{name}" has other documents besides sales, and they were added up: {labels}. To keep one kind, {remedy}.',
             name=documents.column,
             labels=first_few([label for label in documents.doubtful if label], str),
-            remedy=remedy(options, data.notes, "where", documents.conditions[0]),
+            remedy=remedy(options, data.notes, "where", *documents.conditions),
         )
         data.warn(text)
     elif flows := statuses.opposite_flows(
@@ -92,11 +92,21 @@ def tell_of_doubtful_records(data: Dataset, name: str, amounts: Floats, keys: li
         data.warn(text)
     if is_money and (column := statuses.currency_column(data.table, name)) and column not in settled:
         _tell_of_currencies(data, column, amounts)
+    # In a batch, each product has a unit of its own.
+    if measure_named(name) == Measure.QUANTITY and not keys and (units := statuses.mixed_units(data.table, settled)):
+        text = _(
+            '"{name}" lists several units, whose quantities were added up as they are: {labels}. '
+            "To keep one, {remedy}.",
+            name=units.column,
+            labels=first_few([label for label in (*units.sound, *units.doubtful) if label], str),
+            remedy=remedy(options, data.notes, "where", *filter(lambda kept: not kept.endswith("="), units.conditions)),
+        )
+        data.warn(text)
 
 
 def _tell_of_currencies(data: Dataset, column: str, amounts: Floats) -> None:
     options = data.options
-    if mixed := statuses.mixed_currencies(data.table, column):
+    if mixed := statuses.all_but_commonest(data.table, column):
         text = _(
             '"{name}" lists several currencies, whose amounts were added up as they are: {labels}. '
             "To keep one, {remedy}.",

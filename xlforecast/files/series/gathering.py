@@ -324,9 +324,8 @@ class Gathering:
         """In a log of tickets or calls, so does a count of replies, or any other number that is no sale."""
         measure = measure_named(name)
         is_sale = measure.is_wanted and not _COUNT_OF_PARTS.match(name)
-        return measure == Measure.ATTRIBUTE or (
-            any(map(vocabulary.CASE.match, self.data.table.names)) and not is_sale and not vocabulary.PRICE.match(name)
-        )
+        is_log = any(vocabulary.CASE.match(other) or vocabulary.CALLER.match(other) for other in self.data.table.names)
+        return measure == Measure.ATTRIBUTE or (is_log and not is_sale and not vocabulary.PRICE.match(name))
 
     def _of_single_lines(self, names: list[str]) -> list[str]:
         own = [name for name in names if not self._belongs_to_orders(name)] or names

@@ -1,7 +1,7 @@
 """Records that are not what happened: failed, refunded, planned, or someone's forecast."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import filterfalse
 
 import numpy as np
@@ -35,20 +35,25 @@ _GOES_OUT = re.compile(
 )
 _KIND_OF_RECORD = re.compile(
     r".*(?:type|kind|movement|direction|тип|вид\b|операци|движени|(?:beleg|buchungs|bewegungs)art|tipo|mov\b|mouvement"
-    r"|\bsens\b|rodzaj|\btyp\b|t[uü]r[uü]\b|\bd/?c\b)",
+    r"|\bsens\b|rodzaj|\btyp\b|t[uü]r[uü]\b|\bd/?c\b|\bsign\b|\bзнак\b|vorzeichen|soll.?haben)",
     re.IGNORECASE,
 )
-# In such a column, these are the initials of what comes in and of what goes out.
-_INITIALS = (("i", "o"), ("e", "s"), ("e", "a"), ("e", "u"), ("c", "d"), ("cr", "dr"), ("h", "s"), ("п", "р"))
+# In such a column, these are the initials, signs or short names of what comes in and of what goes out.
+_INITIALS = (
+    ("i", "o"), ("e", "s"), ("e", "a"), ("e", "u"), ("c", "d"), ("cr", "dr"), ("h", "s"), ("п", "р"),
+    ("+", "-"), ("+", "−"), ("+", "–"), ("crédito", "débito"), ("credito", "debito"), ("haben", "soll"),
+)  # fmt: skip
 _SALE = re.compile(
     r".*(?:\bsales?\b|продаж|реализац|verkauf|\bventes?\b|\bventas?\b|\bvend(?:as?|ita)\b|sprzeda|sat[ıi][sş])",
     re.IGNORECASE,
 )
 _OTHER_DOCUMENT = re.compile(
     r".*(?:purchase|payment|journal|transfer|delivery note|поступлен|закуп|оплат|платеж|перемещ|einkauf|zahlung|achat"
-    r"|paiement|compra|pago\b|pagamento|acquist|zakup|al[ıi][sş]\b)",
+    r"|paiement|compra|pago\b|pagamento|acquist|zakup|al[ıi][sş]\b|remessa|traslado)",
     re.IGNORECASE,
 )
+# An order and its invoice are one sale.
+_BEFORE_SALE = re.compile(r".*(?:order|quot|заказ|auftrag|commande|pedido|ordine|zamów|sipari)", re.IGNORECASE)
 _MOST_KINDS_OF_DOCUMENT = 200
 # Rarer than this, a label such as Sales commission names a kind of expense.
 _SMALLEST_SHARE_OF_SALES = 0.05
@@ -62,6 +67,9 @@ _CURRENCY = re.compile(
     r"(?:.*[\W_])?(?:currency(?:code)?|валют[аы]|w[aä]hrung|devise|divisa|moneda|moeda|valuta|waluta|para birimi)"
     r"(?![^\W_])",
     re.IGNORECASE,
+)
+_UNIT_OF_MEASURE = re.compile(
+    r"unit|uom|u\.?m\b|ед\b|единиц|(?:mengen)?einheit|unid|eenheid|jednostk|j\.?m\b|birim", re.IGNORECASE
 )
 _MOST_LABELS = 20
 _MOST_LABELS_KEPT_BY_NAME = 3
@@ -180,17 +188,31 @@ def opposite_flows(table: Table, settled: set[str], are_signed: bool, are_goods:
 
 def _by_initials(labels: list[str]) -> tuple[list[str], list[str]]:
     """Return the label of what comes in and that of what goes out, if a column has only such a pair."""
-    given = {label.casefold(): label for label in labels if label}
+    given = {label.casefold().strip("()[] "): label for label in labels if label}
     return next((([given[one]], [given[other]]) for one, other in _INITIALS if {one, other} == set(given)), ([], []))
 
 
 def other_documents(table: Table, settled: set[str]) -> Status | None:
-    """A column of types with purchases or payments among sales, as in a day book. All but sales are in doubt."""
-    for name in filter(_KIND_OF_RECORD.match, table.names_of(Kind.TEXT)):
+    """A column of types with purchases or payments among sales, as in a day book. All but sales are in doubt.
+
+    Under a heading that does not say so, one such label proves little: Sales and Purchases may be departments.
+    """
+    unnamed = filterfalse(_WAY_TO_PAY.match, _columns_of_few_labels(table, settled, Kind.TEXT))
+    for name in dict.fromkeys([*filter(_KIND_OF_RECORD.match, table.names_of(Kind.TEXT)), *unnamed]):
         if name not in settled and len(labels := table.labels(name)[1]) <= _MOST_KINDS_OF_DOCUMENT:
-            others = [label for label in labels if not _SALE.match(label)]
-            if any(map(_OTHER_DOCUMENT.match, others)) and (status := _status(table, name, others)):
-                return status if np.mean(~status.records) >= _SMALLEST_SHARE_OF_SALES else None
+            others = [label for label in labels if not _SALE.match(label) or _IS_UNDONE.match(label)]
+            fewest = 1 if _KIND_OF_RECORD.match(name) else 2
+            if len(list(filter(_OTHER_DOCUMENT.match, others))) >= fewest and (status := _status(table, name, others)):
+                sales = replace(status, sound=list(filterfalse(_BEFORE_SALE.match, status.sound)) or status.sound)
+                return sales if np.mean(~status.records) >= _SMALLEST_SHARE_OF_SALES else None
+    return None
+
+
+def mixed_units(table: Table, settled: set[str]) -> Status | None:
+    """A column that names several units of measure. Every unit but the commonest is in doubt."""
+    for name in filter(_UNIT_OF_MEASURE.match, _columns_of_few_labels(table, settled, Kind.TEXT)):
+        if any(map(vocabulary.UNIT.match, table.labels(name)[1])) and (status := all_but_commonest(table, name)):
+            return status
     return None
 
 
@@ -206,8 +228,8 @@ def currency_column(table: Table, amount: str) -> str | None:
     return min(currencies, key=lambda name: abs(table.names.index(name) - own), default=None)
 
 
-def mixed_currencies(table: Table, name: str) -> Status | None:
-    """Every currency but the commonest is in doubt."""
+def all_but_commonest(table: Table, name: str) -> Status | None:
+    """Every currency or unit but the commonest is in doubt."""
     codes, labels = table.labels(name)
     counts = np.bincount(codes) * np.array(list(map(bool, labels)))
     usual = labels[int(counts.argmax())].casefold()
