@@ -64,6 +64,9 @@ OTHER_DATE = _words(
     r"|отгруз|достав|оплат|срок|закрыт|отмен|измен|рожд|liefer|versand|fällig|geburt|livraison|échéance|naissance"
     r"|entrega|env[ií]o|venc|nacimiento|nascimento|consegna|scadenza|dostaw|teslim|zahl|gültig|valid|pag[oa]|paie)"
 )
+# Beside a date on which it falls due, a record's registration is its own and not a customer's.
+DUE_DATE = _words(r".*(?:(?<![^\W_])due|срок|fällig|échéance|venc|scadenza)")
+REGISTRATION = _words(r"(?!.*(?:custom|client|user|member|клиент)).*(?:regist|регистрац)")
 PERIOD_END = _words(r".*(?:(?<![^\W_])(?:end|ende|ending|ended|to|fin|по)(?![^\W_])|конец|оконч)")
 
 COUNTER = _words(
@@ -92,6 +95,8 @@ CASE = _words(
     rf"(?:{_NUMBER_OF})?(?:ticket|call|case|incident|chamado|llamada|appel|anruf)[\W_]?{_NUMBER}?\.?$"
     r"|(?:№|номер|id) ?(?:обращения|заявки|звонка|инцидента)$"
 )
+# So does one that names who called.
+CALLER = _words(r"(?:caller|callee|calling[\W_]?party|clid|anrufer|кто звонил)[\W_]?(?:id|name|num|number)?$")
 SERIES_KEY = _words(r"(?:.*[\W_])?(?:id|sku|key|code|series|item|store|код|артикул|ряд)(?:[\W_].*)?$")
 PRODUCT = _words(
     r".*(?:product|item|sku|article|stock ?code|товар|номенклатур|продук|артикул|produ[ki]?t|artikel|art[ií]culo"

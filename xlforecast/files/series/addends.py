@@ -69,32 +69,44 @@ def tell_of_doubtful_records(data: Dataset, name: str, amounts: Floats, keys: li
             raise Unanswered(text + " " + _("Which records are to be added up?"), "where", choices)
         advice = remedy(options, data.notes, "where", *status.leaving_out)
         data.warn(text + " " + _("To leave them out, {remedy}.", remedy=advice))
+    is_money = measure_named(name) in (Measure.REVENUE, Measure.MONEY, Measure.SIDE_AMOUNT)
     documents = statuses.other_documents(data.table, settled)
     if documents and amounts[documents.records].any():
         text = _(
             '"{name}" has other documents besides sales, and they were added up: {labels}. To keep one kind, {remedy}.',
             name=documents.column,
             labels=first_few([label for label in documents.doubtful if label], str),
-            remedy=remedy(options, data.notes, "where", documents.conditions[0]),
+            remedy=remedy(options, data.notes, "where", *documents.conditions),
         )
         data.warn(text)
-    elif flows := statuses.opposite_flows(data.table, settled, are_signed=bool((amounts < 0).any())):
+    elif flows := statuses.opposite_flows(
+        data.table, settled, are_signed=bool((amounts < 0).any()), are_goods=not is_money
+    ):
         text = _(
             '"{name}" marks both what comes in and what goes out, and they were added up: {labels}. '
             "To keep one kind, {remedy}.",
             name=flows.column,
-            labels=first_few([*flows.doubtful, *flows.sound], str),
+            labels=first_few([label for label in (*flows.doubtful, *flows.sound) if label], str),
             remedy=remedy(options, data.notes, "where", flows.conditions[0]),
         )
         data.warn(text)
-    is_money = measure_named(name) in (Measure.REVENUE, Measure.MONEY, Measure.SIDE_AMOUNT)
     if is_money and (column := statuses.currency_column(data.table, name)) and column not in settled:
         _tell_of_currencies(data, column, amounts)
+    # In a batch, each product has a unit of its own.
+    if measure_named(name) == Measure.QUANTITY and not keys and (units := statuses.mixed_units(data.table, settled)):
+        text = _(
+            '"{name}" lists several units, whose quantities were added up as they are: {labels}. '
+            "To keep one, {remedy}.",
+            name=units.column,
+            labels=first_few([label for label in (*units.sound, *units.doubtful) if label], str),
+            remedy=remedy(options, data.notes, "where", *filter(lambda kept: not kept.endswith("="), units.conditions)),
+        )
+        data.warn(text)
 
 
 def _tell_of_currencies(data: Dataset, column: str, amounts: Floats) -> None:
     options = data.options
-    if mixed := statuses.mixed_currencies(data.table, column):
+    if mixed := statuses.all_but_commonest(data.table, column):
         text = _(
             '"{name}" lists several currencies, whose amounts were added up as they are: {labels}. '
             "To keep one, {remedy}.",
