@@ -18,6 +18,7 @@ from xlforecast.files.layouts.stated_totals import check_grand_total
 from xlforecast.files.layouts.table import distinct, find_name
 from xlforecast.files.series.dataset import Dataset
 from xlforecast.files.series.drivers import driver_names
+from xlforecast.files.series.gathered_column import default_column
 from xlforecast.files.series.gathering import Gathering
 from xlforecast.files.series.placement import uneven_dates
 from xlforecast.files.sheet import ReadOptions
@@ -133,7 +134,7 @@ def _gathered(data: Dataset, keys: list[str], value_column: str | None) -> list[
     gathering = Gathering(data, keys)
     times = gathering.starts.tolist()
     if keys or (data.layout == "transactions" and not value_column):
-        column = data.find(value_column, "column") if value_column else gathering.default_column(keys)
+        column = data.find(value_column, "column") if value_column else default_column(data, keys)
         names = list(records_by_series(data, keys)) if keys else [column or _("count")]
         return [
             Job(name, row.tolist(), times, column or "")

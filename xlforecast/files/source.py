@@ -22,7 +22,7 @@ from xlforecast.files.notes import Notes, first_few
 from xlforecast.files.output import note_input
 from xlforecast.files.series.amounts import settled_numbers
 from xlforecast.files.series.dataset import Dataset
-from xlforecast.files.series.gathering import Gathered
+from xlforecast.files.series.gathered import Gathered
 from xlforecast.files.series.records import records_of
 from xlforecast.files.sheet import ALL_SHEETS, ReadOptions, Sheet
 from xlforecast.i18n import _, listed

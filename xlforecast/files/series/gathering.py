@@ -1,7 +1,5 @@
 """`--by`: gathering a dataset's records into days, weeks, months, quarters or years."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import cast
@@ -12,16 +10,13 @@ from xlforecast import limits
 from xlforecast.errors import Refusal, Unanswered
 from xlforecast.files.advice import choose_another, remedy
 from xlforecast.files.layouts import vocabulary
-from xlforecast.files.layouts.axis import Axis
 from xlforecast.files.layouts.axis.model import NO_MOMENT
-from xlforecast.files.layouts.cell_kinds import Kind, rough_numbers
+from xlforecast.files.layouts.cell_kinds import rough_numbers
 from xlforecast.files.layouts.long import records_of_each, series_codes
 from xlforecast.files.layouts.measures import Measure, measure_named
-from xlforecast.files.layouts.table import Table, distinct
 from xlforecast.files.notes import first_few
 from xlforecast.files.series import addends, sharing
 from xlforecast.files.series.dataset import Dataset
-from xlforecast.files.series.orders import Evidence
 from xlforecast.files.series.periods import are_whole_months, coverage, fitting_periods, spanned
 from xlforecast.files.series.placement import moment_text, refuse_undated_records
 from xlforecast.i18n import N_, _, listed
@@ -48,7 +43,6 @@ _SHARE_OF_RESETS = 0.02
 _FEWEST_RISES = 20
 # Separate amounts hardly ever rise so many times in a row, though a growing firm's months may.
 _FEWEST_UNEVEN_RISES = 8
-_COUNT_OF_PARTS = re.compile(r".+count$", re.IGNORECASE)
 
 
 class Gathering:
@@ -299,117 +293,6 @@ class Gathering:
             self.data.warn(_("Periods with no record were counted as 0 ({count}).", count=int(is_idle.sum())))
         return np.where(is_idle, 0, gathered)
 
-    def default_column(self, keys: Sequence[str] = (), option: str = "column") -> str | None:
-        """Money before a quantity, and that before anything else. None if the records are only counted."""
-        data = self.data
-        if data.options.aggregate == "count":
-            return None
-        targets = [name for name in data.targets if name not in keys]
-        if data.layout == "transactions":
-            # Every order may be for one piece.
-            targets += [name for name in data.measured if _is_amount(name) and data.roles.is_constant(name)]
-            targets = [name for name in dict.fromkeys(targets) if not data.roles.is_nearly_empty(name)]
-            if keys:
-                targets = self._of_single_lines(targets)
-            if not data.options.aggregate and all(map(self._only_describes, targets)):
-                self._note_counting(targets, option)
-                return None
-        if not targets:
-            raise Unanswered(
-                _("The table has no column of amounts. Its records can be counted."), "aggregate", ["count"]
-            )
-        return data.first_of(targets, option)
-
-    def _only_describes(self, name: str) -> bool:
-        """In a log of tickets or calls, so does a count of replies, or any other number that is no sale."""
-        measure = measure_named(name)
-        is_sale = measure.is_wanted and not _COUNT_OF_PARTS.match(name)
-        is_log = any(vocabulary.CASE.match(other) or vocabulary.CALLER.match(other) for other in self.data.table.names)
-        return measure == Measure.ATTRIBUTE or (is_log and not is_sale and not vocabulary.PRICE.match(name))
-
-    def _of_single_lines(self, names: list[str]) -> list[str]:
-        own = [name for name in names if not self._belongs_to_orders(name)] or names
-        if whole := [name for name in names if name not in own]:
-            self.data.note(
-                _("These belong to whole orders, and cannot be split by series: {names}.", names=listed(whole))
-            )
-        return own
-
-    def _belongs_to_orders(self, name: str) -> bool:
-        """Such a value cannot be split among the products of an order."""
-        orders = self.data.orders
-        repetition = orders and orders.repetition(name)
-        is_repeated = repetition and repetition.evidence in (Evidence.LINES_ADD_UP, Evidence.LINES_DIFFER)
-        return bool(orders and (is_repeated or orders.is_written_once(name)) and self._splits_orders)
-
-    @cached_property
-    def _splits_orders(self) -> bool:
-        orders = self.data.orders
-        return orders is not None and any(orders.differs_within(key) for key in self._keys)
-
-    def _note_counting(self, passed_over: list[str], option: str) -> None:
-        data = self.data
-        text = _("The table has no column of amounts, so its records were counted.")
-        if passed_over:
-            text += " " + _("Its numbers describe the records: {names}.", names=listed(passed_over))
-            text += " " + choose_another(data.options, data.notes, option)
-        data.note(text)
-
 
 def _is_amount(name: str) -> bool:
     return measure_named(name).adds_up
-
-
-class Gathered(Dataset):
-    """A record per period. A column is gathered when it is first read, so a fault in another does not matter."""
-
-    def __init__(self, records: Dataset) -> None:
-        self._gathering = Gathering(records, [])
-        starts, source = self._gathering.starts, records.table
-        kept = [
-            name
-            for name in records.numeric
-            if name in records.measured or source.kinds[source.names.index(name)] == Kind.FLAG
-        ]
-        *_kept, date_name, self._count_name = distinct([*kept, _("date"), _("count")])
-        self._sources = kept
-        names = [date_name, *kept, self._count_name]
-        letters = ["", *(source.letters[source.names.index(name)] for name in kept), ""]
-        table = Table(
-            names,
-            [starts.tolist(), *[[]] * (len(names) - 1)],
-            [Kind.DATE, *[Kind.NUMBER] * (len(names) - 1)],
-            np.arange(len(starts)),
-            lambda period: moment_text(starts[period].item()),
-            letters,
-            axis=Axis([0], starts),
-        )
-        super().__init__(table, records.options, None, records.notes)
-        self._placement.source_columns = [source.names[index] for index in source.time_columns]
-
-    @cached_property
-    def numeric(self) -> list[str]:
-        return self._sources
-
-    @cached_property
-    def measured(self) -> list[str]:
-        return self._gathering.data.measured
-
-    @cached_property
-    def targets(self) -> list[str]:
-        return self._gathering.data.targets
-
-    def first_of(self, names: list[str], option: str, asks: bool = True) -> str:
-        return self._gathering.data.first_of(names, option, asks)
-
-    def is_identifier(self, name: str) -> bool:
-        return False
-
-    def target(self, wanted: str | None, option: str = "column") -> str:
-        records = self._gathering.data
-        if wanted and wanted != self._count_name and (name := records.find(wanted, option)):
-            return name if name in self._sources else self.find(wanted, option)
-        return (not wanted and self._gathering.default_column(option=option)) or self._count_name
-
-    def numbers(self, name: str) -> Floats:
-        return self._gathering.values(None if name == self._count_name else name)[0]
