@@ -6,7 +6,7 @@ is found anew as long as the user has left it alone.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -107,6 +107,19 @@ def read_request(rows: Rows, kinds: Mapping[str, ReportKind]) -> Request:
         elif not is_blank(value) and not is_as_found:
             answers[name] = _answer(name, value, arguments.get(name))
     return Request(kind.name, cells, may_grow, answers)
+
+
+def read_named_settings(rows: Rows, head: str, names: Collection[str]) -> dict[str, Cell] | None:
+    """Read the values of these settings from the rows below the one marked `head`, or return None if none is."""
+    start = next((number for number, row in enumerate(rows) if row[2] == head), None)
+    if start is None:
+        return None
+    found = {}
+    for _label, value, text in rows[start + 1 :]:
+        if (name := str(text).partition(": ")[0]) not in names:
+            break
+        found[name] = value
+    return found
 
 
 def conditions(text: str) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ its label.
 from dataclasses import replace
 
 from xlforecast.cells.values import Cell, Rows
+from xlforecast.hosts.settings import read_named_settings
 from xlforecast.i18n import _
 from xlforecast.reports.model import Page, Report, Setting, Settings
 
@@ -43,12 +44,4 @@ def with_simulation_settings(report: Report, typed: dict[str, Cell]) -> Report:
 
 def read_simulation_settings(rows: Rows) -> dict[str, Cell] | None:
     """Read the settings from a sheet's first three columns, or return None if it is no simulation's report."""
-    start = next((number for number, row in enumerate(rows) if row[2] == _HEAD), None)
-    if start is None:
-        return None
-    names, found = _labels_and_help(), {}
-    for _label, value, text in rows[start + 1 :]:
-        if (name := str(text).partition(": ")[0]) not in names:
-            break
-        found[name] = value
-    return found
+    return read_named_settings(rows, _HEAD, _labels_and_help())

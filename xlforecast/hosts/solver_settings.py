@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from xlforecast.calculation.variations import Variation, parse_values
 from xlforecast.cells.values import Cell, Rows, is_blank, is_moment, label
 from xlforecast.errors import Refusal
+from xlforecast.hosts.settings import read_named_settings
 from xlforecast.i18n import _
 from xlforecast.reports.model import Page, Report, Setting, Settings
 from xlforecast.solver.statement import Statement
@@ -89,14 +90,9 @@ def with_solve_settings(report: Report, request: SolveRequest) -> Report:
 
 def read_solve_request(rows: Rows) -> SolveRequest | None:
     """Read the settings from a sheet's first three columns, or return None if it is no report of Solve."""
-    start = next((number for number, row in enumerate(rows) if row[2] == _HEAD), None)
-    if start is None:
+    found = read_named_settings(rows, _HEAD, ("sheet", *_STATED, *(name for pair in _VARIED for name in pair)))
+    if found is None:
         return None
-    names, found = ("sheet", *_STATED, *(name for pair in _VARIED for name in pair)), {}
-    for _label, value, text in rows[start + 1 :]:
-        if (name := str(text).partition(": ")[0]) not in names:
-            break
-        found[name] = value
     stated = {name: label(found[name]) for name in _STATED if name in found}
     sheet = found.get("sheet")
     return SolveRequest(sheet if isinstance(sheet, str) else label(sheet), stated, found)
